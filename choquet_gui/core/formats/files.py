@@ -1,0 +1,128 @@
+"""The one place where files are opened: limits and decoding on the way in, atomic replacement on the way out."""
+
+import codecs
+import contextlib
+import gzip
+import os
+import shutil
+import uuid
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Tick: TypeAlias = Callable[[], None]
+"""Called often during long work. It may raise ``Cancelled``."""
+
+_CHUNK = 1 << 22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def no_tick() -> None:
+    """For callers who neither watch nor cancel."""
+
+
+@contextlib.contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before any error about its contents."""
+    try:
+        yield
+    except ChoquetError as error:
+        raise ChoquetError(f"{Path(path).name}, {error}") from error
+    except MemoryError as error:
+        raise ChoquetError(
+            f"{Path(path).name}: there is not enough memory to read it. Close other programs."
+        ) from error
+
+
+def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
+    """A file's contents, unpacked if it is gzipped."""
+    try:
+        with open(path, "rb") as file:
+            _check_length(path, os.fstat(file.fileno()).st_size)
+            if file.peek(2)[:2] != b"\x1f\x8b":
+                # A pipe has no size to check beforehand.
+                chunks = []
+                while chunk := file.read(max(os.fstat(file.fileno()).st_size, _CHUNK)):
+                    chunks.append(chunk)
+                    _check_length(path, sum(map(len, chunks)))
+                return b"".join(chunks)
+            # Measured first and kept only afterwards, so that a small file that unpacks hugely takes no memory.
+            with gzip.open(file) as unpacked:
+                while unpacked.read(_CHUNK):
+                    _check_length(path, unpacked.tell())
+                    tick()
+                unpacked.seek(0)
+                return unpacked.read()
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise ChoquetError(f"{Path(path).name}: the gzip data is damaged ({error}). Download it again.") from error
+    except OSError as error:
+        raise ChoquetError(f"{path}: cannot be read: {error.strerror}. Check the name and the permissions.") from error
+
+
+def _check_length(path: PathLike, length: int) -> None:
+    if length > limits.FILE_BYTES:
+        raise ChoquetError(
+            f"{Path(path).name}: it holds more than the limit of {limits.FILE_BYTES / 2**30:g} GiB. Use a smaller file."
+        )
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """Text, and a remark if its encoding had to be assumed."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked_utf16(data) or "utf-8"
+    try:
+        return data.decode(chosen).lstrip("\ufeff"), None
+    except LookupError as error:
+        raise ChoquetError(f"encoding: '{chosen}' is unknown. Use a name such as utf-8 or cp1250.") from error
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if chosen == "utf-8" and not encoding:
+            with contextlib.suppress(UnicodeDecodeError):
+                return data.decode("cp1252"), f"line {line} is not UTF-8, so the file was read as Windows-1252."
+        raise ChoquetError(f"line {line}: this is not {chosen} text. Save the file as UTF-8.") from error
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 and not even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else None
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Write a file so that it is either wholly the old one or wholly the new one, whatever happens."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:60]}.{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        if Path(path).is_char_device() or Path(path).is_fifo():
+            with open(path, "wb") as stream:
+                yield stream
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(13, "the file is read-only")
+        with open(draft, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise ChoquetError(
+            f"{path}: cannot be written: {error.strerror or error}. Nothing was changed; choose another place."
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

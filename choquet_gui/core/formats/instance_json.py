@@ -1,0 +1,170 @@
+"""The instance file: JSON, format version 1."""
+
+import itertools
+import json
+import sys
+import warnings
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats import files
+from choquet_gui.core.formats.files import PathLike, Tick, no_tick
+from choquet_gui.core.model import values
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network_codec import PackedArc
+from choquet_gui.core.model.solution import Solution, read_solution
+
+_BATCH = 4096
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+@dataclass
+class Opened:
+    """A file's instance, its solution if that passed the check, and whatever the reader should be told."""
+
+    instance: Instance
+    solution: Solution | None = None
+    remarks: list[str] = field(default_factory=list)
+
+
+def read(path: PathLike, tick: Tick = no_tick) -> Opened:
+    data = files.read_bytes(path, tick)
+    with files.naming(path):
+        text, remark = files.decode(data)
+        del data
+        document = _parse(text, tick)
+        del text
+        opened = Opened(Instance.from_dict(document))
+        _check_free_form(opened.instance, document.get("solution"))
+    if remark:
+        opened.remarks.append(f"{Path(path).name}, {remark} If names look wrong, save it as UTF-8.")
+    if document.get("solution") is not None:
+        try:
+            opened.solution = read_solution(document["solution"], opened.instance)
+        except ChoquetError as error:
+            opened.remarks.append(
+                f"{Path(path).name}: the stored solution does not fit the instance and is ignored. {error}"
+            )
+    return opened
+
+
+def load(path: PathLike) -> Instance:
+    """Read an instance file. Raises :class:`ChoquetError`, which names the place and the cause, if it is faulty."""
+    opened = read(path)
+    for remark in opened.remarks:
+        warnings.warn(remark, stacklevel=2)
+    return opened.instance
+
+
+def save(instance: Instance, path: PathLike, solution: Solution | None = None) -> None:
+    """Write an instance file atomically, with a solution of that instance if one is given."""
+    write(instance, path, solution)
+
+
+def write(instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick) -> None:
+    document = instance.parts()
+    if solution is not None:
+        document["solution"] = solution.to_dict()
+        read_solution(document["solution"], instance)
+    with files.replacing(path) as file:
+        write_json(file, document, tick)
+
+
+def write_json(file: BinaryIO, document: Mapping[str, Any], tick: Tick = no_tick, indent: str = "") -> None:
+    """JSON with one line for each record of a list, so that files can be read, edited and compared."""
+    inner = indent + "  "
+    for index, (key, part) in enumerate(document.items()):
+        file.write(f"{',' if index else '{'}\n{inner}{_encode(key)}: ".encode())
+        if isinstance(part, dict) and part and not indent:
+            write_json(file, part, tick, inner)
+        elif isinstance(part, Iterator) or (isinstance(part, list) and part and isinstance(part[0], dict)):
+            rows, opening = iter(part), "["
+            while batch := list(itertools.islice(rows, _BATCH)):
+                file.write((opening + ",".join(f"\n{inner}  {_encode(row)}" for row in batch)).encode())
+                opening = ","
+                tick()
+            file.write(b"[]" if opening == "[" else f"\n{inner}]".encode())
+        else:
+            file.write(_encode(part).encode())
+    file.write(f"\n{indent}}}".encode() if indent else b"\n}\n")
+
+
+def _parse(text: str, tick: Tick) -> Any:
+    counter = itertools.count(1)
+
+    def build(pairs: list[tuple[str, Any]]) -> Any:
+        count = next(counter)
+        if not count % _BATCH:
+            tick()
+            if count > limits.NODES + limits.ARCS:
+                raise ChoquetError(f"contents: over {count - 1:,} objects are more than the limits allow.")
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            keys = [key for key, _ in pairs]
+            twice = next(key for key, first in zip(keys, [*found, None], strict=False) if key != first)
+            raise ChoquetError(
+                f"object {values.quote(found)}: the field {values.quote(twice)} is given twice. Keep one."
+            )
+        return _pack(found) if len(found) == 3 and "costs" in found else found
+
+    if not text.strip():
+        raise ChoquetError("line 1: the file is empty. Choose an instance file.")
+    try:
+        return json.loads(text, object_pairs_hook=build)
+    except json.JSONDecodeError as error:
+        near = values.quote(text[max(0, error.pos - 20) : error.pos + 20].strip())
+        raise ChoquetError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}), near {near}. "
+            "Look for a missing or extra comma, quote or bracket."
+        ) from error
+    except RecursionError as error:
+        raise _too_deep() from error
+    except ChoquetError:
+        raise
+    except ValueError as error:
+        raise ChoquetError("contents: a number has thousands of digits. Numbers must be 1e+100 at most.") from error
+
+
+def _pack(arc: dict[str, Any]) -> Any:
+    """A plain arc in a fifth of the memory. Anything odd is left for the reader of dictionaries to report."""
+    try:
+        if type(arc["costs"]) is list and bool not in map(type, arc["costs"]):
+            return PackedArc(sys.intern(arc["from"]), sys.intern(arc["to"]), array("d", arc["costs"]))
+    except (KeyError, TypeError, OverflowError):
+        pass
+    return arc
+
+
+def _too_deep() -> ChoquetError:
+    return ChoquetError(f"contents: lists and objects are nested more than {limits.NESTING} deep. Flatten them.")
+
+
+def _check_free_form(instance: Instance, solution: object) -> None:
+    """Make sure that the fields we only carry along can be written again."""
+    network = instance.network
+    for extras in (instance.extras, solution, *filter(None, network.node_extras), *filter(None, network.arc_extras)):
+        if isinstance(extras, dict):
+            for key, part in extras.items():
+                place = f"field {values.quote(values.text(key, 'a field name'))}"
+                extras[key] = _writable(part, place, 1)
+
+
+def _writable(part: Any, place: str, depth: int) -> Any:
+    if depth > limits.NESTING:
+        raise _too_deep()
+    if isinstance(part, PackedArc):
+        part = {"from": part.tail, "to": part.head, "costs": list(part.costs)}
+    if isinstance(part, dict):
+        return {values.text(key, place): _writable(inner, place, depth + 1) for key, inner in part.items()}
+    if isinstance(part, list):
+        return [_writable(inner, place, depth + 1) for inner in part]
+    if isinstance(part, str):
+        values.text(part, place)
+    elif isinstance(part, float) and part - part != 0:
+        values.number(part, place)
+    return part

@@ -1,0 +1,1 @@
+"""What a problem is: network, capacity, disutility, instance and solution."""

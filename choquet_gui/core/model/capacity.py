@@ -1,0 +1,157 @@
+"""What every capacity can do. The kinds are in ``capacity_kinds`` and ``capacity_table``."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import events, values
+from choquet_gui.core.model.values import Floats, Ints
+
+TOLERANCE = 1e-9
+ENUMERABLE = 20
+"""Up to this many scenarios, all 2^m values may be listed."""
+
+Total: TypeAlias = Callable[[Floats], Floats]
+"""Sums a weight per scenario over each event of a batch."""
+
+
+@dataclass(frozen=True)
+class Violations:
+    """Where a capacity breaks a rule: a row of events for each fault, the worst first."""
+
+    count: int = 0
+    worst: Sequence[tuple[int, int]] = ()
+    events: frozenset[int] = frozenset()
+
+
+class Capacity(ABC):
+    """Beliefs about scenarios: v(A) is the plausibility of event A.
+
+    >>> v = Capacity.from_dict({"kind": "owa", "weights": [0.75, 0.25]}, ["dry", "rain"])
+    >>> v.integral([2, 10])
+    8.0
+    """
+
+    kind: ClassVar[str]
+    fields: ClassVar[tuple[str, ...]]
+    kinds: ClassVar[dict[str, type["Capacity"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            Capacity.kinds[cls.kind] = cls
+
+    @staticmethod
+    def from_dict(spec: Mapping[str, Any], scenarios: Sequence[str]) -> "Capacity":
+        """Read the file's form of a capacity over the named scenarios."""
+        kind = values.kind_of(spec, "capacity", {name: cls.fields for name, cls in Capacity.kinds.items()})
+        cls = Capacity.kinds[kind]
+        return cls.read(values.record(spec, "capacity", *cls.fields), list(scenarios))
+
+    def to_dict(self, scenarios: Sequence[str]) -> dict[str, Any]:
+        """The file's form, with numbers as they were typed."""
+        found = ((field, getattr(self, field)) for field in self.fields)
+        return {"kind": self.kind} | {key: list(got) if isinstance(got, tuple) else got for key, got in found}
+
+    @classmethod
+    @abstractmethod
+    def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self: ...
+
+    @classmethod
+    @abstractmethod
+    def like(cls, other: "Capacity") -> Self:
+        """A capacity of this kind that keeps what it can of another's beliefs."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of scenarios."""
+
+    @abstractmethod
+    def formula(self, total: Total) -> Floats:
+        """v on a batch of non-empty events."""
+
+    @abstractmethod
+    def extended(self) -> Self:
+        """With one more scenario, which takes an equal share of belief."""
+
+    @abstractmethod
+    def without(self, scenario: int) -> Self:
+        """With one scenario fewer; the others share its belief."""
+
+    def defect(self, scenarios: Sequence[str]) -> str | None:
+        """Why the parameters do not yet make a capacity, if they do not."""
+        return None
+
+    @cached_property
+    def monotonicity_violations(self) -> Violations:
+        """Pairs A ⊂ B with v(A) > v(B)."""
+        return Violations()
+
+    @cached_property
+    def concavity_violations(self) -> Violations:
+        """Pairs A, B with v(A ∪ B) + v(A ∩ B) > v(A) + v(B)."""
+        return Violations()
+
+    @property
+    def concave(self) -> bool:
+        return self.concavity_violations.count == 0
+
+    def closed_shapley(self) -> Floats | None:
+        """The Shapley values, where the kind has a formula for them."""
+        return None
+
+    def entropy_order(self) -> Ints | None:
+        """An order of the scenarios in which Algorithm 1 takes consecutive runs, where one is known."""
+        return None
+
+    def of(self, event: int) -> float:
+        """v(A)."""
+        inside = events.indicator(event, self.size)
+        return float(self.formula(lambda weights: np.array([weights @ inside]))[0]) if event else 0.0
+
+    def table(self) -> Floats:
+        """v on all 2^m events, indexed by bit mask."""
+        if self.size > ENUMERABLE:
+            raise ChoquetError(f"The events of {self.size} scenarios are too many to list. The limit is {ENUMERABLE}.")
+        table = self.formula(events.totals)
+        table[0] = 0
+        return table
+
+    def dual(self) -> Floats:
+        """v̄(A) = 1 − v(S ∖ A), indexed by bit mask."""
+        return 1 - self.table()[::-1]
+
+    def mobius(self) -> Floats:
+        """The Möbius masses of the dual, indexed by bit mask. For a plausibility they are its masses."""
+        return events.sum_over_subsets(self.dual(), -1)
+
+    def chain(self, order: Ints) -> Floats:
+        """v of the first scenario in the order, of the first two, and so on."""
+        chain = self.formula(lambda weights: np.cumsum(weights[order]))
+        chain[-1] = 1
+        return chain
+
+    def marginals(self, order: Ints) -> Floats:
+        """What each scenario adds to v as they join in this order."""
+        result = np.empty(self.size)
+        result[order] = np.maximum(np.diff(self.chain(order), prepend=0), 0)
+        return result
+
+    def weights_at(self, outcomes: Floats) -> Floats:
+        """The probabilities whose expectation of these outcomes is their Choquet integral."""
+        return self.marginals(np.argsort(-outcomes, kind="stable"))
+
+    def integral(self, outcomes: ArrayLike) -> float:
+        """The Choquet integral (Equation 1) of one outcome per scenario."""
+        vector = np.asarray(outcomes, dtype=np.float64)
+        if vector.shape != (self.size,):
+            raise ChoquetError(f"{vector.size} values were given for {self.size} scenarios. Give one for each.")
+        weights = self.weights_at(vector)
+        counted = weights > 0
+        return float(weights[counted] @ vector[counted])

@@ -1,0 +1,50 @@
+"""Where things lie on the map."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.values import Floats, Ints
+
+_METRES_PER_DEGREE = 111_195
+
+
+def could_be_degrees(xy: Floats) -> bool:
+    return bool(len(xy)) and bool((abs(xy) <= (180, 90)).all())
+
+
+def stretch(network: Network) -> Floats:
+    """What to multiply x and y by for a map that is true to shape. Degrees of longitude shrink towards the poles."""
+    latitudes = network.xy[:, 1]
+    if not network.geographic or np.isnan(latitudes).all():
+        return np.ones(2)
+    middle = (np.nanmin(latitudes) + np.nanmax(latitudes)) / 2
+    return np.array([max(0.05, math.cos(math.radians(middle))), 1]) * _METRES_PER_DEGREE
+
+
+def lengths(network: Network, tails: Ints, heads: Ints) -> Floats:
+    """Straight-line distances: in the map's units, or in metres for longitudes and latitudes."""
+    return np.linalg.norm((network.xy[heads] - network.xy[tails]) * stretch(network), axis=1)
+
+
+def sample_arcs(network: Network) -> Ints:
+    """At most a few thousand arcs, evenly spread, from which to judge what is typical."""
+    return np.arange(0, network.arc_count, max(1, network.arc_count // 2000))
+
+
+def typical_length(network: Network) -> float:
+    arcs = sample_arcs(network)
+    found = lengths(network, network.tails[arcs], network.heads[arcs])
+    return float(np.median(found[found > 0])) if (found > 0).any() else 100.0
+
+
+def inside_polygon(points: Floats, polygon: Floats) -> NDArray[np.bool_]:
+    inside = np.zeros(len(points), dtype=bool)
+    near = np.flatnonzero(((points >= polygon.min(axis=0)) & (points <= polygon.max(axis=0))).all(axis=1))
+    x, y = points[near].T
+    for (x0, y0), (x1, y1) in zip(polygon, np.roll(polygon, 1, axis=0), strict=True):
+        if y0 != y1:
+            inside[near] ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+    return inside

@@ -1,0 +1,233 @@
+"""An instance: a network, its scenarios, a start, goals, a capacity and a disutility."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import network_codec, values
+from choquet_gui.core.model.background import Background
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.capacity_kinds import Distortion
+from choquet_gui.core.model.capacity_table import Table
+from choquet_gui.core.model.disutility import Disutility, Power
+from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.values import Floats, Ints
+
+FORMAT = "choquet-instance"
+VERSION = 1
+_FIELDS = frozenset(
+    {"format", "version", "name", "notes", "scenarios", "geographic", "nodes", "arcs", "start", "goals"}
+    | {"capacity", "disutility", "background", "solution"}
+)
+
+CapacityLike = Capacity | Mapping[str, Any] | None
+DisutilityLike = Disutility | Mapping[str, Any] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """An immutable problem, finished or not. ``start`` and ``goals`` are positions among the nodes.
+
+    >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], start=0, goals=[1],
+    ...                              capacity={"kind": "worst_case"})
+    >>> roads.value([2, 10])
+    100.0
+    """
+
+    network: Network
+    scenarios: tuple[str, ...]
+    capacity: Capacity
+    disutility: Disutility
+    start: int | None = None
+    goals: tuple[int, ...] = ()
+    name: str = ""
+    notes: str = ""
+    background: Background | None = None
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
+        return f"<Instance {self.name!r}: {sizes}>"
+
+    @classmethod
+    def empty(cls) -> "Instance":
+        network = Network.build([], [], [], np.zeros((0, 2)))
+        return cls(network, ("dry", "rain"), Table.like(Distortion.even(2)), Power(2, 100))
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> "Instance":
+        """Read a document in the file's form. Raises :class:`ChoquetError` for anything wrong in it."""
+        _check_header(document)
+        values.record(document, "the instance", "scenarios", "nodes", "arcs", "capacity", "disutility")
+        scenarios = read_scenarios(document["scenarios"])
+        network = network_codec.read_network(document, scenarios)
+        given = {key: value for key, value in document.items() if value is not None}
+        instance = cls(
+            network,
+            scenarios,
+            Capacity.from_dict(document["capacity"], scenarios),
+            Disutility.from_dict(document["disutility"]),
+            name=values.text(given.get("name", ""), "name"),
+            notes=values.text(given.get("notes", ""), "notes"),
+            background=Background.from_dict(given["background"]) if "background" in given else None,
+            extras={key: value for key, value in document.items() if key not in _FIELDS},
+        )
+        return instance.with_ends(given.get("start"), values.items(given.get("goals", []), "goals")).indexed()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        costs: ArrayLike,
+        start: int | None = None,
+        goals: Iterable[int] = (),
+        capacity: CapacityLike = None,
+        disutility: DisutilityLike = None,
+        *,
+        scenarios: Sequence[str] | None = None,
+        xy: ArrayLike | None = None,
+        name: str = "",
+    ) -> "Instance":
+        """Build from each arc's tail, head and row of costs. Nodes are numbered from 0; the arrays are copied.
+
+        The defaults are the paper's v₁ with equal probabilities, and w(t) = t².
+        """
+        matrix = _matrix(costs, "costs", "a row for each arc and a column for each scenario")
+        if not isinstance(goals, Iterable):
+            raise ChoquetError(f"goals: {values.quote(goals)} is not a list. Write it in square brackets.")
+        tail_nodes, head_nodes = _node_numbers(tails, "tails"), _node_numbers(heads, "heads")
+        first = _node_numbers([] if start is None else [start], "start")
+        last = _node_numbers(list(goals), "goals")
+        if not len(tail_nodes) == len(head_nodes) == len(matrix):
+            raise ChoquetError(
+                f"There are {len(tail_nodes)} tails, {len(head_nodes)} heads and {len(matrix)} rows of costs. "
+                "Give one of each for every arc."
+            )
+        count = 1 + max(int(nodes.max(initial=-1)) for nodes in (tail_nodes, head_nodes, first, last))
+        places = None if xy is None else _matrix(xy, "xy", "a row (x, y) for each node")
+        if places is not None and (places.shape[1] != 2 or len(places) < count or not np.isfinite(places).all()):
+            raise ChoquetError(f"xy: give a row of two finite numbers for each of the {count} nodes.")
+        count = count if places is None else len(places)
+        limits.check_size(count, *matrix.shape)
+        names = read_scenarios(list(range(1, matrix.shape[1] + 1)) if scenarios is None else scenarios)
+        if len(names) != matrix.shape[1]:
+            raise ChoquetError(f"scenarios: {len(names)} names for {matrix.shape[1]} columns. Give one for each.")
+        network = Network.build([str(node) for node in range(count)], tail_nodes, head_nodes, matrix, xy=places)
+        network_codec.check_costs(network, names)
+        beliefs = read_capacity(capacity, names), read_disutility(disutility)
+        ends = None if start is None else int(start), tuple(dict.fromkeys(last.tolist()))
+        return cls(network, names, *beliefs, *ends, name=name).indexed()
+
+    def indexed(self) -> "Instance":
+        """This instance, with its adjacency arrays built."""
+        _ = self.network.adjacency
+        return self
+
+    def with_ends(self, start: object, goals: Iterable[object]) -> "Instance":
+        """The same instance with another start and other goals, given by id."""
+        positions = self.network.positions
+        found = [network_codec.find_node(goal, positions, "goals") for goal in goals]
+        first = None if start is None else network_codec.find_node(start, positions, "start")
+        return replace(self, start=first, goals=tuple(dict.fromkeys(found)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document, in the file's form."""
+        return {key: list(part) if isinstance(part, Iterator) else part for key, part in self.parts().items()}
+
+    def parts(self) -> dict[str, Any]:
+        """The document, with iterators for its nodes and arcs."""
+        network = self.network
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "name": self.name,
+            "notes": self.notes or None,
+            "scenarios": list(self.scenarios),
+            "geographic": network.geographic or None,
+            "nodes": network_codec.node_records(network),
+            "arcs": network_codec.arc_records(network),
+            "start": None if self.start is None else network.ids[self.start],
+            "goals": [network.ids[goal] for goal in self.goals],
+            "capacity": self.capacity.to_dict(self.scenarios),
+            "disutility": self.disutility.to_dict(),
+            "background": self.background.to_dict() if self.background else None,
+        }
+        return {key: part for key, part in document.items() if part is not None} | dict(self.extras)
+
+    def value(self, costs: ArrayLike) -> float:
+        """ψ of a cost vector: the Choquet integral of its disutilities (Equation 3)."""
+        return self.capacity.integral(self.disutility(costs))
+
+    def path_costs(self, arcs: Sequence[int] | Ints) -> Floats:
+        return np.asarray(self.network.costs[np.asarray(arcs, dtype=np.int64)].sum(axis=0))
+
+    def path_nodes(self, arcs: Sequence[int] | Ints) -> list[int]:
+        """The nodes along a path that leaves the start."""
+        assert self.start is not None
+        return [self.start, *self.network.heads[np.asarray(arcs, dtype=np.int64)].tolist()]
+
+
+def read_scenarios(given: object) -> tuple[str, ...]:
+    listed = values.items(given, "scenarios")
+    limits.check_size(scenarios=len(listed))
+    names = tuple(values.name(entry, f"scenarios[{index}]") for index, entry in enumerate(listed))
+    if not names:
+        raise ChoquetError("scenarios: there are none. Name at least one.")
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise ChoquetError(f"scenarios[{index}]: the name {values.quote(name)} is a duplicate. Names must differ.")
+    return names
+
+
+def read_capacity(given: CapacityLike, scenarios: Sequence[str]) -> Capacity:
+    if given is None:
+        return Distortion.even(len(scenarios))
+    capacity = given if isinstance(given, Capacity) else Capacity.from_dict(given, scenarios)
+    if capacity.size != len(scenarios):
+        raise ChoquetError(f"capacity: it is over {capacity.size} scenarios, but the costs have {len(scenarios)}.")
+    return capacity
+
+
+def read_disutility(given: DisutilityLike) -> Disutility:
+    if given is None:
+        return Power()
+    return given if isinstance(given, Disutility) else Disutility.from_dict(given)
+
+
+def _check_header(document: object) -> None:
+    if not isinstance(document, Mapping) or document.get("format") != FORMAT:
+        raise ChoquetError(f'This is not an instance: it must be an object that holds "format": "{FORMAT}".')
+    version = values.record(document, "the instance", "version")["version"]
+    if values.number(version, "version") > VERSION:
+        raise ChoquetError(
+            f"version: format version {version} is newer than this program, which reads version {VERSION}. "
+            "Update Choquet Explorer."
+        )
+    values.typed(version, "version", VERSION, VERSION)
+
+
+def _matrix(given: ArrayLike, place: str, layout: str) -> Floats:
+    try:
+        matrix = np.array(given, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ChoquetError(f"{place}: this is not a table of numbers. Give {layout}.") from error
+    if matrix.ndim != 2:
+        raise ChoquetError(f"{place}: the array's shape is {matrix.shape}. Give {layout}.")
+    return matrix
+
+
+def _node_numbers(given: ArrayLike, place: str) -> Ints:
+    nodes = np.asarray(given)
+    if nodes.ndim != 1 or nodes.dtype.kind not in "iuf" or (nodes.dtype.kind == "f" and (nodes != nodes.round()).any()):
+        raise ChoquetError(f"{place}: nodes must be whole numbers, counted from 0, in a flat list.")
+    if len(nodes) and not 0 <= nodes.min() <= nodes.max() < limits.NODES:
+        raise ChoquetError(
+            f"{place}: node numbers run from {nodes.min()} to {nodes.max()}. Use 0 to {limits.NODES - 1:,}."
+        )
+    return nodes.astype(np.int32)

@@ -1,0 +1,158 @@
+"""Nodes and arcs as immutable columns, and the adjacency arrays that the searches read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from choquet_gui.core.model.values import Floats, Ints
+
+Objects = NDArray[np.object_]
+
+NODE_COLUMNS = ("ids", "xy", "through", "node_extras")
+ARC_COLUMNS = ("tails", "heads", "costs", "shapes", "arc_extras")
+
+
+class Outgoing(NamedTuple):
+    """The arcs that leave node n are ``arc[first[n]:last[n]]``; ``costs`` has a row for each arc."""
+
+    first: Ints
+    last: Ints
+    head: Ints
+    arc: Ints
+    costs: Floats
+
+
+class Incoming(NamedTuple):
+    """The arcs that enter node n are ``arc[offset[n]:offset[n + 1]]``.
+
+    ``costs`` has a row for each scenario, in the order of ``arc``, so that a reverse Dijkstra reads memory in order.
+    """
+
+    offset: Ints
+    tail: Ints
+    arc: Ints
+    costs: Floats
+
+
+class Adjacency(NamedTuple):
+    outgoing: Outgoing
+    incoming: Incoming
+
+
+def build_adjacency(node_count: int, tails: Ints, heads: Ints, costs: Floats) -> Adjacency:
+    def group(ends: Ints) -> tuple[Ints, Ints]:
+        offset = np.zeros(node_count + 1, dtype=np.int32)
+        np.cumsum(np.bincount(ends, minlength=node_count), out=offset[1:])
+        # NumPy sorts 16-bit keys by radix.
+        keys = ends.astype(np.uint16) if node_count <= 1 << 16 else ends
+        return offset, np.argsort(keys, kind="stable").astype(np.int32)
+
+    out_offset, out_arcs = group(tails)
+    in_offset, in_arcs = group(heads)
+    by_scenario = np.empty(costs.shape[::-1])
+    for begin in range(0, len(costs), 1 << 14):
+        block = slice(begin, begin + (1 << 14))
+        by_scenario[:, block] = costs.take(in_arcs[block], axis=0).T
+    return Adjacency(
+        Outgoing(out_offset[:-1], out_offset[1:], heads[out_arcs], out_arcs, frozen(costs)),
+        Incoming(in_offset, tails[in_arcs], in_arcs, by_scenario),
+    )
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """A read-only view."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def objects(entries: Any) -> Objects:
+    """A column with one Python object per entry, even where the entries are tuples or arrays."""
+    return np.fromiter(entries, dtype=object, count=len(entries))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes and arcs are known by their positions in these columns.
+
+    ``xy`` is NaN for a node without a place. ``shapes`` holds, for an arc that is not straight, the points between
+    its ends. The extras hold fields of a file that mean nothing to us, so that saving keeps them.
+    """
+
+    ids: Objects
+    xy: Floats
+    through: NDArray[np.bool_]
+    node_extras: Objects
+    tails: Ints
+    heads: Ints
+    costs: Floats
+    shapes: Objects
+    arc_extras: Objects
+    geographic: bool = False
+
+    def __post_init__(self) -> None:
+        for column in NODE_COLUMNS + ARC_COLUMNS:
+            getattr(self, column).flags.writeable = False
+
+    @classmethod
+    def build(
+        cls, ids: Any, tails: ArrayLike, heads: ArrayLike, costs: Floats, geographic: bool = False, **columns: Any
+    ) -> "Network":
+        """A network from checked columns, which it takes over. Those left out get their defaults."""
+        given = node_rows(ids, **{key: columns.pop(key) for key in NODE_COLUMNS if key in columns})
+        return cls(**given, **arc_rows(tails, heads, costs, **columns), geographic=geographic)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def arc_count(self) -> int:
+        return len(self.tails)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return build_adjacency(self.node_count, self.tails, self.heads, self.costs)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Each id's position."""
+        return dict(zip(self.ids.tolist(), range(self.node_count), strict=True))
+
+    def arc_name(self, arc: int) -> str:
+        return f"{self.ids[self.tails[arc]]} → {self.ids[self.heads[arc]]}"
+
+
+def node_rows(ids: Any, xy: Any = None, through: Any = None, node_extras: Any = None) -> dict[str, Any]:
+    count = len(ids)
+    return {
+        "ids": objects(ids),
+        "xy": np.full((count, 2), np.nan) if xy is None else np.asarray(xy, dtype=np.float64).reshape(count, 2),
+        "through": np.ones(count, dtype=bool) if through is None else np.asarray(through, dtype=bool),
+        "node_extras": _optional(node_extras, count),
+    }
+
+
+def arc_rows(tails: Any, heads: Any, costs: Any, shapes: Any = None, arc_extras: Any = None) -> dict[str, Any]:
+    return {
+        "tails": np.ascontiguousarray(tails, dtype=np.int32),
+        "heads": np.ascontiguousarray(heads, dtype=np.int32),
+        "costs": np.ascontiguousarray(costs, dtype=np.float64),
+        "shapes": _optional(shapes, len(tails)),
+        "arc_extras": _optional(arc_extras, len(tails)),
+    }
+
+
+def _optional(column: Any, count: int) -> Objects:
+    """A column that is mostly None, given whole, as a mapping of positions, or not at all."""
+    if column is not None and not isinstance(column, dict):
+        return objects(column)
+    if not column:
+        return np.broadcast_to(np.array(None, dtype=object), count)
+    result = np.full(count, None, dtype=object)
+    for position, entry in column.items():
+        result[position] = entry
+    return result

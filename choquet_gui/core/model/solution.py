@@ -1,0 +1,127 @@
+"""What a search found, and the check that a stored solution belongs to its instance."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import validation, values
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.disutility import Disutility
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Floats
+
+STATUSES = ("optimal", "limit", "unreachable")
+_AGREEMENT = 1e-6
+"""Relative. Loose enough for a file whose figures were written to seven digits."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The ``solution`` block of a file, as an object. Without a path, the fields that describe one are None.
+
+    ``details`` holds the rest of the block: the options, the probability vector, the label counts, the seconds
+    taken and, for status ``limit``, what stopped the search.
+    """
+
+    status: str
+    algorithm: str
+    path: list[Any] | None = None
+    arcs: list[int] | None = None
+    costs: list[float] | None = None
+    value: float | None = None
+    lower_bound: float | None = None
+    certainty_equivalent: float | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def scored(cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility) -> "Solution":
+        """A path with its figures, and no claim yet to be the best."""
+        value = v.integral(w(costs))
+        return cls("limit", "", path, arcs, costs.tolist(), value, None, min(w.inverse(value), float(costs.max())))
+
+    @classmethod
+    def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
+        path = instance.network.ids[instance.path_nodes(arcs)].tolist()
+        return cls.scored(path, list(arcs), instance.path_costs(arcs), instance.capacity, instance.disutility)
+
+    @property
+    def gap(self) -> float | None:
+        """1 − lower_bound / value."""
+        if self.value is None or self.lower_bound is None:
+            return None
+        return 1 - self.lower_bound / self.value if self.value else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The ``solution`` block."""
+        block = {key: list(part) if isinstance(part, list) else part for key, part in vars(self).items()}
+        del block["details"]
+        if self.path is not None:
+            block["path"] = [str(node) for node in self.path]
+        return {key: part for key, part in block.items() if part is not None} | dict(self.details)
+
+
+def read_solution(given: object, instance: Instance) -> Solution:
+    """Read a stored block, and check its path and figures against the instance. Optimality is taken on trust."""
+    block = values.record(given, "solution", "status")
+    if block["status"] not in STATUSES:
+        raise ChoquetError(f"solution.status: {values.quote(block['status'])} is not one of {', '.join(STATUSES)}.")
+    validation.require_solvable(instance)
+    status, algorithm = block["status"], values.name(block.get("algorithm", "unknown"), "solution.algorithm")
+    if status == "unreachable":
+        if validation.goal_reachable(instance):
+            raise ChoquetError("solution.status: it says 'unreachable', but a path leads to a goal.")
+        solution = Solution(status, algorithm)
+    elif status == "limit" and not block.get("path"):
+        solution = Solution(status, algorithm)
+    else:
+        values.record(block, "solution", "path", "arcs", "costs", "value")
+        solution = replace(Solution.of_path(instance, _read_path(block, instance)), status=status, algorithm=algorithm)
+        _compare_figures(block, solution)
+    bound = block.get("lower_bound")
+    if bound is not None:
+        bound = _figure(bound, "solution.lower_bound")
+        if solution.value is not None and bound > solution.value * (1 + _AGREEMENT):
+            raise ChoquetError(f"solution.lower_bound: {bound:g} is above the path's value, {solution.value:g}.")
+    details = {key: part for key, part in block.items() if key not in vars(solution)}
+    return replace(solution, lower_bound=bound, details=details)
+
+
+def _figure(given: object, place: str) -> float:
+    # ψ may exceed the limit on input numbers.
+    return given if isinstance(given, float) and math.isfinite(given) else values.number(given, place)
+
+
+def _read_path(block: Mapping[str, Any], instance: Instance) -> list[int]:
+    network = instance.network
+    arcs = list(values.items(block["arcs"], "solution.arcs"))
+    for arc in arcs:
+        if type(arc) is not int or not 0 <= arc < network.arc_count:
+            raise ChoquetError(f"solution.arcs: {values.quote(arc)} is not the position of an arc.")
+    nodes = instance.path_nodes(arcs)
+    if network.tails[arcs].tolist() != nodes[:-1] or nodes[-1] not in instance.goals:
+        raise ChoquetError("solution.arcs: they do not lead from the start to a goal.")
+    if not network.through[nodes[1:-1]].all():
+        raise ChoquetError("solution.arcs: they pass through a node that is closed to through traffic.")
+    named = [values.name(node, "solution.path") for node in values.items(block["path"], "solution.path")]
+    if named != network.ids[nodes].tolist():
+        raise ChoquetError("solution.path: these are not the nodes along solution.arcs.")
+    return arcs
+
+
+def _compare_figures(block: Mapping[str, Any], solution: Solution) -> None:
+    for key in ("costs", "value", "certainty_equivalent"):
+        if block.get(key) is None and key == "certainty_equivalent":
+            continue
+        place = f"solution.{key}"
+        stored = [
+            _figure(part, place) for part in (values.items(block[key], place) if key == "costs" else [block[key]])
+        ]
+        actual = np.atleast_1d(getattr(solution, key))
+        if len(stored) != len(actual) or not np.allclose(stored, actual, rtol=_AGREEMENT, atol=0):
+            raise ChoquetError(
+                f"{place}: the file says {values.show_vector(stored)}, but the path gives {values.show_vector(actual)}."
+            )

@@ -1,0 +1,175 @@
+"""Reading, checking and showing the single values of a document."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Typed: TypeAlias = int | float | str
+"""A number as its author wrote it: 0.25, or the text "1/4"."""
+
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def quote(value: object) -> str:
+    """A value as an error message shows it, cut short if it is long."""
+    if isinstance(value, int) and abs(value) > limits.MAGNITUDE:
+        return "a number of over 100 digits"
+    shown = repr(value.item() if isinstance(value, np.generic) else value)
+    return shown if len(shown) <= 60 else shown[:57] + "..."
+
+
+def number(value: object, place: str) -> float:
+    """The finite float that a number, or the text of a decimal or a fraction, stands for."""
+    if isinstance(value, str):
+        result = _parse(value.strip(), place)
+    elif isinstance(value, int | float | Fraction | np.integer | np.floating) and not isinstance(value, bool):
+        result = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
+    else:
+        raise ChoquetError(f"{place}: {quote(value)} is not a number. Write a decimal such as 0.25.")
+    if math.isnan(result):
+        raise ChoquetError(f"{place}: NaN is not a number. Write a decimal such as 0.25.")
+    if abs(result) > limits.MAGNITUDE:
+        raise ChoquetError(
+            f"{place}: {quote(value)} is too large. Numbers must be finite, {limits.MAGNITUDE:g} at most."
+        )
+    return result
+
+
+def _parse(written: str, place: str) -> float:
+    match = _NUMBER.fullmatch(written)
+    if match is None:
+        advice = "Use a decimal point, and no commas." if "," in written else "Write one such as 0.25 or 2/3."
+        raise ChoquetError(f"{place}: {quote(written)} is not a number. {advice}")
+    denominator = float(match[2] or 1)
+    if denominator == 0:
+        raise ChoquetError(f"{place}: {quote(written)} divides by zero. Write a fraction such as 2/3.")
+    return float(match[1]) / denominator
+
+
+def cost(value: object, place: str) -> float:
+    """A cost: a finite number that is not negative."""
+    result = number(value, place)
+    if result < 0:
+        raise ChoquetError(f"{place}: cost {result:g} is negative. Costs must be zero or more.")
+    return result
+
+
+def typed(value: object, place: str, low: float = -math.inf, high: float = math.inf) -> Typed:
+    """Check that a number lies in [low, high], and return it as it was written."""
+    result = number(value, place)
+    if not low <= result <= high:
+        allowed = f"{low:g} or more" if high == math.inf else f"between {low:g} and {high:g}"
+        raise ChoquetError(f"{place}: {result:g} is out of range. It must be {allowed}.")
+    if isinstance(value, Fraction):
+        return str(value)
+    return value if isinstance(value, str | int) else result
+
+
+def positive(value: object, place: str, high: float = math.inf) -> Typed:
+    """Like :func:`typed`, for a number above zero."""
+    if number(value, place) < 1 / limits.MAGNITUDE:
+        raise ChoquetError(f"{place}: {quote(value)} is out of range. It must be above zero.")
+    return typed(value, place, 0, high)
+
+
+def real(value: Typed) -> float:
+    """The float of a number that has been checked."""
+    return _parse(value.strip(), "number") if isinstance(value, str) else float(value)
+
+
+def reals(values: Iterable[Typed]) -> Floats:
+    return np.array([real(value) for value in values], dtype=np.float64)
+
+
+def from_entry(entry: str, place: str) -> Typed:
+    """What to store for text that a person typed: a fraction stays text, a decimal becomes a number."""
+    result = number(entry, place)
+    return entry.strip() if "/" in entry else plain(result)
+
+
+def plain(value: float) -> int | float:
+    """A whole number without its ".0"."""
+    return int(value) if abs(value) < 1e15 and value == int(value) else float(value)
+
+
+def tidy(value: float) -> Typed:
+    """A computed number as a person would write it: 0.25, "1/3", or else all its digits."""
+    if abs(round(value, 6) - value) < 1e-14:
+        return plain(round(value, 6))
+    fraction = Fraction(value).limit_denominator(1000)
+    return str(fraction) if abs(fraction - value) < 1e-14 else float(value)
+
+
+def show(value: Typed, digits: int = 6) -> str:
+    """A number for people to read."""
+    if isinstance(value, str):
+        return value
+    if math.isinf(value):
+        return "∞"
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
+
+
+def show_vector(values: Iterable[float], digits: int = 6, most: int = 12) -> str:
+    parts = [show(value, digits) for value in values]
+    return "(" + ", ".join(parts if len(parts) <= most else [*parts[:most], "…"]) + ")"
+
+
+def text(value: object, place: str) -> str:
+    if not isinstance(value, str):
+        raise ChoquetError(f"{place}: {quote(value)} is not text. Put it in double quotes.")
+    if _SURROGATE.search(value):
+        raise ChoquetError(f"{place}: {quote(value)} holds half of a Unicode character. Type it again.")
+    return value
+
+
+def name(value: object, place: str) -> str:
+    """A node id or a scenario name. An integer means its digits."""
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        number(value, place)
+        return str(value)
+    if not text(value, place).strip():
+        raise ChoquetError(f"{place}: the name is blank. Give it a name.")
+    return str(value)
+
+
+def items(value: object, place: str) -> Sequence[Any]:
+    if isinstance(value, np.ndarray) and value.ndim:
+        return list(value)
+    if not isinstance(value, list | tuple):
+        raise ChoquetError(f"{place}: {quote(value)} is not a list. Write it in square brackets.")
+    return value
+
+
+def record(value: object, place: str, *required: str) -> Mapping[str, Any]:
+    """An object that has at least the required fields."""
+    if not isinstance(value, Mapping):
+        raise ChoquetError(f"{place}: {quote(value)} is not an object. Write its fields in braces.")
+    for field in required:
+        if field not in value:
+            raise ChoquetError(f"{place}: the field '{field}' is missing. Add it.")
+    return value
+
+
+def kind_of(value: object, place: str, kinds: Mapping[str, Sequence[str]]) -> str:
+    """The kind that an object declares, given each kind's fields. A misspelt field is an error."""
+    spec = record(value, place, "kind")
+    kind = spec["kind"]
+    if not isinstance(kind, str) or kind not in kinds:
+        raise ChoquetError(f"{place}: the kind {quote(kind)} is unknown. Use one of {', '.join(kinds)}.")
+    for field in spec:
+        if field != "kind" and field not in kinds[kind]:
+            known = ", ".join(kinds[kind]) or "no other field"
+            raise ChoquetError(f"{place}: the kind '{kind}' has no field {quote(field)}. It takes {known}.")
+    return kind
