@@ -1,0 +1,50 @@
+"""Timing, the unit D, and tables."""
+
+import os
+import statistics
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from choquet_gui import core
+
+NETWORKS = Path(os.environ.get("CHOQUET_NETWORKS", Path(__file__).parents[2] / "shared" / "networks"))
+
+
+def timed(work: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[float, Any]:
+    began = time.perf_counter()
+    result = work(*args, **kwargs)
+    return time.perf_counter() - began, result
+
+
+def unit(instance: core.Instance) -> float:
+    """D: the median of five SciPy Dijkstras from the start, on a matrix built beforehand from mean costs."""
+    network = instance.network
+    ends = network.tails, network.heads
+    matrix = csr_array((network.costs.mean(axis=1), ends), shape=(network.node_count,) * 2)
+    return statistics.median(timed(csgraph.dijkstra, matrix, indices=instance.start)[0] for _ in range(5))
+
+
+def city(name: str) -> core.Instance | None:
+    if not (NETWORKS / name).exists():
+        print(f"Skipped: {name} is not in {NETWORKS}. Set CHOQUET_NETWORKS to its folder.\n")
+        return None
+    return core.load(NETWORKS / name)
+
+
+def spread(figures: Iterable[float], suffix: str = "") -> str:
+    """The median, then the range."""
+    low, middle, high = (f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in np.percentile(list(figures), [0, 50, 100]))
+    return f"{middle}{suffix} ({low} to {high})"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, a row at a time."""
+    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header), flush=True)
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

@@ -1,0 +1,40 @@
+"""The public Python interface, without Qt. Only the names in ``__all__`` are kept stable; see docs/python.md."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats.instance_json import load, save
+from choquet_gui.core.generators import generate
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.disutility import Disutility
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.validation import check
+
+if TYPE_CHECKING:
+    from choquet_gui.core.search.implicit import solve_implicit
+    from choquet_gui.core.search.solver import solve
+
+__all__ = [
+    "Capacity",
+    "ChoquetError",
+    "Disutility",
+    "Instance",
+    "Solution",
+    "check",
+    "generate",
+    "load",
+    "save",
+    "solve",
+    "solve_implicit",
+]
+
+# These import Numba, which the window must not wait for.
+_LAZY = {"solve": "solver", "solve_implicit": "implicit"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.search.{_LAZY[name]}"), name)

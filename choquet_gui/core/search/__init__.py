@@ -1,0 +1,1 @@
+"""The searches. Importing a module that holds kernels imports Numba."""

@@ -1,0 +1,112 @@
+"""The fast search from end to end: the relaxation, then label searches on what is left of the graph."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import heuristics, runner
+from choquet_gui.core.search.algorithm_2 import algorithm_2
+from choquet_gui.core.search.fast import fitting, reduction
+from choquet_gui.core.search.fast.relaxation import Relaxation
+from choquet_gui.core.search.graph import Graph, Tree
+from choquet_gui.core.search.labels import Estimates, Problem
+from choquet_gui.core.search.options import Options, Watch
+from choquet_gui.core.search.outcome import Outcome
+from choquet_gui.core.search.records import NONE
+from choquet_gui.core.search.trace import Shortcuts
+
+
+class _Effort(NamedTuple):
+    """The steps that a trial may take, the planes to fit if it fails, and how far its Rule 1 looks."""
+
+    steps: int = 1000
+    fresh_planes: int = 8
+    scan_limit: int = 4
+
+    def raised(self, rule_1_pays: bool) -> "_Effort":
+        return _Effort(5 * self.steps, self.fresh_planes * 3 // 2, self.scan_limit * (4 if rule_1_pays else 1))
+
+
+_MOST_PLANES = 160
+"""A trial with this many planes runs to its end."""
+
+
+def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, log_rows: int) -> Outcome:
+    """A label search that runs out of steps starts again, on a smaller graph and with planes fitted to its labels."""
+    known = Relaxation(instance, options, watch)
+    stopped_by = known.run(p)
+    planes, effort = np.array([known.best_plane, *known.planes[-3:]]), _Effort()
+    while not stopped_by and known.best_arcs is not None and not known.proved and known.shrink():
+        trial = _LabelSearch(known, planes, effort.scan_limit, log_rows)
+        stopped_by = trial.run.run(effort.steps if len(planes) < _MOST_PLANES else None)
+        if stopped_by != "steps":
+            if options.step_limit is not None:
+                # A trial that is given up is one step of the trace. Only now is this one known to be the last.
+                trial = _LabelSearch(known, planes, effort.scan_limit, log_rows)
+                stopped_by = trial.run.run(options.step_limit)
+            run = trial.run
+            return Outcome("auto", trial.best_arcs(), trial.lower, stopped_by, p, run, known.rounds, trial.shortcuts)
+        made, dominated = int(trial.run.state["generated"]), int(trial.run.state["rule_1"])
+        known.learn_from_trial(trial.best_arcs(), trial.lower, made)
+        planes = np.vstack([planes, fitting.fitted_planes(known, trial.graph, trial.run.store, effort.fresh_planes)])
+        stopped_by, effort = known.reason_to_stop(), effort.raised(200 * dominated > made)
+    return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds)
+
+
+class _LabelSearch:
+    """Algorithm 2's kernel, set up on the forks of the reduced graph, under many planes."""
+
+    def __init__(self, known: Relaxation, planes: Floats, scan_limit: int, log_rows: int) -> None:
+        self._known, plane = known, known.best_plane
+        graph = self.graph = reduction.contracted(known.graph, known.graph.tree(known.graph.weigh(plane)))
+        tree = graph.tree(graph.weigh(plane))
+        assert graph.node_ids is not None
+        self.shortcuts = Shortcuts(graph.node_ids, graph.own_arcs, partial(graph.path, tree))
+        estimates = _estimates(graph, planes, tree, known.watch)
+        rules = runner.rules(known.options, scan_limit, known.slack)
+        problem = Problem(graph.outgoing, graph.role, graph.start, known.criterion, estimates, rules)
+        self.run = runner.Runner(algorithm_2, problem, known.options, known.watch, log_rows)
+        self.run.carry_over(known.incumbent, known.lower, len(known.rounds))
+
+    @property
+    def lower(self) -> float:
+        return float(self.run.state["lower"])
+
+    def best_arcs(self) -> Ints:
+        label = int(self.run.state["best"])
+        if label == NONE:
+            assert self._known.best_arcs is not None
+            return self._known.best_arcs
+        rest = self.shortcuts.rest_of_way(int(self.run.store.labels[label]["node"]))
+        arcs = self.shortcuts.own_arcs(np.concatenate([self.run.arcs_to(label), rest]))
+        return _without_loops(self._known.instance, arcs)
+
+
+def _estimates(graph: Graph, planes: Floats, tree: Tree, watch: Watch) -> Estimates:
+    offsets = np.empty((len(graph.role), len(planes)))
+
+    def fill(index: int) -> None:
+        skipped = index and watch.reason_to_stop()
+        distance = 0 if skipped else graph.tree(graph.weigh(planes[index])).distance if index else tree.distance
+        offsets[:, index] = distance + planes[index, -1]
+
+    graph.for_each(fill, range(len(planes)))
+    estimates = heuristics.one_per_node(
+        heuristics.scenario_distances(graph, watch), planes[0, :-1], tree.distance, False
+    )
+    slopes = np.ascontiguousarray(planes[:, :-1].T)
+    return estimates._replace(slopes=slopes, offsets=offsets, completions=graph.totals(tree)[0], next_arc=tree.arc)
+
+
+def _without_loops(instance: Instance, arcs: Ints) -> Ints:
+    """A label's path and its completion may cross. Leaving out the loop makes no cost greater."""
+    nodes = instance.path_nodes(arcs)
+    last_visit = {node: at for at, node in enumerate(nodes)}
+    kept, at = [], last_visit[nodes[0]]
+    while at < len(arcs):
+        kept.append(at)
+        at = last_visit[nodes[at + 1]]
+    return arcs[kept]

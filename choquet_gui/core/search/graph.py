@@ -1,0 +1,179 @@
+"""The graph as the searches see it, and shortest paths to its goals under one cost per arc."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import Incoming, Outgoing, build_adjacency, frozen
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import heap
+from choquet_gui.core.search.compiling import kernel
+from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, THROUGH, Records
+
+Item = TypeVar("Item")
+_WORTH_A_THREAD = 200_000
+"""Arcs to visit, below which starting a second thread costs more than it saves."""
+
+
+class Tree(NamedTuple):
+    """For each node: its distance to a goal, and the first arc on the way. ``order`` lists nodes nearest first."""
+
+    distance: Floats
+    arc: Ints
+    order: Ints
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A whole network, or a smaller graph made from one.
+
+    ``own_arcs`` turns a path of this graph into the network's arcs; ``node_ids`` are the network's own positions.
+    """
+
+    outgoing: Outgoing
+    incoming: Incoming
+    heads: Ints
+    role: Ints
+    start: int
+    goals: Ints
+    own_arcs: Callable[[Ints], Ints] = np.asarray
+    node_ids: Ints | None = None
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Graph":
+        network = instance.network
+        assert instance.start is not None
+        goals = np.array(instance.goals, dtype=np.int32)
+        role = np.where(network.through, np.int8(THROUGH), np.int8(BLOCKED))
+        role[goals] = GOAL
+        return cls(*network.adjacency, network.heads, role, instance.start, goals)
+
+    def smaller(
+        self, stays: NDArray[np.bool_], tails: Ints, heads: Ints, costs: Floats, undo: Callable[[Ints], Ints]
+    ) -> "Graph":
+        """A graph on some of these nodes. ``undo`` turns a path of its arcs into a path of ours."""
+        old, own_arcs = np.flatnonzero(stays), self.own_arcs
+        number = np.cumsum(stays, dtype=np.int32) - np.int32(1)
+        heads, role = frozen(number[heads]), self.role[old]
+        adjacency = build_adjacency(len(old), number[tails], heads, costs)
+        ends = int(number[self.start]), np.flatnonzero(role == GOAL).astype(np.int32)
+        node_ids = old if self.node_ids is None else self.node_ids[old]
+        return Graph(*adjacency, heads, role, *ends, lambda arcs: own_arcs(undo(arcs)), node_ids)
+
+    def weigh(self, direction: Floats) -> Floats:
+        """Each arc's cost under a weight per scenario, in the order of ``incoming``."""
+        weights = np.empty(len(self.heads))
+        if len(weights) < _WORTH_A_THREAD:
+            weigh_arcs(self.incoming.costs, direction, weights, 0, len(weights))
+        else:
+            halves = [(0, len(weights) // 2), (len(weights) // 2, len(weights))]
+            self.for_each(lambda half: weigh_arcs(self.incoming.costs, direction, weights, *half), halves)
+        return weights
+
+    def room_for_tree(self) -> tuple[Tree, Records]:
+        count = len(self.role)
+        tree = Tree(np.empty(count), np.empty(count, dtype=np.int32), np.empty(count, dtype=np.int32))
+        return tree, np.empty(len(self.heads) + count, dtype=ENTRY)
+
+    def tree(self, weights: Floats, stop_at: int = NONE) -> Tree:
+        """A reverse Dijkstra. If it stops at a node, all farther nodes are given that node's distance."""
+        tree, queue = self.room_for_tree()
+        settled = reverse_dijkstra(self.incoming, self.role, self.goals, weights, stop_at, tree, queue)
+        return Tree(tree.distance, tree.arc, tree.order[:settled])
+
+    def path(self, tree: Tree, node: int) -> Ints:
+        """The arcs from a node to its goal."""
+        arcs = np.empty(len(tree.order), dtype=np.int32)
+        return arcs[: _follow(tree.arc, self.heads, node, arcs)].copy()
+
+    def totals(self, tree: Tree) -> tuple[Floats, Ints]:
+        """For each node, the costs of its path in a tree and the node where that path ends."""
+        costs, ends = (
+            np.zeros((len(self.role), self.outgoing.costs.shape[1])),
+            np.arange(len(self.role), dtype=np.int32),
+        )
+        _add_up(tree, self.heads, self.outgoing.costs, costs, ends)
+        return costs, ends
+
+    def for_each(self, work: Callable[[Item], Any], items: Sequence[Item]) -> None:
+        """Make one pass over the arcs for each item, on two threads where that pays."""
+        if len(items) * len(self.heads) < _WORTH_A_THREAD or len(items) < 2:
+            for item in items:
+                work(item)
+            return
+        with ThreadPoolExecutor(1, "dijkstra") as pool:
+            other_half = pool.submit(lambda: [work(item) for item in items[1::2]])
+            for item in items[::2]:
+                work(item)
+            other_half.result()
+
+
+@kernel
+def weigh_arcs(costs: Floats, direction: Floats, weights: Floats, begin: int, end: int) -> None:
+    for first in range(begin, end, 2048):
+        block = weights[first : min(first + 2048, end)]
+        for at in range(len(block)):
+            block[at] = 0.0
+        for scenario in range(len(costs)):
+            row, factor = costs[scenario, first:], direction[scenario]
+            for at in range(len(block) if factor else 0):
+                block[at] += factor * row[at]
+
+
+@kernel
+def reverse_dijkstra(
+    arcs: Incoming, role: Ints, goals: Ints, weights: Floats, stop_at: int, tree: Tree, queue: Records
+) -> int:
+    distance = tree.distance
+    for node in range(len(role)):
+        distance[node], tree.arc[node] = math.inf, NONE
+    size = settled = 0
+    for goal in goals:
+        distance[goal] = 0.0
+        size = heap.push(queue, size, 0.0, goal)
+    while size:
+        here, node = queue[0]["key"], queue[0]["item"]
+        size = heap.drop_first(queue, size)
+        if here > distance[node]:
+            continue
+        tree.order[settled] = node
+        settled += 1
+        if node == stop_at:
+            for other in range(len(role)):
+                distance[other] = min(distance[other], here)
+            break
+        if role[node] == BLOCKED:
+            continue
+        # Unsigned indices spare the check for negative ones.
+        for slot in range(np.uint64(arcs.offset[node]), np.uint64(arcs.offset[node + 1])):
+            tail, through_here = np.uint64(arcs.tail[slot]), here + weights[slot]
+            if through_here < distance[tail]:
+                distance[tail], tree.arc[tail] = through_here, arcs.arc[slot]
+                size = heap.push(queue, size, through_here, arcs.tail[slot])
+    return settled
+
+
+@kernel
+def _follow(next_arc: Ints, heads: Ints, node: int, arcs: Ints) -> int:
+    length = 0
+    while next_arc[node] != NONE:
+        arcs[length] = next_arc[node]
+        node = heads[next_arc[node]]
+        length += 1
+    return length
+
+
+@kernel
+def _add_up(tree: Tree, heads: Ints, costs: Floats, totals: Floats, ends: Ints) -> None:
+    for node in tree.order:
+        arc = tree.arc[node]
+        if arc != NONE:
+            ends[node] = ends[heads[arc]]
+            for i in range(costs.shape[1]):
+                totals[node, i] = costs[arc, i] + totals[heads[arc], i]

@@ -1,0 +1,177 @@
+"""w, ψ and the tangent planes of ψ, compiled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from choquet_gui.core import limits
+from choquet_gui.core.model import capacity_kinds as kinds
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.disutility import Disutility, Exponential, Piecewise, Power
+from choquet_gui.core.model.values import Floats, Ints, real
+from choquet_gui.core.search.compiling import kernel_step
+
+_TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES = range(5)
+_POWER, _EXPONENTIAL, _PIECEWISE = range(3)
+
+
+class Beliefs(NamedTuple):
+    """A capacity. ``data`` has a row for each of its kind's vectors."""
+
+    kind: int
+    parameter: float
+    data: Floats
+
+
+class Curve(NamedTuple):
+    """A disutility. ``knots`` has a row (cost, disutility, slope) for each piece."""
+
+    kind: int
+    shape: float
+    scale: float
+    knots: Floats
+
+
+class Criterion(NamedTuple):
+    """ψ, with room to work in: a criterion serves one thread."""
+
+    v: Beliefs
+    w: Curve
+    order: Ints
+    weights: Floats
+
+
+def criterion(capacity: Capacity, w: Disutility) -> Criterion:
+    return Criterion(_beliefs(capacity), _curve(w), np.arange(capacity.size, dtype=np.int64), np.zeros(capacity.size))
+
+
+def _beliefs(capacity: Capacity) -> Beliefs:
+    if isinstance(capacity, kinds.Capped):
+        base, slack, cap = capacity.terms()
+        return Beliefs(_CAPPED, cap, np.array([base, slack]))
+    if isinstance(capacity, kinds.Distortion):
+        return Beliefs(_DISTORTION, real(capacity.exponent), np.array([capacity.p]))
+    if isinstance(capacity, kinds.Owa):
+        return Beliefs(_OWA, 0.0, np.array([np.diff(capacity.by_count)]))
+    if isinstance(capacity, kinds.Plausibility) and capacity.size > limits.TABLE_SCENARIOS:
+        return Beliefs(_MASSES, 0.0, np.column_stack([capacity.inside, capacity.mass]))
+    return Beliefs(_TABLE, 0.0, capacity.table().reshape(1, -1))
+
+
+def _curve(w: Disutility) -> Curve:
+    if isinstance(w, Piecewise):
+        xs, ys, slopes = w.knots
+        return Curve(_PIECEWISE, 0.0, 1.0, np.column_stack([xs[:-1], ys[:-1], slopes]))
+    if isinstance(w, Exponential) and real(w.rate):
+        return Curve(_EXPONENTIAL, real(w.rate) / w.reach, math.expm1(real(w.rate)), np.zeros((1, 3)))
+    return Curve(_POWER, real(w.exponent) if isinstance(w, Power) else 1.0, w.reach, np.zeros((1, 3)))
+
+
+@kernel_step
+def _power(base: float, exponent: float) -> float:
+    if exponent == 2:
+        return base * base
+    return base if exponent == 1 else math.pow(base, exponent)
+
+
+@kernel_step
+def _piece(w: Curve, cost: float) -> int:
+    piece = len(w.knots) - 1
+    while piece > 0 and w.knots[piece, 0] > cost:
+        piece -= 1
+    return piece
+
+
+@kernel_step
+def disutility(w: Curve, cost: float) -> float:
+    if w.kind == _POWER:
+        return _power(cost / w.scale, w.shape)
+    if w.kind == _EXPONENTIAL:
+        return math.expm1(w.shape * cost) / w.scale
+    piece = _piece(w, cost)
+    return float(w.knots[piece, 1] + w.knots[piece, 2] * (cost - w.knots[piece, 0]))
+
+
+@kernel_step
+def slope(w: Curve, cost: float) -> float:
+    if w.kind == _POWER:
+        return w.shape * _power(cost / w.scale, w.shape - 1) / w.scale
+    if w.kind == _EXPONENTIAL:
+        return w.shape * math.exp(w.shape * cost) / w.scale
+    return float(w.knots[_piece(w, cost), 2])
+
+
+@kernel_step
+def _sort_worst_first(order: Ints, costs: Floats) -> None:
+    # Insertion, from the last call's order: successive labels rank the scenarios almost alike.
+    for end in range(1, len(order)):
+        scenario, at = order[end], end
+        while at > 0 and costs[order[at - 1]] < costs[scenario]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = scenario
+
+
+@kernel_step
+def _marginals(v: Beliefs, order: Ints, weights: Floats) -> None:
+    """What each scenario adds to v, as they join in this order."""
+    size = len(order)
+    if v.kind == _DISTORTION:
+        rest, before = 0.0, 0.0
+        for rank in range(size - 1, -1, -1):
+            rest += v.data[0, order[rank]]
+            after = _power(rest, v.parameter)
+            weights[order[rank]], before = after - before, after
+    elif v.kind == _CAPPED:
+        left = v.parameter
+        for scenario in order:
+            taken = min(left, v.data[1, scenario])
+            weights[scenario] = v.data[0, scenario] + taken
+            left -= taken
+    elif v.kind == _TABLE:
+        event = 0
+        for scenario in order:
+            weights[scenario] = v.data[0, event | 1 << scenario] - v.data[0, event]
+            event |= 1 << scenario
+    else:
+        for rank in range(size):
+            weights[order[rank]] = v.data[0, rank] if v.kind == _OWA else 0.0
+        for row in range(len(v.data) if v.kind == _MASSES else 0):
+            rank = 0
+            while v.data[row, order[rank]] == 0:
+                rank += 1
+            weights[order[rank]] += v.data[row, size]
+
+
+@kernel_step
+def psi(rule: Criterion, costs: Floats) -> float:
+    """Equation 3. Leaves in ``rule.weights`` the probabilities that it amounts to."""
+    _sort_worst_first(rule.order, costs)
+    _marginals(rule.v, rule.order, rule.weights)
+    total = 0.0
+    for scenario in rule.order:
+        if rule.weights[scenario] > 0:
+            total += rule.weights[scenario] * disutility(rule.w, costs[scenario])
+    return total
+
+
+@kernel_step
+def tangent(rule: Criterion, costs: Floats, plane: Floats) -> None:
+    """After ``psi(rule, costs)``: a and b, with b last, such that ψ(x) ≥ a·x + b, with equality at ``costs``."""
+    size = len(rule.order)
+    plane[size] = 0.0
+    for i in range(size):
+        plane[i] = 0.0
+        if rule.weights[i] > 0:
+            plane[i] = rule.weights[i] * slope(rule.w, costs[i])
+            plane[size] += rule.weights[i] * disutility(rule.w, costs[i]) - plane[i] * costs[i]
+
+
+@kernel_step
+def dot(first: Floats, second: Floats) -> float:
+    """Over the length of the first."""
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total

@@ -1,0 +1,135 @@
+"""Solving an instance: the entry point, and the set-up of Algorithms 2 and 3."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import validation
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.values import Floats
+from choquet_gui.core.search import cache, heuristics, runner, scoring
+from choquet_gui.core.search.algorithm_2 import algorithm_2
+from choquet_gui.core.search.algorithm_3 import algorithm_3
+from choquet_gui.core.search.fast.search import fast_search
+from choquet_gui.core.search.graph import Graph
+from choquet_gui.core.search.heuristics import Heuristic
+from choquet_gui.core.search.labels import Problem
+from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Watch
+from choquet_gui.core.search.outcome import Outcome, core_vector
+from choquet_gui.core.search.records import NONE
+from choquet_gui.core.search.trace import Trace
+
+KERNELS = {"2": algorithm_2, "3": algorithm_3}
+OwnHeuristics = tuple[Heuristic | None, Heuristic | None]
+_warm: set[str] = set()
+
+
+def solve(
+    instance: Instance,
+    algorithm: str = "auto",
+    bound: str = "max-entropy",
+    heuristic_weight: float = 1.0,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    *,
+    memory_limit: int = MEMORY_LIMIT,
+    rule_1: bool | None = None,
+    rule_2: bool = True,
+    heuristic: Heuristic | None = None,
+    scalar_heuristic: Heuristic | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Find a path of least ψ from the start to a goal. docs/python.md describes each argument.
+
+    A search that is stopped returns status ``limit``, with its best path and a true lower bound. Raises
+    :class:`ChoquetError` if the instance is unfinished, if w overflows, or if Algorithm 3 does not apply.
+
+    >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], 0, [1], {"kind": "worst_case"})
+    >>> best = solve(roads, algorithm="2")
+    >>> best.status, best.arcs, best.certainty_equivalent
+    ('optimal', [1], 6.0)
+    """
+    options = Options(algorithm, bound, heuristic_weight, time_limit, gap, memory_limit, rule_1, rule_2)
+    return search(instance, options, 0, progress, should_stop, (heuristic, scalar_heuristic))[0]
+
+
+def search(
+    instance: Instance,
+    options: Options,
+    trace_limit: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    own: OwnHeuristics = (None, None),
+) -> tuple[Solution, Trace | None]:
+    """Solve, and record up to ``trace_limit`` events."""
+    validation.require_solvable(instance)
+    if options.algorithm == "auto" and (own[0] is not None or own[1] is not None):
+        raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
+    p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
+    algorithm = "2" if p is None else options.algorithm
+    warm_up(algorithm)
+    watch = Watch(options, progress, should_stop)
+    outcome = _run(algorithm, instance, p, options, watch, trace_limit, own)
+    scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
+    solution = outcome.conclude(scored, instance.capacity, options, watch)
+    if not trace_limit:
+        return solution, None
+    final = math.inf if solution.value is None else solution.value, solution.lower_bound or 0.0
+    return solution, Trace(outcome.recording(), instance.network.node_count, final)
+
+
+def warm_up(algorithm: str) -> None:
+    """Load or compile an algorithm's kernels, so that a time limit counts search alone."""
+    if algorithm not in _warm:
+        rows = [[0, 10], [10, 0], [6, 6], [7, 5.5], [0, 0]]
+        sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
+        options = Options(algorithm)
+        _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
+        if algorithm == "auto":
+            _run(algorithm, _needs_fitting(), np.full(6, 1 / 6), options, Watch(options), 0, (None, None))
+        cache.mark_compiled(algorithm)
+        _warm.add(algorithm)
+
+
+def _needs_fitting() -> Instance:
+    """A row of choices that are all equally good on average, which the first trial cannot settle."""
+    tails = np.arange(36) // 2
+    costs = np.random.default_rng(0).dirichlet(np.ones(6), len(tails))
+    return Instance.from_arrays(tails, tails + 1, costs, 0, [18], {"kind": "worst_case"})
+
+
+def _run(
+    algorithm: str, instance: Instance, p: Floats | None, options: Options, watch: Watch, log: int, own: OwnHeuristics
+) -> Outcome:
+    if algorithm == "auto" and p is not None:
+        return fast_search(instance, p, options, watch, log)
+    graph, size = Graph.of(instance), len(instance.scenarios)
+    direction = np.full(size, 1 / size) if p is None else p
+    tree = graph.tree(graph.weigh(direction))
+    reachable = tree.distance[graph.start] < math.inf
+    floor = float(instance.disutility(tree.distance[graph.start])) if reachable and p is not None else 0.0
+    scalar = heuristics.weighted(tree.distance, options.heuristic_weight)
+    vectors = np.zeros((0, size))
+    if algorithm == "2" and own[0] is None:
+        vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch), options.heuristic_weight)
+    estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)
+    estimates = heuristics.overridden(estimates, instance.network.ids, *own)
+    criterion = scoring.criterion(instance.capacity, instance.disutility)
+    problem = Problem(graph.outgoing, graph.role, graph.start, criterion, estimates, runner.rules(options))
+    run = runner.Runner(KERNELS[algorithm], problem, options, watch, log)
+    stopped_by = run.run(options.step_limit)
+    outcome = Outcome(algorithm, None, max(floor, float(run.state["lower"])), stopped_by, p, run)
+    if not reachable:
+        return replace(outcome, stopped_by=None)
+    if run.state["best"] != NONE:
+        return replace(outcome, arcs=run.arcs_to(int(run.state["best"])))
+    # The search was stopped before its first path, or w overflows on all: the heuristic's own path stands in.
+    arcs = graph.path(tree, graph.start)
+    if not stopped_by and instance.value(instance.path_costs(arcs)) < math.inf:
+        raise ChoquetError("heuristic: it rules out every path, though a goal can be reached. It must be optimistic.")
+    return replace(outcome, arcs=arcs)

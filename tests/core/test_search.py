@@ -1,0 +1,225 @@
+import itertools
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.milp import solve_milp
+from choquet_gui import core
+from choquet_gui.core.search import records, solver
+from choquet_gui.core.search.options import Options
+from tests import support
+from tests.support import CASES, NETWORKS, case, needs_networks, random_document
+
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+ALGORITHMS = ["2", "3", "auto"]
+seeds = st.integers(0, 2**32)
+
+
+def assert_optimal(solution, document):
+    best = support.optimum(document)
+    if best is None:
+        assert (solution.status, solution.path) == ("unreachable", None)
+        return
+    assert solution.status == "optimal"
+    assert solution.arcs in [arcs for arcs, _ in support.all_paths(document)]
+    assert solution.value == pytest.approx(best, rel=1e-9, abs=1e-14 * support.w_of(document, max(solution.costs)))
+    assert solution.lower_bound == solution.value
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("name", EXPECTED)
+def test_cases(name, algorithm):
+    instance, expected = core.load(CASES / name), EXPECTED[name]
+    if algorithm not in expected["algorithms"]:
+        with pytest.raises(core.ChoquetError, match=r"Algorithm 3 needs .* is not (concave|convex)"):
+            core.solve(instance, algorithm)
+        return
+    for bound, gamma in itertools.product(["max-entropy", "shapley"], [1, 0.7, 0]):
+        solution = core.solve(instance, algorithm, bound, gamma)
+        assert solution.status == expected["status"]
+        assert solution.value == pytest.approx(expected.get("value"))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@given(seeds, st.sampled_from(["max-entropy", "shapley"]), st.sampled_from([1, 0.8, 0]), st.booleans(), st.booleans())
+def test_equals_enumeration(algorithm, seed, bound, gamma, rule_1, rule_2):
+    document = random_document(seed)
+    instance = core.Instance.from_dict(document)
+    rules = {"rule_1": rule_1, "rule_2": rule_2 or algorithm == "auto"}
+    assert_optimal(core.solve(instance, algorithm, bound, gamma, **rules), document)
+
+
+@given(seeds, st.sampled_from(["2", "auto"]))
+def test_exact_without_proposition_1(seed, algorithm):
+    document = random_document(seed, cautious=False)
+    assert_optimal(core.solve(core.Instance.from_dict(document), algorithm), document)
+
+
+@pytest.mark.parametrize("algorithm", ["2", "3"])
+@given(seeds, st.booleans())
+def test_exact_under_inconsistent_sets_of_heuristics(algorithm, seed, rule_1):
+    document, random = random_document(seed), np.random.default_rng(seed)
+    sets = {
+        node["id"]: [np.multiply(costs, gamma) for _, costs in support.all_paths(document, node["id"])]
+        for node, gamma in zip(document["nodes"], random.choice([0, 0.4, 0.8, 1], 10), strict=False)
+    }
+    assert_optimal(core.solve(core.Instance.from_dict(document), algorithm, heuristic=sets, rule_1=rule_1), document)
+
+
+@given(seeds, st.sampled_from([1, 0.6, None]))
+def test_algorithm_3_ranks_paths_as_networkx_does(seed, gamma):
+    document = random_document(seed, simple=True)
+    instance = core.Instance.from_dict(document)
+    p = core.check(instance)["max_entropy"]
+    graph = nx.DiGraph()
+    graph.add_nodes_from(node["id"] for node in document["nodes"])
+    graph.add_weighted_edges_from((arc["from"], arc["to"], np.dot(p, arc["costs"])) for arc in document["arcs"])
+    ends = document["start"], document["goals"][0]
+    ranked = list(nx.shortest_simple_paths(graph, *ends, "weight")) if nx.has_path(graph, *ends) else []
+    distances = nx.shortest_path_length(graph, target=ends[1], weight="weight")
+    random = np.random.default_rng(seed)
+    own = {node: distance * (gamma or random.random()) for node, distance in distances.items()}
+
+    _, trace = solver.search(instance, Options("3", rule_2=False), 10**6, own=(None, own))
+
+    found = trace.label[np.isin(trace.event, [records.Event.PATH_FOUND, records.Event.INCUMBENT])]
+    paths = [instance.network.ids[trace.node[trace.lineage(label)]].tolist() for label in found]
+    assert sorted(paths) == sorted(ranked)
+    assert trace.scalar[found] == pytest.approx([nx.path_weight(graph, path, "weight") for path in ranked], rel=1e-9)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@given(seeds, st.integers(1, 40), st.booleans())
+def test_a_stopped_search_has_a_path_and_a_true_bound(algorithm, seed, steps, rule_1):
+    document = random_document(seed)
+    options = Options(algorithm, heuristic_weight=0.7, rule_1=rule_1, step_limit=steps)
+    solution, _ = solver.search(core.Instance.from_dict(document), options)
+    if solution.status != "limit":
+        assert_optimal(solution, document)
+    else:
+        assert solution.lower_bound <= support.optimum(document) * (1 + 1e-13) <= solution.value * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("kind", support.CAPACITY_KINDS)
+@pytest.mark.parametrize("seed", range(4))
+def test_fast_search_equals_algorithm_2_on_grids(kind, seed):
+    random, names = np.random.default_rng(seed), list("abcdef")
+    network = core.generate("grid", 13, scenarios=6, seed=seed).network
+    beliefs = support.random_capacity(random, kind, names), support.random_disutility(random, 50)
+    costs = network.costs // (1, 30)[seed % 2]
+    instance = core.Instance.from_arrays(network.tails, network.heads, costs, 0, [168], *beliefs, scenarios=names)
+    fast, trace = solver.search(instance, Options(), 10**6)
+    best = core.solve(instance, "2").value
+    assert fast.value == pytest.approx(best, rel=1e-10)
+    assert trace.lower.max() <= best * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fast_search_equals_enumeration_after_failed_trials(seed):
+    costs = np.random.default_rng(seed).dirichlet(np.ones(6), 32)
+    tails = np.arange(32) // 2
+    instance = core.Instance.from_arrays(tails, tails + 1, costs, 0, [16], {"kind": "worst_case"})
+    choices = np.arange(2**16)[:, None] >> np.arange(16) & 1
+    best = (choices @ costs[1::2] + (1 - choices) @ costs[::2]).max(axis=1).min()
+    solution, trace = solver.search(instance, Options(), 10**6)
+    assert any(one.labels for one in trace.rounds)
+    assert solution.certainty_equivalent == pytest.approx(best, rel=1e-12)
+
+
+@pytest.mark.parametrize("scenarios", [3, 5, 8])
+def test_fast_search_equals_a_milp(scenarios):
+    instance = core.generate("grid", 10, scenarios=scenarios, seed=scenarios, exponent=1)
+    assert core.solve(instance).value == pytest.approx(solve_milp(instance).value, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", support.CAPACITY_KINDS[1:])
+def test_many_scenarios(kind):
+    random, names = np.random.default_rng(1), [f"s{i}" for i in range(70)]
+    document = case("kind-owa") | {"scenarios": names, "capacity": support.random_capacity(random, kind, names)}
+    document["disutility"] = {"kind": "power", "exponent": 2}
+    for arc in document["arcs"]:
+        arc["costs"] = random.integers(0, 9, len(names)).tolist()
+    assert len(support.all_paths(document)) > 3
+    for algorithm, bound in itertools.product(ALGORITHMS, ["max-entropy", "shapley"]):
+        assert_optimal(core.solve(core.Instance.from_dict(document), algorithm, bound), document)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    ("limit", "reason"),
+    [
+        ({"time_limit": 0}, "time"),
+        ({"memory_limit": 20_000}, "memory"),
+        ({"should_stop": lambda: True}, "cancelled"),
+    ],
+)
+def test_limits(algorithm, limit, reason):
+    instance = core.generate("grid", 16, scenarios=10, capacity="worst-case")
+    solution = core.solve(instance, algorithm, **limit)
+    assert (solution.status, solution.details["stopped_by"]) == ("limit", reason)
+    assert 0 < solution.lower_bound <= core.solve(instance).value <= solution.value
+
+
+@pytest.mark.parametrize("algorithm", ["3", "auto"])
+def test_gap_and_progress(algorithm):
+    instance, seen = core.generate("grid", 20, scenarios=6), []
+    solution = core.solve(instance, algorithm, gap=0.1, progress=seen.append)
+    assert (solution.status, solution.details["stopped_by"]) == ("limit", "gap")
+    assert 0 < solution.gap <= 0.1
+    best = core.solve(instance, progress=seen.append).value
+    assert len(seen) > 3
+    assert all(one.lower_bound <= best * (1 + 1e-12) and one.incumbent >= best * (1 - 1e-12) for one in seen)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(("scale", "word"), [(1e-3, "overflows"), (1e9, "underflows")])
+def test_w_out_of_range_is_an_error_not_a_result(algorithm, scale, word):
+    document = case("example-2") | {"disutility": {"kind": "power", "exponent": 200, "scale": scale}}
+    with pytest.raises(core.ChoquetError, match=word):
+        core.solve(core.Instance.from_dict(document), algorithm)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_overflow_on_bad_paths_alone_does_no_harm(algorithm):
+    w = {"kind": "exponential", "rate": 1, "scale": 1}
+    instance = core.Instance.from_arrays([0, 0], [1, 1], [[0, 800], [500, 500]], 0, [1], {"kind": "worst_case"}, w)
+    assert core.solve(instance, algorithm).arcs == [1]
+
+
+def test_warming_up_compiles_every_kernel():
+    from choquet_gui.core.search.fast import fitting
+
+    _, trace = solver.search(solver._needs_fitting(), Options(), 10)
+    assert any(one.labels for one in trace.rounds)
+    core.solve(core.generate("grid", 30, scenarios=8, capacity="v2"))
+    assert [len(kernel.signatures) for kernel in (fitting._fit, solver.algorithm_2)] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"algorithm": "4"}, "algorithm: '4' is unknown"),
+        ({"heuristic_weight": 1.5}, "heuristic weight: 1.5 is out of range"),
+        ({"time_limit": float("nan")}, "time limit: NaN"),
+        ({"algorithm": "2", "heuristic": {"s": [1, 2, 3]}}, "heuristic, node 's'"),
+        ({"algorithm": "2", "heuristic": {"nowhere": [1, 2]}}, "no node 'nowhere'"),
+        ({"algorithm": "2", "heuristic": {"s": []}}, "rules out every path"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(core.ChoquetError, match=message):
+        core.solve(core.load(CASES / "example-2.json"), **options)
+
+
+@needs_networks
+@pytest.mark.parametrize("name", ["sioux-falls.json", "chicago-sketch.json", "chicago-regional.json"])
+def test_real_cities(name):
+    instance, expected = core.load(NETWORKS / name), json.loads((NETWORKS / "expected.json").read_text())[name]
+    for algorithm in ALGORITHMS:
+        assert core.solve(instance, algorithm, rule_1=True).value == pytest.approx(expected["value"], rel=1e-12)
+    plain = core.solve(instance, "3", memory_limit=2**24)
+    assert plain.lower_bound <= expected["value"] * (1 + 1e-12) <= plain.value * (1 + 1e-9)
