@@ -16,6 +16,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
 
 KINDS = {"paper": "The paper's random graph", "grid": "Grid", "roads": "Road-like map"}
+USUAL_SIZES = {"paper": 20, "grid": 30, "roads": 400}
 CAPACITIES = {"v1": "v₁, a distorted probability", "v2": "v₂, a random plausibility", "worst-case": "Worst case"}
 _ALL_EVENTS_UP_TO = 10
 
@@ -87,8 +88,8 @@ def _capacity(name: str, size: int, random: np.random.Generator) -> Capacity:
 def _paper(size: int, scenarios: int, density: float, random: np.random.Generator) -> _Drawn:
     rows = [random.choice(size - 1, count, replace=False) for count in random.binomial(size - 1, density, size)]
     tails = np.repeat(np.arange(size), [len(row) for row in rows])
-    heads = np.concatenate([np.sort(row) for row in rows])
-    heads += heads >= tails
+    others = np.concatenate([np.sort(row) for row in rows])
+    heads = (others + (others >= tails)).astype(np.int32)
     costs = random.integers(0, 101, (len(tails), scenarios), dtype=np.int8).astype(np.float64)
     turn = np.arange(size) * (2 * math.pi / size)
     return _Drawn(tails, heads, costs, (25 * size * np.column_stack([-np.cos(turn), np.sin(turn)])).round(2), 100)

@@ -139,11 +139,9 @@ def test_fast_search_equals_a_milp(scenarios):
 @pytest.mark.parametrize("kind", support.CAPACITY_KINDS[1:])
 def test_many_scenarios(kind):
     random, names = np.random.default_rng(1), [f"s{i}" for i in range(70)]
-    document = case("kind-owa") | {"scenarios": names, "capacity": support.random_capacity(random, kind, names)}
+    document = case("parallel-arcs") | {"scenarios": names, "capacity": support.random_capacity(random, kind, names)}
     document["disutility"] = {"kind": "power", "exponent": 2}
-    for arc in document["arcs"]:
-        arc["costs"] = random.integers(0, 9, len(names)).tolist()
-    assert len(support.all_paths(document)) > 3
+    document["arcs"] = [{"from": "s", "to": "t", "costs": row} for row in random.integers(0, 9, (12, 70)).tolist()]
     for algorithm, bound in itertools.product(ALGORITHMS, ["max-entropy", "shapley"]):
         assert_optimal(core.solve(core.Instance.from_dict(document), algorithm, bound), document)
 

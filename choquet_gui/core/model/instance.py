@@ -1,6 +1,6 @@
 """An instance: a network, its scenarios, a start, goals, a capacity and a disutility."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import network_codec, values
+from choquet_gui.core.model import network_codec, networkx_graphs, values
 from choquet_gui.core.model.background import Background
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Distortion
@@ -49,6 +49,7 @@ class Instance:
     notes: str = ""
     background: Background | None = None
     extras: Mapping[str, Any] = field(default_factory=dict)
+    keys: networkx_graphs.Keys | None = None
 
     def __repr__(self) -> str:
         sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
@@ -123,6 +124,51 @@ class Instance:
         beliefs = read_capacity(capacity, names), read_disutility(disutility)
         ends = None if start is None else int(start), tuple(dict.fromkeys(last.tolist()))
         return cls(network, names, *beliefs, *ends, name=name).indexed()
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        scenarios: Sequence[str] | str | None = None,
+        start: Hashable = None,
+        goals: Iterable[Hashable] | None = None,
+        capacity: CapacityLike = None,
+        disutility: DisutilityLike = None,
+    ) -> "Instance":
+        """Build from any NetworkX graph; an undirected edge gives an arc each way.
+
+        ``scenarios`` names the edge attributes that hold the costs, or one attribute that holds a vector of them.
+        What is left out comes from ``graph.graph``, as :meth:`to_networkx` writes it, or is as in
+        :meth:`from_arrays`. Solutions name the graph's own nodes in ``path`` and its edges in ``edges``.
+        """
+        given = {"scenarios": scenarios, "start": start, "goals": goals, "capacity": capacity, "disutility": disutility}
+        facts: dict[str, Any] = {key: graph.graph.get(key) if value is None else value for key, value in given.items()}
+        asked = facts["scenarios"] or "weight"
+        attributes = [asked] if isinstance(asked, str) else list(asked)
+        parts, keys = networkx_graphs.read_graph(graph, attributes)
+        size = len(parts["arcs"][0]["costs"]) if parts["arcs"] else len(attributes)
+        names = read_scenarios(attributes if size == len(attributes) else list(range(1, size + 1)))
+        geographic = str(graph.graph.get("crs")).casefold() == "epsg:4326"
+        network = network_codec.read_network(parts | {"geographic": geographic}, names)
+        beliefs = read_capacity(facts["capacity"], names), read_disutility(facts["disutility"])
+        instance = cls(network, names, *beliefs, name=str(graph.name), keys=keys)
+        first = None if facts["start"] is None else str(facts["start"])
+        return instance.with_ends(first, map(str, facts["goals"] or ())).indexed()
+
+    def to_networkx(self) -> Any:
+        """A ``MultiDiGraph`` with an edge attribute for each scenario, and the rest in ``graph.graph``."""
+        nodes, document = self.node_names, self.parts()
+        facts = {key: document[key] for key in ("name", "scenarios", "capacity", "disutility")}
+        facts |= {"goals": [nodes[goal] for goal in self.goals]} | (
+            {"crs": "epsg:4326"} if self.network.geographic else {}
+        )
+        facts |= {} if self.start is None else {"start": nodes[self.start]}
+        return networkx_graphs.write_graph(self.network, self.scenarios, self.keys, facts)
+
+    @property
+    def node_names(self) -> Any:
+        """What the caller calls each node: its id, or its NetworkX node."""
+        return self.keys.nodes if self.keys else self.network.ids
 
     def indexed(self) -> "Instance":
         """This instance, with its adjacency arrays built."""

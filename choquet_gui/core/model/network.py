@@ -122,6 +122,11 @@ class Network:
         """Each id's position."""
         return dict(zip(self.ids.tolist(), range(self.node_count), strict=True))
 
+    def full_shape(self, arc: int) -> Floats | None:
+        """All the points of an arc that is not straight, its ends included."""
+        shape = self.shapes[arc]
+        return None if shape is None else np.vstack([self.xy[self.tails[arc]], shape, self.xy[self.heads[arc]]])
+
     def arc_name(self, arc: int) -> str:
         return f"{self.ids[self.tails[arc]]} → {self.ids[self.heads[arc]]}"
 

@@ -151,8 +151,10 @@ def arc_records(network: Network) -> Iterator[dict[str, Any]]:
     for begin in range(0, network.arc_count, _BLOCK):
         block = slice(begin, begin + _BLOCK)
         ends = network.ids[network.tails[block]], network.ids[network.heads[block]]
-        rest = plain_rows(network.costs[block]), network.shapes[block], network.arc_extras[block]
-        for tail, head, costs, shape, extras in zip(*ends, *rest, strict=True):
+        rows, shapes = plain_rows(network.costs[block]), network.shapes[block]
+        for tail, head, costs, shape, extras in zip(
+            ends[0], ends[1], rows, shapes, network.arc_extras[block], strict=True
+        ):
             arc = {"from": tail, "to": head, "costs": costs}
             if shape is not None:
                 arc["shape"] = plain_rows(shape)

@@ -36,6 +36,8 @@ class Solution:
     lower_bound: float | None = None
     certainty_equivalent: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    edges: list[tuple[Any, ...]] | None = None
+    """For an instance from NetworkX, the graph's own edges along the path."""
 
     @classmethod
     def scored(cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility) -> "Solution":
@@ -45,8 +47,9 @@ class Solution:
 
     @classmethod
     def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
-        path = instance.network.ids[instance.path_nodes(arcs)].tolist()
-        return cls.scored(path, list(arcs), instance.path_costs(arcs), instance.capacity, instance.disutility)
+        path = [instance.node_names[node] for node in instance.path_nodes(arcs)]
+        scored = cls.scored(path, list(arcs), instance.path_costs(arcs), instance.capacity, instance.disutility)
+        return replace(scored, edges=[instance.keys.edges[arc] for arc in arcs]) if instance.keys else scored
 
     @property
     def gap(self) -> float | None:
@@ -58,7 +61,7 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The ``solution`` block."""
         block = {key: list(part) if isinstance(part, list) else part for key, part in vars(self).items()}
-        del block["details"]
+        del block["details"], block["edges"]
         if self.path is not None:
             block["path"] = [str(node) for node in self.path]
         return {key: part for key, part in block.items() if part is not None} | dict(self.details)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Typed: TypeAlias = int | float | str
 """A number as its author wrote it: 0.25, or the text "1/4"."""

@@ -42,7 +42,7 @@ def grown(array: NDArray[Any], rows: int) -> NDArray[Any]:
 
 
 def new_nodes(count: int) -> records.Records:
-    return np.full((count, len(records.NODE)), NONE, dtype=np.int32).view(records.NODE).ravel()
+    return np.full((count, records.NODE.itemsize // 4), NONE, dtype=np.int32).view(records.NODE).ravel()
 
 
 class Runner:

@@ -86,7 +86,7 @@ def search(
 def warm_up(algorithm: str) -> None:
     """Load or compile an algorithm's kernels, so that a time limit counts search alone."""
     if algorithm not in _warm:
-        rows = [[0, 10], [10, 0], [6, 6], [7, 5.5], [0, 0]]
+        rows = [[0, 20], [20, 0], [12, 12], [14, 11], [0, 0]]
         sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
         options = Options(algorithm)
         _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
@@ -114,11 +114,11 @@ def _run(
     reachable = tree.distance[graph.start] < math.inf
     floor = float(instance.disutility(tree.distance[graph.start])) if reachable and p is not None else 0.0
     scalar = heuristics.weighted(tree.distance, options.heuristic_weight)
-    vectors = np.zeros((0, size))
+    vectors: Floats = np.zeros((0, size))
     if algorithm == "2" and own[0] is None:
         vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch), options.heuristic_weight)
     estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)
-    estimates = heuristics.overridden(estimates, instance.network.ids, *own)
+    estimates = heuristics.overridden(estimates, instance.node_names, *own)
     criterion = scoring.criterion(instance.capacity, instance.disutility)
     problem = Problem(graph.outgoing, graph.role, graph.start, criterion, estimates, runner.rules(options))
     run = runner.Runner(KERNELS[algorithm], problem, options, watch, log)

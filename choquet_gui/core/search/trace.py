@@ -92,6 +92,9 @@ class Trace:
         self.pruned_by, self.pruned_for = first_time(PRUNINGS, "event", NONE), first_time(PRUNINGS, "other", NONE)
         expanded = first_time([Event.EXPANDED])
         self._closers = np.flatnonzero(expanded != NEVER) if self.algorithm == "3" else np.zeros(0, dtype=np.int64)
+        order = np.flatnonzero(self.made < self.left_open)[::-1]
+        order = order[np.argsort(self.bound[order], kind="stable")]
+        self._by_bound = order, self.made[order], self.left_open[order]
         self._closing_order = np.argsort(self.closed, kind="stable")
 
     def _index_steps(self, final_lower: float) -> None:
@@ -125,7 +128,9 @@ class Trace:
         return self.log[self._rows[step] : self._rows[step + 1]]
 
     def open_at(self, step: int) -> Ints:
-        return np.flatnonzero(self.left_open[: self.made_count[step]] > step)
+        """The least bound first."""
+        order, made, left = self._by_bound
+        return order[(made <= step) & (left > step)]
 
     def closed_at(self, step: int) -> Ints:
         """In the order of closing."""

@@ -20,7 +20,6 @@ from choquet_gui.core.search.labels import Store
 from choquet_gui.core.search.records import NONE, PRUNED, Records
 from choquet_gui.core.search.scoring import Criterion, dot
 
-
 _ROUNDS = 14
 
 
@@ -87,7 +86,7 @@ def _fit(
 @kernel_step
 def _complete(space: _Workspace, node: int, so_far: Floats) -> None:
     """Set ``path`` to a label's costs plus those of its shortest way on under ``plane``."""
-    graphs.weigh_arcs(space.incoming.costs, space.plane, space.weights, np.int64(0), len(space.weights))
+    graphs.weigh_arcs(space.incoming.costs, space.plane, space.weights, 0, len(space.weights))
     graphs.reverse_dijkstra(space.incoming, space.role, space.goals, space.weights, node, space.tree, space.queue)
     for i in range(len(so_far)):
         space.path[i] = so_far[i]

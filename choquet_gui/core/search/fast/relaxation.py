@@ -36,8 +36,8 @@ class Relaxation:
         self.criterion = scoring.criterion(instance.capacity, instance.disutility)
         self.incumbent, self.lower = math.inf, 0.0
         self.best_arcs: Ints | None = None
-        self.best_costs = np.zeros(len(instance.scenarios))
-        self.best_plane = np.zeros(len(instance.scenarios) + 1)
+        self.best_costs: Floats = np.zeros(len(instance.scenarios))
+        self.best_plane: Floats = np.zeros(len(instance.scenarios) + 1)
         self.planes: list[Floats] = []
         self.rounds: list[Round] = []
         self._game = master.new_game(0, math.inf)

@@ -1,0 +1,1 @@
+"""What helps to build an instance and to understand its answer."""

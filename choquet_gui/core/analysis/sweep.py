@@ -1,0 +1,70 @@
+"""Which path wins as one parameter goes from neutral to fully cautious."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from choquet_gui.core.analysis.routes import Route, neutral_probabilities
+from choquet_gui.core.model.capacity_kinds import Contamination, Cvar, Distortion
+from choquet_gui.core.model.disutility import Power
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.values import Floats, real
+
+POINTS = 41
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """The field of a capacity kind or of w that is varied."""
+
+    title: str
+    kind: type
+    field: str
+    neutral: float
+    cautious: float
+
+    def current(self, instance: Instance) -> float | None:
+        part = instance.disutility if self.kind is Power else instance.capacity
+        return real(getattr(part, self.field)) if isinstance(part, self.kind) else None
+
+    def at(self, instance: Instance, value: float, scale: float) -> Instance:
+        if self.kind is Power:
+            return replace(instance, disutility=Power(value, scale))
+        p = neutral_probabilities(instance.capacity)
+        return replace(instance, capacity=self.kind(tuple((p / p.sum()).tolist()), value))
+
+
+PARAMETERS = (
+    Parameter("Share given to the worst case, ε", Contamination, "epsilon", 0, 1),
+    Parameter("Exponent of the distortion, k", Distortion, "exponent", 1, 11),
+    Parameter("Tail that counts, α", Cvar, "tail", 1, 0.01),
+    Parameter("Exponent of the disutility", Power, "exponent", 1, 21),
+)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """``winners`` has a position in ``routes`` for each value; ``equivalents`` has a row for each route."""
+
+    parameter: Parameter
+    values: Floats
+    routes: list[Route]
+    winners: list[int]
+    proved: list[bool]
+    equivalents: Floats
+
+
+def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Callable[[Instance], Solution]) -> Sweep:
+    values = np.linspace(parameter.neutral, parameter.cautious, POINTS).round(6)
+    variants = [parameter.at(instance, value, max(best.costs or [0]) or 1) for value in values.tolist()]
+    found = [solve(variant) for variant in variants]
+    paths = list(dict.fromkeys(tuple(one.arcs or ()) for one in found))
+    equivalents = np.array([[Solution.of_path(v, path).certainty_equivalent for v in variants] for path in paths])
+    # Of tied paths the one met first wins, so that ties do not show as changes.
+    winners = (equivalents <= equivalents.min(axis=0) * (1 + 1e-12)).argmax(axis=0)
+    kept, winners = np.unique(winners, return_inverse=True)
+    routes = [Route.of(instance, "sweep", f"Path {rank + 1}", paths[index]) for rank, index in enumerate(kept)]
+    proved = [one.status == "optimal" for one in found]
+    return Sweep(parameter, values, routes, winners.tolist(), proved, equivalents[kept])
