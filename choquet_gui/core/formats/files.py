@@ -3,11 +3,12 @@
 import codecs
 import contextlib
 import gzip
+import itertools
 import os
 import shutil
 import uuid
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -49,18 +50,18 @@ def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
     """A file's contents, unpacked if it is gzipped."""
     try:
         with open(path, "rb") as file:
-            _check_length(path, os.fstat(file.fileno()).st_size)
+            check_length(path, os.fstat(file.fileno()).st_size)
             if file.peek(2)[:2] != b"\x1f\x8b":
                 # A pipe has no size to check beforehand.
                 chunks = []
                 while chunk := file.read(max(os.fstat(file.fileno()).st_size, _CHUNK)):
                     chunks.append(chunk)
-                    _check_length(path, sum(map(len, chunks)))
+                    check_length(path, sum(map(len, chunks)))
                 return b"".join(chunks)
             # Measured first and kept only afterwards, so that a small file that unpacks hugely takes no memory.
             with gzip.open(file) as unpacked:
                 while unpacked.read(_CHUNK):
-                    _check_length(path, unpacked.tell())
+                    check_length(path, unpacked.tell())
                     tick()
                 unpacked.seek(0)
                 return unpacked.read()
@@ -70,7 +71,7 @@ def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
         raise ChoquetError(f"{path}: cannot be read: {error.strerror}. Check the name and the permissions.") from error
 
 
-def _check_length(path: PathLike, length: int) -> None:
+def check_length(path: PathLike, length: int) -> None:
     if length > limits.FILE_BYTES:
         raise ChoquetError(
             f"{Path(path).name}: it holds more than the limit of {limits.FILE_BYTES / 2**30:g} GiB. Use a smaller file."
@@ -126,3 +127,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def write_lines(path: PathLike, lines: Iterable[str], tick: Tick) -> None:
+    pending = iter(lines)
+    with replacing(path) as file:
+        while batch := list(itertools.islice(pending, 4096)):
+            file.write(("\n".join(batch) + "\n").encode())
+            tick()

@@ -1,0 +1,344 @@
+import gzip
+import io
+import json
+import zipfile
+
+import networkx as nx
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from choquet_gui import core
+from choquet_gui.core.analysis import alternatives, layout
+from choquet_gui.core.formats import capacity_csv, geojson, networks
+from choquet_gui.core.formats.source import ImportOptions, Reading
+from tests import support
+from tests.support import NETWORKS, needs_networks
+
+CLEAN = "from,to,dry,rain\n007,NA,1.5,2\nNA,Été,3,1250\n"
+ARCS = [("007", "NA", [1.5, 2]), ("NA", "Été", [3, 1250])]
+TNTP = (
+    "<NUMBER OF NODES> 4\n<FIRST THRU NODE> 2\n<NUMBER OF LINKS> 3\n<END OF METADATA>\n\n"
+    "~\tinit\tterm\tcapacity\tlength\tFree Flow Time\tb\tpower\tToll\t;\n"
+    "\t1\t2\t100\t7\t1.5\t0.15\t4\t9\t;\n\t2\t3\t100\t8\t0\t0.15\t4\t0\t;\n\t2\t3\t100\t9\t2\t1\t2\t0\t;\n"
+)
+GRAPHML = (
+    '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><key id="w" '
+    'for="edge" attr.name="weight"><default>1</default></key>'
+    '<key id="x" for="node" attr.name="x"/><key id="y" for="node" attr.name="y"/><graph edgedefault="undirected">'
+    '<node id="a"><data key="x">1</data><data key="y">2</data></node><node id="b"/><edge source="a" target="b"/>'
+    '<edge source="b" target="a" directed="true"><data key="w">2.5</data></edge></graph></graphml>'
+)
+DIMACS = "c roads\np sp 3 2\na 1 2 5\na 2 3 7\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(contents, beside=(), **options):
+        contents = contents if isinstance(contents, dict) else {"roads.csv": contents}
+        for name, content in (contents | dict(beside)).items():
+            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        read.reading = Reading(ImportOptions(**options))
+        return networks.read([tmp_path / name for name in contents], read.reading)
+
+    return read
+
+
+def arcs(instance):
+    return [(arc["from"], arc["to"], arc["costs"]) for arc in instance.to_dict()["arcs"]]
+
+
+def workbook(**sheets):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        for cell in (cell for row in sheet for cell in row if cell.value == 7):
+            cell.number_format = "000"
+    book.save(data)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", "\n,,,\n", ",\n")),
+        *(CLEAN.replace(",", separator) for separator in ("\t", "|", " , ", "  ", ";")),
+        CLEAN.replace(",", ";").replace("1.5", "1,5").replace("1250", "1.250"),
+        CLEAN.replace("1250", '"1,250"'),
+        CLEAN.replace("1250", "1\u00a0250"),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        "Roads, 2024; draft\n\n" + CLEAN,
+        CLEAN.replace("from,to", "SOURCE,Target"),
+        CLEAN.replace("from,to", "u,v"),
+        CLEAN.replace("from,to", "von,nach"),
+        '"Destination","dry","Origin","rain"\n"NA","1.5","007","2"\n"Été","3","NA","1250"',
+        ",from,to,dry,rain,street\n0,007,NA,1.5,2,High St\n1,NA,Été,3,1250,\n",
+        "from,to,scenario,cost\n007,NA,dry,1.5\nNA,Été,dry,3\nNA,Été,rain,1250\n007,NA,rain,2\n",
+        gzip.compress(CLEAN.encode()),
+        {
+            "roads.xlsx": workbook(
+                arcs=[["Title"], [], ["from", "to", "dry", "rain"], [7, "NA", 1.5, 2], ["NA", "Été", "3", 1250]]
+            )
+        },
+    ],
+)
+def test_tables_as_people_save_them(read, content):
+    instance = read(content)
+    assert (arcs(instance), instance.scenarios) == (ARCS, ("dry", "rain"))
+    assert instance.capacity.to_dict(instance.scenarios) == {
+        "kind": "distortion",
+        "probabilities": [0.5, 0.5],
+        "exponent": 2,
+    }
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("a,b,,2", "row 4, column 'dry': the cost is blank"),
+        ("a,b,1", "row 4, column 'rain': the cost is blank"),
+        ("a,b,1,-3", "row 4, column 'rain': cost -3 is negative"),
+        ("a,b,1,NaN", "row 4, column 'rain': 'NaN' is not a number"),
+        ("a,b,1,1_0", "row 4, column 'rain': '1_0' is not a number"),
+        ("a,b,1,inf", "row 4, column 'rain': the cost is infinite, but not in every scenario"),
+        ("a,b,1e999,1e999", "row 4, column 'dry': '1e999' is too large"),
+        ("a,b,1,5,2", "row 4: it has 5 cells for 4 columns"),
+        (",b,1,2", "row 4: the node that the arc runs from is blank"),
+    ],
+)
+def test_a_bad_row_is_an_error_or_is_listed(read, row, message):
+    with pytest.raises(core.ChoquetError, match=f"^roads.csv, {message}.*--skip-bad-rows"):
+        read(CLEAN + row)
+    assert arcs(read(CLEAN + row, skip_bad_rows=True)) == ARCS
+    assert [message in fault for fault in read.reading.bad_rows] == [True]
+
+
+def test_an_ambiguous_number_names_the_option_that_settles_it(read):
+    text = 'from,to,t\na,b,"1,250"\n'
+    with pytest.raises(core.ChoquetError, match=r"row 2, column 't': '1,250' is ambiguous.*--decimal"):
+        read(text)
+    assert [arcs(read(text, decimal=mark))[0][2] for mark in ("point", "comma")] == [[1250], [1.25]]
+
+
+def test_nothing_is_dropped_without_a_word(read):
+    assert len(arcs(read("from,to,t,id,street\na,b,1,1,x\na,b,1,2,y\nb,c,inf,3,z\nb,d,∞,4,z\n"))) == 2
+    assert read.reading.remarks == [
+        "Columns not used as scenarios: id, street.",
+        "Closed roads (infinite in every scenario) left out: 2.",
+        "Arcs that run parallel to another, all kept: 1.",
+    ]
+
+
+def test_the_long_form_keeps_parallel_arcs_and_misses_no_cost(read):
+    text = "from,to,scenario,cost\na,b,x,1\na,b,y,2\na,b,x,3\n"
+    with pytest.raises(core.ChoquetError, match=r"row 4, column 'y': .* has no row with this cost for the arc a → b"):
+        read(text)
+    assert arcs(read(text + "a,b,y,4\n")) == [("a", "b", [1, 2]), ("a", "b", [3, 4])]
+
+
+def test_node_tables(read, tmp_path):
+    nodes = "Name;Lat;Lon\n007;48,85;2,35\nNA;48,86;2,36\nalone;48,87;2,3\n"
+    for instance in read({"places.csv": nodes, "roads.csv": CLEAN}), read(CLEAN, nodes=tmp_path / "places.csv"):
+        assert instance.network.xy[:3].tolist() == [[2.35, 48.85], [2.36, 48.86], [2.3, 48.87]]
+        assert instance.network.geographic
+        assert np.abs(layout.placed(instance).network.xy[3] - (2.36, 48.86)).max() < 0.02
+    book = workbook(nodes=[["id", "x", "y"], ["a", 1, 2]], arcs=[["from", "to", "t"], ["a", "b", 1.125]])
+    assert read({"both.xlsx": book}).to_dict()["nodes"] == [{"id": "a", "x": 1, "y": 2}, {"id": "b"}]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TNTP,
+        TNTP.replace("\t", "  ").replace("\n", "\r\n").replace("Free Flow Time", "fft"),
+        TNTP.replace("\t;", ""),
+        TNTP.replace("\t;", ";").replace("\t", " \t"),
+        "\n".join(line for line in TNTP.split("\n") if "~" not in line and "LINKS" not in line and "END" not in line),
+    ],
+)
+def test_tntp(read, text):
+    beside = {
+        "X_Nodes.tntp": "1 0 0\n2 5 0 ;\n3 5 5\n4 9 9\n",
+        "x_flow.tntp": "From To Volume Cost\n2 3 1 4\n1 2 1 3\n2 3 1 5",
+    }
+    instance = read({"X_net.tntp": text}, beside)
+    assert arcs(instance) == [("1", "2", [1.5, 3]), ("2", "3", [0, 4]), ("2", "3", [2, 5])]
+    assert (instance.scenarios, instance.network.through.tolist()) == (
+        ("free_flow_time", "equilibrium"),
+        [False, True, True, True],
+    )
+    assert instance.network.xy[3].tolist() == [9, 9]
+
+
+def test_tntp_columns_volumes_and_blanks(read):
+    assert arcs(read({"X_net.tntp": TNTP}, scenarios=["toll", "Length"]))[0][2] == [9, 7]
+    assert arcs(read({"X_net.tntp": TNTP}, {"X_flow.tntp": "1 2 0\n2 3 0\n2 3 200"}))[2][2] == [2, 10]
+    with pytest.raises(core.ChoquetError, match="line 7, column 'free_flow_time': the cost is blank"):
+        read({"Y_net.tntp": TNTP.replace("\t1.5", "\t")})
+    with pytest.raises(core.ChoquetError, match="line 7: it has 7 fields where others have 8"):
+        read({"Y_net.tntp": TNTP.replace("\t1.5", "").replace("\t", " ")})
+
+
+def test_graphml_defaults_directions_and_entities(read):
+    assert arcs(read({"g.graphml": GRAPHML})) == [("a", "b", [1]), ("b", "a", [2.5]), ("b", "a", [1])]
+    for entity in ('"5"', 'SYSTEM "secret.txt"'):
+        with pytest.raises(core.ChoquetError, match="entities, which are never expanded"):
+            read({"g.graphml": f"<!DOCTYPE graphml [<!ENTITY e {entity}>]>" + GRAPHML.replace("2.5", "&e;")})
+
+
+def test_graphml_goes_to_and_from_networkx(read, tmp_path):
+    instance = core.generate("roads", 12)
+    networks.write(instance, tmp_path / "ours.graphml")
+    graph = nx.read_graphml(tmp_path / "ours.graphml")
+    assert sorted((u, v, [data[name] for name in "123"]) for u, v, data in graph.edges(data=True)) == sorted(
+        arcs(instance)
+    )
+    graph.graph.clear()
+    nx.write_graphml(graph, tmp_path / "theirs.graphml")
+    assert sorted(
+        arcs(networks.read([tmp_path / "theirs.graphml"], Reading(ImportOptions(scenarios="123"))))
+    ) == sorted(arcs(instance))
+
+
+def test_dimacs(read):
+    files = {"NY-d.gr.gz": gzip.compress(DIMACS.encode()), "NY-t.gr": "p sp 3 2\na 2 3 1\na 1 2 2\n"}
+    instance = read(
+        files, {"NY-d.co": "p aux sp co 3\nv 1 -73530767 41085396\nv 2 -73530538 41086098\nv 3 -73519366 41048796"}
+    )
+    assert (arcs(instance), instance.scenarios) == ([("1", "2", [5, 2]), ("2", "3", [7, 1])], ("NY-d", "NY-t"))
+    assert (instance.network.xy[0].tolist(), instance.network.geographic) == ([-73.530767, 41.085396], True)
+    assert read(files, scenarios=["km", "min"]).scenarios == ("km", "min")
+    for other, message in [
+        ("p sp 3 2\na 1 2 1\na 3 1 1", "no row with this cost for the arc 2 → 3"),
+        (DIMACS[:-8], "cut short|no row"),
+    ]:
+        with pytest.raises(core.ChoquetError, match=message):
+            read({"a.gr": DIMACS, "b.gr": other})
+
+
+NAMES = st.lists(
+    st.text("ab01 ,;\"'=+-<&é\n", min_size=1, max_size=5).map(str.strip).filter(bool),
+    min_size=9,
+    max_size=9,
+    unique=True,
+)
+
+
+@pytest.mark.parametrize("suffix", networks.EXPORTS)
+@given(st.integers(0, 2**32), NAMES, st.booleans())
+def test_export_then_import(tmp_path_factory, suffix, seed, names, geographic):
+    text, random = json.dumps(support.random_document(seed)), np.random.default_rng(seed)
+    for at, name in enumerate(names):
+        text = text.replace(f'"n{at}"', json.dumps(name))
+    document = json.loads(text) | {"geographic": geographic}
+    for node in document["nodes"]:
+        node["x"], node["y"] = random.uniform(-80, 80, 2).round(7).tolist()
+    if suffix != "gr":
+        document["arcs"][0]["shape"] = [[1.5, 2], [3, 4]]
+    instance, path = core.Instance.from_dict(document), tmp_path_factory.mktemp("export") / f"net.{suffix}"
+    networks.write(instance, path)
+    again = networks.read(
+        [one for one in networks.files_for(instance, path) if "_nodes" not in one.name], Reading()
+    ).to_dict()
+    for key in ("scenarios", "nodes", "arcs", "geographic"):
+        assert again.get(key) == instance.to_dict().get(key)
+
+
+def test_geojson_follows_street_shapes(tmp_path):
+    instance = core.load(support.ROOT / "tests" / "data" / "version-1" / "every-field.json")
+    geojson.write(instance, core.solve(instance), tmp_path / "a.geojson")
+    (feature,) = json.loads((tmp_path / "a.geojson").read_text(encoding="utf-8"))["features"]
+    assert feature["geometry"] == {"type": "LineString", "coordinates": [[2.35, 48.85], [2.351, 48.857], [2.36, 48.86]]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Event,Plausibility v,Dual\n{a},2/3,0\n"{b, c}",0.5,0\n"{a, b, c}",1,1',
+        "set;value\nA;2/3\nb + c;0,5\n",
+        "a,b,c,v\n1,0,0,2/3\n,x,x,50%\n",
+    ],
+)
+def test_capacity_tables(tmp_path, text):
+    (tmp_path / "v.csv").write_text(text)
+    rows = capacity_csv.read(tmp_path / "v.csv", ["a", "b", "c"], Reading()).to_dict("abc")["values"]
+    assert rows == [{"event": ["a"], "value": "2/3"}, {"event": ["b", "c"], "value": 0.5}]
+
+
+SAMPLES = {
+    "a.csv": CLEAN.encode(),
+    "long.csv": b"from;to;scenario;cost\na;b;x;1,5\na;b;y;2\n",
+    "a_net.tntp": TNTP.encode(),
+    "a.graphml": GRAPHML.encode(),
+    "a.gr": DIMACS.encode(),
+    "a.gr.gz": gzip.compress(DIMACS.encode(), mtime=0),
+    "a.xlsx": workbook(arcs=[["from", "to", "t"], ["a", "b", 1]]),
+    "a_nodes.csv": b"id,x,y\n007,1,2\nNA,3,4\n",
+    "a_node.tntp": b"node x y\n1 0 0\n2 1 1\n",
+    "a_flow.tntp": b"from to volume\n1 2 1\n2 3 1\n2 3 1\n",
+    "a.co": b"v 1 5 5\nv 2 6 6\n",
+    "v.csv": b"event,value\na,0.5\nb c,2/3\n",
+    "a.json": json.dumps(support.case("parallel-arcs")).encode(),
+}
+MAIN_FILES = {"a_nodes.csv": "a.csv", "a_node.tntp": "a_net.tntp", "a_flow.tntp": "a_net.tntp", "a.co": "a.gr"}
+SCRAPS = st.binary(max_size=3) | st.sampled_from(
+    [b",", b"\n", b"\t", b'"', b" ", b"-", b"9" * 30, b"inf", b"e999", b"\0", "²".encode()]
+)
+
+
+def damaged(content, changes):
+    for at, length, scrap in changes:
+        at %= len(content) + 1
+        content = content[:at] + scrap + content[at + length :]
+    return content
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@given(
+    st.lists(st.tuples(st.integers(0, 9999), st.sampled_from([0, 1, 3, 12, 999]), SCRAPS), max_size=4), st.booleans()
+)
+def test_any_input_gives_an_instance_or_our_error(tmp_path, name, changes, skip):
+    main = tmp_path / MAIN_FILES.get(name, name)
+    main.write_bytes(SAMPLES[main.name])
+    (tmp_path / name).write_bytes(damaged(SAMPLES[name], changes))
+    if name == "a.xlsx" and skip:
+        with zipfile.ZipFile(io.BytesIO(SAMPLES[name])) as old, zipfile.ZipFile(main, "w") as new:
+            for part in old.namelist():
+                new.writestr(part, damaged(old.read(part), changes if "sheet2" in part else []))
+    try:
+        if name == "v.csv":
+            assert capacity_csv.read(main, ["a", "b", "c"], Reading()).size == 3
+            return
+        instance = (
+            core.load(main) if name == "a.json" else networks.read([main], Reading(ImportOptions(skip_bad_rows=skip)))
+        )
+    except core.ChoquetError:
+        assert changes
+        return
+    assert core.Instance.from_dict(layout.placed(instance).to_dict()).network.arc_count == instance.network.arc_count
+
+
+@needs_networks
+@pytest.mark.parametrize(
+    ("name", "counts", "trips"),
+    [
+        ("tntp/Anaheim_net.tntp", (416, 914, 38), {("1", "6"): 13.168318875, ("1", "10"): 10.058240395}),
+        ("tntp/SiouxFalls_net.tntp", (24, 76, 0), {}),
+        ("tntp/ChicagoSketch_net.tntp", (933, 2950, 0), {}),
+        ("tntp/ChicagoRegional_net.tntp", (12_982, 39_018, 1790), {}),
+        ("tntp/Sydney_net.tntp", (33_113, 75_379, 3264), {}),
+        ("west-oakland.graphml", (47, 106, 0), {("3694445462", "429454715"): 293.531089247}),
+    ],
+)
+def test_published_networks(name, counts, trips):
+    instance = networks.read([NETWORKS / name], Reading())
+    assert (instance.network.node_count, instance.network.arc_count, (~instance.network.through).sum()) == counts
+    for (start, goal), least in trips.items():
+        first = alternatives.expectation(instance.with_ends(start, [goal]), np.eye(len(instance.scenarios))[0])
+        assert core.solve(first).value == pytest.approx(least, abs=1e-8)
