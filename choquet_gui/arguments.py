@@ -1,0 +1,107 @@
+"""The arguments of the ``choquet`` command."""
+
+import argparse
+import re
+from pathlib import Path
+
+from choquet_gui import __version__
+from choquet_gui.core import generators
+from choquet_gui.core.formats.numerals import DECIMALS
+from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, MEMORY_LIMIT
+
+_STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 unreachable, 4 stopped by a limit."
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{3,4})[x×](\d{3,4})", text)
+    if match is None or not all(200 <= int(side) <= 5000 for side in match.groups()):
+        raise argparse.ArgumentTypeError("give a width and a height from 200 to 5000, such as 1000x700")
+    return int(match[1]), int(match[2])
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "choquet",
+        description="Robust paths under scenarios of unknown probability.",
+        epilog=_STATUS,
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str, reads: bool = True, writes: str | None = None) -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if reads:
+            made.add_argument("file", type=Path, metavar="FILE", help="an instance file")
+        if writes:
+            made.add_argument("-o", "--output", type=Path, required=True, metavar=writes, help="the file to write")
+        return made
+
+    _solve(command("solve", "find the robust path"))
+    command("check", "say whether an instance is complete, monotone and concave").add_argument(
+        "--json", action="store_true", help="print JSON"
+    )
+    _import(command("import", "read CSV, TSV, xlsx, TNTP, GraphML or DIMACS", reads=False, writes="OUT.json"))
+    command("export", "write the network, or the stored path, in another format", writes="OUT.csv|graphml|gr|geojson")
+    _generate(command("generate", "make a seeded random instance", reads=False, writes="OUT.json"))
+    _render(command("render", "draw the map with its robust path, without a display", writes="FIGURE.png|svg|pdf"))
+    return top
+
+
+def _solve(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--algorithm", choices=ALGORITHMS, default="auto", help="auto, the default, is the fast exact search")
+    add("--bound", choices=BOUNDS, default="max-entropy", help="the probability vector (default: %(default)s)")
+    add("--heuristic-weight", type=float, default=1, metavar="G", help="gamma, from 0 to 1, for Algorithms 2 and 3")
+    add("--time-limit", type=float, metavar="S", help="stop after this many seconds, with the best path so far")
+    add("--gap", type=float, default=0, metavar="R", help="stop once 1 - lower_bound / value <= R")
+    add(
+        "--memory-limit",
+        type=float,
+        default=MEMORY_LIMIT >> 20,
+        metavar="MIB",
+        help="for labels (default: %(default)s)",
+    )
+    add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
+    add("--json", action="store_true", help="print the solution block alone")
+    add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
+
+
+def _import(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("files", type=Path, nargs="+", metavar="FILE", help="one network; for DIMACS, a .gr for each scenario")
+    add("--nodes", type=Path, metavar="FILE", help="the nodes' coordinates")
+    add("--scenarios", type=_names, metavar="A,B", help="the columns that hold costs")
+    add("--start", metavar="ID", help="where paths begin")
+    add("--goal", dest="goals", action="append", default=[], metavar="ID", help="where paths end; may be repeated")
+    add("--skip-bad-rows", action="store_true", help="import the rest, and list what was left out")
+    add("--from", dest="from_column", metavar="COLUMN", help="the column of the arcs' tails")
+    add("--to", dest="to_column", metavar="COLUMN", help="the column of the arcs' heads")
+    add("--two-way", action="store_true", help="make an arc each way of every row")
+    add("--decimal", choices=DECIMALS, help="the decimal mark")
+    add("--encoding", metavar="NAME", help="such as cp1250, for text that is not Unicode")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--coordinates", choices=("degrees", "plane"), help="whether x and y are longitude and latitude")
+
+
+def _generate(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("kind", choices=generators.KINDS)
+    add("--size", type=int, metavar="N", help="the side of a grid, or else the number of nodes")
+    add("--scenarios", type=int, default=3, metavar="M", help="default: %(default)s")
+    add("--seed", type=int, default=0, help="default: %(default)s")
+    add("--capacity", choices=generators.CAPACITIES, default="v1", help="default: %(default)s")
+    add("--exponent", type=float, default=2, metavar="K", help="of the disutility (default: %(default)s)")
+    add("--density", type=float, default=0.45, metavar="D", help="of the paper's graphs (default: %(default)s)")
+
+
+def _render(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--size", type=_size, default=(1000, 700), metavar="WxH", help="default: 1000x700")
+    add("--scenario", metavar="NAME", help="show this scenario's costs alone")
+    add("--colour", choices=("none", "cost", "spread"), default="none", help="how arcs are coloured")
+    add("--no-solve", action="store_true", help="draw no path unless the file holds one")

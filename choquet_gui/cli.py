@@ -1,0 +1,214 @@
+"""The ``choquet`` command. Results go to standard output; progress, remarks and errors to standard error."""
+
+import argparse
+import contextlib
+import io
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from choquet_gui import arguments
+from choquet_gui.core import generators
+from choquet_gui.core.analysis import layout, narration
+from choquet_gui.core.errors import Cancelled, ChoquetError
+from choquet_gui.core.formats import files, geojson, instance_json, networks
+from choquet_gui.core.formats.source import ImportOptions, Reading
+from choquet_gui.core.model import validation
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.values import show
+from choquet_gui.core.search import cache
+from choquet_gui.core.search.options import Options, Progress
+
+__all__ = ["main"]
+
+DONE, FINDINGS, BAD_INPUT, UNREACHABLE, LIMIT, INTERRUPTED = 0, 1, 2, 3, 4, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    given = arguments.parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    commands = {
+        "solve": _solve,
+        "check": _check,
+        "import": _import,
+        "export": _export,
+        "generate": _generate,
+        "render": _render,
+    }
+    try:
+        return commands[given.command](given)
+    except ChoquetError as error:
+        _tell(f"choquet: {error}")
+    except MemoryError:
+        _tell("choquet: there is not enough memory for this network. Close other programs, or use a smaller one.")
+    except (KeyboardInterrupt, Cancelled):
+        _tell("choquet: interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    return BAD_INPUT
+
+
+def _tell(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
+
+
+def _open(path: Path) -> instance_json.Opened:
+    opened = instance_json.read(path)
+    _tell(*opened.remarks)
+    return opened
+
+
+def _size(instance: Instance) -> str:
+    network = instance.network
+    return f"{network.node_count:,} nodes, {network.arc_count:,} arcs; scenarios: {', '.join(instance.scenarios)}"
+
+
+@contextlib.contextmanager
+def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C asks the search to stop, so that it can still hand in its best path."""
+    asked = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield asked.is_set
+        return
+    before = signal.signal(signal.SIGINT, lambda *_: asked.set())
+    try:
+        yield asked.is_set
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _search(path: Path, instance: Instance, options: Options) -> Solution:
+    with files.naming(path):
+        validation.require_solvable(instance)
+        if cache.folder() and not cache.is_compiled(options.algorithm):
+            _tell("Compiling the search, this first time only…")
+            cache.compile_elsewhere(options.algorithm, bool)
+        from choquet_gui.core.search import solver
+
+        due = 1.0
+
+        def report(progress: Progress) -> None:
+            nonlocal due
+            if progress.seconds >= due:
+                due = progress.seconds + 1
+                _tell(narration.progress_text(progress))
+
+        with _stop_on_interrupt() as should_stop:
+            return solver.search(instance, options, 0, report, should_stop)[0]
+
+
+def _solve(given: argparse.Namespace) -> int:
+    options = Options(
+        given.algorithm,
+        given.bound,
+        given.heuristic_weight,
+        given.time_limit,
+        given.gap,
+        given.memory_limit * 2**20,
+        given.rule_1,
+    )
+    instance = _open(given.file).instance
+    solution = _search(given.file, instance, options)
+    print(json.dumps(solution.to_dict()) if given.json else _summary(instance, solution), flush=True)
+    if given.output:
+        instance_json.write(instance, given.output, solution)
+    if solution.status == "limit" and solution.details["stopped_by"] != "gap":
+        _tell(narration.verdict(solution))
+        return LIMIT
+    return UNREACHABLE if solution.status == "unreachable" else DONE
+
+
+def _summary(instance: Instance, solution: Solution) -> str:
+    lines = [f"Status: {solution.status}. {narration.verdict(solution)}"]
+    if solution.path is not None and solution.costs is not None:
+        costs = zip(instance.scenarios, solution.costs, strict=True)
+        lines += [
+            f"Path: {' → '.join(solution.path)}",
+            f"Costs: {', '.join(f'{name} {show(cost, 9)}' for name, cost in costs)}",
+            f"Certainty equivalent: {show(solution.certainty_equivalent or 0, 9)}",
+            f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
+        ]
+    return "\n".join([*lines, narration.effort(solution)])
+
+
+def _check(given: argparse.Namespace) -> int:
+    instance = _open(given.file).instance
+    report = validation.check(instance)
+    if given.json:
+        print(json.dumps(report))
+    else:
+        print(_size(instance))
+        for key, title in (
+            ("monotone", "Monotone"),
+            ("concave", "Concave"),
+            ("convex_disutility", "Convex disutility"),
+        ):
+            print(f"{title}: { {True: 'yes', False: 'no', None: 'not known yet'}[report[key]] }")
+        for key, title in (("shapley", "Shapley values"), ("max_entropy", "Maximum entropy")):
+            if report[key] is not None:
+                print(f"{title}: {', '.join(map(show, report[key]))}")
+        print("\n".join(finding["message"] for finding in report["findings"]) or "No findings.")
+    return FINDINGS if report["findings"] else DONE
+
+
+def _import(given: argparse.Namespace) -> int:
+    chosen: dict[str, Any] = {field.name: getattr(given, field.name) for field in fields(ImportOptions)}
+    reading = Reading(ImportOptions(**chosen))
+    instance = layout.placed(networks.read(given.files, reading).with_ends(given.start, given.goals))
+    _tell(*reading.remarks, *(f"Left out: {fault}" for fault in reading.bad_rows))
+    return _write(instance, given.output)
+
+
+def _write(instance: Instance, path: Path) -> int:
+    instance_json.write(instance, path)
+    _tell(f"Wrote {path}: {_size(instance)}.")
+    return DONE
+
+
+def _export(given: argparse.Namespace) -> int:
+    opened, written = _open(given.file), [given.output]
+    if given.output.suffix.casefold() == ".geojson":
+        geojson.write(opened.instance, opened.solution, given.output)
+    else:
+        networks.write(opened.instance, given.output)
+        written = networks.files_for(opened.instance, given.output)
+    _tell(f"Wrote {', '.join(map(str, written))}.")
+    return DONE
+
+
+def _generate(given: argparse.Namespace) -> int:
+    more = {name: getattr(given, name) for name in ("scenarios", "seed", "capacity", "exponent", "density")}
+    size = generators.USUAL_SIZES[given.kind] if given.size is None else given.size
+    return _write(generators.generate(given.kind, size, **more), given.output)
+
+
+def _render(given: argparse.Namespace) -> int:
+    opened = _open(given.file)
+    instance, solution = layout.placed(opened.instance), opened.solution
+    if given.scenario is not None and given.scenario not in instance.scenarios:
+        raise ChoquetError(
+            f"--scenario: there is no scenario '{given.scenario}'. Use one of {', '.join(instance.scenarios)}."
+        )
+    if solution is None and not given.no_solve and not any(one.blocks for one in validation.quick_findings(instance)):
+        solution = _search(given.file, instance, Options(time_limit=10))
+    from choquet_gui.widgets.map import headless
+
+    scenario = None if given.scenario is None else instance.scenarios.index(given.scenario)
+    headless.render(instance, solution, given.output, given.size, scenario, given.colour)
+    return DONE
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The window. Views observe the objects in ``state`` and never each other."""

@@ -1,0 +1,1 @@
+"""The capacity workshop and the disutility."""

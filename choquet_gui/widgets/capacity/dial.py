@@ -1,0 +1,69 @@
+"""A number with a slider and a field."""
+
+from collections.abc import Callable, Hashable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QSlider
+
+from choquet_gui.core.model import values
+from choquet_gui.core.model.edits import Edit
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Typed
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.state.document import Document
+
+Change = Callable[[Instance, Typed, bool], Edit]
+"""Builds the edit for a new value; the flag says that it came from the slider."""
+
+
+class Dial(QSlider):
+    """The slider moves in hundredths. One drag is one step of undo, and Escape takes it back."""
+
+    def __init__(self, document: Document, name: str, span: tuple[float, float], change: Change) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._document, self._name, self._change = document, name, change
+        self._gesture: Hashable = None
+        controls.named(self, f"{name}, slider")
+        self.setRange(round(100 * span[0]), round(100 * span[1]))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(40)
+        self.entry = controls.Entry(name, self._typed, "A decimal, or a fraction such as 2/3")
+        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 10)
+        self.valueChanged.connect(self._slid)
+        self.sliderPressed.connect(lambda: setattr(self, "_gesture", object()))
+        self.sliderReleased.connect(lambda: setattr(self, "_gesture", None))
+
+    def show_value(self, value: Typed) -> None:
+        self.entry.show_value(values.show(value, 4))
+        self.blockSignals(True)
+        self.setValue(round(min(max(100 * values.real(value), self.minimum()), self.maximum())))
+        self.blockSignals(False)
+
+    def _slid(self, position: int) -> None:
+        value = values.plain(position / 100)
+        self._document.perform(
+            f"Change {self._name}", lambda instance: self._change(instance, value, True), self._gesture
+        )
+
+    def _typed(self, text: str) -> None:
+        self._document.perform(
+            f"Change {self._name}", lambda instance: self._change(instance, values.from_entry(text, self._name), False)
+        )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._gesture is not None:
+            self._document.retract(self._gesture)
+            # Being disabled is what makes a slider let go of the pointer.
+            self.setEnabled(False)
+            self.setEnabled(True)
+            self.setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.isSliderDown():
+            super().mouseMoveEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

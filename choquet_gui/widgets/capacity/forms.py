@@ -1,0 +1,192 @@
+"""A form for each kind of capacity, built from the kind's fields."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import events, values
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.capacity_kinds import Plausibility, shares
+from choquet_gui.core.model.edits import Edit, SetFields
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Typed
+from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.state.document import Document
+
+KINDS = {
+    "table": ("Table", "Use it to state the plausibility of every event yourself."),
+    "distortion": (
+        "Distorted probabilities",
+        "Use it when you have rough probabilities and want bad scenarios to weigh more.",
+    ),
+    "contamination": (
+        "Contaminated probabilities",
+        "Use it when you trust your probabilities but for a share that goes to the worst case.",
+    ),
+    "cvar": ("Average of the worst tail (CVaR)", "Use it when only the worst share of outcomes matters to you."),
+    "intervals": ("Probability intervals", "Use it when you can put a lower and an upper limit on each probability."),
+    "plausibility": ("Plausibility", "Use it when your evidence points to groups of scenarios, not to single ones."),
+    "owa": ("Ordered weights (OWA)", "Use it when the scenarios are alike to you and only their rank by cost counts."),
+    "worst_case": ("Worst case", "Use it when you know nothing of the odds and want the least worst cost."),
+}
+_SCALARS = {
+    "exponent": ("Caution, k", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
+    "tail": ("Tail, α", (0.01, 1.0), "The share of outcomes that counts: 1 is plain expectation"),
+    "epsilon": ("Doubt, ε", (0.0, 1.0), "The share given to the worst case: 0 is plain expectation"),
+}
+_SUM_TO_ONE = {"probabilities": "Probability of", "weights": "Weight of", "masses": "Mass of"}
+_MOST_MASSES = 64
+
+
+def _vector(capacity: Capacity, field: str) -> list[Typed]:
+    return (
+        [mass for _, mass in capacity.masses] if isinstance(capacity, Plausibility) else list(getattr(capacity, field))
+    )
+
+
+def _with(instance: Instance, field: str, value: Any) -> Edit:
+    """Goes through the file's form, so that the window refuses exactly what a file would be refused for."""
+    spec = instance.capacity.to_dict(instance.scenarios)
+    spec[field] = (
+        [row | {"mass": mass} for row, mass in zip(spec[field], value, strict=True)] if field == "masses" else value
+    )
+    return SetFields(capacity=Capacity.from_dict(spec, instance.scenarios))
+
+
+def _rebalanced(vector: Sequence[Typed], at: int, value: float) -> list[Typed]:
+    """The others make room in proportion."""
+    if len(vector) == 1:
+        return [1]
+    others = values.reals(shares(np.delete(values.reals(vector), at))) * (1 - value)
+    rounded = others.round(3 if len(vector) < 20 else 9)
+    rounded[rounded.argmax()] += 1 - value - rounded.sum()
+    return [values.tidy(share) for share in np.insert(rounded.round(12).clip(0), at, value)]
+
+
+def _set_scalar(field: str, instance: Instance, value: Typed, slid: bool) -> Edit:
+    return _with(instance, field, value)
+
+
+def _set_entry(field: str, at: int, instance: Instance, value: Typed, slid: bool) -> Edit:
+    vector = _vector(instance.capacity, field)
+    if slid and field in _SUM_TO_ONE:
+        return _with(instance, field, _rebalanced(vector, at, values.real(value)))
+    return _with(instance, field, [*vector[:at], value, *vector[at + 1 :]])
+
+
+def layout_key(instance: Instance) -> object:
+    """While this stays the same, a form need not be built again."""
+    capacity = instance.capacity
+    return (
+        capacity.kind,
+        instance.scenarios,
+        isinstance(capacity, Plausibility) and [event for event, _ in capacity.masses],
+    )
+
+
+class CapacityForm(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._dials: list[tuple[Dial, Callable[[Capacity], Typed]]] = []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(1)
+        self._normalise = controls.button("Scale to add up to 1", self._scale)
+        capacity = document.instance.capacity
+        for field in (field for field in capacity.fields if field in _SCALARS):
+            title, span, help_text = _SCALARS[field]
+            dial = Dial(document, title, span, partial(_set_scalar, field))
+            self._dials.append((dial, partial(lambda name, capacity: getattr(capacity, name), field)))
+            self._add_row(controls.caption(title, help_text), dial, dial.entry)
+        self._summed = next((field for field in capacity.fields if field in _SUM_TO_ONE), None)
+        if self._summed:
+            self._add_vectors({self._summed: _SUM_TO_ONE[self._summed]})
+        elif capacity.kind == "intervals":
+            self._add_vectors({"lower": "Lower probability of", "upper": "Upper probability of"})
+        if isinstance(capacity, Plausibility):
+            self._add_wide(controls.button("Add an event…", self._add_event))
+        self._add_wide(self._normalise)
+
+    def _add_row(self, *cells: QWidget) -> None:
+        row = self._grid.rowCount()
+        for column, cell in enumerate(cells):
+            self._grid.addWidget(cell, row, column)
+
+    def _add_wide(self, widget: QWidget) -> None:
+        self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, -1)
+
+    def _row_names(self) -> list[str]:
+        instance = self._document.instance
+        if isinstance(instance.capacity, Plausibility):
+            return [events.show(event, instance.scenarios) for event, _ in instance.capacity.masses]
+        if instance.capacity.kind == "owa":
+            return ["the worst", *(f"rank {rank + 1}" for rank in range(1, len(instance.scenarios)))]
+        return list(instance.scenarios)
+
+    def _add_vectors(self, fields: dict[str, str]) -> None:
+        names, masses = self._row_names(), "masses" in fields
+        if len(fields) > 1:
+            self._add_row(*map(controls.caption, ("", "at least", "", "at most")))
+        for at, name in enumerate(names[: _MOST_MASSES if masses else None]):
+            title = controls.shorten(name, 20 if len(fields) == 1 else 12)
+            cells: list[QWidget] = [controls.caption(f"P({title})" if "probabilities" in fields else title, name)]
+            for field, words in fields.items():
+                dial = Dial(self._document, f"{words} {name}", (0, 1), partial(_set_entry, field, at))
+                self._dials.append(
+                    (dial, partial(lambda key, index, capacity: _vector(capacity, key)[index], field, at))
+                )
+                cells += [dial, dial.entry]
+            if masses:
+                cells.append(
+                    controls.icon_button(f"Remove the mass of {name}", "close", partial(self._remove_event, at))
+                )
+            self._add_row(*cells)
+        if masses and len(names) > _MOST_MASSES:
+            self._add_wide(controls.Text(f"{len(names) - _MOST_MASSES:,} more masses are not listed here."))
+
+    def refresh(self) -> None:
+        instance = self._document.instance
+        for dial, read in self._dials:
+            dial.show_value(read(instance.capacity))
+        self._normalise.setVisible(bool(self._summed and instance.capacity.defect(instance.scenarios)))
+
+    def _scale(self) -> None:
+        field = self._summed or ""
+        self._document.perform(
+            "Scale to 1", lambda i: _with(i, field, shares(values.reals(_vector(i.capacity, field))))
+        )
+
+    def _remove_event(self, at: int) -> None:
+        def build(instance: Instance) -> Edit:
+            assert isinstance(instance.capacity, Plausibility)
+            kept = instance.capacity.masses[:at] + instance.capacity.masses[at + 1 :]
+            if not kept:
+                raise ChoquetError("This is the only mass. Add another event before you remove it.")
+            scaled = shares(values.reals(mass for _, mass in kept))
+            masses = tuple((event, mass) for (event, _), mass in zip(kept, scaled, strict=True))
+            return SetFields(capacity=replace(instance.capacity, masses=masses))
+
+        self._document.perform("Remove mass", build)
+
+    def _add_event(self) -> None:
+        ticks = [controls.check_box(name) for name in self._document.instance.scenarios]
+        choices = controls.scrolling(controls.panel(controls.column(*ticks, None)))
+        content = controls.column(controls.Text("Which scenarios does the evidence point to?"), choices)
+        if not dialogs.run(dialogs.form_dialog(self.window(), "Add an event", content, "Add")):
+            return
+        event = sum(1 << at for at, tick in enumerate(ticks) if tick.isChecked())
+
+        def build(instance: Instance) -> Edit:
+            assert isinstance(instance.capacity, Plausibility)
+            if not event or event in dict(instance.capacity.masses):
+                raise ChoquetError("That event is empty or has a mass already. Tick another set of scenarios.")
+            return SetFields(capacity=replace(instance.capacity, masses=((event, 0), *instance.capacity.masses)))
+
+        self._document.perform("Add mass", build)

@@ -1,0 +1,167 @@
+"""The capacity workshop: kind, form, table, verdict, repairs and pictures."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from choquet_gui.core import limits
+from choquet_gui.core.analysis import repair
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import capacity_table, events
+from choquet_gui.core.model.capacity import TOLERANCE, Capacity
+from choquet_gui.core.model.edits import SetFields
+from choquet_gui.core.model.validation import Finding
+from choquet_gui.core.model.values import show
+from choquet_gui.widgets import controls, dialogs, tables
+from choquet_gui.widgets.capacity import forms, pictures
+from choquet_gui.widgets.capacity.disutility import DisutilityPanel
+from choquet_gui.widgets.capacity.table import CapacityTable, as_table
+from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.workers import Job
+
+_KINDS_OF_FINDING = ("parameters", "monotone", "concave", "blank")
+
+
+class CapacityPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._document = workspace, workspace.document
+        titles = {kind: title for kind, (title, _) in forms.KINDS.items()}
+        self._kind = controls.Choice(
+            "Kind of capacity", titles, self._convert, "The capacity v says how plausible each event is"
+        )
+        self._advice, self.range, self.verdict = controls.Text(), controls.Text(), controls.Note()
+        self._holder = controls.panel(controls.column())
+        self._form_area = controls.scrolling(self._holder)
+        self._form_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._form: forms.CapacityForm | None = None
+        self._form_key: object = None
+        self.table = CapacityTable(self._document)
+        self.table.current_changed.connect(self._show_range)
+        limit = f"For up to {repair.MOST_SCENARIOS} scenarios."
+        self._edit = controls.button(
+            "Edit as table", lambda: self._convert("table"), "Keep these values, and change them one by one"
+        )
+        self._mend = controls.button(
+            "Make concave", self._make_concave, f"Preview the nearest concave capacity. {limit}"
+        )
+        self._fill = controls.button(
+            "Fill blanks", self._fill_blanks, f"Preview a concave way to complete the table. {limit}"
+        )
+        core, self.disutility = pictures.Core(workspace, self), DisutilityPanel(self._document)
+        pages = {
+            "Disutility": self.disutility,
+            "Probability ranges": pictures.RangePlot(core),
+            "Triangle": pictures.TrianglePlot(core),
+        }
+        below = controls.tabs("Disutility and pictures", pages)
+        below.setFixedHeight(12 * self.fontMetrics().height() + 10)
+        top = controls.row(controls.caption("Beliefs"), self._kind, grow=self._kind)
+        buttons = controls.row(self._edit, self._mend, self._fill)
+        parts = top, self._advice, self._form_area, self.table, self.range, self.verdict, buttons, below
+        self.setLayout(controls.padded(controls.column(*parts, grow=self.table)))
+        controls.Follow(self, self._refresh, self._document.changed)
+        workspace.wants_finding.connect(self._go_to)
+
+    def _refresh(self) -> None:
+        instance = self._document.instance
+        capacity, is_table = instance.capacity, instance.capacity.kind == "table"
+        self._kind.show_key(capacity.kind)
+        self._advice.setText(forms.KINDS[capacity.kind][1])
+        if self._form is None or self._form_key != forms.layout_key(instance):
+            self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
+            controls.replace_content(self._holder, self._form)
+        self._form.refresh()
+        self._form_area.setFixedHeight(min(self._form.sizeHint().height(), 10 * self.fontMetrics().height()))
+        findings = [one for kind in _KINDS_OF_FINDING for one in self._workspace.findings if one.kind == kind]
+        kinds = {one.kind for one in findings}
+        if findings:
+            role = "pruned" if findings[0].blocks else "open"
+            self.verdict.report(
+                findings[0].message + ("" if findings[0].blocks else " Algorithm 3 will decline."), role
+            )
+        else:
+            self.verdict.report("Monotone and concave: every algorithm applies.", "robust")
+        self._edit.setVisible(not is_table)
+        self._edit.setEnabled(capacity.size <= limits.TABLE_SCENARIOS)
+        for button, wanted in ((self._mend, {"monotone", "concave"}), (self._fill, {"blank"})):
+            button.setVisible(is_table)
+            button.setEnabled(bool(kinds & wanted))
+        self._show_range()
+
+    def _show_range(self) -> None:
+        instance, event = self._document.instance, self.table.current_event
+        if (
+            event is None
+            or not isinstance(instance.capacity, capacity_table.Table)
+            or event >= len(instance.capacity.cells) - 1
+        ):
+            self.range.say("")
+            return
+        low, high = repair.concave_range(instance.capacity.cells, event)
+        name = controls.shorten(f"v({events.show(event, instance.scenarios)})", 40)
+        if low > high + TOLERANCE:
+            self.range.say(f"No value of {name} alone makes it concave.")
+        else:
+            self.range.say(f"Concave for {name} from {show(round(low, 12), 4)} to {show(round(high, 12), 4)}.")
+
+    def _convert(self, kind: str) -> None:
+        if kind != self._document.instance.capacity.kind:
+            like = Capacity.kinds[kind].like
+            self._document.perform(
+                "Change capacity", lambda i: SetFields(capacity=as_table(i) if kind == "table" else like(i.capacity))
+            )
+            self._kind.show_key(self._document.instance.capacity.kind)
+
+    def _go_to(self, finding: Finding) -> None:
+        controls.bring_forward(self.disutility if finding.kind == "convex" else self.table)
+        sure = events.everything(self._document.instance.capacity.size)
+        if cells := [event for event in finding.events if 0 < event < sure]:
+            self.table.go_to(cells[0])
+
+    def _make_concave(self) -> None:
+        names, locked = self._document.instance.scenarios, self.table.locked
+        self._repair("Make concave", lambda table, job: repair.make_concave(table, locked, names, job.tick))
+
+    def _fill_blanks(self) -> None:
+        names = self._document.instance.scenarios
+        self._repair("Fill blanks", lambda table, job: repair.fill_blanks(table, names, job.tick))
+
+    def _repair(self, title: str, work: Callable[[capacity_table.Table, Job], capacity_table.Table]) -> None:
+        table = as_table(self._document.instance)
+
+        def failed(error: ChoquetError) -> None:
+            self._workspace.told.emit(str(error))
+            if isinstance(error, repair.Conflict) and error.events:
+                self.table.go_to(error.events[0])
+
+        self._workspace.jobs.start(
+            "repair", title, lambda job: work(table, job), lambda new: self._preview(title, table, new), failed
+        )
+
+    def _preview(self, title: str, old: capacity_table.Table, new: capacity_table.Table) -> None:
+        names = self._document.instance.scenarios
+        if self._document.instance.capacity is not old:
+            self._workspace.told.emit(f"The capacity changed meanwhile. Choose “{title}” again.")
+            return
+        changed = [event for event in events.by_size(old.size).tolist() if old.cells[event] != new.cells[event]]
+        view = tables.Table("Proposed values")
+
+        def row(at: int) -> tuple[object, ...]:
+            before = old.cell(changed[at])
+            return (
+                events.show(changed[at], names),
+                "blank" if before is None else show(before),
+                show(new.cell(changed[at]) or 0),
+            )
+
+        view.rows.fill((("Event", ""), ("Now", ""), ("Proposed", "")), len(changed), row)
+        view.fit_columns(stretch=0)
+        total = float(np.nansum(abs(old.cells - new.cells)))
+        summary = f"Cells that change: {len(changed):,}." + (
+            f" The values given move by {show(total, 3)} in all." if total else ""
+        )
+        if dialogs.run(dialogs.form_dialog(self, title, controls.column(controls.Text(summary), view), "Apply")):
+            self._document.set(title, capacity=new)

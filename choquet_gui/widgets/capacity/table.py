@@ -1,0 +1,161 @@
+"""The capacity table: a row for each event."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import capacity_table, events, values
+from choquet_gui.core.model.edits import Edit, SetFields
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Typed
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.tables import EditableRows, EditableTable, Index, Role
+from choquet_gui.widgets.theme import Theme
+
+_V, _LOCK = 1, 4
+_COLUMNS = (
+    ("Event", "A set of scenarios"),
+    (
+        "Plausibility v",
+        "How plausible it is that one of these scenarios comes about: a decimal, or a fraction such as 2/3",
+    ),
+    ("Dual", "v̄(A) = 1 − v(all the other scenarios): the least probability that the event can have"),
+    ("Möbius", "The Möbius mass of the dual: the belief that belongs to this event and to no part of it"),
+    ("Lock", "“Make concave” leaves a locked cell alone"),
+)
+
+
+def as_table(instance: Instance) -> capacity_table.Table:
+    capacity = instance.capacity
+    if isinstance(capacity, capacity_table.Table):
+        return capacity
+    if defect := capacity.defect(instance.scenarios):
+        raise ChoquetError(defect)
+    return capacity_table.Table.like(capacity)
+
+
+class _EventRows(EditableRows):
+    def __init__(self) -> None:
+        super().__init__(lambda row, column: column == _V and self.events[row] != self.sure)
+        self.events: list[int] = []
+        self.sure = 0
+        self.faults: frozenset[int] = frozenset()
+        self.locked: set[int] = set()
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | (
+            Qt.ItemFlag.ItemIsUserCheckable if index.column() == _LOCK else Qt.ItemFlag.NoItemFlags
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        event = self.events[index.row()]
+        if index.column() == _LOCK and role == Role.CheckStateRole and event != self.sure:
+            return Qt.CheckState.Checked if event in self.locked else Qt.CheckState.Unchecked
+        if index.column() and role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if index.column() == _V and role in (Role.BackgroundRole, Role.DisplayRole):
+            blank = self.cell(index) is None
+            if blank or event in self.faults:
+                shown = "blank" if blank else f"⚠ {super().data(index)}"
+                return shown if role == Role.DisplayRole else Theme.current().tint("open" if blank else "pruned")
+        return super().data(index, role)
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if role == Role.CheckStateRole:
+            self.locked ^= {self.events[index.row()]}
+            self.dataChanged.emit(index, index)
+        return super().setData(index, value, role)
+
+
+def _readable(value: float) -> Typed | None:
+    if math.isnan(value):
+        return None
+    tidy = values.tidy(0 if abs(value) < 1e-12 else value)
+    return tidy if isinstance(tidy, str) and len(tidy) <= 5 else values.real(tidy)
+
+
+class CapacityTable(EditableTable):
+    """Typing in the table of a formula's values turns the capacity into a table."""
+
+    current_changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        self._rows = _EventRows()
+        super().__init__("Capacity", self._rows)
+        self._document = document
+        self._shown: tuple[object, ...] = ()
+        self.selectionModel().currentChanged.connect(self.current_changed)
+        document.replaced.connect(self._rows.locked.clear)
+        self.follow = controls.Follow(self, self._refresh, document.changed)
+
+    @property
+    def locked(self) -> frozenset[int]:
+        return frozenset(self._rows.locked)
+
+    @property
+    def current_event(self) -> int | None:
+        row = self.currentIndex().row()
+        return self._rows.events[row] if 0 <= row < len(self._rows.events) - 1 else None
+
+    def go_to(self, event: int) -> None:
+        self.follow.now()
+        if event in self._rows.events:
+            self.setCurrentIndex(self._rows.index(self._rows.events.index(event), _V))
+            self.setFocus()
+
+    def _refresh(self) -> None:
+        rows, capacity, names = self._rows, self._document.instance.capacity, self._document.instance.scenarios
+        if self._shown == (capacity, names):
+            return
+        self._shown, listable = (capacity, names), len(names) <= limits.TABLE_SCENARIOS
+        sure = events.everything(len(names))
+        listed = rows.events
+        if sure != rows.sure:
+            listed = events.by_size(len(names)).tolist() if listable else [*(1 << i for i in range(len(names))), sure]
+            rows.fill((), 0, rows.row)
+            rows.events, rows.sure = listed, sure
+            rows.locked.clear()
+        rows.faults = (capacity.monotonicity_violations.events | capacity.concavity_violations.events) - {sure}
+        table = capacity if isinstance(capacity, capacity_table.Table) else None
+        v, masses = (capacity.table().__getitem__, capacity.mobius()) if listable else (capacity.of, None)
+
+        def row(at: int) -> list[Any]:
+            event = listed[at]
+            cell = table.cell(event) if table else _readable(float(v(event)))
+            mass = None if masses is None else _readable(masses[event])
+            return [events.show(event, names), cell, _readable(1 - float(v(sure ^ event))), mass, None][: len(columns)]
+
+        columns = _COLUMNS if table else _COLUMNS[:_LOCK]
+        rows.fill(columns, len(listed), row)
+        self.fit_columns(stretch=0)
+
+    def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
+        def build(instance: Instance) -> Edit:
+            self.check_fit(rows, columns)
+            if _V not in columns:
+                raise ChoquetError("Only the plausibility can be changed. Paste into its column.")
+            cells: dict[int, Typed | None] = {}
+            for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
+                event, text = self._rows.events[row], texts[columns.index(_V)]
+                place = (
+                    self.pasted_place(block, line, columns.index(_V)) + f"v({events.show(event, instance.scenarios)})"
+                )
+                sure = event == self._rows.sure
+                value = values.typed(values.from_entry(text, place), place, int(sure), 1) if text else None
+                cells |= {} if sure else {event: value}
+            return SetFields(capacity=as_table(instance).with_cells(cells))
+
+        self._document.perform("Set plausibility", build)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        rows = self.selected_block()[0] if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) else []
+        if rows:
+            self.put(rows, [_V], [[""]] * len(rows))
+        else:
+            super().keyPressEvent(event)

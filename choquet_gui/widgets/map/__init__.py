@@ -1,0 +1,1 @@
+"""The map: geometry, painting, gestures and the view."""

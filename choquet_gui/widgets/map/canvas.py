@@ -1,0 +1,112 @@
+"""A widget that shows a scene through a camera, and repaints only the layers that have changed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.widgets.controls import PaletteWatch
+from choquet_gui.widgets.map.frame import Frame
+from choquet_gui.widgets.map.marks import Marks
+from choquet_gui.widgets.map.painting import Picture, Shading
+from choquet_gui.widgets.map.scene import Camera, Scene
+from choquet_gui.widgets.state.workspace import Display
+from choquet_gui.widgets.theme import Theme
+
+
+class Canvas(QWidget):
+    """Until the camera is moved or the network edited, the view keeps the whole network in sight as it is resized."""
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__()
+        self.scene, self.camera, self.display = Scene(instance), Camera(), Display()
+        self.fitted = True
+        self._picture: Picture | None = None
+        self._shading: tuple[tuple[object, ...], Shading] | None = None
+        self._layers: list[QPixmap] = []
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(240, 160)
+        PaletteWatch(self, self.redraw)
+
+    @property
+    def picture(self) -> Picture:
+        if self._picture is None:
+            self._picture = Picture(Frame(self.scene, self.camera), self.display, Theme.current(), self._shades())
+        return self._picture
+
+    def _shades(self) -> Shading | None:
+        instance = self.scene.instance
+        if self.display.colouring == "none":
+            return None
+        basis = instance.network.costs, instance.scenarios, self.display
+        if self._shading is None or any(a is not b for a, b in zip(basis, self._shading[0], strict=True)):
+            self._shading = basis, Shading(self.scene, self.display)
+        return self._shading[1]
+
+    def marks(self) -> Marks:
+        return Marks()
+
+    def redraw(self) -> None:
+        self._picture, self._layers = None, []
+        self.update()
+
+    def show_anew(self, instance: Instance) -> None:
+        self.scene = Scene(instance)
+        self.fit()
+
+    def look(self, camera: Camera) -> None:
+        self.camera, self.fitted = camera, False
+        self.redraw()
+
+    def fit(self, nodes: Ints | None = None) -> None:
+        self.look(self.scene.fit(self.camera, nodes))
+        self.fitted = nodes is None
+
+    def zoom(self, factor: float, around: Floats | None = None) -> None:
+        """No closer than an arc across fifty screens, and no further than the whole network in a few pixels."""
+        whole, scale = self.scene.fit(self.camera).scale, self.camera.scale
+        wanted = min(max(scale * factor, min(scale, whole / 20)), max(scale, 50_000 / self.scene.spacing))
+        self.look(self.camera.zoomed(wanted / scale, self.middle if around is None else around))
+
+    @property
+    def middle(self) -> Floats:
+        return np.array([self.width(), self.height()]) / 2
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom(1.0018 ** event.angleDelta().y(), np.array([event.position().x(), event.position().y()]))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.camera = replace(self.camera, width=self.width(), height=self.height())
+        self.fit() if self.fitted else self.redraw()
+
+    def _layer(self, paint: Callable[[QPainter], None], opaque: bool) -> QPixmap:
+        layer = QPixmap(self.size() * self.devicePixelRatioF())
+        layer.setDevicePixelRatio(self.devicePixelRatioF())
+        if not opaque:
+            layer.fill(Qt.GlobalColor.transparent)
+        with QPainter(layer) as painter:
+            paint(painter)
+        return layer
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        picture, marks = self.picture, self.marks()
+        if not self._layers or self._layers[0].devicePixelRatio() != self.devicePixelRatioF():
+            self._layers = [self._layer(picture.ground, True), self._layer(picture.figures, False)]
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._layers[0])
+            self.paint_below(painter)
+            picture.paths(painter, marks)
+            painter.drawPixmap(0, 0, self._layers[1])
+            picture.badges(painter, marks)
+            self.paint_above(painter)
+
+    def paint_below(self, painter: QPainter) -> None:
+        """Over the arcs and under the nodes."""
+
+    def paint_above(self, painter: QPainter) -> None:
+        """Over everything."""

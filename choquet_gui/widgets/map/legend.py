@@ -1,0 +1,91 @@
+"""The map's legend and colour bar."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from choquet_gui.core.model.values import show
+from choquet_gui.widgets.map import pens
+from choquet_gui.widgets.map.marks import Marks, Stroke
+from choquet_gui.widgets.theme import Theme, faded
+
+if TYPE_CHECKING:
+    from choquet_gui.widgets.map.painting import Picture
+
+_LINE = 16
+_KEY_WIDTHS = {"": 0, "ramp": 66}
+
+
+def _entries(picture: "Picture", marks: Marks) -> list[tuple[str | Stroke, str]]:
+    instance, shading, scenario = picture.frame.scene.instance, picture.shading, picture.display.scenario
+    names = instance.scenarios if scenario is None else [instance.scenarios[scenario]]
+    costs = ", ".join(names) if len(names) <= 5 else "least to greatest"
+    entries: list[tuple[bool, str | Stroke, str]] = [
+        (instance.start is not None, "start", "start"),
+        (bool(instance.goals), "goal", "goal"),
+        (
+            picture.frame.detailed and not instance.network.through[picture.frame.nodes].all(),
+            "zone",
+            "no through traffic",
+        ),
+        *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
+        (marks.open_counts is not None, "open", "OPEN label"),
+        (marks.closed_counts is not None, "closed", "CLOSED label"),
+        (marks.closed_nodes is not None and picture.frame.detailed, "ring", "closed node"),
+        (marks.open_counts is not None, "pruned", "pruned"),
+        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs: {costs}"),
+        (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
+    ]
+    if shading:
+        scale = f"{show(shading.low, 3)} to {show(shading.high, 3)}{' and over' if shading.capped else ''}"
+        entries.append((True, "ramp", f"{scale}: {shading.title}"))
+    return [(key, text) for wanted, key, text in entries if wanted]
+
+
+def paint(painter: QPainter, picture: "Picture", marks: Marks) -> None:
+    """Entries run along the bottom, in as many lines as they need."""
+    camera, theme, metrics = picture.frame.camera, picture.theme, QFontMetricsF(pens.font())
+    placed, x, line = [], 8.0, 0
+    for key, title in _entries(picture, marks):
+        text = metrics.elidedText(title, Qt.TextElideMode.ElideRight, camera.width - 90)
+        indent = 28 if isinstance(key, Stroke) else _KEY_WIDTHS.get(key, 17)
+        width = indent + metrics.horizontalAdvance(text)
+        if x > 8 and x + width > camera.width - 4:
+            x, line = 8.0, line + 1
+        placed.append((key, text, x, indent, line))
+        x += width + 12
+    if not placed:
+        return
+    top = camera.height - (line + 1) * _LINE - 4
+    painter.fillRect(QRectF(0, top - 2, camera.width, camera.height), faded(theme.paper, 0.88))
+    painter.setFont(pens.font())
+    for key, text, x, indent, line in placed:
+        _key(painter, key, x, top + (line + 0.5) * _LINE, theme)
+        painter.setPen(theme.ink)
+        box = QRectF(x + indent, top + line * _LINE, camera.width, _LINE)
+        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+
+
+def _key(painter: QPainter, key: str | Stroke, x: float, y: float, theme: Theme) -> None:
+    centre = np.array([[x + 6, y]])
+    if isinstance(key, Stroke):
+        painter.setPen(pens.pen(theme.colour(key.role), min(key.width, 4), key.dashed))
+        painter.drawLine(QLineF(x + 2, y, x + 22, y))
+    elif key == "ramp":
+        for at in range(12):
+            painter.fillRect(QRectF(x + 5 * at, y - 4, 5.5, 8), theme.ramp(at / 11))
+    elif key == "start":
+        pens.symbols(painter, centre, "start", 4.6, theme.ink)
+        pens.symbols(painter, centre, "start", 3.5, theme.tint("closed"))
+    elif key == "goal":
+        pens.circles(painter, centre, 6, pens.pen(theme.ink), theme.tint("robust"))
+        pens.circles(painter, centre, 3.5, pens.pen(theme.ink))
+    elif key in ("ring", "zone"):
+        style = pens.pen(theme.colour("closed"), 2) if key == "ring" else pens.pen(theme.colour("quiet"), 1.2, True)
+        pens.circles(painter, centre, 5, style)
+    elif key:
+        pens.symbols(
+            painter, centre, {"open": "triangle", "closed": "square", "pruned": "cross"}[key], 5, theme.colour(key)
+        )

@@ -1,0 +1,60 @@
+"""What is drawn over the network: paths, and the labels of a search."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.values import Ints
+from choquet_gui.core.search.records import NONE, Event
+from choquet_gui.core.search.trace import PRUNINGS, Trace
+
+
+class Stroke(NamedTuple):
+    """A path. ``role`` names its colour in the theme, and ``title`` is its entry in the legend."""
+
+    arcs: Ints | list[int]
+    title: str
+    role: str
+    width: float = 4
+    dashed: bool = False
+
+
+@dataclass
+class Marks:
+    """The counts, for each node, are there while a search is on show."""
+
+    strokes: list[Stroke] = field(default_factory=list)
+    open_counts: Ints | None = None
+    closed_counts: Ints | None = None
+    closed_nodes: Ints | None = None
+    pruned_at: int | None = None
+
+
+def answer(solution: Solution | None) -> Marks:
+    if solution is None or solution.arcs is None:
+        return Marks()
+    proved = solution.status == "optimal"
+    return Marks([Stroke(solution.arcs, "robust path" if proved else "best path so far", "robust", 7, not proved)])
+
+
+def at_step(trace: Trace, step: int, solution: Solution) -> Marks:
+    """The last step shows the answer, also where recording stopped early."""
+    label, event = int(trace.label[step]), trace.event[step]
+    marks = answer(solution) if step == len(trace) - 1 else Marks()
+    if not marks.strokes:
+        if (incumbent := trace.incumbent_path(step)) is not None:
+            marks.strokes.append(Stroke(incumbent, "best so far", "robust", 6, dashed=True))
+        if event == Event.ROUND:
+            marks.strokes.append(Stroke(trace.rounds[step].arcs, "this round's path", "active"))
+        elif label != NONE:
+            marks.strokes.append(Stroke(trace.path(label), "this step's label", "active"))
+    if len(trace.node):
+        at_nodes = (trace.node[labels] for labels in (trace.open_at(step), trace.closed_at(step)))
+        marks.open_counts, marks.closed_counts = (np.bincount(nodes, minlength=trace.node_count) for nodes in at_nodes)
+    if trace.algorithm == "3":
+        marks.closed_nodes = trace.closed_nodes_at(step)
+    if np.isin(trace.rows(step)["event"], PRUNINGS).any():
+        marks.pruned_at = int(trace.node[label])
+    return marks

@@ -1,0 +1,228 @@
+"""Painting a frame of the map, on the screen or into a figure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from choquet_gui.core.model.values import Floats, Ints, show
+from choquet_gui.widgets.map import legend, pens
+from choquet_gui.widgets.map.frame import Frame
+from choquet_gui.widgets.map.marks import Marks
+from choquet_gui.widgets.map.scene import Scene
+from choquet_gui.widgets.state.workspace import Display
+from choquet_gui.widgets.theme import Theme, blend, faded
+
+_SHADES = 9
+_MOST_PIXELS = 12_000_000
+"""Arcs whose lengths add up to more than this are thinned out, which the legend then says."""
+_MOST_LABELLED = 320
+
+
+class Shading:
+    """Each arc's place on the colour bar.
+
+    The dearest fiftieth is left off the scale, so that outliers do not flatten it.
+    """
+
+    def __init__(self, scene: Scene, display: Display) -> None:
+        costs, names = scene.instance.network.costs, scene.instance.scenarios
+        if display.colouring == "spread":
+            amounts, self.title = np.ptp(costs, axis=1), "dearest − cheapest scenario"
+        elif display.scenario is None:
+            amounts, self.title = costs.mean(axis=1), "mean cost"
+        else:
+            amounts, self.title = costs[:, display.scenario], f"cost in {names[display.scenario]}"
+        self.low, top = (float(amounts.min()), float(amounts.max())) if len(amounts) else (0.0, 0.0)
+        above = amounts[amounts > self.low]
+        self.high = float(np.quantile(above, 0.98)) if len(above) > 200 else top
+        self.capped = self.high < top
+        self.shade = (
+            (((amounts - self.low) / ((self.high - self.low) or 1)).clip(0, 1) * (_SHADES - 1)).round().astype(np.int8)
+        )
+
+
+@dataclass
+class Picture:
+    """A frame in three layers, of which ``ground`` and ``figures`` change only with the network or the camera."""
+
+    frame: Frame
+    display: Display
+    theme: Theme
+    shading: Shading | None = None
+    thinning: int = 1
+
+    def paint(self, painter: QPainter, marks: Marks) -> None:
+        self.ground(painter)
+        self.paths(painter, marks)
+        self.figures(painter)
+        self.badges(painter, marks)
+
+    def ground(self, painter: QPainter) -> None:
+        """The paper, the background picture and the arcs; on a crowded map the nodes too."""
+        frame, camera = self.frame, self.frame.camera
+        painter.fillRect(QRectF(0, 0, camera.width, camera.height), self.theme.paper)
+        if len(corners := camera.to_screen(frame.scene.picture_corners())):
+            painter.setOpacity(0.55)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), frame.scene.picture)
+            painter.setOpacity(1)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 6000)
+        for arcs, colour in self._batches():
+            lines = frame.lines(arcs)
+            # On a crowded map only hairlines are quick enough.
+            pens.stroke(painter, lines, pens.pen(colour, (2 if self.shading else 1.2) if frame.detailed else 0))
+            if frame.detailed:
+                pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
+        if not frame.detailed and frame.room > 4 and not self.shading:
+            pens.dots(painter, frame.pixels[frame.nodes], round(2 * frame.radius), self.theme.colour("quiet"))
+
+    def _batches(self) -> list[tuple[Ints, QColor]]:
+        frame, arcs = self.frame, self.frame.arcs
+        if not frame.detailed:
+            if not self.shading:
+                arcs = arcs[(frame.scene.lanes.first[arcs] == arcs) | (frame.scene.shapes.count[arcs] > 0)]
+            sample = arcs[:: max(1, len(arcs) // 500)]
+            spans = abs(frame.pixels[frame.network.tails[sample]] - frame.pixels[frame.network.heads[sample]])
+            self.thinning = 1 + int(
+                (spans.clip(0, 1000).sum() + 20 * len(sample)) * len(arcs) / max(1, len(sample)) / _MOST_PIXELS
+            )
+            arcs = arcs[:: self.thinning]
+        if self.shading is None:
+            return [(arcs, self.theme.colour("arc"))]
+        shades = self.shading.shade[arcs]
+        return [(arcs[shades == shade], self.theme.ramp(shade / (_SHADES - 1))) for shade in range(_SHADES)]
+
+    def paths(self, painter: QPainter, marks: Marks) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for stroke in marks.strokes:
+            colour, lines = self.theme.colour(stroke.role), self.frame.lines(np.asarray(stroke.arcs))
+            width = stroke.width * (0.85 if self.frame.radius > 6 else 0.6)
+            pens.stroke(painter, lines, pens.pen(faded(colour, 0.85), width, stroke.dashed))
+            if self.frame.detailed:
+                pens.arrowheads(painter, lines, self.frame.radius - 1, 7 + 1.5 * width, colour)
+
+    def figures(self, painter: QPainter) -> None:
+        """Nodes, the start and the goals, names and costs."""
+        frame, theme, instance = self.frame, self.theme, self.frame.scene.instance
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        radius, outline = max(frame.radius, 5), pens.pen(theme.ink, 1.4)
+        if frame.detailed:
+            through = frame.network.through[frame.nodes]
+            edge, fill = theme.colour("quiet"), blend(theme.paper, theme.ink, 0.06)
+            pens.circles(painter, frame.pixels[frame.nodes[through]], frame.radius, pens.pen(edge, 1.2), fill)
+            pens.circles(
+                painter, frame.pixels[frame.nodes[~through]], frame.radius, pens.pen(edge, 1.2, True), theme.paper
+            )
+        if instance.start is not None:
+            pens.symbols(painter, frame.pixels[[instance.start]], "start", radius + 1.5, theme.ink)
+            pens.symbols(painter, frame.pixels[[instance.start]], "start", radius, theme.tint("closed"))
+        goals = frame.pixels[np.intersect1d(instance.goals, frame.nodes).astype(np.int64)]
+        pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
+        pens.circles(painter, goals, radius - 0.5, outline)
+        for box, text, is_name, _ in self.texts:
+            painter.setFont(pens.font(11 if is_name else 10))
+            inside = is_name and box.height() > 20
+            ground = faded(theme.paper, 0 if inside else 0.85)
+            pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
+
+    @cached_property
+    def texts(self) -> list[tuple[QRectF, str, bool, int]]:
+        """The names and costs that find room, each with its box, whether it is a name, and its node or arc."""
+        frame, instance = self.frame, self.frame.scene.instance
+        space, r = pens.Space(frame.camera.width, frame.camera.height), max(frame.radius, 5)
+        labelled = frame.detailed and len(frame.nodes) <= _MOST_LABELLED and frame.room > 28
+        ends = [node for node in (instance.start, *instance.goals[:20]) if node is not None]
+        nodes = list(dict.fromkeys(ends + (frame.nodes.tolist() if labelled else [])))
+        for x, y in frame.pixels[nodes].clip(-1e4, 1e4).tolist():
+            space.take(QRectF(x - r + 1, y - r + 1, 2 * r - 2, 2 * r - 2))
+        found, metrics = [], QFontMetricsF(pens.font())
+        for node in nodes:
+            name = metrics.elidedText(frame.network.ids[node], Qt.TextElideMode.ElideRight, 120)
+            at, width = frame.pixels[node], metrics.horizontalAdvance(name) + 4
+            if width <= 2 * r and r > 10:
+                found.append((QRectF(at[0] - r, at[1] - r, 2 * r, 2 * r), name, True, node))
+                continue
+            out = r + (6 if node in ends else 1)
+            around = np.array([[0, out + 7], [0, -out - 7], [out + width / 2, 0], [-out - width / 2, 0]])
+            if box := space.find(at + around, width, 13):
+                found.append((box, name, True, node))
+        if labelled and self.display.cost_labels and len(frame.arcs) <= _MOST_LABELLED:
+            found += self._cost_texts(space)
+        return found
+
+    def _cost_texts(self, space: pens.Space) -> list[tuple[QRectF, str, bool, int]]:
+        frame, lines = self.frame, self.frame.in_sight
+        lanes, costs, found, metrics = frame.scene.lanes, frame.network.costs, [], QFontMetricsF(pens.font(10))
+        pairs: dict[int, list[int]] = {}
+        for index, arc in enumerate(lines.arcs.tolist()):
+            pairs.setdefault(int(lanes.first[arc]), []).append(index)
+        for group in pairs.values():
+            arcs = lines.arcs[group]
+            texts = [self._cost_text(costs[arc]) for arc in arcs]
+            # A two-way street that costs the same both ways gets one label, between its arcs.
+            shared = (
+                len(group) == 2
+                and texts[0] == texts[1]
+                and frame.network.tails[arcs[0]] != frame.network.tails[arcs[1]]
+            )
+            for index, arc, text in zip(group[: 1 if shared else None], arcs.tolist(), texts, strict=False):
+                width = metrics.horizontalAdvance(text) + 4
+                spots = (
+                    (lines.along(index, t) + lines.along(group[1], 1 - t)) / 2 if shared else lines.along(index, t)
+                    for t in (0.5, 0.4, 0.6, 0.3, 0.7)
+                )
+                span = abs(lines.points[lines.first[index]] - lines.along(index, 0.5)) * 2
+                fits = span[0] > width + 2 * frame.radius + 12 or span[1] > 2 * frame.radius + 22
+                if fits and (box := space.find(spots, width, 12)):
+                    found.append((box, text, False, arc))
+        return found
+
+    def _cost_text(self, costs: Floats) -> str:
+        if self.display.scenario is not None:
+            return _short(costs[self.display.scenario])
+        if len(costs) > 5:
+            return f"{_short(costs.min())} to {_short(costs.max())}"
+        return ", ".join(map(_short, costs))
+
+    def cost_label_at(self, pixel: Floats) -> int | None:
+        return next((arc for box, _, is_name, arc in self.texts if not is_name and box.contains(*pixel)), None)
+
+    def badges(self, painter: QPainter, marks: Marks) -> None:
+        """The labels of the search at their nodes, and the legend."""
+        frame, theme = self.frame, self.theme
+        large = frame.radius >= 8 and len(frame.nodes) <= _MOST_LABELLED
+        if marks.closed_nodes is not None and frame.detailed:
+            centres = frame.pixels[np.intersect1d(marks.closed_nodes, frame.nodes)]
+            pens.circles(painter, centres, frame.radius, pens.pen(theme.colour("closed"), 2.6 if large else 1.6))
+        painter.setFont(pens.font(10, bold=True))
+        for counts, role, shape, side in (
+            (marks.closed_counts, "closed", "square", -1),
+            (marks.open_counts, "open", "triangle", 1),
+        ):
+            if counts is None:
+                continue
+            nodes = frame.nodes[counts[frame.nodes] > 0]
+            centres = frame.pixels[nodes] + np.array([side, -1]) * (frame.radius * 0.9 + 2 if frame.detailed else 0)
+            if len(nodes) > 1500:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+                pens.dots(painter, centres, 3, theme.colour(role))
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                continue
+            pens.symbols(painter, centres, shape, 5 if large else 3, theme.colour(role))
+            painter.setPen(theme.ink)
+            for (x, y), count in zip(centres.tolist() if large else (), counts[nodes], strict=False):
+                if count > 1:
+                    align = Qt.AlignmentFlag.AlignLeft if side > 0 else Qt.AlignmentFlag.AlignRight
+                    painter.drawText(QRectF(x - 30 + side * 36, y - 9, 60, 14), align, str(count))
+        if marks.pruned_at is not None:
+            pens.symbols(
+                painter, frame.pixels[[marks.pruned_at]], "cross", max(7, frame.radius * 0.8), theme.colour("pruned")
+            )
+        legend.paint(painter, self, marks)
+
+
+def _short(cost: float) -> str:
+    return show(cost, 3 if cost >= 1 else 2)

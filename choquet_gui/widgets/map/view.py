@@ -1,0 +1,280 @@
+"""The map editor: it turns pointer and key events into gestures, and shows the workspace."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtWidgets import QToolTip
+
+from choquet_gui.core.model import editing
+from choquet_gui.core.model.values import Floats, Ints, show
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.map import gestures, inline, marks, pens
+from choquet_gui.widgets.map.canvas import Canvas
+from choquet_gui.widgets.map.marks import Marks, Stroke
+from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.theme import faded
+
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_CURSORS = {"select": Qt.CursorShape.ArrowCursor, "pan": Qt.CursorShape.OpenHandCursor}
+_EMPTY = (
+    "Click to add nodes, then drag between them with the Arc tool.\nOr open an example, or drop a network file here."
+)
+
+
+def _at(event: QMouseEvent) -> Floats:
+    return np.array([event.position().x(), event.position().y()])
+
+
+class MapView(Canvas):
+    menu_wanted = Signal(QPoint)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace.document.instance)
+        self.workspace, self._document = workspace, workspace.document
+        self.gesture: gestures.Gesture | None = None
+        self.editor = inline.InlineEditor(self)
+        self._marks: Marks | None = None
+        self._button = Qt.MouseButton.NoButton
+        controls.named(self, "Map")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._document.replaced.connect(self._opened)
+        self._document.changed.connect(self._edited)
+        self._document.selected.connect(self.update)
+        workspace.display_changed.connect(self._display_changed)
+        workspace.wants_nodes.connect(self.fit)
+        workspace.wants_fit.connect(self.fit)
+        for signal in (workspace.solving.changed, workspace.playback.moved, workspace.comparison.shown_changed):
+            signal.connect(self._remark)
+
+    def _opened(self) -> None:
+        self.cancel_gesture()
+        self.show_anew(self._document.instance)
+
+    def _edited(self) -> None:
+        self.cancel_gesture()
+        self.editor.dismiss()
+        self.fitted &= self._document.instance.network.xy is self.scene.instance.network.xy
+        self.scene.update(self._document.instance)
+        self.redraw()
+
+    def _display_changed(self) -> None:
+        self.cancel_gesture()
+        self.display = self.workspace.display
+        self.setCursor(_CURSORS.get(self.display.tool, Qt.CursorShape.CrossCursor))
+        if self.display.tool != "route" and self.workspace.comparison.draft:
+            self.workspace.comparison.set_draft([])
+        self.redraw()
+
+    def _remark(self) -> None:
+        self._marks = None
+        self.update()
+
+    def marks(self) -> Marks:
+        if self._marks is None:
+            self._marks = self._current_marks()
+        return self._marks
+
+    def _current_marks(self) -> Marks:
+        solving, playback, comparison = self.workspace.solving, self.workspace.playback, self.workspace.comparison
+        result = solving.result
+        if result is None or solving.stale:
+            arcs = result.solution.arcs if result and solving.drawable else None
+            return Marks([Stroke(arcs, "stale result", "arc", 5, dashed=True)] if arcs else [])
+        if playback.trace and not (comparison.shown or comparison.draft):
+            found = marks.at_step(playback.trace, playback.step, result.solution)
+        else:
+            found = marks.answer(result.solution)
+        if playback.trace and playback.picked is not None:
+            found.strokes.append(
+                Stroke(playback.trace.path(playback.picked), f"label {playback.picked}", "selected", 4)
+            )
+        for index, route in enumerate(comparison.shown):
+            role = ("active", "open", "closed", "pruned")[index % 4]
+            found.strokes.append(Stroke(route.arcs, route.name, role, 4, dashed=True))
+        if comparison.draft:
+            found.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
+        return found
+
+    def preview(self, points: Floats) -> None:
+        """Show nodes elsewhere than the document has them, during a drag."""
+        self.scene.points = points
+        self.redraw()
+
+    @property
+    def grid(self) -> float:
+        """The round step that is at least 16 pixels."""
+        power = 10.0 ** math.floor(math.log10(16 / self.camera.scale))
+        return next(step * power for step in (1, 2, 5, 10, 20) if step * power * self.camera.scale >= 16)
+
+    def snapped(self, point: Floats) -> Floats:
+        if self.display.snap:
+            return (point / self.grid).round() * self.grid
+        return point.round(max(0, math.ceil(math.log10(self.camera.scale))))
+
+    def place_of(self, pixel: Floats) -> Floats:
+        return self.snapped(self.camera.to_plane(pixel)) / self.scene.stretch
+
+    def under(self, pixel: Floats) -> tuple[int | None, int | None]:
+        """The node there or, failing that, the arc."""
+        picture = self.picture
+        if (node := picture.frame.node_at(pixel)) is not None:
+            return node, None
+        arc = picture.frame.arc_at(pixel)
+        return None, picture.cost_label_at(pixel) if arc is None else arc
+
+    def add_node(self, pixel: Floats) -> None:
+        self._document.grow("Add node", lambda instance: editing.add_node(instance, self.place_of(pixel)))
+
+    def edit_selection(self, typed: str = "") -> None:
+        """Open the in-place editor on the selected arcs' costs or the selected node's name."""
+        document, frame = self._document, self.picture.frame
+        nodes, arcs, scenario = document.nodes, document.arcs, self.display.scenario
+        if len(nodes) == 1 and not len(arcs):
+            node = int(nodes[0])
+
+            def rename(text: str) -> bool:
+                return document.perform("Rename node", lambda instance: editing.rename_node(instance, node, text))
+
+            self.editor.open("Node name", frame.pixels[node], frame.network.ids[node], rename)
+        elif len(arcs):
+            scenarios: Ints = np.arange(frame.network.costs.shape[1]) if scenario is None else np.array([scenario])
+
+            def set_costs(text: str) -> bool:
+                return document.perform(
+                    "Set costs", lambda instance: inline.typed_costs(instance, arcs, scenarios, text)
+                )
+
+            text = inline.costs_text(frame.network.costs[arcs[0], scenarios])
+            self.editor.open("Arc costs", frame.lines(arcs[:1]).along(0, 0.5), text, set_costs)
+        if typed:
+            self.editor.setText(typed)
+
+    def cancel_gesture(self) -> None:
+        gesture, self.gesture = self.gesture, None
+        if gesture:
+            gesture.cancel()
+            self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.gesture:
+            return
+        self.setFocus()
+        self._button = event.button()
+        if self._button == Qt.MouseButton.LeftButton:
+            adding = event.modifiers() & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)
+            self.gesture = gestures.begin(self, _at(event), bool(adding))
+        else:
+            self.gesture = gestures.Pan(self, _at(event))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.gesture:
+            self.gesture.move(_at(event))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.gesture is None or event.button() != self._button:
+            return
+        gesture, self.gesture = self.gesture, None
+        gesture.move(_at(event))
+        gesture.finish()
+        self.update()
+        if event.button() == Qt.MouseButton.RightButton and not gesture.dragged:
+            node, arc = self.under(gesture.at)
+            if not (node in self._document.nodes.tolist() or arc in self._document.arcs.tolist()):
+                self._document.select(*([] if hit is None else [hit] for hit in (node, arc)))
+            self.menu_wanted.emit(event.globalPosition().toPoint())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        node, arc = self.under(_at(event))
+        if event.button() != Qt.MouseButton.LeftButton or self.display.tool not in ("select", "node", "arc"):
+            return
+        if node is None and arc is None:
+            self.add_node(_at(event))
+        else:
+            self._document.select(*([] if hit is None else [hit] for hit in (node, arc)))
+            self.edit_selection()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        # The right button also pans, so its menu waits for the release.
+        if event.reason() == QContextMenuEvent.Reason.Keyboard:
+            self.menu_wanted.emit(event.globalPos())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.gesture is None and not self.editor.isVisible():
+            super().wheelEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if key == Qt.Key.Key_Escape:
+            self._escape()
+        elif self.gesture:
+            return
+        elif key in _ARROWS:
+            self._nudge(np.array(_ARROWS[key]) * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.edit_selection()
+        elif event.text().isdigit() and len(self._document.arcs):
+            self.edit_selection(event.text())
+        else:
+            super().keyPressEvent(event)
+
+    def _escape(self) -> None:
+        if self.gesture:
+            self.cancel_gesture()
+        elif self.display.tool != "select":
+            self.workspace.set_display(tool="select")
+        else:
+            self._document.select()
+            self.workspace.comparison.show([])
+            self.workspace.told.emit("")
+
+    def _nudge(self, steps: Floats) -> None:
+        nodes = self._document.nodes
+        if not len(nodes):
+            self.look(self.camera.panned(steps * (-40, 40)))
+            return
+        xy = (
+            self.scene.points[nodes] + steps * (self.grid if self.display.snap else self.grid / 10)
+        ) / self.scene.stretch
+        self._document.perform("Nudge nodes", lambda instance: editing.move_nodes(instance, nodes, xy), nodes.tobytes())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), controls.tip(self._describe(np.array([event.x(), event.y()]))), self)
+            return True
+        return super().event(event)
+
+    def _describe(self, pixel: Floats) -> str:
+        instance, (node, arc), found = self._document.instance, self.under(pixel), self.marks()
+        if arc is not None:
+            costs = zip(instance.scenarios[:16], instance.network.costs[arc], strict=False)
+            return "\n".join([instance.network.arc_name(arc), *(f"{name}: {show(cost)}" for name, cost in costs)])
+        if node is None or found.open_counts is None or found.closed_counts is None:
+            return "" if node is None else instance.network.ids[node]
+        return f"{instance.network.ids[node]}\n{found.open_counts[node]} OPEN, {found.closed_counts[node]} CLOSED"
+
+    def paint_below(self, painter: QPainter) -> None:
+        frame, theme = self.picture.frame, self.picture.theme
+        if self.display.snap:
+            low, high = self.camera.to_plane(np.array([[0, self.height()], [self.width(), 0]])) / self.grid
+            axes = (np.arange(math.ceil(a), b)[:400] * self.grid for a, b in zip(low, high, strict=True))
+            crossings = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+            pens.dots(painter, self.camera.to_screen(crossings), 1, theme.colour("arc"))
+        colour, nodes = theme.colour("selected"), frame.pixels[np.intersect1d(self._document.nodes, frame.nodes)]
+        arcs = self._document.arcs[np.isin(self._document.arcs, frame.arcs)]
+        few = len(arcs) < 300 and len(nodes) < 300
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, few)
+        pens.stroke(painter, frame.lines(arcs), pens.pen(faded(colour, 0.6), 6) if few else pens.pen(colour, 0))
+        if few:
+            pens.circles(painter, nodes, frame.radius + 4, pens.pen(colour, 3), faded(colour, 0.4))
+        else:
+            pens.dots(painter, nodes, 2 * frame.radius + (6 if frame.detailed else 0), colour)
+
+    def paint_above(self, painter: QPainter) -> None:
+        if self.gesture and self.gesture.dragged:
+            self.gesture.paint(painter, self.picture.theme)
+        if not len(self.scene.points) and not self.scene.instance.background:
+            painter.setFont(pens.font(14))
+            painter.setPen(self.picture.theme.colour("quiet"))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, _EMPTY)

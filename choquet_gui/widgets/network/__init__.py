@@ -1,0 +1,1 @@
+"""Panels on the network: scenarios, the selection, problems and the arc table."""

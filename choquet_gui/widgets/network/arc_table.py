@@ -1,0 +1,160 @@
+"""All arcs as a table, linked to the map's selection."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import editing, values
+from choquet_gui.core.model.edits import Edit
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Ints
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.tables import EditableRows, EditableTable, Index
+
+_ENDS = 2
+_MOST_RANGES = 300
+"""Qt is slow with scattered selections, so only this many runs of rows are marked."""
+
+
+class ArcTable(EditableTable):
+    """``order`` holds the arc of each row."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Arcs", EditableRows(lambda _, column: column >= _ENDS))
+        self._workspace, self._document = workspace, workspace.document
+        self.rows.digits = 8
+        self.order: Ints = editing.positions()
+        self._text, self._only_selected, self._mirroring = "", False, False
+        self._basis: tuple[Any, ...] = ()
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sectionPressed.disconnect()
+        header.sortIndicatorChanged.connect(self._rearrange)
+        self.selectionModel().selectionChanged.connect(self._select_on_map)
+        self.doubleClicked.connect(self._go_to)
+        self._document.selected.connect(self._selected)
+        self._follow = controls.Follow(self, self._refresh, self._document.changed)
+
+    def _go_to(self, index: Index) -> None:
+        network, arc = self._document.instance.network, self.order[index.row()]
+        if index.column() < _ENDS:
+            self._workspace.wants_nodes.emit(np.array([network.tails[arc], network.heads[arc]]))
+
+    def narrow(self, text: str, only_selected: bool) -> None:
+        self._text, self._only_selected = text.strip().casefold(), only_selected
+        self._rearrange()
+
+    def _rearrange(self) -> None:
+        self._basis = ()
+        self._follow.ask()
+
+    def _selected(self) -> None:
+        if not self._mirroring:
+            self._rearrange() if self._only_selected else self._follow.ask()
+
+    def _arranged(self) -> Ints:
+        network, header = self._document.instance.network, self.horizontalHeader()
+        order = self._document.arcs if self._only_selected else np.arange(network.arc_count)
+        if self._text:
+            hits = np.fromiter(
+                (self._text in name.casefold() for name in network.ids), dtype=bool, count=network.node_count
+            )
+            order = order[hits[network.tails[order]] | hits[network.heads[order]]]
+        column = header.sortIndicatorSection()
+        if not 0 <= column < _ENDS + network.costs.shape[1]:
+            return order
+        if column < _ENDS:
+            natural = np.array(
+                [name.zfill(20) if name.isdigit() else name.casefold() for name in network.ids], dtype=object
+            )
+            keys = np.argsort(np.argsort(natural))[(network.tails, network.heads)[column][order]]
+        else:
+            keys = network.costs[order, column - _ENDS]
+        return order[
+            np.argsort(keys if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
+        ]
+
+    def _refresh(self) -> None:
+        instance = self._document.instance
+        network, basis = instance.network, (instance.network.tails, instance.network.ids, instance.scenarios)
+        # Editing a cost does not sort again: rows must not jump from under the cursor.
+        anew = not self._basis or any(a is not b for a, b in zip(basis, self._basis, strict=True))
+        self._mirroring = True
+        if anew:
+            self._basis, self.order = basis, self._arranged()
+        order = self.order
+
+        def row(at: int) -> list[Any]:
+            arc = order[at]
+            return [network.ids[network.tails[arc]], network.ids[network.heads[arc]], *network.costs[arc].tolist()]
+
+        columns = [("from", ""), ("to", ""), *((name, f"Cost in {name}") for name in instance.scenarios)]
+        self.rows.fill(columns, len(order), row)
+        if anew:
+            self.fit_columns()
+        self._mirror()
+        self._mirroring = False
+
+    def _mirror(self) -> None:
+        rows = np.flatnonzero(np.isin(self.order, self._document.arcs))
+        if rows.tolist() == self.selected_block()[0]:
+            return
+        selection, model = QItemSelection(), self.rows
+        breaks = np.flatnonzero(np.diff(rows) > 1) + 1
+        for run in np.split(rows, breaks[:_MOST_RANGES])[:_MOST_RANGES] if len(rows) else ():
+            selection.select(model.index(int(run[0]), 0), model.index(int(run[-1]), model.columnCount() - 1))
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if len(rows):
+            self.scrollTo(model.index(int(rows[0]), 0))
+
+    def _select_on_map(self) -> None:
+        if not self._mirroring:
+            self._mirroring = True
+            self._document.select(arcs=self.order[self.selected_block()[0]])
+            self._mirroring = False
+
+    def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
+        """The ends may be part of a block, as a check that its rows line up."""
+
+        def build(instance: Instance) -> Edit:
+            self.check_fit(rows, columns)
+            arcs, costs = self.order[list(rows)], []
+            for line, (row, arc, texts) in enumerate(zip(rows, arcs, block, strict=True)):
+                for field, (column, text) in enumerate(zip(columns, texts, strict=True)):
+                    where = self.pasted_place(block, line, field)
+                    if column >= _ENDS:
+                        costs.append(values.cost(text, where + editing.cost_place(instance, arc, column - _ENDS)))
+                    elif text != self.rows.row(row)[column]:
+                        name = instance.network.arc_name(arc)
+                        raise ChoquetError(
+                            f"{where}{values.quote(text)} falls on an end of arc {name}. "
+                            "Only costs can be changed here."
+                        )
+            scenarios = np.array([column - _ENDS for column in columns if column >= _ENDS], dtype=np.int64)
+            return editing.set_costs(instance, arcs, scenarios, np.reshape(costs, (len(arcs), len(scenarios))))
+
+        self._document.perform("Set costs", build)
+
+
+class ArcPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.table = ArcTable(workspace)
+        search = controls.named(QLineEdit(), "Filter arcs")
+        search.setPlaceholderText("Filter by node name")
+        search.setClearButtonEnabled(True)
+
+        def narrow(_: object) -> None:
+            self.table.narrow(search.text(), only.isChecked())
+
+        only = controls.check_box("Selected only", narrow, "List only the arcs selected on the map")
+        search.textChanged.connect(narrow)
+        hint = controls.Text("Type over a cost, or copy and paste blocks with a spreadsheet. Click a heading to sort.")
+        self.setLayout(controls.padded(controls.column(controls.row(search, only), self.table, hint)))

@@ -1,0 +1,54 @@
+"""The list of problems, each a click from its place."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.state.workspace import Workspace
+
+TITLES = {
+    "start": "No start",
+    "goal": "No goal",
+    "unreachable": "No goal can be reached",
+    "blank": "Blank capacity cells",
+    "parameters": "Capacity does not add up",
+    "monotone": "Capacity is not monotone",
+    "concave": "Capacity is not concave",
+    "convex": "Disutility is not convex",
+}
+
+
+class ProblemList(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._list = controls.named(QListWidget(), "Problems")
+        self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._list.itemClicked.connect(self._go)
+        self._list.itemActivated.connect(self._go)
+        self.setLayout(controls.column(controls.Text("Problems", bold=True), self._list))
+        workspace.findings_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._firsts = {finding.kind: finding for finding in reversed(self._workspace.findings)}
+        self._list.clear()
+        for kind in (kind for kind in TITLES if kind in self._firsts):
+            item = QListWidgetItem(("✗ " if self._firsts[kind].blocks else "⚠ ") + TITLES[kind], self._list)
+            item.setToolTip(controls.tip(self._firsts[kind].message))
+            item.setData(Qt.ItemDataRole.UserRole, kind)
+        self._list.setFixedHeight(max(0, self._list.sizeHintForRow(0)) * self._list.count() + 6)
+        self.setVisible(bool(self._firsts))
+
+    def _go(self, item: QListWidgetItem) -> None:
+        workspace, finding = self._workspace, self._firsts[item.data(Qt.ItemDataRole.UserRole)]
+        instance = workspace.document.instance
+        if finding.kind in ("start", "goal"):
+            workspace.set_display(tool=finding.kind)
+        elif finding.kind == "unreachable" and instance.start is not None:
+            workspace.document.select([instance.start, *instance.goals])
+            workspace.wants_nodes.emit(workspace.document.nodes)
+        else:
+            workspace.wants_finding.emit(finding)
+            return
+        workspace.told.emit(finding.message)

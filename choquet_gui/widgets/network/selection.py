@@ -1,0 +1,162 @@
+"""The properties of what is selected: a node, an arc, or many arcs to paint."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from choquet_gui.core.formats.cells import as_text
+from choquet_gui.core.model import editing, values
+from choquet_gui.core.model.edits import Edit, SetCells
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.controls import Entry, Text, check_box, shorten
+from choquet_gui.widgets.map.inline import typed_costs
+from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.workspace import Workspace
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+class Page(QWidget):
+    """The fields for one kind of selection, in one set of scenarios."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.heading = Text(bold=True)
+        self.build()
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+
+class Overview(Page):
+    def build(self) -> None:
+        self._name = Entry("Instance name", lambda text: self.document.set("Rename instance", name=text))
+        self._name.setPlaceholderText("Name")
+        self._counts = Text()
+        self.heading.setText("Network")
+        self.setLayout(controls.column(self.heading, self._name, self._counts))
+
+    def refresh(self) -> None:
+        instance, nodes = self.document.instance, len(self.document.nodes)
+        self._name.show_value(instance.name)
+        sizes = f"{counted(instance.network.node_count, 'node')}, {counted(instance.network.arc_count, 'arc')}."
+        hint = (
+            f"{nodes:,} nodes are selected."
+            if nodes
+            else "Select a node or an arc to edit it, or a district to paint its costs."
+        )
+        self._counts.setText(f"{sizes} {hint}")
+
+
+class NodePage(Page):
+    def build(self) -> None:
+        document = self.document
+        self._name = Entry(
+            "Name", lambda text: document.perform("Rename node", lambda i: editing.rename_node(i, self._node, text))
+        )
+        self._axes = [Entry(name, partial(self._move, axis)) for axis, name in enumerate("xy")]
+        self._start = check_box("Start", lambda on: document.set("Set start", start=self._node if on else None))
+        self._goal = check_box(
+            "Goal", lambda _: document.perform("Change goals", lambda i: editing.toggle_goals(i, [self._node]))
+        )
+        self._through = check_box(
+            "Paths may pass through",
+            lambda on: document.perform("Change through traffic", lambda _: SetCells("through", document.nodes, on)),
+            "If not, a path may only start or end here",
+        )
+        self.heading.setText("Node")
+        fields = controls.form({"Name": self._name, "x, y": controls.row(*self._axes)})
+        self.setLayout(controls.column(self.heading, fields, controls.row(self._start, self._goal), self._through))
+
+    @property
+    def _node(self) -> int:
+        return int(self.document.nodes[0])
+
+    def _move(self, axis: int, text: str) -> None:
+        def build(instance: Instance) -> Edit:
+            xy = instance.network.xy[self.document.nodes]
+            xy[0, axis] = values.number(text, f"Node '{instance.network.ids[self._node]}', {'xy'[axis]}")
+            return editing.move_nodes(instance, self.document.nodes, xy)
+
+        self.document.perform("Move node", build)
+
+    def refresh(self) -> None:
+        instance, node = self.document.instance, self._node
+        self._name.show_value(instance.network.ids[node])
+        for entry, value in zip(self._axes, instance.network.xy[node], strict=True):
+            entry.show_value(values.show(value, 9))
+        self._start.setChecked(node == instance.start)
+        self._goal.setChecked(node in instance.goals)
+        self._through.setChecked(bool(instance.network.through[node]))
+
+
+class ArcPage(Page):
+    def build(self) -> None:
+        names = self.document.instance.scenarios
+        self._costs = [Entry(f"Cost in {name}", partial(self._set, at)) for at, name in enumerate(names)]
+        fields = controls.form({})
+        for name, entry in zip(names, self._costs, strict=True):
+            fields.addRow(controls.caption(shorten(name, 17), name), entry)
+        self.setLayout(controls.column(self.heading, fields))
+
+    def _set(self, scenario: int, text: str) -> None:
+        self.document.perform(
+            "Set cost", lambda instance: typed_costs(instance, self.document.arcs, np.array([scenario]), text)
+        )
+
+    def refresh(self) -> None:
+        network, arc = self.document.instance.network, int(self.document.arcs[0])
+        self.heading.setText(f"Costs of {network.arc_name(arc)}")
+        for entry, cost in zip(self._costs, network.costs[arc], strict=True):
+            entry.show_value(as_text(cost))
+
+
+class PaintPage(Page):
+    def build(self) -> None:
+        names = self.document.instance.scenarios
+        self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", name) for name in names]
+        self._ticks[-1].setChecked(True)
+        self._how = controls.Choice("How to paint", editing.PAINTS)
+        self._how.setMinimumContentsLength(8)
+        self._amount = controls.named(QLineEdit("3"), "Amount")
+        self._amount.returnPressed.connect(self._paint)
+        apply = controls.button("Paint costs", self._paint, "Change the selected arcs' costs in the ticked scenarios")
+        self.setLayout(controls.column(self.heading, *self._ticks, controls.row(self._how, self._amount), apply))
+
+    def _paint(self) -> None:
+        scenarios = np.flatnonzero([tick.isChecked() for tick in self._ticks])
+
+        def build(instance: Instance) -> Edit:
+            amount = values.number(self._amount.text(), "The amount to paint")
+            return editing.paint(instance, self.document.arcs, scenarios, self._how.key, amount)
+
+        self.document.perform("Paint costs", build)
+
+    def refresh(self) -> None:
+        self.heading.setText(f"Paint {len(self.document.arcs):,} arcs, in:")
+
+
+class SelectionPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._document = workspace.document
+        self._page: Page | None = None
+        self._scenarios: tuple[str, ...] = ()
+        self.setLayout(controls.column())
+        controls.Follow(self, self._refresh, self._document.changed, self._document.selected)
+
+    def _refresh(self) -> None:
+        nodes, arcs, scenarios = len(self._document.nodes), len(self._document.arcs), self._document.instance.scenarios
+        kind = PaintPage if arcs > 1 else ArcPage if arcs else NodePage if nodes == 1 else Overview
+        if self._page is None or type(self._page) is not kind or scenarios != self._scenarios:
+            self._page, self._scenarios = kind(self._document), scenarios
+            controls.replace_content(self, self._page)
+        self._page.refresh()

@@ -1,0 +1,1 @@
+"""The answer, and why it wins."""

@@ -1,0 +1,89 @@
+"""The robust path beside its alternatives and the user's own routes."""
+
+from typing import Any
+
+from PySide6.QtCore import QItemSelectionModel
+from PySide6.QtWidgets import QWidget
+
+from choquet_gui.core.analysis import routes
+from choquet_gui.widgets import controls, tables
+from choquet_gui.widgets.network.finder import NodeField
+from choquet_gui.widgets.results.sensitivity import Sensitivity
+from choquet_gui.widgets.state.workspace import Workspace
+
+
+class ComparePanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._comparison = workspace, workspace.comparison
+        self.table, self._status = tables.Table("Alternatives"), controls.Text()
+        self.table.rows.digits = 6
+        self.table.setMinimumHeight(170)
+        self._mirroring = False
+        self.table.selectionModel().selectionChanged.connect(self._show_on_map)
+        self._via = NodeField(workspace.document, "Node to pass through", self._comparison.pass_through)
+        self._via.setPlaceholderText("or name a node to pass")
+        draw = controls.button(
+            "Click out a route",
+            lambda: workspace.set_display(tool="route"),
+            "Click nodes or arcs on the map, from the start to a goal",
+        )
+        self.sensitivity = Sensitivity(workspace)
+        self._questions = controls.panel(
+            controls.column(
+                controls.Text("Why not this way?", bold=True),
+                controls.row(draw, self._via),
+                self.sensitivity,
+                grow=self.sensitivity,
+            )
+        )
+        layout = controls.column(self._status, self.table, self._questions)
+        layout.setStretch(1, 1)
+        layout.setStretch(2, 1)
+        self.setLayout(controls.padded(layout))
+        controls.Follow(self, self._refresh, self._comparison.changed, self._comparison.shown_changed)
+
+    def _refresh(self) -> None:
+        result, found = self._comparison.result, self._comparison.routes
+        self._questions.setEnabled(result is not None)
+        columns = [
+            ("Route", "“unproved” marks a route whose search was stopped by a limit"),
+            ("Equiv.", "The certainty equivalent: the sure cost that would be just as bad"),
+            ("ψ", "The Choquet expected disutility; lower is better"),
+            ("Regret", "The most that the route costs above the best one for a scenario"),
+        ]
+        columns += [(name, f"Cost in {name}") for name in (result.instance.scenarios if result else ())]
+        regrets = routes.regrets(found).tolist() if found else []
+
+        def row(at: int) -> tuple[Any, ...]:
+            route = found[at]
+            name = route.name + ("" if route.proved else " (unproved)")
+            return (
+                name,
+                *(float(f"{figure:.5g}") for figure in (route.equivalent, route.value, regrets[at])),
+                *route.costs.round(9).tolist(),
+            )
+
+        self._mirroring = True
+        self.table.rows.fill(columns, len(found), row)
+        self.table.fit_columns()
+        self.table.clearSelection()
+        for at, route in enumerate(found):
+            if any(route is shown for shown in self._comparison.shown):
+                flags = QItemSelectionModel.SelectionFlag
+                self.table.selectionModel().select(self.table.rows.index(at, 0), flags.Select | flags.Rows)
+                self.table.scrollTo(self.table.rows.index(at, 0))
+        self._mirroring = False
+        if result is None:
+            self._status.setText("Solve to compare the robust path with others.")
+        elif self._comparison.shown:
+            self._status.setText(routes.side_by_side(result.instance, found[0], self._comparison.shown[-1]))
+        else:
+            self._status.setText(
+                "Select routes to see them on the map."
+                + (" More are on their way…" if self._comparison.working else "")
+            )
+
+    def _show_on_map(self) -> None:
+        if not self._mirroring:
+            self._comparison.show([self._comparison.routes[at] for at in self.table.selected_block()[0]][:8])

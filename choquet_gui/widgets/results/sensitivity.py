@@ -1,0 +1,116 @@
+"""Which path wins where, from neutral to fully cautious."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QWidget
+
+from choquet_gui.core.analysis.sweep import PARAMETERS
+from choquet_gui.core.model.values import show
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.state.comparison import Comparison
+from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.theme import faded
+
+
+class SweepPlot(Plot):
+    """The pointer, or the arrow keys, choose a value; the map then shows its winner."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        super().__init__(
+            "Sensitivity",
+            comparison.changed,
+            help_text=(
+                "Each path's certainty equivalent. The lowest wins. Move along the plot to see the winner on the map."
+            ),
+        )
+        self._comparison = comparison
+        self.at: int | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(170)
+
+    def build(self) -> None:
+        super().build()
+        self.canvas.viewport().installEventFilter(self)
+
+    def draw(self) -> None:
+        sweep, result = self._comparison.sweep, self._comparison.result
+        if sweep is None or result is None:
+            self.at = None
+            self.instead("Press Sweep to see which path wins where.")
+            return
+        values, winners, best = sweep.values, np.array(sweep.winners), sweep.equivalents.min(axis=0)
+        half = abs(values[1] - values[0]) / 2
+        for index, curve in enumerate(sweep.equivalents):
+            colour, wins = self.theme.series(index), winners == index
+            band = pg.BarGraphItem(
+                x=values[wins],
+                width=2 * half,
+                y0=0,
+                y1=4 * best.max() or 1,
+                pen=pg.mkPen(None),
+                brush=faded(colour, 0.15),
+            )
+            self.axes.addItem(band, ignoreBounds=True)
+            self.line(values, curve, colour, 1, dashed=True)
+            self.points(values[wins], curve[wins], colour, size=5)
+            middle = np.flatnonzero(wins)[wins.sum() // 2]
+            self.note(values[middle], best[middle], f"Path {index + 1}" if wins.sum() > 5 else str(index + 1), (0.5, 0))
+        unproved = ~np.array(sweep.proved)
+        self.points(values[unproved], best[unproved], self.theme.ink, "x")
+        keys = [("✕ unproved", self.theme.ink)] if unproved.any() else []
+        if (now := sweep.parameter.current(result.instance)) is not None:
+            self.points([now], [result.solution.certainty_equivalent], self.theme.ink, "star", 13)
+            keys.append(("★ now", self.theme.ink))
+        words = "● the winning path"
+        if self.at is not None:
+            self.marker(values[self.at])
+            words = f"● at {show(values[self.at], 3)}, {sweep.routes[winners[self.at]].name} wins"
+        self.caption(
+            (words, self.theme.ink),
+            *keys,
+            left="certainty equiv.",
+            bottom=f"{sweep.parameter.title}: neutral → cautious",
+        )
+        margin = (best.max() - best.min()) / 4 or best.max() / 20 or 1
+        self.axes.invertX(values[0] > values[-1])
+        self.axes.setRange(
+            xRange=(values.min() - half, values.max() + half),
+            yRange=(best.min() - margin, best.max() + margin),
+            padding=0,
+        )
+
+    def _choose(self, at: int) -> None:
+        sweep = self._comparison.sweep
+        if sweep and 0 <= at < len(sweep.values) and (at != self.at or not self._comparison.shown):
+            self.at = at
+            self._comparison.show([sweep.routes[sweep.winners[at]]])
+            self.follow.ask()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and (sweep := self._comparison.sweep):
+            x = self.axes.vb.mapSceneToView(self.canvas.mapToScene(event.position().toPoint())).x()
+            self._choose(int(abs(sweep.values - x).argmin()))
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self._choose(0 if self.at is None else self.at + (1 if event.key() == Qt.Key.Key_Right else -1))
+        else:
+            super().keyPressEvent(event)
+
+
+class Sensitivity(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.plot = SweepPlot(workspace.comparison)
+        parameter = controls.Choice("Parameter to sweep", {one: one.title for one in PARAMETERS})
+        run = controls.button(
+            "Sweep", lambda: workspace.comparison.run_sweep(parameter.key), "Solve again for 41 values of the parameter"
+        )
+        heading = controls.Text("How cautious?", bold=True)
+        self.setLayout(
+            controls.column(heading, controls.row(parameter, run, grow=parameter), self.plot, grow=self.plot)
+        )

@@ -1,0 +1,39 @@
+"""What is remembered from one run to the next."""
+
+import contextlib
+import json
+from dataclasses import asdict
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtWidgets import QMainWindow
+
+from choquet_gui.core.search.options import Options
+from choquet_gui.widgets import settings
+from choquet_gui.widgets.state.workspace import Workspace
+
+_SWITCHES = "snap", "two_way", "cost_labels"
+
+
+def remember(window: QMainWindow, workspace: Workspace) -> None:
+    store = settings.store()
+    store.setValue("geometry", window.saveGeometry())
+    store.setValue("docks", window.saveState())
+    store.setValue("options", json.dumps(asdict(workspace.solving.own_options)))
+    store.setValue(
+        "switches",
+        json.dumps({name: getattr(workspace.display, name) for name in _SWITCHES} | {"live": workspace.solving.live}),
+    )
+
+
+def recall(window: QMainWindow, workspace: Workspace) -> None:
+    """Whatever is missing or damaged keeps its default."""
+    store = settings.store()
+    for key, restore in (("geometry", window.restoreGeometry), ("docks", window.restoreState)):
+        if isinstance(saved := store.value(key), QByteArray):
+            restore(saved)
+    with contextlib.suppress(ValueError, TypeError):
+        workspace.solving.choose(**asdict(Options(**json.loads(str(store.value("options"))))))
+    with contextlib.suppress(ValueError, TypeError, KeyError):
+        switches = json.loads(str(store.value("switches")))
+        workspace.set_display(**{name: bool(switches[name]) for name in _SWITCHES})
+        workspace.solving.set_live(bool(switches["live"]))

@@ -1,0 +1,146 @@
+"""Where networks, scenarios and capacities come from, other than drawing: files and generators."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from choquet_gui.core import generators, limits
+from choquet_gui.core.analysis.disruptions import disruptions
+from choquet_gui.core.formats import capacity_csv, networks
+from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.core.formats.source import Reading
+from choquet_gui.core.model import editing
+from choquet_gui.core.model.edits import Edit, SetFields
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets.shell.documents import Documents
+from choquet_gui.widgets.shell.import_dialog import ImportDialog
+from choquet_gui.widgets.state.workspace import Workspace
+
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
+_LARGEST_SEED = 999_999
+
+
+class Sources(QObject):
+    def __init__(self, window: QWidget, workspace: Workspace, files: Documents) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._document, self._files = window, workspace, workspace.document, files
+
+    def open_any(self, paths: Sequence[Path]) -> None:
+        """An instance file is opened; anything else is imported."""
+        if paths and networks.is_instance_file(paths[0]):
+            self._files.open(paths[0])
+        elif paths and (instance := self._import(paths, "Import")):
+            self._files.adopt(Opened(instance), saved=False)
+
+    def choose_instance(self) -> None:
+        self.open_any(dialogs.files_to_open(self._window, "Open", "Instances (*.json)"))
+
+    def choose_network(self) -> None:
+        paths = dialogs.files_to_open(self._window, "Import network", f"Networks ({networks.PATTERNS})", several=True)
+        if paths and (instance := self._import(paths, "Import")):
+            self._files.adopt(Opened(instance), saved=False)
+
+    def _import(self, paths: Sequence[Path], title: str) -> Instance | None:
+        dialog = ImportDialog(self._window, self._workspace.jobs, paths, title)
+        return dialog.instance if dialogs.run(dialog) else None
+
+    def add_scenario_columns(self) -> None:
+        title = "Add scenarios from a table"
+        paths = dialogs.files_to_open(self._window, title, f"Networks ({networks.PATTERNS})")
+        other = self._import(paths, title) if paths else None
+        if other is None:
+            return
+        instance = self._document.instance
+        costs, spare = networks.matched_costs(instance, other)
+        missing = np.flatnonzero(np.isnan(costs[:, 0]))
+        if len(missing) == len(costs):
+            dialogs.warn(
+                self._window,
+                title,
+                f"No row of {paths[0].name} matches an arc. Its from and to must be this network's node ids.",
+            )
+            return
+        notes = [f"Rows of the table that match no arc, and are left out: {spare:,}."] * bool(spare)
+        if len(missing):
+            example = instance.network.arc_name(missing[0])
+            notes.append(
+                f"Arcs that the table lacks, such as {example}: {len(missing):,}. "
+                f"They keep their cost in “{instance.scenarios[0]}”."
+            )
+            costs[missing] = instance.network.costs[missing, :1]
+        if not notes or dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) != "Cancel":
+            self._document.perform("Add scenarios", lambda now: editing.add_scenarios(now, other.scenarios, costs))
+
+    def import_capacity(self) -> None:
+        for path in dialogs.files_to_open(self._window, "Import capacity table", _TABLES):
+            self._read_capacity(path)
+
+    def _read_capacity(self, path: Path) -> None:
+        reading = Reading()
+        if self._document.perform(
+            "Import capacity", lambda i: SetFields(capacity=capacity_csv.read(path, i.scenarios, reading))
+        ):
+            self._workspace.told.emit(" ".join(reading.remarks))
+
+    def add_disruptions(self) -> None:
+        base = controls.Choice("Start from", dict(enumerate(self._document.instance.scenarios)))
+        count = controls.whole_number("Number of scenarios", 1, limits.SCENARIOS - 1, 3)
+        factor = controls.named(
+            QDoubleSpinBox(minimum=1, maximum=100, value=4, decimals=1, suffix=" times"), "Slowdown"
+        )
+        share = controls.whole_number("Share of the arcs", 1, 100, 20)
+        share.setSuffix(" %")
+        seed = controls.whole_number("Seed", 0, _LARGEST_SEED, 0, "The same seed gives the same disruptions")
+        fields = {
+            "Start from": base,
+            "Scenarios to add": count,
+            "Cost at the centre": factor,
+            "Arcs affected": share,
+            "Seed": seed,
+        }
+        content = controls.column(
+            controls.Text("Each new scenario slows one district, chosen at random."), controls.form(fields)
+        )
+
+        def build(instance: Instance) -> Edit:
+            limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + count.value())
+            costs = disruptions(instance, base.key, count.value(), factor.value(), share.value() / 100, seed.value())
+            return editing.add_scenarios(
+                instance, [f"disruption {at + 1}" for at in range(count.value())], costs.clip(0, limits.MAGNITUDE)
+            )
+
+        if dialogs.run(
+            dialogs.form_dialog(self._window, "Add random disruptions", content, "Add")
+        ) and self._document.perform("Add disruptions", build):
+            self._workspace.set_display(colouring="spread", scenario=None)
+
+    def generate(self) -> None:
+        size = controls.whole_number(
+            "Size", 2, 1_000_000, generators.USUAL_SIZES["roads"], "The side of a grid, or else the number of nodes"
+        )
+        kind = controls.Choice(
+            "Kind of network", generators.KINDS, lambda key: size.setValue(generators.USUAL_SIZES[key])
+        )
+        kind.show_key("roads")
+        scenarios = controls.whole_number("Number of scenarios", 1, limits.SCENARIOS, 3)
+        capacity, seed = (
+            controls.Choice("Capacity", generators.CAPACITIES),
+            controls.whole_number("Seed", 0, _LARGEST_SEED, 0),
+        )
+        fields = {
+            "Kind": kind,
+            "Nodes, or side of a grid": size,
+            "Scenarios": scenarios,
+            "Capacity": capacity,
+            "Seed": seed,
+        }
+        if dialogs.run(dialogs.form_dialog(self._window, "Generate an instance", controls.form(fields), "Generate")):
+            given, more = (
+                (kind.key, size.value()),
+                {"scenarios": scenarios.value(), "seed": seed.value(), "capacity": capacity.key},
+            )
+            self._files.load("Generating", lambda _: Opened(generators.generate(*given, **more)), self._files.adopt)

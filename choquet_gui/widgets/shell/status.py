@@ -1,0 +1,127 @@
+"""What the window says around the map: the status bar, the document's notes, and messages."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.network.problems import TITLES
+from choquet_gui.widgets.solver.panel import describe
+from choquet_gui.widgets.state.workspace import Workspace
+
+HINTS = {
+    "select": "Click or drag to select and move. Double-click to edit. The wheel zooms; the right button pans.",
+    "lasso": "Draw round a district to select it, then paint its costs on the left.",
+    "pan": "Drag to move the map. The wheel zooms.",
+    "node": "Click to add a node. Double-click one to rename it.",
+    "arc": "Drag from a node to add an arc, then type its costs. Shift makes it two-way.",
+    "start": "Click the node where paths begin.",
+    "goal": "Click a node to make it a goal, or to unmake it.",
+    "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
+}
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.hint, self.state = controls.caption(""), controls.caption("")
+        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Working")
+        self._busy.setFixedSize(70, 12)
+        self.cancel = controls.button("Cancel", self.cancel_work)
+        self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
+        self.setMinimumHeight(self.cancel.height() + 6)
+        self.addWidget(self.hint, 1)
+        for widget in (self.state, self._busy, self.cancel):
+            self.addPermanentWidget(widget)
+        for signal in (workspace.display_changed, workspace.findings_changed, workspace.jobs.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def announce(self, text: str) -> None:
+        self.showMessage(text, 5000)
+
+    def cancel_work(self) -> None:
+        for job in self._workspace.jobs.shown:
+            job.stop()
+
+    def _refresh(self) -> None:
+        jobs, findings = self._workspace.jobs.shown, self._workspace.findings
+        self.hint.setText(HINTS[self._workspace.display.tool])
+        self._busy.setVisible(bool(jobs))
+        self.cancel.setVisible(bool(jobs))
+        blocking = dict.fromkeys(TITLES[finding.kind].lower() for finding in findings if finding.blocks)
+        if jobs:
+            self.state.setText(controls.shorten(f"{jobs[-1].title}… {describe(jobs[-1].progress)}", 100))
+        else:
+            self.state.setText(f"Cannot solve yet: {', '.join(blocking)}" if blocking else "Ready to solve")
+
+
+class Notice(controls.Note):
+    """A message that floats over the top of the map, until the next edit or a click on it."""
+
+    def __init__(self, host: QWidget, workspace: Workspace) -> None:
+        super().__init__("open")
+        self._host = host
+        self.setParent(host)
+        self.hide()
+        self.setMargin(8)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
+        controls.named(self, "Message", "Click to dismiss")
+        host.installEventFilter(self)
+        self._timer = QTimer(self, singleShot=True, interval=20_000)
+        self._timer.timeout.connect(self.hide)
+        workspace.told.connect(self._tell)
+        for signal in (workspace.document.changed, workspace.solving.solved):
+            signal.connect(self.hide)
+
+    def _tell(self, text: str) -> None:
+        self.report(text, "open")
+        self._place()
+        self._timer.start()
+
+    def _place(self) -> None:
+        width = self._host.width() - 16
+        self.setGeometry(8, 6, width, self.heightForWidth(width))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if watched is self._host and event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.hide()
+
+
+class Notes(QWidget):
+    """The document's own notes or, for a network that has a single cost and no ends, what to do next."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._document, self.text = workspace.document, controls.Note()
+        self.setLayout(
+            controls.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
+        )
+        self._document.replaced.connect(self._refresh)
+        self.hide()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        # Left to itself, wrapped text asks for the height that it would need at its least width.
+        self.setFixedHeight(max(0, self.text.heightForWidth(max(400, self.width() - 32))))
+
+    def _refresh(self) -> None:
+        instance, text = self._document.instance, self._document.instance.notes
+        if not text and instance.network.arc_count and instance.start is None:
+            text = "Pick a start and a goal with their tools, then Solve."
+            if len(instance.scenarios) == 1:
+                text += (
+                    " To add scenarios: duplicate this one, lasso a district "
+                    "and paint its costs, or see the Network menu."
+                )
+        self.text.report(controls.shorten(text, 500), "closed")
+        self._fit()
+        self.setVisible(bool(text))

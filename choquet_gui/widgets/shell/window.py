@@ -1,0 +1,156 @@
+"""The main window: it puts the views together, and leaves the work to them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+
+from choquet_gui import assets
+from choquet_gui.core.search.options import Options
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.capacity.panel import CapacityPanel
+from choquet_gui.widgets.map.view import MapView
+from choquet_gui.widgets.network.arc_table import ArcPanel
+from choquet_gui.widgets.network.problems import ProblemList
+from choquet_gui.widgets.network.scenarios import ScenarioList
+from choquet_gui.widgets.network.selection import SelectionPanel
+from choquet_gui.widgets.results.answer import AnswerPanel
+from choquet_gui.widgets.results.compare import ComparePanel
+from choquet_gui.widgets.shell import preferences, status
+from choquet_gui.widgets.shell.documents import EXAMPLES, Documents
+from choquet_gui.widgets.shell.editing import EditCommands
+from choquet_gui.widgets.shell.exports import Exports
+from choquet_gui.widgets.shell.menus import Menus
+from choquet_gui.widgets.shell.recovery import Recovery
+from choquet_gui.widgets.shell.sources import Sources
+from choquet_gui.widgets.solver.panel import SolverPanel
+from choquet_gui.widgets.solver.search_view import SearchView
+from choquet_gui.widgets.state.solving import prepare
+from choquet_gui.widgets.state.workspace import Workspace
+
+_Area = Qt.DockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        workspace = self.workspace = Workspace(self)
+        self.map, self.status = MapView(workspace), status.StatusBar(workspace)
+        self.notes, self.notice = status.Notes(workspace), status.Notice(self.map, workspace)
+        self.files = Documents(self, workspace)
+        self.sources, self.exports = Sources(self, workspace, self.files), Exports(self.map, self.files)
+        self.edits, self.recovery = EditCommands(self.map), Recovery(self, workspace, self.files)
+        self.menus = Menus(self)
+        self._add_panels()
+        self.menus.build()
+        self.setStatusBar(self.status)
+        self.setWindowIcon(QIcon(str(assets.path("resources", "icon.svg"))))
+        self.setAcceptDrops(True)
+        self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
+        self.reset_layout()
+        preferences.recall(self, workspace)
+        self.files.announced.connect(self.status.announce)
+        for signal in (self.files.changed, workspace.document.changed, workspace.document.undo_stack.cleanChanged):
+            signal.connect(self._show_title)
+        workspace.solving.solved.connect(self._show_answer)
+        workspace.solving.changed.connect(self._show_stored)
+        workspace.comparison.answered.connect(lambda: controls.bring_forward(self.compare))
+        self.files.new()
+        self.map.setFocus()
+
+    def _add_panels(self) -> None:
+        workspace = self.workspace
+        centre = controls.column(self.notes, self.map, grow=self.map)
+        centre.setSpacing(0)
+        self.setCentralWidget(controls.panel(centre))
+        left = controls.padded(
+            controls.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
+        )
+        left.setSpacing(10)
+        self.capacity, self.solver, self.arcs = CapacityPanel(workspace), SolverPanel(workspace), ArcPanel(workspace)
+        self.answer, self.compare = AnswerPanel(workspace), ComparePanel(workspace)
+        pages = {
+            "Capacity": self.capacity,
+            "Solver": self.solver,
+            "Result": self.answer,
+            "Compare": self.compare,
+            "Arcs": self.arcs,
+        }
+        self.tabs = controls.tabs("Panels", {title: controls.scrolling(page) for title, page in pages.items()})
+        self.search = SearchView(workspace, self.menus.actions)
+        contents = {
+            _Area.LeftDockWidgetArea: ("&Network panel", controls.scrolling(controls.panel(left))),
+            _Area.RightDockWidgetArea: ("&Beliefs and results panel", self.tabs),
+            _Area.BottomDockWidgetArea: ("&Search panel", self.search),
+        }
+        self._docks: dict[Qt.DockWidgetArea, QDockWidget] = {}
+        for area, (title, content) in contents.items():
+            dock = self._docks[area] = QDockWidget(title, self)
+            dock.setObjectName(str(area.name))
+            dock.setWidget(content)
+            # Title bars would take the room that the map needs on a small screen.
+            dock.setTitleBarWidget(QWidget())
+        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+
+    def reset_layout(self) -> None:
+        for area, dock in self._docks.items():
+            self.addDockWidget(area, dock)
+            dock.show()
+        left, right, bottom = self._docks.values()
+        letter, line = self.fontMetrics().horizontalAdvance("0"), self.fontMetrics().lineSpacing()
+        self.resizeDocks(
+            [left, right],
+            [min(26 * letter, self.width() // 6), min(49 * letter, self.width() // 3)],
+            Qt.Orientation.Horizontal,
+        )
+        self.resizeDocks([bottom], [15 * line + 10], Qt.Orientation.Vertical)
+
+    def start(self, path: Path | None) -> None:
+        """Open a file, or else the first example, and have the searches compiled while the user looks around."""
+        if path is None:
+            self.files.open_example(EXAMPLES[0])
+            if self.workspace.solving.own_options != Options():
+                self.workspace.solving.suggest()
+        self.show()
+
+        def settle() -> None:
+            if not self.recovery.offer() and path is not None:
+                self.sources.open_any([path])
+            self.workspace.jobs.start("compile", "", lambda job: prepare(job, "2", "auto", "3"), lambda _: None)
+
+        QTimer.singleShot(0, self, settle)
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')}[*] – Choquet Explorer")
+        self.setWindowModified(self.workspace.document.modified)
+
+    def _show_answer(self) -> None:
+        if not self.solver.isVisible() and not self.compare.isVisible():
+            controls.bring_forward(self.answer)
+
+    def _show_stored(self) -> None:
+        result = self.workspace.solving.fresh
+        if result and result.stored and not self.workspace.document.undo_stack.count():
+            controls.bring_forward(self.answer)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Later, so that the program that the files came from is not held up by our dialog.
+        QTimer.singleShot(0, self, lambda: self.sources.open_any(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.map.setFocus()
+        if not self.files.may_drop():
+            event.ignore()
+            return
+        preferences.remember(self, self.workspace)
+        self.hide()
+        self.workspace.shut_down()
+        self.recovery.close()
+        event.accept()

@@ -1,0 +1,1 @@
+"""Running a search and watching it."""

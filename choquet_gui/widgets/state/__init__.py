@@ -1,0 +1,1 @@
+"""What the views show: the document, its result, the playback and the comparison."""

@@ -1,0 +1,154 @@
+"""The routes set beside the robust one: alternatives, the user's own, and a sweep."""
+
+import itertools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+
+from choquet_gui.core.analysis import routes, sweep
+from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.analysis.sweep import Parameter, Sweep
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.widgets.state.solving import Result, Solving, prepare
+from choquet_gui.widgets.workers import Job, Jobs
+
+if TYPE_CHECKING:
+    from choquet_gui.core.analysis.alternatives import Limited
+
+_NEXT_BEST = 3
+_CHANNELS = "alternatives", "via", "sweep"
+
+
+def _limited(job: Job) -> "Limited":
+    prepare(job, "auto")
+    from choquet_gui.core.analysis.alternatives import Limited
+
+    return Limited(job.should_stop)
+
+
+def _alternatives(result: Result, job: Job) -> list[Route]:
+    solve, found = _limited(job), []
+    from choquet_gui.core.analysis import alternatives
+
+    following = alternatives.next_best(result.instance, result.solution, _NEXT_BEST, solve)
+    for route in itertools.chain(alternatives.classics(result.instance, solve), following):
+        found.append(route)
+        job.report(tuple(found))
+    return found
+
+
+class Comparison(QObject):
+    """``routes`` begins with the robust one. ``shown`` are on the map; ``draft`` is a route being clicked out.
+
+    ``answered`` follows the scoring of a route that the user asked about.
+    """
+
+    changed = Signal()
+    shown_changed = Signal()
+    answered = Signal()
+    refused = Signal(str)
+
+    def __init__(self, solving: Solving, jobs: Jobs) -> None:
+        super().__init__(solving)
+        self._solving, self._jobs = solving, jobs
+        self.result: Result | None = None
+        self._found: list[Route] = []
+        self._asked: list[Route] = []
+        self.shown: list[Route] = []
+        self.draft: list[int] = []
+        self.sweep: Sweep | None = None
+        solving.changed.connect(self._restart)
+        jobs.changed.connect(self._take_progress)
+
+    @property
+    def routes(self) -> list[Route]:
+        return self._found + self._asked
+
+    @property
+    def working(self) -> bool:
+        return self._jobs.on("alternatives") is not None
+
+    def show(self, shown: list[Route]) -> None:
+        self.shown = shown
+        self.shown_changed.emit()
+
+    def _restart(self) -> None:
+        self._jobs.drop(*_CHANNELS)
+        result = self._solving.fresh
+        self.result = result if result and result.solution.arcs is not None else None
+        self._found, self._asked, self.draft, self.sweep = [], [], [], None
+        if result and (arcs := result.solution.arcs) is not None:
+            self._found = [Route.of(result.instance, "robust", "Robust", arcs, result.solution.status == "optimal")]
+            self._start("alternatives", "", _alternatives, self._take)
+        self.show([])
+        self.changed.emit()
+
+    def _start(self, channel: str, title: str, work: Callable[[Result, Job], Any], done: Callable[[Any], None]) -> None:
+        if result := self.result:
+            self._jobs.start(channel, title, lambda job: work(result, job), done)
+
+    def _take(self, found: list[Route]) -> None:
+        self._found[1:] = found
+        self.changed.emit()
+
+    def _take_progress(self) -> None:
+        job = self._jobs.on("alternatives")
+        if job and isinstance(job.progress, tuple) and len(job.progress) >= len(self._found):
+            self._take(list(job.progress))
+
+    def _add(self, route: Route | None) -> None:
+        if route is None:
+            self.refused.emit("No route from the start to a goal passes through that node.")
+            return
+        self._asked.append(route)
+        self.show([route])
+        self.changed.emit()
+        self.answered.emit()
+
+    def pass_through(self, node: int) -> None:
+        def work(result: Result, job: Job) -> Route | None:
+            solve = _limited(job)
+            from choquet_gui.core.analysis import alternatives
+
+            return alternatives.via(result.instance, node, solve)
+
+        self._start("via", "Finding the route", work, self._add)
+
+    def extend_draft(self, node: int, arc: int | None = None) -> bool:
+        """Go on to a node, and then along an arc if one is given. Says whether the route is now whole."""
+        if self.result is None:
+            self.refused.emit("There is no robust path to compare with yet. Solve first.")
+            return False
+        instance = self.result.instance
+        here = instance.path_nodes(self.draft)[-1]
+        try:
+            arcs = (
+                self.draft
+                + ([] if node == here else routes.join(instance, here, node))
+                + ([] if arc is None else [arc])
+            )
+            routes.check_passable(instance, arcs)
+        except ChoquetError as error:
+            self.refused.emit(str(error))
+            return False
+        whole = bool(arcs) and instance.path_nodes(arcs)[-1] in instance.goals
+        self.set_draft([] if whole else arcs)
+        if whole:
+            count = 1 + sum(route.kind == "drawn" for route in self._asked)
+            self._add(Route.of(instance, "drawn", f"Your route {count}", arcs))
+        return whole
+
+    def set_draft(self, arcs: list[int]) -> None:
+        self.draft = arcs
+        self.shown_changed.emit()
+
+    def run_sweep(self, parameter: Parameter) -> None:
+        def done(found: Sweep) -> None:
+            self.sweep = found
+            self.changed.emit()
+
+        def work(result: Result, job: Job) -> Sweep:
+            return sweep.sweep(result.instance, result.solution, parameter, _limited(job))
+
+        self._start("sweep", "Sweeping", work, done)

@@ -1,0 +1,165 @@
+"""Running the search in a worker, and keeping its result with the snapshot that it belongs to."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import validation
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.search import cache
+from choquet_gui.core.search.options import TRACE_LIMIT, Options
+from choquet_gui.core.search.trace import Trace
+from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.workers import Job, Jobs
+
+COMPILING = "Compiling the search, this first time only"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """``stored`` marks a solution that came from a file."""
+
+    instance: Instance
+    solution: Solution
+    trace: Trace | None = None
+    stored: bool = False
+
+
+def prepare(job: Job, *algorithms: str) -> None:
+    """On a worker: have the kernels compiled, in a way that can be cancelled."""
+    for algorithm in algorithms:
+        if not cache.is_compiled(algorithm):
+            job.report(COMPILING)
+            cache.compile_elsewhere(algorithm, job.should_stop)
+            job.report(None)
+    job.tick()
+
+
+def _search(instance: Instance, options: Options, trace_limit: int, job: Job) -> Result:
+    prepare(job, options.algorithm)
+    from choquet_gui.core.search import solver
+
+    return Result(instance, *solver.search(instance, options, trace_limit, job.report, job.should_stop))
+
+
+def _same(first: Instance, second: Instance, *columns: str) -> bool:
+    pairs = ((getattr(first.network, name), getattr(second.network, name)) for name in columns)
+    return all(a is b or np.array_equal(a, b) for a, b in pairs)
+
+
+def same_problem(first: Instance, second: Instance) -> bool:
+    """Whether they differ at most in how they are drawn."""
+    fields = ("start", "goals", "scenarios", "capacity", "disutility")
+    alike = all(getattr(first, name) == getattr(second, name) for name in fields)
+    return alike and _same(first, second, "tails", "heads", "costs", "through", "ids")
+
+
+class Solving(QObject):
+    """``changed`` follows a new result or a change of ``stale``; ``solved`` follows a search by request."""
+
+    changed = Signal()
+    solved = Signal()
+    options_changed = Signal()
+    refused = Signal(str)
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._jobs = document, jobs
+        self.options, self.live = Options(), False
+        self.own_options = self.options
+        """The user's options, which differ from ``options`` while an example's are in force."""
+        self.result: Result | None = None
+        self.stale, self.drawable = False, False
+        self._running_on = document.instance
+        self._soon = QTimer(self, interval=40, singleShot=True)
+        self._soon.timeout.connect(self._solve_live)
+        document.replaced.connect(self._forget)
+        document.changed.connect(self._edited)
+
+    @property
+    def fresh(self) -> Result | None:
+        return None if self.stale else self.result
+
+    @property
+    def running(self) -> bool:
+        return self._jobs.on("solve") is not None
+
+    def choose(self, **changes: Any) -> None:
+        if changes.get("algorithm", self.options.algorithm) != self.options.algorithm:
+            changes = {"rule_1": None, "rule_2": True} | changes
+        try:
+            self.options = replace(self.options, **changes)
+            self.own_options = replace(
+                self.own_options,
+                **(changes | {"algorithm": self.options.algorithm} if "rule_2" in changes else changes),
+            )
+        except ChoquetError as error:
+            self.refused.emit(str(error))
+        self.options_changed.emit()
+
+    def suggest(self, **changes: Any) -> None:
+        """Use some options until another document is opened."""
+        self.options = replace(self.own_options, rule_1=None, rule_2=True, **changes) if changes else self.own_options
+        self.options_changed.emit()
+
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        self.options_changed.emit()
+        self._soon.start() if live else self._soon.stop()
+
+    def solve(self) -> None:
+        try:
+            validation.require_solvable(self._document.instance)
+        except ChoquetError as error:
+            self.refused.emit(str(error))
+        else:
+            self._start(TRACE_LIMIT)
+
+    def cancel(self) -> None:
+        """The search still hands in its best path so far."""
+        if job := self._jobs.on("solve"):
+            job.stop()
+
+    def show(self, result: Result | None) -> None:
+        self.result = result
+        self._judge()
+        self.changed.emit()
+
+    def _start(self, trace_limit: int) -> None:
+        def done(result: Result) -> None:
+            self.show(result)
+            if trace_limit:
+                self.solved.emit()
+
+        self._running_on = self._document.instance
+        self._jobs.start("solve", "Solving", partial(_search, self._running_on, self.options, trace_limit), done)
+
+    def _solve_live(self) -> None:
+        blocked = any(finding.blocks for finding in validation.quick_findings(self._document.instance))
+        if self.live and not blocked and not self.fresh and not self.running:
+            self._start(0)
+
+    def _forget(self) -> None:
+        self._jobs.drop("solve")
+        self.show(None)
+        self.suggest()
+
+    def _judge(self) -> None:
+        now = self._document.instance
+        self.stale = self.result is not None and not same_problem(self.result.instance, now)
+        self.drawable = self.result is not None and _same(self.result.instance, now, "tails", "heads")
+
+    def _edited(self) -> None:
+        before = self.stale, self.drawable
+        self._judge()
+        if before != (self.stale, self.drawable):
+            self.changed.emit()
+        if self.live:
+            if not same_problem(self._running_on, self._document.instance):
+                self._jobs.drop("solve")
+            self._soon.start()

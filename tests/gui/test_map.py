@@ -1,0 +1,285 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QWheelEvent
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from choquet_gui import core
+from tests.gui.user import PLAIN, RIGHT, SHIFT, column, press_button
+
+
+def names(user):
+    return sorted(user.instance.network.ids[user.document.nodes])
+
+
+def place(user, node):
+    return user.instance.network.xy[user.instance.network.positions[node]].copy()
+
+
+def around(user, *nodes):
+    xs, ys = zip(*((user.at(node).x(), user.at(node).y()) for node in nodes), strict=True)
+    return (min(xs) - 22, min(ys) - 22), (max(xs) + 22, max(ys) + 22)
+
+
+@pytest.fixture
+def pair(user):
+    user.click((200, 200))
+    user.click((500, 200))
+    user.keys("A")
+    return user
+
+
+@pytest.mark.parametrize(
+    ("tool", "places"),
+    [
+        ("V", ["Mill", (400, 20)]),
+        ("V", [(5, 5), (400, 300)]),
+        ("L", [(5, 5), (400, 5), (400, 300)]),
+        ("H", [(5, 5), (100, 100)]),
+        ("N", [(5, 5), (30, 30)]),
+        ("A", ["Mill", "Farm"]),
+        ("S", ["Farm", "Mill"]),
+        ("G", ["Farm", "Mill"]),
+    ],
+)
+def test_every_gesture_does_something_and_escape_cancels_it(town, tool, places):
+    def state():
+        return town.instance.to_dict(), town.map.camera, town.map.scene.points.tolist(), len(town.document.arcs)
+
+    town.keys(tool)
+    before = state()
+    town.drag(*places, escape=True)
+    assert state() == before
+    assert town.document.undo_stack.count() == 0
+    town.drag(*places)
+    assert state() != before
+
+
+def test_select_move_nudge_and_undo(town):
+    mill, quarry = place(town, "Mill"), place(town, "Quarry")
+    town.drag(*around(town, "Mill", "Quarry"))
+    assert (names(town), len(town.document.arcs)) == (["Mill", "Quarry"], 2)
+    town.click("Farm", SHIFT)
+    town.click("Mill", SHIFT)
+    assert names(town) == ["Farm", "Quarry"]
+    town.drag("Quarry", (town.at("Quarry").x() + 30, town.at("Quarry").y()))
+    assert place(town, "Quarry") - quarry == pytest.approx([30 / town.map.camera.scale, 0], abs=1)
+    town.keys("Up", "Up")
+    assert place(town, "Quarry")[1] > quarry[1]
+    assert (place(town, "Mill") == mill).all()
+    town.keys("Ctrl+Z", "Ctrl+Z")
+    assert (place(town, "Quarry") == quarry).all()
+    assert not town.document.modified
+
+
+def test_snapping(user):
+    user.press("Snap to grid")
+    user.click((203, 157))
+    assert (user.instance.network.xy % user.map.grid == 0).all()
+
+
+def test_arcs_cost_their_length_and_can_be_told_apart(pair):
+    pair.drag("n1", "n2", modifier=SHIFT)
+    pair.drag("n1", "n2")
+    pair.drag("n2", (500, 100), "n2")
+    pair.drag("n2", (500, 330))
+    network = pair.instance.network
+    assert [network.arc_name(arc) for arc in range(5)] == ["n1 → n2", "n2 → n1", "n1 → n2", "n2 → n2", "n2 → n3"]
+    assert network.costs[:, 0].tolist() == [300, 300, 300, 0, 130]
+    pair.keys("V")
+    for arc in range(5):
+        pair.click(arc)
+        assert pair.document.arcs.tolist() == [arc]
+    pair.keys("R")
+    assert pair.instance.network.arc_name(4) == "n3 → n2"
+    pair.keys("Shift+R")
+    assert pair.instance.network.arc_name(5) == "n2 → n3"
+
+
+def test_in_place_editing_refuses_nonsense(pair):
+    pair.drag("n1", "n2")
+    pair.double_click(0)
+    pair.type("3 -1")
+    assert "Arc n1 → n2, scenario 'rain': cost -1 is negative" in pair.notice
+    pair.keys("Escape")
+    assert pair.instance.network.costs.tolist() == [[300, 300]]
+    pair.choose("Scenario shown", "rain")
+    pair.double_click(0)
+    pair.type("7.5")
+    pair.fill("Cost in dry", "2")
+    assert pair.instance.network.costs.tolist() == [[2, 7.5]]
+    pair.double_click("n1")
+    pair.type("n2")
+    assert "Another node is called 'n2'" in pair.notice
+
+
+def test_copy_paste_duplicate_and_delete(town):
+    before = town.instance.to_dict()
+    town.drag(*around(town, "Mill", "Quarry"))
+    town.keys("Ctrl+C", "Ctrl+V")
+    assert names(town) == ["Mill-2", "Quarry-2"]
+    town.keys("Ctrl+D")
+    assert (town.instance.network.node_count, town.instance.network.arc_count) == (29, 82)
+    town.click("Station")
+    town.keys("Del")
+    assert (town.instance.start, town.instance.network.arc_count) == (None, 76)
+    assert town.instance.network.ids[town.instance.goals[0]] == "Hospital"
+    town.keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert town.instance.to_dict() == before
+
+
+def test_context_menu_and_right_drag(town):
+    camera = town.map.camera
+    town.drag((5, 5), (25, 5), button=RIGHT)
+    assert town.map.camera.x < camera.x
+    assert QApplication.activePopupWidget() is None
+    town.click("Farm", button=RIGHT)
+    town.menu("Make it the start", root=QApplication.activePopupWidget())
+    assert town.instance.network.ids[town.instance.start] == "Farm"
+
+
+def test_zoom_keeps_the_point_under_the_pointer_and_fit_comes_back(town):
+    camera, at = town.map.camera, town.at("Abbey")
+    turn = QPoint(), QPoint(0, 360), Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(town.map, QWheelEvent(QPointF(at), QPointF(at), *turn))
+    assert town.map.camera.scale > 1.5 * camera.scale
+    assert (town.at("Abbey") - at).manhattanLength() <= 2
+    town.keys("F")
+    assert town.map.camera == camera
+
+
+def naming(text, button):
+    def answer(dialog):
+        dialog.findChild(QLineEdit).setText(text)
+        press_button(dialog, button)
+
+    return answer
+
+
+def test_drawing_by_keyboard_alone(user):
+    user.keys("Shift+N", "Shift+G", "Shift+N", "Shift+S")
+    user.expect(naming("N1", "Add"))
+    user.keys("Shift+A")
+    user.type("4 6")
+    user.keys("F5")
+    user.settle()
+    assert (user.solution.path, user.solution.costs) == (["n2", "n1"], [4, 6])
+
+
+def test_finding_a_node(town):
+    town.expect(naming("muse", "Find"), naming("zoo", "Find"))
+    town.keys("Ctrl+F")
+    assert names(town) == ["Museum"]
+    assert abs(town.at("Museum").x() - town.map.width() / 2) < 2
+    town.keys("Ctrl+F")
+    assert "No node is called 'zoo'" in town.notice
+
+
+def test_scenarios_and_painting(town):
+    town.press("Duplicate the scenario")
+    town.type("snow")
+    (x0, y0), (x1, y1) = around(town, "Mill", "Quarry")
+    town.press("Lasso")
+    town.drag((x0, y0), (x1, y0), (x1, y1), (x0, y1))
+    town.press("Paint costs")
+    costs = town.instance.network.costs
+    assert (costs[:, 3] / costs[:, 0]).tolist() == [3 if arc in town.document.arcs else 1 for arc in range(78)]
+    town.choose("How to paint", "Add")
+    town.fill("Amount", "-99")
+    assert "scenario 'snow': cost -84 is negative" in town.notice
+    assert town.instance.network.costs is costs
+    town.press("Rename the scenario")
+    town.type("dry")
+    assert "Another scenario is called 'dry'" in town.notice
+    assert column(town.control("Scenarios"), 0) == ["dry", "flood", "market", "snow"]
+    town.press("Remove the scenario")
+    assert town.instance.capacity.probabilities == (0.6, 0.1, 0.3)
+
+
+@pytest.mark.parametrize(("colouring", "title"), [("Colour by cost", "mean cost"), ("Colour by spread", "dearest")])
+def test_colouring(town, colouring, title):
+    plain = town.map.grab().toImage()
+    town.choose("Colouring", colouring)
+    assert title in town.map.picture.shading.title
+    assert town.map.grab().toImage() != plain
+
+
+@pytest.mark.parametrize("layout", ["Lay out in layers", "Lay out by forces"])
+def test_layouts(town, layout):
+    before = town.instance.network.xy
+    town.menu("Network", layout)
+    town.settle()
+    xy = town.instance.network.xy
+    assert (xy != before).any()
+    assert (np.linalg.norm(xy[:, None] - xy, axis=2) + 99 * np.eye(25)).min() > 30
+    if "layers" in layout:
+        assert (xy[:, 0].argmin(), xy[:, 0].argmax()) == (town.instance.start, town.instance.goals[0])
+
+
+def test_a_background_is_drawn_and_saved(user, tmp_path):
+    picture = QImage(40, 20, QImage.Format.Format_RGB32)
+    picture.fill(Qt.GlobalColor.red)
+    picture.save(str(tmp_path / "plan.png"))
+    user.expect_file(tmp_path / "plan.png")
+    user.menu("Network", "Background picture")
+    colour = user.map.grab().toImage().pixelColor(300, 200)
+    assert colour.red() > colour.green() + 100
+    user.expect_file(tmp_path / "traced.json")
+    user.keys("Ctrl+S")
+    assert core.load(tmp_path / "traced.json").background.image == (tmp_path / "plan.png").read_bytes()
+
+
+def test_problems_lead_to_their_place(pair):
+    problems = pair.control("Problems")
+    assert column(problems, 0) == ["✗ No start", "✗ No goal"]
+    for node in ("n1", "n2"):
+        pair.click_cell(problems, 0, 0)
+        pair.click(node)
+    pair.settle()
+    assert column(problems, 0) == ["⚠ No goal can be reached"]
+    pair.click_cell(problems, 0, 0)
+    assert names(pair) == ["n1", "n2"]
+    pair.click_cell(pair.window.capacity.table, 1, 1)
+    pair.keys("Del")
+    pair.control("Arcs")
+    pair.click_cell(problems, 1, 0)
+    assert pair.window.capacity.table.hasFocus()
+    assert pair.window.capacity.table.current_event == 0b10
+
+
+def test_the_arc_table(town):
+    table = town.control("Arcs")
+    town.click(8)
+    assert table.selected_block()[0] == [8]
+    town.fill("Filter arcs", "hosp")
+    assert table.model().rowCount() == 6
+    header = table.horizontalHeader()
+    town.qtbot.mouseClick(
+        header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(header.sectionViewportPosition(2) + 12, 8)
+    )
+    assert column(table, 2) == ["3", "3", "4", "4", "6", "6"]
+    town.click_cell(table, 0, 2)
+    assert town.document.arcs.tolist() == [table.order[0]]
+    town.type("lots")
+    assert "'lots' is not a number" in town.notice
+    town.click_cell(table, 0, 3)
+    QApplication.clipboard().setText("1\t2\r\n3\toops\r\n")
+    town.keys("Ctrl+V")
+    assert "Row 2, column 2 of the block. Arc Hospital → Museum, scenario 'market': 'oops'" in town.notice
+    assert not town.document.modified
+    QApplication.clipboard().setText("1\t2\r\n3\t4.5\r\n")
+    town.keys("Ctrl+V")
+    town.click_cell(table, 0, 0)
+    town.click_cell(table, 1, 4, SHIFT)
+    town.keys("Ctrl+C")
+    assert QApplication.clipboard().text() == "Museum\tHospital\t3\t1\t2\nHospital\tMuseum\t3\t3\t4.5\n"
+
+
+def test_an_edit_keeps_the_scene_and_only_its_difference(town):
+    scene, lanes = town.map.scene, town.map.scene.lanes
+    town.drag("Mill", (30, 30))
+    (edit,) = town.document.undo_stack.command(0).edit.edits
+    assert edit.values.shape == (1, 2)
+    town.keys("Ctrl+Z")
+    assert town.map.scene is scene
+    assert scene.lanes is lanes

@@ -1,0 +1,264 @@
+import csv
+import json
+import xml.etree.ElementTree as ET
+
+import pytest
+from PIL import Image
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QHelpEvent, QTextDocument
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QToolTip
+
+from choquet_gui import core
+from choquet_gui.core.analysis import narration
+from choquet_gui.core.search import cache
+from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.state import solving
+from tests import support
+from tests.gui.user import column
+
+
+@pytest.fixture
+def solved(town):
+    town.solve()
+    town.press("Play or pause")
+    return town
+
+
+def open_hard(user, tmp_path):
+    core.save(core.generate("grid", 60, scenarios=10, capacity="worst-case"), tmp_path / "hard.json")
+    user.open(tmp_path / "hard.json")
+    user.choose("Search", "Algorithm 2")
+
+
+def test_playing_stepping_and_jumping(solved):
+    playback, search = solved.workspace.playback, solved.window.search
+    assert not playback.playing
+    solved.keys("<", ".", ".", ",")
+    assert playback.step == 1
+    assert search.sentence.text().startswith("Label 0 at Station has the least bound")
+    solved.keys("X")
+    assert "pruned by Rule 1" in search.sentence.text()
+    assert [line for line in column(search.outline, 0) if line.startswith("▸")] == [
+        "▸   Rule 1: prune it if a label there dominates it."
+    ]
+    assert solved.map.marks().pruned_at is not None
+    solved.keys("I")
+    assert "It is the best so far" in search.sentence.text()
+    solved.click("Abbey")
+    solved.keys("E")
+    assert "at Abbey" in search.sentence.text()
+    assert set(column(search.open.table, 1) + column(search.closed.table, 1)) == {"Abbey"}
+    solved.choose("Speed", "16×")
+    solved.press("Play or pause")
+    solved.qtbot.waitUntil(lambda: not playback.playing, timeout=20_000)
+    assert solved.map.marks().strokes[0].title == "robust path"
+
+
+def test_scrubbing_moves_the_tables_the_tree_and_the_plots(solved):
+    playback, search, bar = solved.workspace.playback, solved.window.search, solved.control("Timeline")
+    solved.drag((bar.width() * 0.9, 10), (bar.width() / 2, 10), on=bar)
+    step = playback.step
+    assert step == pytest.approx(playback.last / 2, abs=1)
+    solved.drag((20, 10), (60, 10), on=bar, escape=True)
+    assert playback.step == step
+    assert column(search.open.table, 0) == list(map(str, playback.trace.open_at(step)))
+    solved.click_cell(search.closed.table, 0, 0)
+    assert solved.map.marks().strokes[-1].arcs.tolist() == playback.trace.path(playback.picked).tolist() != []
+    solved.keys(".")
+    tree = solved.control("Search tree")
+    assert tree.currentIndex().internalId() == playback.trace.label[step + 1]
+    assert tree.currentIndex().siblingAtColumn(1).data() == narration.fate(
+        playback.trace, playback.trace.label[step + 1], step + 1
+    )
+    assert solved.control("Sizes of OPEN and CLOSED").cursor_line.value() == step + 2
+    solved.click("Baths")
+    solved.choose("Scenario upwards", "market")
+    shown = [y for item in solved.control("Labels in cost space").axes.items for y in item.getData()[1]]
+    here = (playback.trace.node == solved.document.nodes[0]) & (playback.trace.made <= step + 1)
+    assert sorted(shown) == sorted(playback.trace.costs[here, 2]) != []
+
+
+def test_algorithm_3_shows_its_closed_nodes(town):
+    town.solve("Algorithm 3")
+    town.keys("<", ".", ".")
+    assert column(town.window.search.closed.table, 1) == ["● Station"]
+    assert column(town.window.search.open.table, 1) == ["○ Mill"]
+
+
+def test_rules_options_and_the_race(solved):
+    made = solved.solution.details["labels"]["generated"]
+    solved.press("Rule 2: prune by the best so far, λ")
+    solved.solve()
+    assert solved.solution.details["labels"]["generated"] > made
+    solved.fill("Heuristic weight, γ", "2")
+    assert "between 0 and 1" in solved.notice
+    solved.choose("Probability vector", "Shapley values")
+    solved.press("Run all algorithms")
+    solved.settle()
+    assert column(solved.window.solver.race, 2) == ["0.2792"] * 6
+    assert solved.workspace.solving.options.bound == "shapley"
+
+
+def test_an_edit_makes_the_result_stale_and_live_solving_renews_it(solved):
+    solved.click(int(solved.solution.arcs[3]))
+    solved.type("99")
+    solved.control("Choquet integral")
+    assert "Stale" in solved.window.answer.verdict.text()
+    assert solved.workspace.playback.trace is None
+    assert not solved.window.menus.actions["export_solved"].isEnabled()
+    solved.keys("Ctrl+Z")
+    assert solved.workspace.solving.fresh
+    solved.press("Live")
+    solved.keys("Ctrl+Y")
+    solved.qtbot.waitUntil(lambda: solved.workspace.solving.fresh is not None, timeout=60_000)
+    assert solved.solution.value == core.solve(solved.instance).value
+    assert 99 not in solved.instance.network.costs[solved.solution.arcs]
+
+
+def test_cancel_gives_the_best_path_so_far_and_a_newer_edit_drops_a_live_run(user, tmp_path):
+    open_hard(user, tmp_path)
+    user.press("Solve now")
+    user.qtbot.waitUntil(lambda: "labels" in user.window.status.state.text(), timeout=120_000)
+    user.press("Cancel", user.window.status)
+    user.qtbot.waitUntil(lambda: user.workspace.solving.fresh is not None, timeout=60_000)
+    assert (user.solution.status, user.solution.details["stopped_by"]) == ("limit", "cancelled")
+    assert 0 < user.solution.lower_bound < user.solution.value
+    user.press("Live")
+    user.fill("Scale of w", "77")
+    user.qtbot.waitUntil(lambda: user.workspace.solving.running)
+    older = user.workspace.jobs.on("solve")
+    user.fill("Scale of w", "78")
+    assert older.should_stop()
+
+
+def test_opening_or_closing_during_a_solve(user, tmp_path):
+    open_hard(user, tmp_path)
+    user.press("Solve now")
+    user.example("Example 2")
+    assert user.workspace.solving.result is None
+    open_hard(user, tmp_path)
+    user.press("Solve now")
+    assert user.workspace.solving.running
+
+
+def test_the_first_compilation_can_be_cancelled(town, monkeypatch, tmp_path):
+    monkeypatch.setenv("CHOQUET_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    town.press("Solve now")
+    town.qtbot.waitUntil(lambda: "Compiling" in town.window.status.state.text())
+    town.press("Cancel", town.window.status)
+    town.settle()
+    assert town.workspace.solving.result is None
+    assert list(tmp_path.rglob("ready-*")) == []
+
+
+def test_the_window_says_when_recording_stopped(town, monkeypatch):
+    monkeypatch.setattr(solving, "TRACE_LIMIT", 20)
+    town.solve()
+    assert town.solution.status == "optimal"
+    assert town.window.search.sentence.text().startswith("Recording stopped")
+
+
+def test_why_not_this_way(solved):
+    comparison, table = solved.workspace.comparison, solved.control("Alternatives")
+    solved.click_cell(table, 1, 0)
+    assert solved.map.marks().strokes[-1].title == "Least expected cost"
+    solved.press("Click out a route")
+    solved.click("Mill")
+    solved.keys("Escape")
+    assert comparison.draft == []
+    solved.press("Click out a route")
+    for node in ("Mill", "Beacon", "Hospital"):
+        solved.click(node)
+    drawn = comparison.routes[-1]
+    assert solved.instance.network.ids[solved.instance.path_nodes(drawn.arcs)][:4].tolist() == [
+        "Station",
+        "Mill",
+        "Quarry",
+        "Beacon",
+    ]
+    solved.fill("Node to pass through", "Farm")
+    solved.settle()
+    assert column(table, 0)[-2:] == ["Your route 1", "Through Farm"]
+    assert drawn.value >= comparison.routes[-1].value > comparison.routes[0].value
+
+
+def test_moving_along_the_sweep_redraws_the_map(solved):
+    solved.press("Sweep")
+    solved.settle()
+    plot, routes = solved.control("Sensitivity"), solved.workspace.comparison.routes
+    for x, kind in ((5, "expected"), (plot.width() - 10, "min-max")):
+        QTest.mouseClick(plot.canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(x, 80))
+        shown = solved.instance.path_costs(solved.map.marks().strokes[-1].arcs)
+        assert (shown == next(route.costs for route in routes if route.kind == kind)).all()
+    solved.keys("Left", to=plot)
+    assert plot.at == 39
+
+
+def svg_text(path):
+    return " ".join(node.text or "" for node in ET.parse(path).iter() if node.tag.endswith("text"))
+
+
+def export(user, path, *titles):
+    user.expect_file(path)
+    user.menu("File", "Export", *titles)
+    user.settle()
+    return path
+
+
+def test_exports(solved, tmp_path):
+    solved.keys(">")
+    with Image.open(export(solved, tmp_path / "map.png", "Map")) as picture:
+        assert picture.size == (2 * solved.map.width(), 2 * solved.map.height())
+        on_path = solved.map.picture.frame.lines(solved.solution.arcs).along(1, 0.2)
+        red, green, _ = picture.getpixel(tuple(2 * on_path))
+        assert green > red + 60
+    assert "robust path" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
+    assert export(solved, tmp_path / "map.pdf", "Map").read_bytes().startswith(b"%PDF")
+    with Image.open(export(solved, tmp_path / "film.gif", "Animation")) as film:
+        assert film.n_frames == len(solved.workspace.playback.trace)
+    trace = json.loads(export(solved, tmp_path / "trace.json", "Trace").read_text(encoding="utf-8"))
+    assert [len(trace["labels"]), trace["steps"][-1]["incumbent"]] == [
+        solved.solution.details["labels"]["generated"],
+        solved.solution.value,
+    ]
+    for plot in solved.window.findChildren(Plot):
+        assert svg_text(export(solved, tmp_path / f"{plot.title}.svg", "Plot", plot.title)).strip()
+    rows = list(
+        csv.reader(export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig").splitlines())
+    )
+    assert (rows[1][0], rows[1][4:]) == ("Robust", ["28", "40", "28"])
+    assert export(solved, tmp_path / "net.csv", "Network").with_name("net_nodes.csv").exists()
+
+
+def test_names_stay_text(user, tmp_path):
+    text = (
+        json.dumps(support.case("example-2"))
+        .replace('"z"', '"<b>x</b>"')
+        .replace('"s"', '"=1+1"')
+        .replace('"1"', '"<i>y"')
+    )
+    (tmp_path / "odd.json").write_text(text)
+    user.open(tmp_path / "odd.json")
+    user.solve("Algorithm 2")
+    user.keys(">")
+    user.click("<b>x</b>")
+    assert user.window.answer.route.text() == "=1+1 → <b>x</b> → t"
+    for plot in user.window.findChildren(Plot):
+        user.control(plot.title)
+    labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
+    assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
+    at = user.at("<b>x</b>")
+    QApplication.sendEvent(user.map, QHelpEvent(QHelpEvent.Type.ToolTip, at, user.map.mapToGlobal(at)))
+    shown = QTextDocument()
+    shown.setHtml(QToolTip.text())
+    assert shown.toPlainText().startswith("<b>x</b>")
+    QToolTip.hideText()
+    user.qtbot.waitUntil(lambda: not QToolTip.isVisible())
+    assert "<b>x</b>" in svg_text(export(user, tmp_path / "map.svg", "Map"))
+    space = svg_text(export(user, tmp_path / "space.svg", "Plot", "Labels in cost space"))
+    assert "<b>x</b>" in space
+    assert "<i>y" in space
+    assert "<i>y" in svg_text(export(user, tmp_path / "bars.svg", "Plot", "Cost in each"))
+    assert "'=1+1,<b>x</b>,5,5" in export(user, tmp_path / "arcs.csv", "Table", "Arcs").read_text("utf-8-sig")

@@ -1,0 +1,258 @@
+"""What can only be shown on real processes: kills, signals, full disks and little memory."""
+
+import gzip
+import json
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import time
+
+import pytest
+
+from choquet_gui import core, system
+from tests.support import CASES, ROOT
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses POSIX signals and Linux's resource limits")
+
+WINDOW = """
+import os, sys
+from PySide6.QtCore import QTimer, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from choquet_gui import app
+from choquet_gui.widgets.shell.window import MainWindow
+
+application = QApplication([])
+
+def window():
+    return next(one for one in application.topLevelWidgets() if isinstance(one, MainWindow))
+
+def say(*words):
+    print(*words, flush=True)
+
+def press(title):
+    box = application.activeModalWidget()
+    QTest.mouseClick(next(one for one in box.buttons() if title in one.text()), Qt.MouseButton.LeftButton)
+
+{script}
+
+story = steps()
+def advance():
+    if story.gi_frame and not story.gi_running and (not hasattr(advance, "until") or advance.until()):
+        advance.until = next(story, bool)
+timer = QTimer(interval=10)
+timer.timeout.connect(advance)
+timer.start()
+sys.exit(app.main(sys.argv[1:]))
+"""
+
+
+@pytest.fixture
+def spawn():
+    children = []
+
+    def spawn(*words):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        children.append(subprocess.Popen([sys.executable, *map(str, words)], cwd=ROOT, **pipes))
+        return children[-1]
+
+    yield spawn
+    for child in children:
+        child.kill()
+        child.communicate()
+
+
+def python(spawn, script, *words):
+    return spawn("-c", textwrap.dedent(script), *words)
+
+
+def window(spawn, script, *words):
+    """``steps`` is a generator, which yields a condition whenever it has to wait."""
+    return spawn("-c", WINDOW.format(script=textwrap.dedent(script)), *words)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+@pytest.fixture
+def old(tmp_path):
+    (tmp_path / "work").mkdir()
+    (tmp_path / "work" / "a.json").write_text("the old file")
+    return tmp_path / "work" / "a.json"
+
+
+@pytest.fixture
+def hard(tmp_path):
+    core.save(core.generate("grid", 60, scenarios=10, capacity="worst-case"), tmp_path / "hard.json")
+    return tmp_path / "hard.json"
+
+
+def test_a_kill_in_mid_write_leaves_the_old_file(spawn, old):
+    child = spawn("-m", "choquet_gui.cli", "generate", "grid", "--size", 400, "-o", old)
+    wait_for(lambda: any(path.stat().st_size for path in old.parent.glob(".*.tmp")))
+    child.kill()
+    assert (child.wait(), old.read_text()) == (-signal.SIGKILL, "the old file")
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "cause"),
+    [
+        ("resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))", "File too large"),
+        ("os.chmod('.', 0o555); os.getuid() or os.setuid(65534)", "Permission denied|read-only"),
+    ],
+    ids=["no room", "read-only folder"],
+)
+def test_a_failed_write_leaves_the_old_file(spawn, old, obstacle, cause):
+    script = f"""
+        import os, resource, sys
+        from choquet_gui import core
+        instance = core.generate("grid", 9)
+        os.chdir(sys.argv[1])
+        {obstacle}
+        try:
+            core.save(instance, "a.json")
+        except core.ChoquetError as error:
+            print(error)
+    """
+    out, _ = python(spawn, script, old.parent).communicate()
+    old.parent.chmod(0o755)
+    assert out.startswith("a.json: cannot be written")
+    assert any(words in out for words in cause.split("|"))
+    assert (old.read_text(), os.listdir(old.parent)) == ("the old file", ["a.json"])
+
+
+def test_ctrl_c_gives_the_best_path_so_far(spawn, hard):
+    child = spawn("-m", "choquet_gui.cli", "solve", hard, "--algorithm", "2", "--json")
+    assert any("labels" in line for line in child.stderr)
+    child.send_signal(signal.SIGINT)
+    block = json.loads(child.communicate(timeout=60)[0])
+    assert (child.returncode, block["stopped_by"], block["path"][-1]) == (4, "cancelled", "3599")
+
+
+@pytest.mark.parametrize("name", ["huge.json", "bomb.gr.gz", "many.gr", "many_net.tntp"])
+def test_oversized_input_is_refused_in_little_memory(spawn, tmp_path, name):
+    with open(tmp_path / name, "wb") as file:
+        if name == "huge.json":
+            file.truncate(3 * 2**30)
+        else:
+            claims = {
+                "many.gr": b"p sp 9000000000 1\na 1 2 3",
+                "many_net.tntp": b"<NUMBER OF NODES> 9000000000\n1 2 1 1 1",
+            }
+            file.write(claims.get(name) or gzip.compress(bytes(2**24)) * 130)
+    script = """
+        import resource, sys
+        from choquet_gui import cli
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**28,) * 2)
+        sys.exit(cli.main(sys.argv[1:]))
+    """
+    words = ["check"] if name == "huge.json" else ["import", "-o", tmp_path / "out.json"]
+    child = python(spawn, script, *words, tmp_path / name)
+    assert "more than the limit" in child.communicate()[1]
+    assert child.returncode == 2
+
+
+def test_work_comes_back_after_a_crash_with_two_windows_open(spawn, tmp_path):
+    def editing(name):
+        script = f"""
+            def steps():
+                yield window().isVisible
+                window().workspace.document.set("Rename", name="{name}")
+                say("dialog" if application.activeModalWidget() else "edited")
+        """
+        child = window(spawn, script)
+        assert child.stdout.readline() == "edited\n"
+        return child
+
+    def autosaved():
+        return sorted(core.load(path).name for path in (tmp_path / "state" / "recovery").glob("*.json"))
+
+    crashing = editing("lost")
+    wait_for(lambda: autosaved() == ["lost"])
+    editing("alive")
+    wait_for(lambda: autosaved() == ["alive", "lost"])
+    crashing.kill()
+    crashing.wait()
+    script = """
+        def steps():
+            yield application.activeModalWidget
+            say(application.activeModalWidget().text())
+            press("Recover")
+            yield lambda: window().workspace.document.modified
+            say(window().workspace.document.instance.name)
+            QTimer.singleShot(0, window().close)
+            yield application.activeModalWidget
+            press("Discard")
+    """
+    child = window(spawn, script)
+    question, name = child.communicate(timeout=60)[0].splitlines()
+    assert ("“lost”" in question, name, child.returncode, autosaved()) == (True, "lost", 0, ["alive"])
+
+
+@pytest.mark.parametrize(
+    "fault", ["QTimer.singleShot(0, lambda: 1 / 0)", "space.jobs.start('x', '', lambda job: 1 / 0, print)"]
+)
+def test_an_unexpected_exception_gives_a_dialog_and_the_document_survives(spawn, fault):
+    script = f"""
+        def steps():
+            space = window().workspace
+            {fault}
+            yield application.activeModalWidget
+            press("Copy details")
+            say(application.clipboard().text().splitlines()[-1])
+            yield lambda: not application.activeModalWidget()
+            say(space.document.instance.name)
+            window().close()
+    """
+    child = window(spawn, script)
+    assert child.communicate(timeout=60)[0].splitlines() == ["ZeroDivisionError: division by zero", "Riverton"]
+    assert child.returncode == 0
+
+
+@pytest.mark.parametrize("during", ["solve", "playback", "import", "compilation"])
+def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, monkeypatch, during):
+    (tmp_path / "big.csv").write_text("from,to,t\n" + "".join(f"{i},{i + 1},1\n" for i in range(300_000)))
+    if during == "compilation":
+        monkeypatch.setenv("CHOQUET_CACHE_DIR", str(tmp_path / "cache"))
+    script = f"""
+        def steps():
+            space = window().workspace
+            if "{during}" == "import":
+                yield lambda: space.jobs.on("import")
+                application.activeModalWidget().close()
+            else:
+                yield lambda: space.document.instance.goals
+                space.solving.choose(algorithm="2")
+                space.solving.solve()
+                yield lambda: space.playback.playing if "{during}" == "playback" else space.jobs.on("solve").progress
+            QTimer.singleShot(0, window().close)
+    """
+    path = {"import": tmp_path / "big.csv", "playback": CASES / "kind-owa.json"}.get(during, hard)
+    child = window(spawn, script, path)
+    assert "Traceback" not in child.communicate(timeout=120)[1]
+    assert child.returncode == 0
+
+
+def test_the_window_shows_before_the_solver_is_imported(spawn):
+    script = """
+        def steps():
+            yield window().isVisible
+            say("numba" in sys.modules)
+            window().close()
+    """
+    assert window(spawn, script).communicate(timeout=60)[0] == "False\n"
+
+
+def test_without_a_display_the_window_says_so_and_render_works(spawn, monkeypatch, tmp_path):
+    for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    assert system.why_no_window() in spawn("-m", "choquet_gui.app").communicate()[1]
+    assert spawn("-m", "choquet_gui.cli", "render", CASES / "example-3.json", "-o", tmp_path / "a.svg").wait() == 0
+    assert "robust path" in (tmp_path / "a.svg").read_text()
