@@ -1,5 +1,6 @@
 """Timing, the unit D, and tables."""
 
+import multiprocessing
 import os
 import statistics
 import time
@@ -48,3 +49,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def in_child(work: Callable[..., Any], *args: Any) -> Any:
+    """In a new process, so that its memory and its imports are its own."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, args)
+
+
+def peak_bytes() -> int:
+    """This process's peak resident memory. Linux only."""
+    (line,) = (line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return int(line.split()[1]) * 1024

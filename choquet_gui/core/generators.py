@@ -99,7 +99,7 @@ def _grid(side: int, scenarios: int, random: np.random.Generator) -> _Drawn:
     nodes = np.arange(side * side)
     row, column = np.divmod(nodes, side)
     inside = np.column_stack([row > 0, column > 0, column < side - 1, row < side - 1])
-    heads = (nodes[:, None] + [-side, -1, 1, side])[inside]
+    heads = np.column_stack([nodes - side, nodes - 1, nodes + 1, nodes + side])[inside]
     costs = random.integers(1, 101, (len(heads), scenarios), dtype=np.int8).astype(np.float64)
     return _Drawn(
         np.repeat(nodes, inside.sum(axis=1)), heads, costs, np.column_stack([column, -row]) * 100.0, 100 * side

@@ -303,9 +303,21 @@ def panel(layout: QLayout) -> QWidget:
     return widget
 
 
+class _Squeezable(QWidget):
+    """With wrapped text inside, a scroll area would scroll as soon as anything had less than its preferred height."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._inner = content.layout()
+        self.setLayout(column(content))
+
+    def heightForWidth(self, width: int) -> int:
+        return self._inner.minimumHeightForWidth(width) if self._inner else -1
+
+
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
-    area.setWidget(content)
+    area.setWidget(_Squeezable(content))
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -29,6 +29,7 @@ class Rows(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.columns: Sequence[tuple[str, str]] = ()
+        self.column_digits: dict[int, int] = {}
         self.count = self._shown = 0
         self.row: Row = lambda _: ()
         self._made: dict[int, Sequence[Any]] = {}
@@ -64,7 +65,11 @@ class Rows(QAbstractTableModel):
                 Qt.AlignmentFlag.AlignLeft if isinstance(cell, str) else Qt.AlignmentFlag.AlignRight
             )
         if role == Role.DisplayRole:
-            return show(cell, self.digits) if isinstance(cell, float) else cells.as_text(cell)
+            return (
+                show(cell, self.column_digits.get(index.column(), self.digits))
+                if isinstance(cell, float)
+                else cells.as_text(cell)
+            )
         return controls.tip(cells.as_text(cell)) if role == Role.ToolTipRole else cells.as_text(cell)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -208,14 +213,9 @@ class EditableTable(Table):
 
     def event(self, event: QEvent) -> bool:
         # Typing begins an edit here, so the window's one-key shortcuts must not take the "." of ".5".
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            if (
-                event.text().strip()
-                and event.text().isprintable()
-                and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
-            ):
-                event.accept()
-                return True
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and _is_typing(event):
+            event.accept()
+            return True
         return super().event(event)
 
     def paste(self) -> None:
@@ -237,3 +237,8 @@ class EditableTable(Table):
     def add_actions(self, menu: QMenu) -> None:
         super().add_actions(menu)
         menu.addAction("Paste", self.paste).setEnabled(self.selectionModel().hasSelection())
+
+
+def _is_typing(event: QKeyEvent) -> bool:
+    text = event.text().strip()
+    return bool(text) and text.isprintable() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier

@@ -67,6 +67,17 @@ _ROLES = {
 }
 
 
+_ICON_INK, _ICON_INK_DISABLED = QColor(), QColor()
+
+
+def tint_icons() -> None:
+    """All icons share these two colours, so changing them in place makes every icon follow the palette."""
+    theme = Theme.current()
+    _ICON_INK.setRgba(theme.ink.rgba())
+    _ICON_INK_DISABLED.setRgba(theme.colour("arc").rgba())
+
+
 def icon(name: str) -> QIcon:
     """A Material Design icon, in the palette's text colour."""
-    return qtawesome.icon(f"mdi6.{name}")
+    tint_icons()
+    return qtawesome.icon(f"mdi6.{name}", color=_ICON_INK, color_disabled=_ICON_INK_DISABLED)

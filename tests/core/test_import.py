@@ -81,6 +81,7 @@ def workbook(**sheets):
         ",from,to,dry,rain,street\n0,007,NA,1.5,2,High St\n1,NA,Été,3,1250,\n",
         "from,to,scenario,cost\n007,NA,dry,1.5\nNA,Été,dry,3\nNA,Été,rain,1250\n007,NA,rain,2\n",
         gzip.compress(CLEAN.encode()),
+        CLEAN.replace("É", "E\u0301"),
         {
             "roads.xlsx": workbook(
                 arcs=[["Title"], [], ["from", "to", "dry", "rain"], [7, "NA", 1.5, 2], ["NA", "Été", "3", 1250]]
@@ -124,6 +125,14 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(read):
     with pytest.raises(core.ChoquetError, match=r"row 2, column 't': '1,250' is ambiguous.*--decimal"):
         read(text)
     assert [arcs(read(text, decimal=mark))[0][2] for mark in ("point", "comma")] == [[1250], [1.25]]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Москва", "cp1251"), ("北京市", "gbk"), ("東京", "cp932")])
+def test_another_code_page_is_asked_for_not_misread(read, name, encoding):
+    content = f"from,to,t\n{name},b,1\n".encode(encoding)
+    with pytest.raises(core.ChoquetError, match=r"line 2: .*--encoding"):
+        read(content)
+    assert arcs(read(content, encoding=encoding)) == [(name, "b", [1])]
 
 
 def test_nothing_is_dropped_without_a_word(read):
@@ -174,6 +183,11 @@ def test_tntp(read, text):
         [False, True, True, True],
     )
     assert instance.network.xy[3].tolist() == [9, 9]
+
+
+def test_tntp_files_with_a_date_in_their_names(read):
+    beside = {"X_nodes_2016_01.tntp": "1 7 7", "X_nodes_2019_01.tntp": "1 8 8"}
+    assert read({"X_network_2016_01.tntp": TNTP}, beside).network.xy[0].tolist() == [7, 7]
 
 
 def test_tntp_columns_volumes_and_blanks(read):

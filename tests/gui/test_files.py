@@ -155,6 +155,7 @@ def test_the_map_follows_a_dark_palette(town):
         QApplication.processEvents()
         for widget in (town.map, town.control("Disutility")):
             assert widget.grab().toImage().pixelColor(widget.width() - 3, 3).lightness() < 60
+        assert town.window.menus.actions["snap"].icon().pixmap(24).toImage().pixelColor(3, 12).lightness() > 200
     finally:
         QApplication.setPalette(before)
 

@@ -115,7 +115,7 @@ def when_read(user, dialog):
 def importing(user):
     def answer(dialog):
         when_read(user, dialog)
-        press_button(dialog, "Import")
+        user.keys("Return", to=dialog)
 
     return answer
 

@@ -164,6 +164,8 @@ def test_why_not_this_way(solved):
     comparison, table = solved.workspace.comparison, solved.control("Alternatives")
     solved.click_cell(table, 1, 0)
     assert solved.map.marks().strokes[-1].title == "Least expected cost"
+    solved.press("Step forward")
+    assert solved.map.marks().open_counts is not None
     solved.press("Click out a route")
     solved.click("Mill")
     solved.keys("Escape")
@@ -188,7 +190,7 @@ def test_moving_along_the_sweep_redraws_the_map(solved):
     solved.press("Sweep")
     solved.settle()
     plot, routes = solved.control("Sensitivity"), solved.workspace.comparison.routes
-    for x, kind in ((5, "expected"), (plot.width() - 10, "min-max")):
+    for x, kind in ((50, "robust"), (plot.width() - 10, "min-max")):
         QTest.mouseClick(plot.canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(x, 80))
         shown = solved.instance.path_costs(solved.map.marks().strokes[-1].arcs)
         assert (shown == next(route.costs for route in routes if route.kind == kind)).all()

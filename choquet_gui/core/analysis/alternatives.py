@@ -105,7 +105,7 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
 
 def _part_bound(instance: Instance) -> Callable[[list[int], list[int]], float]:
     network, graph = instance.network, Graph.of(instance)
-    plane = np.zeros(len(instance.scenarios) + 1)
+    plane: Floats = np.zeros(len(instance.scenarios) + 1)
     options = Options(time_limit=SECONDS_EACH)
     p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
     if p is not None:

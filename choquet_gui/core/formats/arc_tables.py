@@ -69,7 +69,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
             f"{paths[0].name}: there is no table of arcs in it. It needs the columns from, to and a cost."
         )
     if len(reading.sheets) > 1:
-        reading.remarks.append(f"The arcs are those of {sheet.name}. Choose another sheet with --sheet.")
+        reading.remarks.append(f"The arcs are those of {sheet.name}. Another sheet can be chosen (--sheet).")
     source = _arcs(sheet, reading)
     beside = _node_table(paths[0])
     if reading.options.nodes is None and (beside.is_file() or len(reading.sheets) > 1):
@@ -106,7 +106,7 @@ def _arcs(sheet: Sheet, reading: Reading) -> Source:
         )
     if not sheet.recognised and not (options.from_column and options.to_column):
         reading.remarks.append(
-            f"Arcs are taken to run from '{tail}' to '{head}'. Choose other columns with --from and --to."
+            f"Arcs are taken to run from '{tail}' to '{head}'. Other columns can be chosen (--from, --to)."
         )
     ends = [list(map(cells.unguarded, columns.pop(name))) for name in (tail, head)]
     source = Source(sheet.name, "row", sheet.numbers, ends[0], ends[1], columns, faults=sheet.faults)
@@ -169,7 +169,7 @@ def _widened(long: Source, scenario: str, cost: str, reading: Reading) -> Source
 
 def add_nodes(path: Path, source: Source, reading: Reading) -> None:
     sheet = sheets.read(path, reading, is_node_header)
-    if sheet is None or len(sheet.columns) < 3:
+    if sheet is None or len(sheet.columns) < 3 or not sheet.numbers:
         raise ChoquetError(f"{path.name}: there is no table of nodes in it. It needs the columns id, x and y.")
     _nodes(sheet, source, reading)
 
@@ -202,6 +202,10 @@ def _nodes(sheet: Sheet, source: Source, reading: Reading) -> None:
         source.nodes[node] = (place[0], place[1]) if all(sound[row]) else None
         if through and sheet.columns[through][row].casefold() in _NO:
             source.zones.add(node)
+    if alone := sorted(seen - ends):
+        reading.remarks.append(
+            f"Nodes of {sheet.name} that lie on no arc, such as '{alone[0]}', all kept: {len(alone):,}."
+        )
     source.geographic = True if simplified(x) in _LONGITUDE else None
 
 

@@ -176,6 +176,6 @@ def _is_geographic(xy: Floats, source: Source, reading: Reading) -> bool:
     guessed = bool(0 < extent < 5 and abs(xy).min(axis=0).max() > 5 * extent + 5 and (xy != xy.round(1)).any())
     if guessed:
         reading.remarks.append(
-            "The coordinates are taken for longitude and latitude. If they are not, use --coordinates plane."
+            "The coordinates are taken for longitude and latitude. If they are not, say so (--coordinates)."
         )
     return guessed

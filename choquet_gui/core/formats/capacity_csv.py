@@ -61,5 +61,7 @@ def read(path: Path, scenarios: Sequence[str], reading: Reading) -> Table:
             raise ChoquetError(f"{place}: the event {events.show(event, scenarios)} is listed twice. Keep one row.")
         number = values.from_entry(text.replace(",", ".").removesuffix("%"), place) if text else None
         number = values.tidy(values.real(number) / 100) if number is not None and text.endswith("%") else number
-        found[event] = None if number is None else values.typed(number, place, int(sure), int(event > 0))
+        if not event and number is not None and values.real(number):
+            raise ChoquetError(f"{place}: the event is empty, so its value must be 0. Name its scenarios.")
+        found[event] = None if number is None else values.typed(number, place, int(sure), 1)
     return blank.with_cells({event: value for event, value in found.items() if 0 < event < len(blank.cells) - 1})

@@ -138,7 +138,7 @@ def add_places(path: Path, source: Source, reading: Reading) -> None:
         if unit is None and (xy == xy.round()).all() and abs(xy).min(axis=0).max() > 1e7:
             unit = "degrees"
             reading.remarks.append(
-                f"{path.name} is read as millionths of a degree. If it is not, use --coordinates plane."
+                f"{path.name} is read as millionths of a degree. If it is not, say so (--coordinates)."
             )
         if unit == "degrees":
             source.nodes |= {node: (float(_shifted(x, -6)), float(_shifted(y, -6))) for node, (x, y) in placed.items()}

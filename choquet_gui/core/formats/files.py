@@ -5,6 +5,7 @@ import contextlib
 import gzip
 import itertools
 import os
+import re
 import shutil
 import uuid
 import zlib
@@ -88,10 +89,18 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         raise ChoquetError(f"encoding: '{chosen}' is unknown. Use a name such as utf-8 or cp1250.") from error
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if chosen == "utf-8" and not encoding:
-            with contextlib.suppress(UnicodeDecodeError):
-                return data.decode("cp1252"), f"line {line} is not UTF-8, so the file was read as Windows-1252."
-        raise ChoquetError(f"line {line}: this is not {chosen} text. Save the file as UTF-8.") from error
+        if chosen == "utf-8" and not encoding and (western := _as_western(data)):
+            return western, f"line {line} is not UTF-8, so the file was read as Windows-1252."
+        raise ChoquetError(
+            f"line {line}: this is not {chosen} text, and its code page cannot be told. "
+            "Save the file as UTF-8 or, for an import, choose the encoding (--encoding)."
+        ) from error
+
+
+def _as_western(data: bytes) -> str | None:
+    """The text under Windows-1252, unless it then reads like another script, or like UTF-8 with a stray byte."""
+    text = data.decode("cp1252", errors="replace")
+    return None if re.search("[\ufffd¤¦¨¬¯¶¸]|[À-ÿ]{4}|[^\x00-\x7f]{6}|[ÂÃ][^\x00-\x7fÀ-ÿ]", text) else text
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -36,7 +36,7 @@ def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
     del data
     open_elements = []
     try:
-        for count, (event, element) in enumerate(ElementTree.iterparse(stream, ("start", "end"))):
+        for event, element in ElementTree.iterparse(stream, ("start", "end")):
             tag = element.tag.rpartition("}")[2]
             open_elements.append(element) if event == "start" else open_elements.pop()
             if len(open_elements) > limits.NESTING:
@@ -44,8 +44,7 @@ def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
             yield event, tag, element
             if event == "end" and tag in ("node", "edge") and open_elements:
                 open_elements[-1].remove(element)
-            if not count % 4096:
-                reading.tick()
+                reading.advance(1)
     except DefusedXmlException as error:
         raise ChoquetError(
             f"{path.name}: it declares XML entities, which are never expanded. Remove its DOCTYPE."

@@ -53,7 +53,9 @@ def read(paths: Sequence[Path], reading: Reading) -> Instance:
         if path.suffix.casefold() == ".json":
             raise ChoquetError(f"{path.name}: an instance file needs no import. Open it, or solve it, as it is.")
         if _format(path) is not chosen:
-            raise ChoquetError(f"{path.name} is not in the format of {paths[0].name}. Give a node table with --nodes.")
+            raise ChoquetError(
+                f"{path.name} is not in the format of {paths[0].name}. Give a node table separately (--nodes)."
+            )
     source = chosen.read(paths, reading)
     nodes = reading.options.nodes
     if nodes and not (chosen.read is dimacs.read and dimacs.is_coordinates(nodes)):

@@ -102,6 +102,8 @@ def why_not(cell: str, mark: str, what: str) -> str:
     """Why a cell is no number."""
     if not cell:
         return f"the {what} is blank. Fill it in."
+    if looks_numeric(cell) and not math.isnan(number(cell, mark)):
+        return f"{values.quote(cell)} is too large. Correct it."
     if looks_numeric(cell):
         return f"{values.quote(cell)} is not written with a decimal {mark}, as the other numbers are. Correct it."
     return f"{values.quote(cell)} is not a number. Correct it."

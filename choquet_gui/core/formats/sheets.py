@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 import sys
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -78,7 +79,8 @@ def read(
 
 def _tidy(rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
     for number, raw in rows:
-        row = [cell.strip() for cell in raw]
+        # Macs may write é as e and an accent, which must not make it another name.
+        row = [unicodedata.normalize("NFC", cell.strip()) for cell in raw]
         while row and not row[-1]:
             row.pop()
         if row:
@@ -184,5 +186,5 @@ def _gather(sheet: Sheet, top: list[Row], at: int, rest: Iterator[Row], reading:
         for column, found in zip(sheet.columns.values(), zip(*(row for _, row in batch), strict=True), strict=True):
             column.extend(map(sys.intern, found))
         limits.check_size(arcs=len(sheet.numbers))
-        reading.tick()
+        reading.advance(len(batch))
     return sheet

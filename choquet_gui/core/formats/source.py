@@ -41,6 +41,7 @@ class Reading:
 
     options: ImportOptions = field(default_factory=ImportOptions)
     tick: Tick = no_tick
+    rows_read: int = 0
     remarks: list[str] = field(default_factory=list)
     bad_rows: list[str] = field(default_factory=list)
     preview: list[list[str]] = field(default_factory=list)
@@ -50,6 +51,10 @@ class Reading:
     sheets: list[str] = field(default_factory=list)
     candidates: list[str] = field(default_factory=list)
     chosen: list[str] = field(default_factory=list)
+
+    def advance(self, rows: int) -> None:
+        self.rows_read += rows
+        self.tick()
 
     def text(self, path: Path) -> str:
         data = files.read_bytes(path, self.tick)
@@ -66,7 +71,7 @@ class Reading:
         """The lines that are not blank, with their numbers."""
         for number, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r*\n|\r|\Z)", self.text(path)), 1):
             if not number % 4096:
-                self.tick()
+                self.advance(4096)
             if match[1].strip():
                 yield number, match[1]
 

@@ -14,7 +14,9 @@ from choquet_gui.core.formats import numerals
 from choquet_gui.core.formats.source import Reading, Source, node_number, simplified
 
 _STANDARD = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
-_ROLE = re.compile(r"(.*?)[_\-. ]?(net|network|nodes?|flows?|trips)(?:\.tntp|\.txt|\.gz)*", re.IGNORECASE)
+_ROLE = re.compile(
+    r"(.*?)[_\-. ]?(net|network|nodes?|flows?|trips)([_\-][\d_\-]+)?(?:\.tntp|\.txt|\.gz)*", re.IGNORECASE
+)
 
 
 class _File(NamedTuple):
@@ -27,7 +29,7 @@ def role(path: Path) -> tuple[str, str]:
     """The network's name and "net", "node", "flow" or "trip", going by the file's name."""
     match = _ROLE.fullmatch(path.name)
     return (
-        (match[1].casefold(), match[2].casefold()[:4].replace("netw", "net"))
+        (match[1].casefold() + (match[3] or ""), match[2].casefold()[:4].replace("netw", "net"))
         if match
         else (path.stem.casefold(), "net")
     )

@@ -165,7 +165,7 @@ def record(value: object, place: str, *required: str) -> Mapping[str, Any]:
 def kind_of(value: object, place: str, kinds: Mapping[str, Sequence[str]]) -> str:
     """The kind that an object declares, given each kind's fields. A misspelt field is an error."""
     spec = record(value, place, "kind")
-    kind = spec["kind"]
+    kind = spec["kind"].strip().casefold() if isinstance(spec["kind"], str) else spec["kind"]
     if not isinstance(kind, str) or kind not in kinds:
         raise ChoquetError(f"{place}: the kind {quote(kind)} is unknown. Use one of {', '.join(kinds)}.")
     for field in spec:

@@ -106,7 +106,6 @@ class TrianglePlot(_CorePlot):
         if summary is None or capacity is None or capacity.size != 3:
             self.instead("This needs a concave capacity over three scenarios.")
             return
-        self.axes.showAxes(False)
         self.axes.setAspectLocked()
         self.line(_CORNERS[[0, 1, 2, 0], 0], _CORNERS[[0, 1, 2, 0], 1], self.theme.colour("arc"), 1)
         vertices = (
@@ -124,4 +123,5 @@ class TrianglePlot(_CorePlot):
         self.mark(summary.shapley[None] @ _CORNERS, summary.max_entropy[None] @ _CORNERS)
         for corner, name, anchor in zip(_CORNERS, self.core.names, ((1, 0.6), (0, 0.6), (-0.1, 0.4)), strict=True):
             self.note(corner[0], corner[1], controls.shorten(name, 16), anchor)
+        self.axes.showAxes(False)
         self.axes.setRange(xRange=(0, 1), yRange=(0, _CORNERS[2, 1]), padding=0.07)

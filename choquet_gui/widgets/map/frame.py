@@ -101,7 +101,7 @@ class Frame:
         curves = tails[:, None] + t * span[:, None] + 4 * t * (1 - t) * bulge[:, None]
         loops = self.network.tails[arcs] == self.network.heads[arcs]
         circle = np.column_stack([np.sin(2 * np.pi * t), np.cos(2 * np.pi * t) - 1])
-        curves[loops] = tails[loops, None] + circle * (self.radius + 3 + 8 * lane[loops, None, None])
+        curves[loops] = tails[loops, None] + circle * (self.radius + 9 + 8 * lane[loops, None, None])
         return curves
 
     @cached_property

@@ -127,9 +127,12 @@ class PaintPage(Page):
         self._how = controls.Choice("How to paint", editing.PAINTS)
         self._how.setMinimumContentsLength(8)
         self._amount = controls.named(QLineEdit("3"), "Amount")
+        self._done = controls.Note()
         self._amount.returnPressed.connect(self._paint)
         apply = controls.button("Paint costs", self._paint, "Change the selected arcs' costs in the ticked scenarios")
-        self.setLayout(controls.column(self.heading, *self._ticks, controls.row(self._how, self._amount), apply))
+        self.setLayout(
+            controls.column(self.heading, *self._ticks, controls.row(self._how, self._amount), apply, self._done)
+        )
 
     def _paint(self) -> None:
         scenarios = np.flatnonzero([tick.isChecked() for tick in self._ticks])
@@ -138,9 +141,14 @@ class PaintPage(Page):
             amount = values.number(self._amount.text(), "The amount to paint")
             return editing.paint(instance, self.document.arcs, scenarios, self._how.key, amount)
 
-        self.document.perform("Paint costs", build)
+        if self.document.perform("Paint costs", build):
+            done = f"{editing.PAINTS[self._how.key]} {self._amount.text().strip()}"
+            self._done.report(
+                f"{done}: done. “Colour by spread” in the toolbar shows where scenarios differ.", "robust"
+            )
 
     def refresh(self) -> None:
+        self._done.hide()
         self.heading.setText(f"Paint {len(self.document.arcs):,} arcs, in:")
 
 

@@ -87,17 +87,11 @@ class Staircase(_AnswerPlot):
         x, y = np.repeat(edges, 2)[1:], np.append(np.repeat(heights, 2), 0)
         self.line(x, y, colour, fillLevel=0, brush=faded(colour, 0.3))
         for at in np.flatnonzero(np.diff(edges) > edges[-1] / 7):
-            self.note(
-                edges[at + 1],
-                heights[at],
-                controls.shorten(instance.scenarios[order[at]], int(55 * (edges[at + 1] - edges[at]) / edges[-1])),
-                (1, 0.85),
-            )
-        self.caption(
-            (f"■ area ψ = {show(result.solution.value or 0, 4)}", colour),
-            left="plausibility v",
-            bottom="that the disutility w reaches this level",
-        )
+            names = ", ".join(instance.scenarios[i] for i in np.flatnonzero(costs == costs[order[at]]))
+            letters = int(50 * (edges[at + 1] - edges[at]) / edges[-1])
+            self.note(edges[at + 1], heights[at], controls.shorten(names, letters), (1, 0.85))
+        area = f"■ the Choquet integral: its area is ψ = {show(result.solution.value or 0, 4)}"
+        self.caption((area, colour), left="plausibility v", bottom="disutility w reached")
         self.axes.setRange(xRange=(0, 1.03 * edges[-1] or 1), yRange=(0, 1.25), padding=0)
 
 

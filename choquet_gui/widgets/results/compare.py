@@ -17,8 +17,9 @@ class ComparePanel(QWidget):
         super().__init__()
         self._workspace, self._comparison = workspace, workspace.comparison
         self.table, self._status = tables.Table("Alternatives"), controls.Text()
-        self.table.rows.digits = 6
+        self.table.rows.digits, self.table.rows.column_digits = 6, {1: 5, 2: 5, 3: 4}
         self.table.setMinimumHeight(170)
+        self._status.setMinimumHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self._mirroring = False
         self.table.selectionModel().selectionChanged.connect(self._show_on_map)
         self._via = NodeField(workspace.document, "Node to pass through", self._comparison.pass_through)
@@ -58,11 +59,7 @@ class ComparePanel(QWidget):
         def row(at: int) -> tuple[Any, ...]:
             route = found[at]
             name = route.name + ("" if route.proved else " (unproved)")
-            return (
-                name,
-                *(float(f"{figure:.5g}") for figure in (route.equivalent, route.value, regrets[at])),
-                *route.costs.round(9).tolist(),
-            )
+            return name, route.equivalent, route.value, regrets[at], *route.costs.tolist()
 
         self._mirroring = True
         self.table.rows.fill(columns, len(found), row)

@@ -42,6 +42,7 @@ class SweepPlot(Plot):
             self.instead("Press Sweep to see which path wins where.")
             return
         values, winners, best = sweep.values, np.array(sweep.winners), sweep.equivalents.min(axis=0)
+        margin = (best.max() - best.min()) / 3 or best.max() / 20 or 1
         half = abs(values[1] - values[0]) / 2
         for index, curve in enumerate(sweep.equivalents):
             colour, wins = self.theme.series(index), winners == index
@@ -57,7 +58,9 @@ class SweepPlot(Plot):
             self.line(values, curve, colour, 1, dashed=True)
             self.points(values[wins], curve[wins], colour, size=5)
             middle = np.flatnonzero(wins)[wins.sum() // 2]
-            self.note(values[middle], best[middle], f"Path {index + 1}" if wins.sum() > 5 else str(index + 1), (0.5, 0))
+            self.note(
+                values[middle], best.max() + margin, f"Path {index + 1}" if wins.sum() > 5 else str(index + 1), (0.5, 0)
+            )
         unproved = ~np.array(sweep.proved)
         self.points(values[unproved], best[unproved], self.theme.ink, "x")
         keys = [("✕ unproved", self.theme.ink)] if unproved.any() else []
@@ -74,7 +77,6 @@ class SweepPlot(Plot):
             left="certainty equiv.",
             bottom=f"{sweep.parameter.title}: neutral → cautious",
         )
-        margin = (best.max() - best.min()) / 4 or best.max() / 20 or 1
         self.axes.invertX(values[0] > values[-1])
         self.axes.setRange(
             xRange=(values.min() - half, values.max() + half),

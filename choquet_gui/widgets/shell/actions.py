@@ -201,10 +201,10 @@ def _search(window: "MainWindow") -> dict[str, Command]:
             "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
         ),
         "play": Command("&Play or pause", playback.toggle, "P", "play", lambda: playback.trace),
-        "first": move("&Go to the beginning", "Shift+,; <", "skip-previous", lambda: 0),
+        "first": move("&Go to the beginning", "<", "skip-previous", lambda: 0),
         "back": move("Step &back", ",", "step-backward", lambda: playback.step - 1),
         "forward": move("Step &forward", ".", "step-forward", lambda: playback.step + 1),
-        "last": move("Skip to the &end", "Shift+.; >", "skip-next", lambda: playback.last),
+        "last": move("Skip to the &end", ">", "skip-next", lambda: playback.last),
         "next_incumbent": jump(
             "Next best path (&incumbent)", "I", lambda: playback.traced.improvements, "This search found no path."
         ),

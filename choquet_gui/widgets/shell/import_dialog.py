@@ -1,5 +1,6 @@
 """The import dialog: it reads in the background, previews the rows and the map, and lets guesses be corrected."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -41,10 +42,16 @@ Attempt = tuple[Reading, Instance | ChoquetError]
 
 def _read(paths: Sequence[Path], options: ImportOptions, job: Job) -> Attempt:
     reading = Reading(options, job.tick)
+    job.report(reading)
     try:
         return reading, layout.placed(networks.read(paths, reading), job.tick)
     except ChoquetError as error:
         return reading, error
+
+
+def _without_flags(message: str) -> str:
+    """Messages name the command line's options in brackets. Here those are controls."""
+    return re.sub(r" \(--[-a-z, ]+\)", "", message)
 
 
 class ImportDialog(QDialog):
@@ -61,6 +68,7 @@ class ImportDialog(QDialog):
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._accept = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self._accept.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -75,6 +83,7 @@ class ImportDialog(QDialog):
         )
         self.resize(920, 600)
         self.finished.connect(lambda: jobs.drop("import"))
+        jobs.changed.connect(self._show_progress)
         self._change()
 
     def _build_options(self) -> None:
@@ -131,6 +140,11 @@ class ImportDialog(QDialog):
         self.status.report("Reading…", "closed")
         self._jobs.start("import", "", lambda job: _read(paths, options, job), self._show)
 
+    def _show_progress(self) -> None:
+        job = self._jobs.on("import")
+        if job and job.progress and job.progress.rows_read:
+            self.status.report(f"Reading… {job.progress.rows_read:,} rows so far", "closed")
+
     def _show(self, attempt: Attempt) -> None:
         self.reading, outcome = attempt
         reading = self.reading
@@ -140,11 +154,11 @@ class ImportDialog(QDialog):
             f"{'Left out' if self.options.skip_bad_rows else 'Bad'}: {fault}"
             for fault in reading.bad_rows[:_MOST_LISTED]
         ]
-        self.log.setPlainText("\n".join(reading.remarks + left_out))
+        self.log.setPlainText("\n".join([*map(_without_flags, reading.remarks), *left_out]))
         self.log.setVisible(bool(reading.remarks or left_out))
         self.map.show_anew(Instance.empty() if isinstance(outcome, ChoquetError) else outcome)
         if isinstance(outcome, ChoquetError):
-            self.status.report(str(outcome), "pruned")
+            self.status.report(_without_flags(str(outcome)), "pruned")
             return
         self.instance, network = outcome, outcome.network
         skipped = f" Bad rows left out: {len(reading.bad_rows):,}." if reading.bad_rows else ""
@@ -152,6 +166,7 @@ class ImportDialog(QDialog):
             f"{network.node_count:,} nodes and {network.arc_count:,} arcs.{skipped}", "open" if skipped else "robust"
         )
         self._accept.setEnabled(True)
+        self._accept.setDefault(True)
 
     def _show_guesses(self, reading: Reading) -> None:
         header, *rows = reading.preview or [[]]

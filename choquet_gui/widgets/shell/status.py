@@ -104,7 +104,12 @@ class Notes(QWidget):
             controls.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
         )
         self._document.replaced.connect(self._refresh)
+        workspace.solving.solved.connect(self._refresh_if_shown)
         self.hide()
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

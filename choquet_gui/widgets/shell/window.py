@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from choquet_gui import assets
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, theme
 from choquet_gui.widgets.capacity.panel import CapacityPanel
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network.arc_table import ArcPanel
@@ -47,6 +47,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setWindowIcon(QIcon(str(assets.path("resources", "icon.svg"))))
         self.setAcceptDrops(True)
+        controls.PaletteWatch(self, theme.tint_icons)
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
         self.reset_layout()
         preferences.recall(self, workspace)
@@ -101,7 +102,7 @@ class MainWindow(QMainWindow):
         letter, line = self.fontMetrics().horizontalAdvance("0"), self.fontMetrics().lineSpacing()
         self.resizeDocks(
             [left, right],
-            [min(26 * letter, self.width() // 6), min(49 * letter, self.width() // 3)],
+            [min(26 * letter, self.width() // 6), min(53 * letter, self.width() // 3)],
             Qt.Orientation.Horizontal,
         )
         self.resizeDocks([bottom], [15 * line + 10], Qt.Orientation.Vertical)

@@ -18,6 +18,7 @@ class Playback(QObject):
 
     loaded = Signal()
     moved = Signal()
+    stepped = Signal()
 
     def __init__(self, solving: Solving) -> None:
         super().__init__(solving)
@@ -69,6 +70,7 @@ class Playback(QObject):
         self.step, self.picked = min(max(step, 0), self.last), None
         if self.step == self.last:
             self._timer.stop()
+        self.stepped.emit()
         self.moved.emit()
 
     def _advance(self) -> None:

@@ -51,6 +51,9 @@ class Workspace(QObject):
         self.solving = Solving(self.document, self.jobs)
         self.playback = Playback(self.solving)
         self.comparison = Comparison(self.solving, self.jobs)
+        # The map shows either the search or the routes compared: whichever the user turned to last.
+        self.playback.stepped.connect(self._put_routes_away)
+        self.comparison.shown_changed.connect(self._hold_playback)
         for source in (self.jobs, self.document, self.solving, self.comparison):
             source.refused.connect(self.told)
 
@@ -65,6 +68,14 @@ class Workspace(QObject):
         self.jobs.finish_all()
         # An undo stack signals once more while it is destroyed.
         self.document.undo_stack.blockSignals(True)
+
+    def _put_routes_away(self) -> None:
+        if self.comparison.shown:
+            self.comparison.show([])
+
+    def _hold_playback(self) -> None:
+        if self.playback.playing and (self.comparison.shown or self.comparison.draft):
+            self.playback.pause()
 
     def _reset_display(self) -> None:
         self.set_display(scenario=None, tool="select" if self.document.instance.network.node_count else "node")

@@ -1,0 +1,39 @@
+"""python -m benchmarks [NAME ...]"""
+
+import argparse
+import os
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from benchmarks import files, searches, window
+from choquet_gui.core.search import solver
+
+BENCHMARKS = {
+    "targets": searches.targets,
+    "hard": searches.hard,
+    "milp": searches.against_milp,
+    "table-1": searches.table_1,
+    "implicit": searches.implicit,
+    "window": window.frames,
+    "start-up": window.start_up,
+    "import": files.imports,
+    "largest": files.largest,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description="Prints the tables of docs/performance.md.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; all by default")
+    parser.add_argument("--seed", type=int, default=1000, help="the first seed (default: %(default)s)")
+    given = parser.parse_args()
+    if unknown := set(given.names) - BENCHMARKS.keys():
+        parser.error(f"there is no benchmark {min(unknown)}")
+    for algorithm in ("2", "3", "auto"):
+        solver.warm_up(algorithm)
+    for name in given.names or BENCHMARKS:
+        print(f"## {name}\n", flush=True)
+        BENCHMARKS[name](given.seed)
+
+
+if __name__ == "__main__":
+    main()

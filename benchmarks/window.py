@@ -1,0 +1,149 @@
+"""The window: frames against a bare pyqtgraph plot in the same run, and start-up."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from benchmarks import common
+from choquet_gui import core
+from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.core.model.capacity_table import Table
+from choquet_gui.core.search import solver
+from choquet_gui.core.search.options import Options
+from choquet_gui.widgets import controls
+from choquet_gui.widgets.shell.window import MainWindow
+from choquet_gui.widgets.state.solving import Result
+
+_LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def _frame(change: Callable[[int], object]) -> float:
+    """The median seconds for a change and all the painting that it causes."""
+
+    def once(count: int) -> None:
+        change(count)
+        QApplication.processEvents()
+        QApplication.processEvents()
+
+    return statistics.median(common.timed(once, count)[0] for count in range(40))
+
+
+def _bare(city: core.Instance, window: MainWindow) -> float:
+    network, plot = city.network, pg.PlotWidget()
+    ends = network.xy[np.column_stack([network.tails, network.heads]).ravel()]
+    plot.addItem(pg.PlotCurveItem(*ends.T, connect="pairs", pen=pg.mkPen(width=1)))
+    plot.addItem(pg.ScatterPlotItem(*network.xy.T, size=3, pen=None))
+    plot.resize(window.map.size())
+    plot.show()
+    seconds = _frame(lambda count: plot.getViewBox().translateBy(x=1000 * (-1) ** count))
+    plot.close()
+    return seconds
+
+
+def _drag(window: MainWindow, tool: str, start: QPoint) -> float:
+    window.workspace.set_display(tool=tool)
+    QTest.mousePress(window.map, _LEFT, _PLAIN, start)
+    seconds = _frame(lambda count: QTest.mouseMove(window.map, start + QPoint(6 + count % 9, 6)))
+    QTest.keyClick(window.map, Qt.Key.Key_Escape)
+    QTest.mouseRelease(window.map, _LEFT, _PLAIN, start)
+    return seconds
+
+
+def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:
+    view, workspace = window.map, window.workspace
+    yield "Panning", _drag(window, "pan", QPoint(300, 200))
+    yield "Zooming", _frame(lambda count: view.zoom(1.15 if count % 20 < 10 else 1 / 1.15))
+    yield "Dragging a node", _drag(window, "select", QPoint(*view.picture.frame.pixels[500].astype(int)))
+    QTest.keyClick(view, Qt.Key.Key_Up)
+    stack = workspace.document.undo_stack
+    yield "An edit or its undo", _frame(lambda count: stack.redo() if count % 2 else stack.undo())
+    stack.setClean()
+    solution, trace = solver.search(city, Options("3", step_limit=1_000_000), 2_000_000)
+    workspace.solving.show(Result(city, solution, trace))
+    workspace.jobs.finish_all()
+    steps = np.random.default_rng(seed).integers(len(trace), size=40).tolist()
+    yield f"Scrubbing a trace of {len(trace.log):,} events", _frame(lambda count: workspace.playback.go(steps[count]))
+    many = core.generate("grid", 3, scenarios=16)
+    window.files.adopt(Opened(many))
+    controls.bring_forward(window.capacity)
+    table = Table.like(many.capacity)
+    yield (
+        "Editing a table of 16 scenarios",
+        _frame(lambda count: workspace.document.set("Edit", capacity=table.with_cells({7: count / 40}))),
+    )
+    stack.setClean()
+
+
+def frames(seed: int) -> None:
+    city = common.city("chicago-regional.json")
+    if city is None:
+        return
+    with tempfile.TemporaryDirectory() as os.environ["CHOQUET_STATE_DIR"]:
+        _ = QApplication.instance() or QApplication([])
+        window = MainWindow()
+        window.resize(1366, 768)
+        window.reset_layout()
+        window.show()
+        window.files.adopt(Opened(city))
+        QTest.qWait(500)
+        bare = _bare(city, window)
+        rows = [("Bare pyqtgraph plot", bare), *_actions(window, city, seed)]
+        window.close()
+    common.table(
+        ["Frame", "Time", "Times the bare plot"],
+        ([name, f"{1000 * took:.1f} ms", f"{took / bare:.2f}"] for name, took in rows),
+    )
+
+
+_FIRST_SOLVE = """
+import sys, time
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from choquet_gui import app
+application, beats = QApplication([]), []
+def beat():
+    window = next(one for one in application.topLevelWidgets() if one.inherits("QMainWindow"))
+    beats.append(time.time())
+    if len(beats) == 1:
+        window.workspace.solving.solve()
+    elif window.workspace.solving.result:
+        print(beats[0], beats[-1] - beats[0], max(b - a for a, b in zip(beats, beats[1:])))
+        timer.stop()
+        window.close()
+timer = QTimer(interval=5)
+timer.timeout.connect(beat)
+timer.start()
+app.main([])
+"""
+
+
+def start_up(seed: int) -> None:
+    """Solve is pressed the moment that the window is up. Cold means that no kernel has been compiled yet."""
+
+    def rows() -> Iterator[list[object]]:
+        with tempfile.TemporaryDirectory() as folder:
+            environment = os.environ | {"CHOQUET_CACHE_DIR": folder, "CHOQUET_STATE_DIR": folder}
+            for name in ("cold", "warm"):
+                began = time.time()
+                said = subprocess.run(
+                    [sys.executable, "-c", _FIRST_SOLVE], env=environment, capture_output=True, check=True
+                )
+                shown, solved, pause = map(float, said.stdout.split())
+                yield [name, f"{shown - began:.2f} s", f"{solved:.1f} s", f"{1000 * pause:.0f} ms"]
+                subprocess.run(
+                    [sys.executable, "-c", f"from {solver.__name__} import warm_up as w; w('auto'); w('3')"],
+                    env=environment,
+                    check=True,
+                )
+
+    common.table(["Cache", "Until the window shows", "First solve", "Longest pause of the window"], rows())
