@@ -62,7 +62,11 @@ def _drag(window: MainWindow, tool: str, start: QPoint) -> float:
 def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:
     view, workspace = window.map, window.workspace
     yield "Panning", _drag(window, "pan", QPoint(300, 200))
-    yield "Zooming", _frame(lambda count: view.zoom(1.15 if count % 20 < 10 else 1 / 1.15))
+    junction = view.picture.frame.pixels[500].copy()
+    yield "Zooming in 190 times, and out", _frame(lambda count: view.zoom(1.3 if count < 20 else 1 / 1.3, junction))
+    view.zoom(40, junction)
+    yield "Panning at street level", _drag(window, "pan", QPoint(300, 200))
+    view.fit()
     yield "Dragging a node", _drag(window, "select", QPoint(*view.picture.frame.pixels[500].astype(int)))
     QTest.keyClick(view, Qt.Key.Key_Up)
     stack = workspace.document.undo_stack

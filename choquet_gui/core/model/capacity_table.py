@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
@@ -125,23 +126,45 @@ class Table(Capacity):
         floor, source = self.cells.copy(), np.arange(len(self.cells))
         blank = np.isnan(floor)
         floor[blank] = -np.inf
-        halves = [(low, low | 1 << i) for i in range(self.size) for low in [lacking(self.size, i)]]
         for _ in range(self.size if blank.any() else 0):
-            for low, high in halves:
-                lifts = blank[high] & (floor[low] > floor[high])
-                floor[high[lifts]], source[high[lifts]] = floor[low[lifts]], source[low[lifts]]
-        return _collect((source[low], high, floor[low] - self.cells[high]) for low, high in halves)
+            lifted = False
+            for i in range(self.size):
+                (low, high), (origin, heir) = _halves(floor, i), _halves(source, i)
+                lifts = _halves(blank, i)[1] & (low > high)
+                high[lifts], heir[lifts] = low[lifts], origin[lifts]
+                lifted |= lifts.any()
+            if not lifted:
+                break
+        faults = []
+        for i in range(self.size):
+            excess = (_halves(floor, i)[0] - _halves(self.cells, i)[1]).ravel()
+            at = np.flatnonzero(excess > TOLERANCE)
+            smaller = _spread(at, i)
+            faults.append((source[smaller], smaller | 1 << i, excess[at]))
+        return _collect(faults)
 
     @cached_property
     def concavity_violations(self) -> Violations:
         # Concavity holds for all pairs of events once it holds for those that differ by one scenario each.
-        v = self.cells
-        return _collect((a, b, v[a | b] + v[a & b] - v[a] - v[b]) for a, b in neighbouring_pairs(self.size))
+        faults = []
+        for j in range(self.size):
+            gains = np.subtract(*_halves(self.cells, j)[::-1]).ravel()
+            for i in range(j):
+                excess = np.subtract(*_halves(gains, i)[::-1]).ravel()
+                at = np.flatnonzero(excess > TOLERANCE)
+                common = _spread(at, i, j)
+                faults.append((common | 1 << i, common | 1 << j, excess[at]))
+        return _collect(faults)
 
 
-def lacking(size: int, *scenarios: int) -> Ints:
-    """The events that hold none of these scenarios, which come in increasing order."""
-    found = np.arange(1 << (size - len(scenarios)))
+def _halves(table: NDArray[Any], scenario: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Views of the events without a scenario, and of the same events with it."""
+    pairs = table.reshape(-1, 2, 1 << scenario)
+    return pairs[:, 0], pairs[:, 1]
+
+
+def _spread(found: Ints, *scenarios: int) -> Ints:
+    """The n-th events that hold none of these scenarios, which come in increasing order."""
     for i in scenarios:
         found = found & events.everything(i) | found >> i << (i + 1)
     return found
@@ -150,13 +173,12 @@ def lacking(size: int, *scenarios: int) -> Ints:
 def neighbouring_pairs(size: int) -> Iterable[tuple[Ints, Ints]]:
     """All pairs of events C ∪ {i}, C ∪ {j}, in one batch for each i < j."""
     for i, j in itertools.combinations(range(size), 2):
-        common = lacking(size, i, j)
+        common = _spread(np.arange(1 << (size - 2)), i, j)
         yield common | 1 << i, common | 1 << j
 
 
-def _collect(batches: Iterable[tuple[Ints, Ints, Floats]]) -> Violations:
-    faults = [(a[bad], b[bad], by[bad]) for a, b, by in batches if (bad := by > TOLERANCE).any()]
-    if not faults:
+def _collect(faults: Sequence[tuple[Ints, Ints, Floats]]) -> Violations:
+    if not any(len(excess) for _, _, excess in faults):
         return Violations()
     first, second, excess = (np.concatenate(column) for column in zip(*faults, strict=True))
     most = min(_SPELLED_OUT, len(excess))

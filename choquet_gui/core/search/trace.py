@@ -91,7 +91,8 @@ class Trace:
         self.reopened = first_time([Event.NODE_REOPENED])
         self.pruned_by, self.pruned_for = first_time(PRUNINGS, "event", NONE), first_time(PRUNINGS, "other", NONE)
         expanded = first_time([Event.EXPANDED])
-        self._closers = np.flatnonzero(expanded != NEVER) if self.algorithm == "3" else np.zeros(0, dtype=np.int64)
+        closers = np.flatnonzero((expanded != NEVER) & (self.algorithm == "3"))
+        self._closers = self.node[closers], self.closed[closers], self.reopened[closers]
         order = np.flatnonzero(self.made < self.left_open)[::-1]
         order = order[np.argsort(self.bound[order], kind="stable")]
         self._by_bound = order, self.made[order], self.left_open[order]
@@ -104,7 +105,7 @@ class Trace:
         self.incumbent = log["incumbent"][self._rows[1:] - 1]
         self.improvements = np.flatnonzero(self.incumbent < np.append(math.inf, self.incumbent[:-1]))
         self.improvements = self.improvements[self.event[self.improvements] != Event.ENDED]
-        self.prunings = np.unique(log["step"][np.isin(log["event"], PRUNINGS)])
+        self.prunings = np.flatnonzero(np.bincount(log["step"][np.isin(log["event"], PRUNINGS)]))
         lower = np.zeros(len(self))
         lower[: len(self.rounds)] = [one.lower for one in self.rounds]
         # Algorithm 2 meets goals when it makes labels; only a label taken from OPEN is known to be the least.
@@ -138,8 +139,8 @@ class Trace:
 
     def closed_nodes_at(self, step: int) -> Ints:
         """Algorithm 3's set C."""
-        closers = self._closers
-        return self.node[closers[(self.closed[closers] <= step) & (self.reopened[closers] > step)]]
+        nodes, closed, reopened = self._closers
+        return nodes[(closed <= step) & (reopened > step)]
 
     def steps_at_node(self, node: int) -> Ints:
         here = self.node == node

@@ -36,7 +36,7 @@ class DisutilityPlot(Plot):
     def __init__(self, document: Document) -> None:
         super().__init__(
             "Disutility",
-            document.changed,
+            document.beliefs_changed,
             help_text="How bad each cost is. The more w bends upwards, the more a bad outcome weighs.",
         )
         self._document = document
@@ -145,7 +145,7 @@ class DisutilityPanel(QWidget):
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("Exponent, k 0.00000") + 28)
         self.plot = DisutilityPlot(document)
         self.setLayout(controls.padded(controls.row(side, self.plot, grow=self.plot), 3))
-        controls.Follow(self, self._refresh, document.changed)
+        controls.Follow(self, self._refresh, document.beliefs_changed)
 
     @staticmethod
     def _group(title: str, entry: QWidget, *below: QWidget) -> QWidget:

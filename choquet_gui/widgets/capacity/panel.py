@@ -62,7 +62,7 @@ class CapacityPanel(QWidget):
         buttons = controls.row(self._edit, self._mend, self._fill)
         parts = top, self._advice, self._form_area, self.table, self.range, self.verdict, buttons, below
         self.setLayout(controls.padded(controls.column(*parts, grow=self.table)))
-        controls.Follow(self, self._refresh, self._document.changed)
+        controls.Follow(self, self._refresh, self._document.beliefs_changed)
         workspace.wants_finding.connect(self._go_to)
 
     def _refresh(self) -> None:

@@ -47,7 +47,7 @@ class Core(QObject):
         self.summary: Summary | None = None
         self.names: tuple[str, ...] = ()
         self.capacity: Capacity | None = None
-        workspace.document.changed.connect(self._edited)
+        workspace.document.beliefs_changed.connect(self._edited)
         self._edited()
 
     def _edited(self) -> None:

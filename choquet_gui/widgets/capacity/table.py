@@ -92,7 +92,7 @@ class CapacityTable(EditableTable):
         self._shown: tuple[object, ...] = ()
         self.selectionModel().currentChanged.connect(self.current_changed)
         document.replaced.connect(self._rows.locked.clear)
-        self.follow = controls.Follow(self, self._refresh, document.changed)
+        self.follow = controls.Follow(self, self._refresh, document.beliefs_changed)
 
     @property
     def locked(self) -> frozenset[int]:
@@ -132,8 +132,10 @@ class CapacityTable(EditableTable):
             return [events.show(event, names), cell, _readable(1 - float(v(sure ^ event))), mass, None][: len(columns)]
 
         columns = _COLUMNS if table else _COLUMNS[:_LOCK]
+        reshaped = (list(columns), len(listed)) != (list(rows.columns), rows.count)
         rows.fill(columns, len(listed), row)
-        self.fit_columns(stretch=0)
+        if reshaped or len(names) <= 6:
+            self.fit_columns(stretch=0)
 
     def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
         def build(instance: Instance) -> Edit:

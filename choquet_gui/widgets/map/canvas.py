@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -31,12 +31,16 @@ class Canvas(QWidget):
         self._layers: list[QPixmap] = []
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 160)
+        self._at_rest = QTimer(self, singleShot=True, interval=120)
+        self._at_rest.timeout.connect(self.redraw)
         PaletteWatch(self, self.redraw)
 
     @property
     def picture(self) -> Picture:
         if self._picture is None:
-            self._picture = Picture(Frame(self.scene, self.camera), self.display, Theme.current(), self._shades())
+            self._picture = Picture(
+                Frame(self.scene, self.camera), self.display, Theme.current(), self._shades(), self._at_rest.isActive()
+            )
         return self._picture
 
     def _shades(self) -> Shading | None:
@@ -55,17 +59,22 @@ class Canvas(QWidget):
         self._picture, self._layers = None, []
         self.update()
 
+    def redraw_moving(self) -> None:
+        """Quickly now, and in full once things are at rest."""
+        self._at_rest.start()
+        self.redraw()
+
     def show_anew(self, instance: Instance) -> None:
         self.scene = Scene(instance)
         self.fit()
 
     def look(self, camera: Camera) -> None:
         self.camera, self.fitted = camera, False
-        self.redraw()
+        self.redraw_moving()
 
     def fit(self, nodes: Ints | None = None) -> None:
-        self.look(self.scene.fit(self.camera, nodes))
-        self.fitted = nodes is None
+        self.camera, self.fitted = self.scene.fit(self.camera, nodes), nodes is None
+        self.redraw()
 
     def zoom(self, factor: float, around: Floats | None = None) -> None:
         """No closer than an arc across fifty screens, and no further than the whole network in a few pixels."""
@@ -96,12 +105,17 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         picture, marks = self.picture, self.marks()
         if not self._layers or self._layers[0].devicePixelRatio() != self.devicePixelRatioF():
-            self._layers = [self._layer(picture.ground, True), self._layer(picture.figures, False)]
+            self._layers = [self._layer(picture.ground, True)]
+            if picture.frame.detailed and not picture.hurried:
+                self._layers.append(self._layer(picture.figures, False))
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._layers[0])
             self.paint_below(painter)
             picture.paths(painter, marks)
-            painter.drawPixmap(0, 0, self._layers[1])
+            if len(self._layers) > 1:
+                painter.drawPixmap(0, 0, self._layers[1])
+            else:
+                picture.figures(painter)
             picture.badges(painter, marks)
             self.paint_above(painter)
 

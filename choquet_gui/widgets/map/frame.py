@@ -1,9 +1,11 @@
 """One view of the scene, in pixels: what is in sight, how arcs run, and what lies under the pointer."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.map.scene import Camera, Scene
@@ -50,32 +52,45 @@ class Frame:
         x, y = self.pixels.T
         sides = x < -_MARGIN, x > camera.width + _MARGIN, y < -_MARGIN, y > camera.height + _MARGIN
         beyond = sum(side.view(np.uint8) << bit for bit, side in enumerate(sides))
-        self.nodes = np.flatnonzero(beyond == 0)
-        in_sight = np.take(beyond, self.network.tails) & np.take(beyond, self.network.heads) == 0
-        self.arcs = np.flatnonzero(in_sight | (scene.shapes.count > 0) & self._shape_in_sight())
+        self.node_in_sight = beyond == 0
+        self.arc_in_sight = np.take(beyond, self.network.tails) & np.take(beyond, self.network.heads) == 0
+        if len(scene.shapes.points):
+            self.arc_in_sight |= self._shape_in_sight()
+        self.nodes, self.arcs = np.flatnonzero(self.node_in_sight), np.flatnonzero(self.arc_in_sight)
         self.detailed = len(self.arcs) <= _MOST_IN_DETAIL and len(self.nodes) <= _MOST_IN_DETAIL
         self.room = scene.spacing * camera.scale
         self.radius = float(np.clip(self.room / 9, 3, 14) if self.detailed else np.clip(self.room / 10, 0.8, 3))
         if len(scene.points) < 12:
             self.radius = max(self.radius, 11)
 
-    def _shape_in_sight(self) -> Ints | bool:
+    def _shape_in_sight(self) -> NDArray[np.bool_]:
         shapes = self.scene.shapes
-        if not len(shapes.points):
-            return False
         pixels = self.camera.to_screen(shapes.points)
         seen = np.append(0, np.cumsum(((pixels > 0) & (pixels < (self.camera.width, self.camera.height))).all(axis=1)))
         return seen[shapes.first + shapes.count] > seen[shapes.first]
 
+    def places(self, nodes: Ints | Sequence[int]) -> Floats:
+        """The pixels of those of these nodes that are in sight."""
+        chosen = np.asarray(nodes, dtype=np.int64)
+        return self.pixels[chosen[self.node_in_sight[chosen]]]
+
+    def segments(self, arcs: Ints) -> Floats:
+        """Arcs without lanes, as a pair of points for each straight piece."""
+        if len(self.scene.shapes.points):
+            lines = self.lines(arcs)
+            begins = np.flatnonzero(lines.joined())
+            return lines.points.take(np.column_stack([begins, begins + 1]), axis=0)
+        return self.pixels.take(self.scene.lanes.ends.take(arcs, axis=0), axis=0)
+
     def lines(self, arcs: Ints) -> Lines:
         arcs = np.asarray(arcs, dtype=np.int64)
+        if not len(arcs):
+            return Lines(arcs, np.zeros((0, 2)), arcs, arcs)
         bends = self.scene.shapes.count[arcs]
         sizes = np.where(bends > 0, bends + 2, _CURVE_POINTS if self.detailed else 2)
         last = np.cumsum(sizes) - 1
         first = last - sizes + 1
         tails, heads = (self.pixels.take(ends[arcs], axis=0) for ends in (self.network.tails, self.network.heads))
-        if not self.detailed and not bends.any():
-            return Lines(arcs, np.hstack([tails, heads]).reshape(-1, 2), first, last)
         points = np.empty((sizes.sum(), 2))
         points[first], points[last] = tails, heads
         inner = np.arange(bends.sum()) - np.repeat(np.cumsum(bends) - bends, bends)

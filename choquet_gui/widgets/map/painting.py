@@ -19,6 +19,7 @@ _SHADES = 9
 _MOST_PIXELS = 12_000_000
 """Arcs whose lengths add up to more than this are thinned out, which the legend then says."""
 _MOST_LABELLED = 320
+_MOST_UNHURRIED = 100
 
 
 class Shading:
@@ -46,13 +47,21 @@ class Shading:
 
 @dataclass
 class Picture:
-    """A frame in three layers, of which ``ground`` and ``figures`` change only with the network or the camera."""
+    """A frame in three layers, of which ``ground`` and ``figures`` change only with the network or the camera.
+
+    A ``moving`` picture of a large network makes do with hairlines and dots.
+    """
 
     frame: Frame
     display: Display
     theme: Theme
     shading: Shading | None = None
+    moving: bool = False
     thinning: int = 1
+
+    @property
+    def hurried(self) -> bool:
+        return self.moving and len(self.frame.scene.points) > _MOST_UNHURRIED
 
     def paint(self, painter: QPainter, marks: Marks) -> None:
         self.ground(painter)
@@ -69,13 +78,15 @@ class Picture:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), frame.scene.picture)
             painter.setOpacity(1)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 6000)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 4000)
         for arcs, colour in self._batches():
-            lines = frame.lines(arcs)
-            # On a crowded map only hairlines are quick enough.
-            pens.stroke(painter, lines, pens.pen(colour, (2 if self.shading else 1.2) if frame.detailed else 0))
             if frame.detailed:
-                pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
+                lines = frame.lines(arcs)
+                pens.stroke(painter, lines, pens.pen(colour, 0 if self.hurried else 2 if self.shading else 1.2))
+                if not self.hurried:
+                    pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
+            else:
+                pens.hairlines(painter, frame.segments(arcs), colour)
         if not frame.detailed and frame.room > 4 and not self.shading:
             pens.dots(painter, frame.pixels[frame.nodes], round(2 * frame.radius), self.theme.colour("quiet"))
 
@@ -83,7 +94,7 @@ class Picture:
         frame, arcs = self.frame, self.frame.arcs
         if not frame.detailed:
             if not self.shading:
-                arcs = arcs[(frame.scene.lanes.first[arcs] == arcs) | (frame.scene.shapes.count[arcs] > 0)]
+                arcs = np.flatnonzero(frame.arc_in_sight & (frame.scene.lanes.leads | (frame.scene.shapes.count > 0)))
             sample = arcs[:: max(1, len(arcs) // 500)]
             spans = abs(frame.pixels[frame.network.tails[sample]] - frame.pixels[frame.network.heads[sample]])
             self.thinning = 1 + int(
@@ -109,7 +120,9 @@ class Picture:
         frame, theme, instance = self.frame, self.theme, self.frame.scene.instance
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         radius, outline = max(frame.radius, 5), pens.pen(theme.ink, 1.4)
-        if frame.detailed:
+        if frame.detailed and self.hurried:
+            pens.dots(painter, frame.pixels[frame.nodes], round(frame.radius), theme.colour("quiet"))
+        elif frame.detailed:
             through = frame.network.through[frame.nodes]
             edge, fill = theme.colour("quiet"), blend(theme.paper, theme.ink, 0.06)
             pens.circles(painter, frame.pixels[frame.nodes[through]], frame.radius, pens.pen(edge, 1.2), fill)
@@ -119,7 +132,7 @@ class Picture:
         if instance.start is not None:
             pens.symbols(painter, frame.pixels[[instance.start]], "start", radius + 1.5, theme.ink)
             pens.symbols(painter, frame.pixels[[instance.start]], "start", radius, theme.tint("closed"))
-        goals = frame.pixels[np.intersect1d(instance.goals, frame.nodes).astype(np.int64)]
+        goals = frame.places(instance.goals)
         pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
         pens.circles(painter, goals, radius - 0.5, outline)
         for box, text, is_name, _ in self.texts:
@@ -133,7 +146,7 @@ class Picture:
         """The names and costs that find room, each with its box, whether it is a name, and its node or arc."""
         frame, instance = self.frame, self.frame.scene.instance
         space, r = pens.Space(frame.camera.width, frame.camera.height), max(frame.radius, 5)
-        labelled = frame.detailed and len(frame.nodes) <= _MOST_LABELLED and frame.room > 28
+        labelled = frame.detailed and len(frame.nodes) <= _MOST_LABELLED and frame.room > 28 and not self.hurried
         ends = [node for node in (instance.start, *instance.goals[:20]) if node is not None]
         nodes = list(dict.fromkeys(ends + (frame.nodes.tolist() if labelled else [])))
         for x, y in frame.pixels[nodes].clip(-1e4, 1e4).tolist():
@@ -195,7 +208,7 @@ class Picture:
         frame, theme = self.frame, self.theme
         large = frame.radius >= 8 and len(frame.nodes) <= _MOST_LABELLED
         if marks.closed_nodes is not None and frame.detailed:
-            centres = frame.pixels[np.intersect1d(marks.closed_nodes, frame.nodes)]
+            centres = frame.places(marks.closed_nodes)
             pens.circles(painter, centres, frame.radius, pens.pen(theme.colour("closed"), 2.6 if large else 1.6))
         painter.setFont(pens.font(10, bold=True))
         for counts, role, shape, side in (

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, Qt
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPainter, QPainterPath, QPen
 
 from choquet_gui.core.model.values import Floats
@@ -58,6 +59,16 @@ def _path(points: Floats, joined: object) -> QPainterPath:
 def stroke(painter: QPainter, lines: Lines, style: QPen) -> None:
     if len(lines.arcs):
         painter.strokePath(_path(lines.points, lines.joined()), style)
+
+
+def hairlines(painter: QPainter, segments: Floats, colour: QColor) -> None:
+    """The only lines that are quick enough for a crowded map."""
+    if len(segments):
+        lines = PrimitiveArray(QLineF, 4)
+        lines.resize(len(segments))
+        lines.ndarray()[...] = segments.reshape(-1, 4)
+        painter.setPen(QPen(colour, 0))
+        painter.drawLines(*lines.drawargs())
 
 
 def polygons(painter: QPainter, corners: Floats, colour: QColor) -> None:

@@ -63,11 +63,13 @@ class Lanes:
         self.offset[order] = np.where(
             (tails == heads)[order], rank, ((size - 1) / 2 - rank) * (1 - 2 * (keys[order] & 1))
         )
+        self.ends = np.column_stack([tails, heads])
         self.crowd = np.empty(len(keys), dtype=np.int32)
         self.crowd[order] = size
         self.first = np.empty(len(keys), dtype=np.int32)
         """One arc that can stand for all between the same nodes."""
         self.first[order] = np.repeat(order[firsts], sizes)
+        self.leads = self.first == np.arange(len(keys))
 
 
 class Shapes:

@@ -100,7 +100,7 @@ class MapView(Canvas):
     def preview(self, points: Floats) -> None:
         """Show nodes elsewhere than the document has them, during a drag."""
         self.scene.points = points
-        self.redraw()
+        self.redraw_moving()
 
     @property
     def grid(self) -> float:
@@ -261,15 +261,16 @@ class MapView(Canvas):
             axes = (np.arange(math.ceil(a), b)[:400] * self.grid for a, b in zip(low, high, strict=True))
             crossings = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
             pens.dots(painter, self.camera.to_screen(crossings), 1, theme.colour("arc"))
-        colour, nodes = theme.colour("selected"), frame.pixels[np.intersect1d(self._document.nodes, frame.nodes)]
-        arcs = self._document.arcs[np.isin(self._document.arcs, frame.arcs)]
+        colour, nodes = theme.colour("selected"), frame.places(self._document.nodes)
+        arcs = self._document.arcs[frame.arc_in_sight[self._document.arcs]]
         few = len(arcs) < 300 and len(nodes) < 300
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, few)
-        pens.stroke(painter, frame.lines(arcs), pens.pen(faded(colour, 0.6), 6) if few else pens.pen(colour, 0))
-        if few:
+        if few or frame.detailed:
+            pens.stroke(painter, frame.lines(arcs), pens.pen(faded(colour, 0.6), 6))
             pens.circles(painter, nodes, frame.radius + 4, pens.pen(colour, 3), faded(colour, 0.4))
         else:
-            pens.dots(painter, nodes, 2 * frame.radius + (6 if frame.detailed else 0), colour)
+            pens.hairlines(painter, frame.segments(arcs), colour)
+            pens.dots(painter, nodes, 2 * frame.radius, colour)
 
     def paint_above(self, painter: QPainter) -> None:
         if self.gesture and self.gesture.dragged:

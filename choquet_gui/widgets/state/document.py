@@ -34,9 +34,13 @@ class Command(QUndoCommand):
 
 
 class Document(QObject):
-    """``changed`` follows every edit; ``replaced`` comes before it when another document is opened."""
+    """``changed`` follows every edit; ``replaced`` comes before it when another document is opened.
+
+    ``beliefs_changed`` follows only the edits that touch the scenarios, the capacity or the disutility.
+    """
 
     changed = Signal()
+    beliefs_changed = Signal()
     replaced = Signal()
     selected = Signal()
     refused = Signal(str)
@@ -55,6 +59,7 @@ class Document(QObject):
             self.undo_stack.resetClean()
         self.replaced.emit()
         self.changed.emit()
+        self.beliefs_changed.emit()
         self.selected.emit()
 
     @property
@@ -92,13 +97,17 @@ class Document(QObject):
             self.undo_stack.undo()
 
     def apply(self, edit: Edit) -> Edit:
-        before = self.instance.network
-        self.instance, inverse = edit.apply(self.instance)
-        after = self.instance.network
+        old = self.instance
+        self.instance, inverse = edit.apply(old)
+        before, after = old.network, self.instance.network
         renumbered = (before.node_count, before.arc_count) != (after.node_count, after.arc_count)
         if renumbered:
             self.nodes = self.arcs = editing.positions()
         self.changed.emit()
+        if any(
+            getattr(old, name) is not getattr(self.instance, name) for name in ("scenarios", "capacity", "disutility")
+        ):
+            self.beliefs_changed.emit()
         if renumbered:
             self.selected.emit()
         return inverse
