@@ -15,7 +15,7 @@ from choquet_gui.core.analysis.disruptions import disruptions
 from choquet_gui.core.model import editing
 from choquet_gui.core.search import solver
 
-_MILP_TIMEOUT = 120
+_MILP_TIMEOUT = 90
 
 
 class Run(NamedTuple):
@@ -106,7 +106,7 @@ def against_milp(seed: int) -> None:
     ratios = []
 
     def rows() -> Iterator[list[object]]:
-        for scenarios in (3, 4, 5, 6, 8, 10):
+        for scenarios in (3, 4, 5, 7, 10):
             pairs, unfinished = [], 0
             for grid in _grids(30, scenarios, range(seed, seed + 3), exponent=1):
                 seconds, solution = timed(core.solve, grid)

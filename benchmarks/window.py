@@ -66,6 +66,8 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
     yield "Zooming in 190 times, and out", _frame(lambda count: view.zoom(1.3 if count < 20 else 1 / 1.3, junction))
     view.zoom(40, junction)
     yield "Panning at street level", _drag(window, "pan", QPoint(300, 200))
+    QTest.qWait(300)
+    yield "Street level in full detail, drawn once when the view comes to rest", _frame(lambda _: view.redraw())
     view.fit()
     yield "Dragging a node", _drag(window, "select", QPoint(*view.picture.frame.pixels[500].astype(int)))
     QTest.keyClick(view, Qt.Key.Key_Up)

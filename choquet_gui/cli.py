@@ -65,7 +65,12 @@ def _tell(*lines: str) -> None:
 
 
 def _open(path: Path) -> instance_json.Opened:
-    opened = instance_json.read(path)
+    try:
+        opened = instance_json.read(path)
+    except ChoquetError as error:
+        if networks.is_instance_file(path) or not path.is_file():
+            raise
+        raise ChoquetError(f"{path.name} is not an instance file. Make one of it with 'choquet import'.") from error
     _tell(*opened.remarks)
     return opened
 

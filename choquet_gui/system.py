@@ -5,6 +5,7 @@ This file uses the standard library alone: ``run`` executes it before anything i
 
 import ctypes
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -67,3 +68,25 @@ def why_no_window() -> str | None:
         return "there is no display. Run it in a desktop, or use the command 'choquet', which needs none."
     missing = missing_libraries(x11=chosen.startswith("xcb") or not (chosen or os.environ.get("WAYLAND_DISPLAY")))
     return advice(missing) if missing else None
+
+
+def provide(x11: bool) -> int:
+    """Install what is missing, as root on Debian or Ubuntu. Otherwise say how, and return a failing status."""
+    missing = missing_libraries(x11)
+    if missing and os.geteuid() == 0 and Path("/etc/debian_version").exists():
+        quietly = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        subprocess.run(["apt-get", "update", "-qq"], env=quietly, check=False)
+        subprocess.run(["apt-get", "install", "-y", "-qq", *missing.values()], env=quietly, check=False)
+        # A new process, as this one's loader remembers what it did not find.
+        return subprocess.run([sys.executable, __file__, "check", *["x11"] * x11], check=False).returncode
+    return _complain(missing)
+
+
+def _complain(missing: dict[str, str]) -> int:
+    if missing:
+        print(advice(missing), file=sys.stderr)
+    return int(bool(missing))
+
+
+if __name__ == "__main__":
+    sys.exit(_complain(missing_libraries("x11" in sys.argv)) if "check" in sys.argv else provide("x11" in sys.argv))

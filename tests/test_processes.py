@@ -242,9 +242,10 @@ def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, monkeypatch, dur
 
 def test_the_window_shows_before_the_solver_is_imported(spawn):
     script = """
+        MainWindow.showEvent = lambda *_: say("numba" in sys.modules)
+
         def steps():
             yield window().isVisible
-            say("numba" in sys.modules)
             window().close()
     """
     assert window(spawn, script).communicate(timeout=60)[0] == "False\n"

@@ -41,9 +41,13 @@ class Plot(QWidget):
         self.axes = pg.PlotItem(enableMenu=False)
         self.canvas = pg.PlotWidget(plotItem=self.axes)
         self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.canvas.setAntialiasing(True)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.axes.setMouseEnabled(False, False)
         self.axes.hideButtons()
+        for side in ("left", "bottom"):
+            # Once only: each call rescales the ticks of a titled axis, even when it turns prefixes off.
+            self.axes.getAxis(side).enableAutoSIPrefix(False)
         self.axes.layout.setContentsMargins(2, 2, 8, 2)
         self.layout().addWidget(self.canvas)  # type: ignore[union-attr]
         self.canvas.show()
@@ -62,7 +66,6 @@ class Plot(QWidget):
             axis.setTextPen(self.theme.ink)
             axis.setTickFont(font(10))
             axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=-3)
-            axis.enableAutoSIPrefix(False)
         self.draw()
 
     def caption(self, *keys: tuple[str, QColor | None], left: str = "", bottom: str = "") -> None:
@@ -137,16 +140,16 @@ class Plot(QWidget):
         """As on the screen, but never too small to read on its own."""
         self.exporting = True
         self._redraw()
-        on_screen = self.canvas.size()
         try:
-            self.canvas.resize(on_screen.expandedTo(QSize(420, 240)))
+            self.canvas.setFixedSize(self.size().expandedTo(QSize(420, 240)) if self.isVisible() else QSize(480, 300))
             # Layouts settle only when the widget is rendered.
             self.canvas.grab()
             QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             figures.write(path, self.canvas.size(), self.paint_figure)
         finally:
             self.exporting = False
-            self.canvas.resize(on_screen)
+            self.canvas.setMinimumSize(0, 0)
+            self.canvas.setMaximumSize(self.maximumSize())
             self._redraw()
 
     def save(self) -> None:

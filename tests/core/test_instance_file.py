@@ -94,6 +94,11 @@ def test_encodings(tmp_path, encoding):
     assert core.load(tmp_path / "a.json").name == "Été"
 
 
+def test_a_gzipped_file_is_saved_gzipped(tmp_path):
+    core.save(core.Instance.from_dict(case("example-2")), tmp_path / "a.json.gz")
+    assert json.loads(gzip.decompress((tmp_path / "a.json.gz").read_bytes())) == case("example-2")
+
+
 def test_a_code_page_is_assumed_aloud(tmp_path):
     (tmp_path / "a.json").write_bytes(TEXT.replace("Diversification", "Été").encode("cp1252"))
     with pytest.warns(UserWarning, match="Windows-1252"):

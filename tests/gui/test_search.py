@@ -100,6 +100,17 @@ def test_rules_options_and_the_race(solved):
     assert solved.workspace.solving.options.bound == "shapley"
 
 
+def test_solve_takes_what_is_still_being_typed(town):
+    town.press("Heuristic weight, γ")
+    town.keys("Ctrl+A", "0")
+    town.solve()
+    assert town.solution.details["options"]["heuristic_weight"] == 0
+    town.click_cell(town.window.capacity.table, 0, 1)
+    town.keys("0", ".", "9", "3", "F5")
+    town.settle()
+    assert town.workspace.solving.fresh.instance.capacity.cell(1) == 0.93
+
+
 def test_an_edit_makes_the_result_stale_and_live_solving_renews_it(solved):
     solved.click(int(solved.solution.arcs[3]))
     solved.type("99")
@@ -213,7 +224,7 @@ def test_exports(solved, tmp_path):
     solved.keys(">")
     with Image.open(export(solved, tmp_path / "map.png", "Map")) as picture:
         assert picture.size == (2 * solved.map.width(), 2 * solved.map.height())
-        on_path = solved.map.picture.frame.lines(solved.solution.arcs).along(1, 0.2)
+        on_path = solved.map.picture.frame.lines(solved.solution.arcs).along(3, 0.3)
         red, green, _ = picture.getpixel(tuple(2 * on_path))
         assert green > red + 60
     assert "robust path" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
@@ -232,6 +243,15 @@ def test_exports(solved, tmp_path):
     )
     assert (rows[1][0], rows[1][4:]) == ("Robust", ["28", "40", "28"])
     assert export(solved, tmp_path / "net.csv", "Network").with_name("net_nodes.csv").exists()
+
+
+def test_a_plot_shows_true_figures_and_keeps_its_size_after_an_export(solved, tmp_path):
+    plot = solved.control("Choquet integral")
+    for _ in range(2):
+        assert {"0.1", "0.2", "0.3", "0.4"} <= set(
+            svg_text(export(solved, tmp_path / f"{_}.svg", "Plot", plot.title)).split()
+        )
+    assert plot.canvas.size() == plot.size()
 
 
 def test_names_stay_text(user, tmp_path):

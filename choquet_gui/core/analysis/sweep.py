@@ -38,7 +38,7 @@ class Parameter:
 
 PARAMETERS = (
     Parameter("Share given to the worst case, ε", Contamination, "epsilon", 0, 1),
-    Parameter("Exponent of the distortion, k", Distortion, "exponent", 1, 11),
+    Parameter("Exponent of the distortion, k", Distortion, "exponent", 1, 41),
     Parameter("Tail that counts, α", Cvar, "tail", 1, 0.01),
     Parameter("Exponent of the disutility", Power, "exponent", 1, 21),
 )

@@ -11,7 +11,7 @@ import uuid
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO, TypeAlias, cast
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
@@ -112,7 +112,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Write a file so that it is either wholly the old one or wholly the new one, whatever happens."""
+    """Write a file so that it is either wholly the old one or wholly the new one, whatever happens.
+
+    A name that ends in .gz is written gzipped.
+    """
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:60]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
@@ -123,7 +126,11 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(13, "the file is read-only")
         with open(draft, "xb") as file:
-            yield file
+            if target.suffix == ".gz":
+                with gzip.GzipFile(target.name, "wb", 6, file) as packed:
+                    yield cast(BinaryIO, packed)
+            else:
+                yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -7,6 +7,7 @@ import platform
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
@@ -14,8 +15,10 @@ from pathlib import Path
 import platformdirs
 
 from choquet_gui.core.errors import Cancelled
+from choquet_gui.core.search.options import ALGORITHMS
 
 _HERE = Path(__file__).parent
+_compiling = {algorithm: threading.Lock() for algorithm in ALGORITHMS}
 
 
 @functools.cache
@@ -55,8 +58,17 @@ def compile_elsewhere(algorithm: str, should_stop: Callable[[], bool]) -> None:
 
     If the child fails, the search compiles for itself later, and any error shows there.
     """
-    if folder() is None or is_compiled(algorithm):
-        return
+    while not _compiling[algorithm].acquire(timeout=0.02):
+        if should_stop():
+            raise Cancelled
+    try:
+        if folder() is not None and not is_compiled(algorithm):
+            _run_child(algorithm, should_stop)
+    finally:
+        _compiling[algorithm].release()
+
+
+def _run_child(algorithm: str, should_stop: Callable[[], bool]) -> None:
     script = "import sys; sys.path.insert(0, sys.argv[1]); from choquet_gui.core.search.solver import warm_up as go"
     command = [sys.executable, "-P", "-c", f"{script}; go(sys.argv[2])", str(_HERE.parents[2]), algorithm]
     nowhere = subprocess.DEVNULL

@@ -26,6 +26,8 @@ from choquet_gui.core.search.trace import Trace
 KERNELS = {"2": algorithm_2, "3": algorithm_3}
 OwnHeuristics = tuple[Heuristic | None, Heuristic | None]
 _warm: set[str] = set()
+_QUICKLY_INDEXED = 100_000
+"""A cancelled search keeps no longer trace than this: indexing it would hold up the answer."""
 
 
 def solve(
@@ -77,7 +79,8 @@ def search(
     outcome = _run(algorithm, instance, p, options, watch, trace_limit, own)
     scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
     solution = outcome.conclude(scored, instance.capacity, options, watch)
-    if not trace_limit:
+    logged = outcome.runner.state["logged"] if outcome.runner else 0
+    if not trace_limit or (outcome.stopped_by == "cancelled" and logged > _QUICKLY_INDEXED):
         return solution, None
     final = math.inf if solution.value is None else solution.value, solution.lower_bound or 0.0
     return solution, Trace(outcome.recording(), instance.network.node_count, final)

@@ -181,8 +181,7 @@ class Trace:
 
 def _full_log(recording: Recording, final_value: float) -> Records:
     rows = [(one.incumbent, step, Event.ROUND, NONE, NONE) for step, one in enumerate(recording.rounds)]
-    log = np.concatenate([np.array(rows, dtype=LOG_ROW), recording.log], dtype=LOG_ROW)
-    if not recording.complete:
-        return log
-    last = np.array([(final_value, log["step"].max(initial=NONE) + 1, Event.ENDED, NONE, NONE)], dtype=LOG_ROW)
-    return np.concatenate([log, last], dtype=LOG_ROW)
+    ending = [(final_value, max(len(rows), recording.log["step"].max(initial=NONE) + 1), Event.ENDED, NONE, NONE)]
+    parts = np.array(rows, dtype=LOG_ROW), recording.log, np.array(ending * recording.complete, dtype=LOG_ROW)
+    # As bytes, because records are copied field by field and under the GIL.
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(LOG_ROW)

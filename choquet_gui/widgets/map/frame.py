@@ -52,7 +52,7 @@ class Frame:
         x, y = self.pixels.T
         sides = x < -_MARGIN, x > camera.width + _MARGIN, y < -_MARGIN, y > camera.height + _MARGIN
         beyond = sum(side.view(np.uint8) << bit for bit, side in enumerate(sides))
-        self.node_in_sight = beyond == 0
+        self.node_in_sight = np.equal(beyond, 0)
         self.arc_in_sight = np.take(beyond, self.network.tails) & np.take(beyond, self.network.heads) == 0
         if len(scene.shapes.points):
             self.arc_in_sight |= self._shape_in_sight()

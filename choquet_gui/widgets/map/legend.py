@@ -21,7 +21,7 @@ _KEY_WIDTHS = {"": 0, "ramp": 66}
 def _entries(picture: "Picture", marks: Marks) -> list[tuple[str | Stroke, str]]:
     instance, shading, scenario = picture.frame.scene.instance, picture.shading, picture.display.scenario
     names = instance.scenarios if scenario is None else [instance.scenarios[scenario]]
-    costs = ", ".join(names) if len(names) <= 5 else "least to greatest"
+    costs = f"in scenario{'s' * (len(names) > 1)} {', '.join(names)}" if len(names) <= 5 else "from least to greatest"
     entries: list[tuple[bool, str | Stroke, str]] = [
         (instance.start is not None, "start", "start"),
         (bool(instance.goals), "goal", "goal"),
@@ -35,7 +35,7 @@ def _entries(picture: "Picture", marks: Marks) -> list[tuple[str | Stroke, str]]
         (marks.closed_counts is not None, "closed", "CLOSED label"),
         (marks.closed_nodes is not None and picture.frame.detailed, "ring", "closed node"),
         (marks.open_counts is not None, "pruned", "pruned"),
-        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs: {costs}"),
+        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs {costs}"),
         (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
     ]
     if shading:

@@ -140,5 +140,9 @@ class Scene:
         return np.array([corner, corner + np.array([width, -width * self.picture.height() / self.picture.width()])])
 
     def fit(self, camera: Camera, nodes: Ints | None = None) -> Camera:
-        points = np.vstack([self.points, self.picture_corners()]) if nodes is None else self.points[nodes]
+        points = (
+            np.vstack([self.points, self.shapes.points, self.picture_corners()])
+            if nodes is None
+            else self.points[nodes]
+        )
         return camera.fitted(points, (220 if nodes is None else 110) / self.spacing)

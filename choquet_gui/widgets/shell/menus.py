@@ -58,8 +58,14 @@ class Menus(QObject):
         if command.on_map:
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             self._window.map.addAction(action)
-        action.triggered.connect(lambda: command.run())
+        action.triggered.connect(lambda: self._run(command))
         return action
+
+    @staticmethod
+    def _run(command: actions.Command) -> None:
+        controls.commit_typing()
+        if command.enabled():
+            command.run()
 
     def _refresh(self) -> None:
         for name, command in self._commands.items():
@@ -172,7 +178,7 @@ class Menus(QObject):
 
     def _solve_button(self) -> QWidget:
         button = controls.button(
-            "Solve", self._workspace.solving.solve, "Find the robust path and watch the search (F5)"
+            "Solve", self.actions["solve"].trigger, "Find the robust path and watch the search (F5)"
         )
         button.setAccessibleName("Solve now")
         button.setIcon(icon("map-marker-path"))

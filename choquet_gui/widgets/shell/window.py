@@ -26,7 +26,7 @@ from choquet_gui.widgets.shell.recovery import Recovery
 from choquet_gui.widgets.shell.sources import Sources
 from choquet_gui.widgets.solver.panel import SolverPanel
 from choquet_gui.widgets.solver.search_view import SearchView
-from choquet_gui.widgets.state.solving import prepare
+from choquet_gui.widgets.state.solving import preload
 from choquet_gui.widgets.state.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
@@ -118,7 +118,7 @@ class MainWindow(QMainWindow):
         def settle() -> None:
             if not self.recovery.offer() and path is not None:
                 self.sources.open_any([path])
-            self.workspace.jobs.start("compile", "", lambda job: prepare(job, "2", "auto", "3"), lambda _: None)
+            self.workspace.jobs.start("compile", "", preload, lambda _: None)
 
         QTimer.singleShot(0, self, settle)
 
@@ -146,7 +146,7 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.sources.open_any(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.map.setFocus()
+        controls.commit_typing()
         if not self.files.may_drop():
             event.ignore()
             return

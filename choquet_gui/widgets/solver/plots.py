@@ -36,6 +36,10 @@ class _OverSteps(Plot):
     def curves(self, trace: Trace, steps: Ints) -> None:
         raise NotImplementedError
 
+    def titles(self, left: str) -> dict[str, str]:
+        """The panel has no room for the axes' titles, but a figure needs them."""
+        return {"left": left, "bottom": "step"} if self.exporting else {}
+
     def stairs(self, steps: Ints, heights: Any, role: str, dashed: bool = False) -> None:
         heights = np.where(np.isfinite(heights), heights, np.nan)
         if not np.isnan(heights).all():
@@ -53,7 +57,11 @@ class BoundsPlot(_OverSteps):
     def curves(self, trace: Trace, steps: Ints) -> None:
         self.stairs(steps, trace.incumbent[steps], "robust")
         self.stairs(steps, np.where(trace.lower[steps] > 0, trace.lower[steps], np.nan), "closed", dashed=True)
-        self.caption(("━ best, λ", self.theme.colour("robust")), ("┅ lower bound", self.theme.colour("closed")))
+        self.caption(
+            ("━ best, λ", self.theme.colour("robust")),
+            ("┅ lower bound", self.theme.colour("closed")),
+            **self.titles("ψ"),
+        )
 
 
 class SizesPlot(_OverSteps):
@@ -63,7 +71,9 @@ class SizesPlot(_OverSteps):
     def curves(self, trace: Trace, steps: Ints) -> None:
         self.stairs(steps, trace.open_count[steps], "open")
         self.stairs(steps, trace.closed_count[steps], "closed", dashed=True)
-        self.caption(("━ OPEN", self.theme.colour("open")), ("┅ CLOSED", self.theme.colour("closed")))
+        self.caption(
+            ("━ OPEN", self.theme.colour("open")), ("┅ CLOSED", self.theme.colour("closed")), **self.titles("labels")
+        )
 
 
 class CostSpacePlot(Plot):

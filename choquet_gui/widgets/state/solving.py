@@ -40,6 +40,16 @@ def prepare(job: Job, *algorithms: str) -> None:
     job.tick()
 
 
+def preload(job: Job) -> None:
+    """On a worker: get every search ready, so that the first Solve need not wait."""
+    for algorithm in ("2", "auto", "3"):
+        prepare(job, algorithm)
+        if cache.is_compiled(algorithm):
+            from choquet_gui.core.search import solver
+
+            solver.warm_up(algorithm)
+
+
 def _search(instance: Instance, options: Options, trace_limit: int, job: Job) -> Result:
     prepare(job, options.algorithm)
     from choquet_gui.core.search import solver
