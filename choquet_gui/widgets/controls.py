@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -261,6 +262,12 @@ def icon_button(name: str, picture: str, clicked: Callable[[], object]) -> QTool
     made.setAutoRaise(True)
     made.clicked.connect(lambda: clicked())
     return made
+
+
+def menu_item(menu: QMenu, text: str, chosen: Callable[[], object]) -> QAction:
+    action = menu.addAction(text)
+    action.triggered.connect(lambda: chosen())
+    return action
 
 
 def action_button(action: QAction) -> QToolButton:

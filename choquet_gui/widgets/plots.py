@@ -162,5 +162,5 @@ class Plot(QWidget):
     def _menu(self, at: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction("Export plot…", self.save)
+        controls.menu_item(menu, "Export plot…", self.save)
         menu.popup(self.mapToGlobal(at))

@@ -167,13 +167,13 @@ class Table(QTableView):
             super().keyPressEvent(event)
 
     def add_actions(self, menu: QMenu) -> None:
-        menu.addAction("Copy", self.copy).setEnabled(self.selectionModel().hasSelection())
+        controls.menu_item(menu, "Copy", self.copy).setEnabled(self.selectionModel().hasSelection())
 
     def _menu(self, at: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.add_actions(menu)
-        menu.addAction("Export table…", self.save)
+        controls.menu_item(menu, "Export table…", self.save)
         menu.popup(self.viewport().mapToGlobal(at))
 
 
@@ -236,7 +236,7 @@ class EditableTable(Table):
 
     def add_actions(self, menu: QMenu) -> None:
         super().add_actions(menu)
-        menu.addAction("Paste", self.paste).setEnabled(self.selectionModel().hasSelection())
+        controls.menu_item(menu, "Paste", self.paste).setEnabled(self.selectionModel().hasSelection())
 
 
 def _is_typing(event: QKeyEvent) -> bool:

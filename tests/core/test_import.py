@@ -313,6 +313,7 @@ def damaged(content, changes):
     return content
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("name", SAMPLES)
 @given(
     st.lists(st.tuples(st.integers(0, 9999), st.sampled_from([0, 1, 3, 12, 999]), SCRAPS), max_size=4), st.booleans()

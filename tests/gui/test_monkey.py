@@ -156,7 +156,8 @@ class Monkey:
         while popup := QApplication.activePopupWidget():
             if isinstance(popup, QMenu) and popup.actions():
                 QTest.mouseClick(popup, LEFT, PLAIN, popup.actionGeometry(self.random.choice(popup.actions())).center())
-            popup.close()
+            if popup is QApplication.activePopupWidget():
+                popup.close()
         QApplication.processEvents()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

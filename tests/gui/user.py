@@ -3,14 +3,15 @@
 import collections
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMenu, QMessageBox, QProgressDialog, QWidget
 
 from choquet_gui.widgets import controls
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+NO_BUTTON = Qt.MouseButton.NoButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
 
 
@@ -137,7 +138,13 @@ class User:
             matches = (one for one in holder.actions() if one.text().replace("&", "").startswith(title))
             action = min(matches, key=lambda one: len(one.text()))
             assert action.isEnabled(), title
-            QTest.mouseClick(holder, LEFT, pos=holder.actionGeometry(action).center())
+            at = holder.actionGeometry(action).center()
+            # Older Qt menus ignore a click unless the pointer has moved over them.
+            for step in range(8 if isinstance(holder, QMenu) else 0, 0, -1):
+                point = QPointF(at + QPoint(step, 0))
+                move = QEvent.Type.MouseMove, point, holder.mapToGlobal(point), NO_BUTTON, NO_BUTTON, PLAIN
+                QApplication.sendEvent(holder, QMouseEvent(*move))
+            QTest.mouseClick(holder, LEFT, pos=at)
             if title is not titles[-1]:
                 holder = next(one for one in self.window.findChildren(QMenu) if one.menuAction() is action)
                 self.qtbot.waitUntil(holder.isVisible)

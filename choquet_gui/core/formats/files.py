@@ -100,7 +100,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
 def _as_western(data: bytes) -> str | None:
     """The text under Windows-1252, unless it then reads like another script, or like UTF-8 with a stray byte."""
     text = data.decode("cp1252", errors="replace")
-    return None if re.search("[\ufffd¤¦¨¬¯¶¸]|[À-ÿ]{4}|[^\x00-\x7f]{6}|[ÂÃ][^\x00-\x7fÀ-ÿ]", text) else text
+    return None if re.search("[\ufffd¤¦¨¬¯¶¸]|[^\x00-\x7f]{4}|[ÂÃ][^\x00-\x7fÀ-ÿ]", text) else text
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

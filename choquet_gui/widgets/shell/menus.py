@@ -92,7 +92,7 @@ class Menus(QObject):
                 menu.addSeparator()
             elif name == "Examples":
                 for example in EXAMPLES:
-                    menu.addAction(example.title, partial(window.files.open_example, example))
+                    controls.menu_item(menu, example.title, partial(window.files.open_example, example))
             elif name == "Export":
                 self._fill(menu.addMenu("E&xport"), actions.EXPORTS)
             elif name == "Recent":
@@ -106,14 +106,15 @@ class Menus(QObject):
                     [*window.findChildren(Plot)] if name == "Plots" else [*window.findChildren(Table)]
                 )
                 for widget in sorted(found, key=lambda widget: widget.title):
-                    inner.addAction(f"{widget.title}…", widget.save)
+                    controls.menu_item(inner, f"{widget.title}…", widget.save)
             else:
                 menu.addAction(self.actions[name])
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
         for path in self._window.files.recent():
-            menu.addAction(
+            controls.menu_item(
+                menu,
                 f"{path.name}  ({controls.shorten(path.parent.name, 30)})".replace("&", "&&"),
                 partial(self._window.files.open, path),
             )
