@@ -6,7 +6,16 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QWidget,
+)
 
 from choquet_gui.core.errors import Cancelled, ChoquetError
 from choquet_gui.widgets import controls, settings, workers
@@ -84,17 +93,28 @@ def _show_crash(error: BaseException) -> None:
     _crash_shown = False
 
 
+def answer_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel, and the accepting button, which is the one that Enter presses wherever the focus is."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
+    buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+    accepting = buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole)
+    accepting.setDefault(True)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons, accepting
+
+
 def form_dialog(parent: QWidget, title: str, content: QLayout, accept: str) -> QDialog:
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-    buttons.addButton(accept, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    layout = controls.padded(controls.column(content, buttons, grow=content), 12)
+    layout = controls.padded(controls.column(content, grow=content), 12)
     layout.setSpacing(10)
     dialog.setLayout(layout)
+    fields = [one for one in dialog.findChildren(QWidget) if one.focusPolicy().value & Qt.FocusPolicy.TabFocus.value]
+    layout.addWidget(answer_buttons(dialog, accept)[0])
     dialog.setMinimumWidth(400)
+    if fields:
+        fields[0].setFocus()
     return dialog
 
 

@@ -19,7 +19,7 @@ Row: TypeAlias = Callable[[int], Sequence[Any]]
 
 
 class Rows(QAbstractTableModel):
-    """``columns`` maps each title to its tooltip. ``row`` gives a row's cells: text, numbers, or None.
+    """``columns`` maps each title to its tooltip. ``row`` gives a row's cells: text, numbers, lists of costs, or None.
 
     ``row`` must read only what cannot change, since a worker calls it to write the CSV.
     """
@@ -62,8 +62,10 @@ class Rows(QAbstractTableModel):
         cell = self.cell(index)
         if role == Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignVCenter | (
-                Qt.AlignmentFlag.AlignLeft if isinstance(cell, str) else Qt.AlignmentFlag.AlignRight
+                Qt.AlignmentFlag.AlignLeft if isinstance(cell, str | list) else Qt.AlignmentFlag.AlignRight
             )
+        if role == Role.DisplayRole and isinstance(cell, list):
+            return ", ".join(_brief(part, len(cell)) for part in cell[:16])
         if role == Role.DisplayRole:
             return (
                 show(cell, self.column_digits.get(index.column(), self.digits))
@@ -242,3 +244,7 @@ class EditableTable(Table):
 def _is_typing(event: QKeyEvent) -> bool:
     text = event.text().strip()
     return bool(text) and text.isprintable() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+
+
+def _brief(cost: float, among: int) -> str:
+    return show(cost, 4 if among <= 3 else 3 if cost >= 10 else 2)

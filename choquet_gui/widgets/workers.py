@@ -1,6 +1,7 @@
 """Work off the GUI thread. A worker sees only its :class:`Job`; the GUI thread polls it and takes the result."""
 
 import gc
+import sys
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -63,6 +64,19 @@ class Job:
         if self._error:
             raise self._error
         return self._result
+
+
+def later(owner: QObject, work: Callable[[], object]) -> None:
+    """Run something from the event loop, unless its owner is gone by then."""
+
+    def run() -> None:
+        # Older PySide loses an exception that leaves a single-shot timer.
+        try:
+            work()
+        except Exception as error:
+            sys.excepthook(type(error), error, error.__traceback__)
+
+    QTimer.singleShot(0, owner, run)
 
 
 class Jobs(QObject):
@@ -136,7 +150,7 @@ class Jobs(QObject):
     def _poll(self) -> None:
         for job in [job for job in self._running if job.wait()]:
             # Not from here: a callback that opens a dialog would hold up this timer.
-            QTimer.singleShot(0, self, self._running.pop(job))
+            later(self, self._running.pop(job))
         if not self._running:
             self._timer.stop()
         self.changed.emit()

@@ -147,7 +147,7 @@ def test_a_dropped_table_is_corrected_imported_extended_and_solved(user, tmp_pat
     user.expect(importing(user), "Add scenarios")
     user.menu("Network", "Add scenarios from a table")
     assert "Arcs that the table lacks, such as a → b: 1" in user.messages[-1]
-    user.expect("Add")
+    user.expect(lambda dialog: user.keys("Return", to=dialog.focusWidget()))
     user.menu("Network", "Add random disruptions")
     assert user.instance.scenarios == ("min", "snow", "disruption 1", "disruption 2", "disruption 3")
     user.keys("S")

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from choquet_gui import core
-from tests.gui.user import PLAIN, RIGHT, SHIFT, column, press_button
+from tests.gui.user import PLAIN, RIGHT, SHIFT, column
 
 
 def names(user):
@@ -148,17 +149,17 @@ def test_zoom_keeps_the_point_under_the_pointer_and_fit_comes_back(town):
     assert town.map.camera == camera
 
 
-def naming(text, button):
+def naming(text):
     def answer(dialog):
-        dialog.findChild(QLineEdit).setText(text)
-        press_button(dialog, button)
+        QTest.keyClicks(dialog.focusWidget(), text)
+        QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
 
     return answer
 
 
 def test_drawing_by_keyboard_alone(user):
     user.keys("Shift+N", "Shift+G", "Shift+N", "Shift+S")
-    user.expect(naming("N1", "Add"))
+    user.expect(naming("N1"))
     user.keys("Shift+A")
     user.type("4 6")
     user.keys("F5")
@@ -167,7 +168,7 @@ def test_drawing_by_keyboard_alone(user):
 
 
 def test_finding_a_node(town):
-    town.expect(naming("muse", "Find"), naming("zoo", "Find"))
+    town.expect(naming("muse"), naming("zoo"))
     town.keys("Ctrl+F")
     assert names(town) == ["Museum"]
     assert abs(town.at("Museum").x() - town.map.width() / 2) < 2

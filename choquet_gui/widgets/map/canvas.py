@@ -111,12 +111,8 @@ class Canvas(QWidget):
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._layers[0])
             self.paint_below(painter)
-            picture.paths(painter, marks)
-            if len(self._layers) > 1:
-                painter.drawPixmap(0, 0, self._layers[1])
-            else:
-                picture.figures(painter)
-            picture.badges(painter, marks)
+            cached = self._layers[1:]
+            picture.overlay(painter, marks, (lambda on: on.drawPixmap(0, 0, cached[0])) if cached else picture.figures)
             self.paint_above(painter)
 
     def paint_below(self, painter: QPainter) -> None:

@@ -1,7 +1,8 @@
 """Painting a frame of the map, on the screen or into a figure."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -65,9 +66,18 @@ class Picture:
 
     def paint(self, painter: QPainter, marks: Marks) -> None:
         self.ground(painter)
-        self.paths(painter, marks)
-        self.figures(painter)
-        self.badges(painter, marks)
+        self.overlay(painter, marks, self.figures)
+
+    def overlay(self, painter: QPainter, marks: Marks, figures: Callable[[QPainter], None]) -> None:
+        """All that lies over the ground. Where nodes are close together, their labels would bury the paths."""
+        layers: list[Callable[[QPainter], None]] = [partial(self.paths, marks=marks), figures]
+        layers.insert(2 if self.frame.detailed else 0, partial(self.badges, marks=marks))
+        for layer in layers:
+            layer(painter)
+        if marks.pruned_at is not None:
+            size = max(7, self.frame.radius * 0.8)
+            pens.symbols(painter, self.frame.pixels[[marks.pruned_at]], "cross", size, self.theme.colour("pruned"))
+        legend.paint(painter, self, marks)
 
     def ground(self, painter: QPainter) -> None:
         """The paper, the background picture and the arcs; on a crowded map the nodes too."""
@@ -204,7 +214,8 @@ class Picture:
         return next((arc for box, _, is_name, arc in self.texts if not is_name and box.contains(*pixel)), None)
 
     def badges(self, painter: QPainter, marks: Marks) -> None:
-        """The labels of the search at their nodes, and the legend."""
+        """The labels of the search at their nodes."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         frame, theme = self.frame, self.theme
         large = frame.radius >= 8 and len(frame.nodes) <= _MOST_LABELLED
         if marks.closed_nodes is not None and frame.detailed:
@@ -224,17 +235,12 @@ class Picture:
                 pens.dots(painter, centres, 3, theme.colour(role))
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 continue
-            pens.symbols(painter, centres, shape, 5 if large else 3, theme.colour(role))
+            pens.symbols(painter, centres, shape, 5 if large else 3.5, theme.colour(role))
             painter.setPen(theme.ink)
             for (x, y), count in zip(centres.tolist() if large else (), counts[nodes], strict=False):
                 if count > 1:
                     align = Qt.AlignmentFlag.AlignLeft if side > 0 else Qt.AlignmentFlag.AlignRight
                     painter.drawText(QRectF(x - 30 + side * 36, y - 9, 60, 14), align, str(count))
-        if marks.pruned_at is not None:
-            pens.symbols(
-                painter, frame.pixels[[marks.pruned_at]], "cross", max(7, frame.radius * 0.8), theme.colour("pruned")
-            )
-        legend.paint(painter, self, marks)
 
 
 def _short(cost: float) -> str:

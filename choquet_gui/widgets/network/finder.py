@@ -22,7 +22,7 @@ class NodeField(QLineEdit):
         self._offers = QStringListModel(self)
         completer = QCompleter(self._offers, self)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.setCompleter(completer)
         self.textEdited.connect(lambda: self._offers.setStringList(self._matches()))
         if chosen:
@@ -51,5 +51,7 @@ class NodeField(QLineEdit):
 
 def ask_for_node(parent: QWidget, document: Document, title: str, accept: str) -> int | None:
     field = NodeField(document, "Node name")
-    accepted = dialogs.run(dialogs.form_dialog(parent, title, controls.form({"Node name": field}), accept))
-    return field.node() if accepted else None
+    dialog = dialogs.form_dialog(parent, title, controls.form({"Node name": field}), accept)
+    # The list of completions would keep the first Enter for itself.
+    field.returnPressed.connect(dialog.accept)
+    return field.node() if dialogs.run(dialog) else None

@@ -1,11 +1,12 @@
 """The list of scenarios."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from choquet_gui.core.model import editing
 from choquet_gui.widgets import controls
 from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.workers import later
 
 
 class ScenarioList(QWidget):
@@ -66,4 +67,4 @@ class ScenarioList(QWidget):
             self.names.blockSignals(False)
             self._document.perform("Rename scenario", lambda instance: editing.rename_scenario(instance, at, name))
         # The list is still busy with its item; a refused name goes back afterwards.
-        QTimer.singleShot(0, self, self._refresh)
+        later(self, self._refresh)

@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QListWidget,
     QListWidgetItem,
     QPlainTextEdit,
@@ -66,12 +65,7 @@ class ImportDialog(QDialog):
         self.log = controls.named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "What was assumed or left out")
         self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing())
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self._accept = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
-        self._accept.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self._accept = dialogs.answer_buttons(self, "Import")
         self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
         preview = controls.column(self.rows, controls.named(self.map, "Map preview"), grow=self.map)
         middle = controls.row(self._side, preview, grow=preview)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
@@ -28,6 +28,7 @@ from choquet_gui.widgets.solver.panel import SolverPanel
 from choquet_gui.widgets.solver.search_view import SearchView
 from choquet_gui.widgets.state.solving import preload
 from choquet_gui.widgets.state.workspace import Workspace
+from choquet_gui.widgets.workers import later
 
 _Area = Qt.DockWidgetArea
 
@@ -120,7 +121,7 @@ class MainWindow(QMainWindow):
                 self.sources.open_any([path])
             self.workspace.jobs.start("compile", "", preload, lambda _: None)
 
-        QTimer.singleShot(0, self, settle)
+        later(self, settle)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')}[*] – Choquet Explorer")
@@ -143,7 +144,7 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
         # Later, so that the program that the files came from is not held up by our dialog.
-        QTimer.singleShot(0, self, lambda: self.sources.open_any(paths))
+        later(self, lambda: self.sources.open_any(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         controls.commit_typing()

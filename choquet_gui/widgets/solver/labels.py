@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.model.values import Ints, show_vector
+from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets import controls, tables
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -58,7 +58,7 @@ class LabelTable(QWidget):
             return (
                 label,
                 state + ids[trace.node[label]],
-                show_vector(trace.costs[label], 4, 256),
+                trace.costs[label].tolist(),
                 float(trace.bound[label]),
             )
 

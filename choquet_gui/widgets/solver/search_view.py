@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QSplitter, QWidget
 
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.search.options import TRACE_LIMIT
@@ -44,7 +44,10 @@ class SearchView(QWidget):
             "Plots": search_plots(workspace),
         }
         views = controls.tabs("Views of the search", pages)
-        below = controls.row(self.outline, views, grow=views)
+        below = QSplitter()
+        below.addWidget(self.outline)
+        below.addWidget(views)
+        below.setCollapsible(1, False)
         self.setLayout(controls.padded(controls.column(self.timeline, self.sentence, below, grow=below), 4))
         solving = workspace.solving
         follow = controls.Follow(self, self._refresh, self._playback.moved, solving.changed, solving.options_changed)
