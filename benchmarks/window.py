@@ -20,7 +20,7 @@ from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import layouts
 from choquet_gui.widgets.shell.window import MainWindow
 from choquet_gui.widgets.state.solving import Result
 
@@ -81,7 +81,7 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
     yield f"Scrubbing a trace of {len(trace.log):,} events", _frame(lambda count: workspace.playback.go(steps[count]))
     many = core.generate("grid", 3, scenarios=16)
     window.files.adopt(Opened(many))
-    controls.bring_forward(window.capacity)
+    layouts.bring_forward(window.capacity)
     table = Table.like(many.capacity)
     yield (
         "Editing a table of 16 scenarios",

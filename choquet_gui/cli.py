@@ -16,7 +16,8 @@ from typing import Any
 from choquet_gui import arguments
 from choquet_gui.core import generators
 from choquet_gui.core.analysis import layout, narration
-from choquet_gui.core.errors import Cancelled, ChoquetError
+from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files, geojson, instance_json, networks
 from choquet_gui.core.formats.source import ImportOptions, Reading
 from choquet_gui.core.model import validation

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from choquet_gui.core.analysis.sweep import PARAMETERS
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import layouts
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.window import MainWindow
@@ -44,14 +44,14 @@ def main() -> None:
     shoot(window, "search")
 
     workspace.playback.go(workspace.playback.last)
-    controls.bring_forward(window.compare)
+    layouts.bring_forward(window.compare)
     workspace.comparison.run_sweep(PARAMETERS[0])
     settle(window)
     workspace.comparison.show(workspace.comparison.routes[1:2])
     shoot(window, "compare")
 
     window.files.open_example(EXAMPLES[-1])
-    controls.bring_forward(window.findChild(TrianglePlot))
+    layouts.bring_forward(window.findChild(TrianglePlot))
     window.capacity.table.go_to(0b11)
     shoot(window, "capacity")
     window.close()

@@ -1,38 +1,29 @@
 """Small controls, made so that users' text is never taken for markup and everything has an accessible name."""
 
 import html
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QObject, Qt, SignalInstance
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QBoxLayout,
     QCheckBox,
     QComboBox,
-    QDockWidget,
-    QFormLayout,
-    QFrame,
-    QHBoxLayout,
     QLabel,
-    QLayout,
     QLineEdit,
     QMenu,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QSpinBox,
-    QTabWidget,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
+from choquet_gui.widgets.observing import PaletteWatch
 from choquet_gui.widgets.theme import Theme, icon
 
 Widget = TypeVar("Widget", bound=QWidget)
-Box = TypeVar("Box", bound=QBoxLayout)
 
 
 def tip(text: str) -> str:
@@ -88,47 +79,6 @@ class Note(Text):
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.Window, Theme.current().tint(self._role))
         self.setPalette(palette)
-
-
-class PaletteWatch(QObject):
-    """Calls back when the system switches between light and dark."""
-
-    def __init__(self, widget: QWidget, changed: Callable[[], None]) -> None:
-        super().__init__(widget)
-        self._changed, self._theme = changed, Theme.current()
-        widget.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.PaletteChange and Theme.current() != self._theme:
-            self._theme = Theme.current()
-            self._changed()
-        return False
-
-
-class Follow(QObject):
-    """Refreshes a widget on some signals, but only once it can be seen."""
-
-    def __init__(self, widget: QWidget, refresh: Callable[[], None], *signals: SignalInstance) -> None:
-        super().__init__(widget)
-        self._widget, self._refresh, self._due = widget, refresh, True
-        widget.installEventFilter(self)
-        for signal in signals:
-            signal.connect(self.ask)
-
-    def ask(self) -> None:
-        self._due = True
-        if self._widget.isVisible():
-            self.now()
-
-    def now(self) -> None:
-        if self._due:
-            self._due = False
-            self._refresh()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show:
-            self.now()
-        return False
 
 
 class Choice(QComboBox):
@@ -216,15 +166,6 @@ def whole_number(name: str, low: int, high: int, value: int, help_text: str = ""
     return named(QSpinBox(minimum=low, maximum=high, value=value), name, help_text)
 
 
-def tabs(name: str, pages: Mapping[str, QWidget]) -> QTabWidget:
-    made = named(QTabWidget(), name)
-    made.tabBar().setAccessibleName(f"{name} tabs")
-    made.setDocumentMode(True)
-    for title, page in pages.items():
-        made.addTab(page, title)
-    return made
-
-
 def commit_typing() -> None:
     """Hand on what is being typed. A menu, a shortcut or a toolbar button takes no focus, so would miss it."""
     field = QApplication.focusWidget()
@@ -232,21 +173,6 @@ def commit_typing() -> None:
         field.clearFocus()
         if field.isVisible():
             field.setFocus()
-
-
-def bring_forward(widget: QWidget) -> None:
-    """Open every dock and tab that hides a widget."""
-    inner, outer = widget, widget.parentWidget()
-    while outer is not None:
-        if isinstance(outer, QTabWidget):
-            outer.setCurrentIndex(next(at for at in range(outer.count()) if _holds(outer.widget(at), widget)))
-        if isinstance(inner, QDockWidget):
-            inner.show()
-        inner, outer = outer, outer.parentWidget()
-
-
-def _holds(page: QWidget | None, widget: QWidget) -> bool:
-    return page is not None and (page is widget or page.isAncestorOf(widget))
 
 
 def button(text: str, clicked: Callable[[], object], help_text: str = "") -> QPushButton:
@@ -275,82 +201,3 @@ def action_button(action: QAction) -> QToolButton:
     made.setDefaultAction(action)
     made.setAutoRaise(True)
     return made
-
-
-def _fill(layout: Box, parts: Iterable[QWidget | QLayout | None], grow: object) -> Box:
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(4)
-    for part in parts:
-        if part is None:
-            layout.addStretch(1)
-        elif isinstance(part, QLayout):
-            layout.addLayout(part, int(part is grow))
-        else:
-            layout.addWidget(part, int(part is grow))
-    return layout
-
-
-def row(*parts: QWidget | QLayout | None, grow: object = None) -> QHBoxLayout:
-    """None stands for empty space; ``grow`` is the part that takes what room is left."""
-    return _fill(QHBoxLayout(), parts, grow)
-
-
-def column(*parts: QWidget | QLayout | None, grow: object = None) -> QVBoxLayout:
-    return _fill(QVBoxLayout(), parts, grow)
-
-
-def form(fields: Mapping[str, QWidget | QLayout]) -> QFormLayout:
-    layout = QFormLayout()
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(4)
-    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    for title, field in fields.items():
-        layout.addRow(title, field)
-    return layout
-
-
-def padded(layout: Box, margin: int = 6) -> Box:
-    layout.setContentsMargins(margin, margin, margin, margin)
-    return layout
-
-
-def panel(layout: QLayout) -> QWidget:
-    widget = QWidget()
-    widget.setLayout(layout)
-    return widget
-
-
-class _Squeezable(QWidget):
-    """With wrapped text inside, a scroll area would scroll as soon as anything had less than its preferred height."""
-
-    def __init__(self, content: QWidget) -> None:
-        super().__init__()
-        self._inner = content.layout()
-        self.setLayout(column(content))
-
-    def heightForWidth(self, width: int) -> int:
-        return self._inner.minimumHeightForWidth(width) if self._inner else -1
-
-
-def scrolling(content: QWidget) -> QScrollArea:
-    area = QScrollArea()
-    area.setWidget(_Squeezable(content))
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return area
-
-
-def replace_content(holder: QWidget, content: QWidget) -> None:
-    """Put one widget in place of whatever a holder's layout has."""
-    layout = holder.layout()
-    assert layout is not None
-    while (item := layout.takeAt(0)) is not None:
-        if old := item.widget():
-            # Hiding moves the focus, which must not make a field hand on text for a selection that is gone.
-            for entry in old.findChildren(Entry):
-                entry.blockSignals(True)
-            old.hide()
-            old.deleteLater()
-    layout.addWidget(content)
-    content.show()

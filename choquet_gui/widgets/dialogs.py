@@ -17,8 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from choquet_gui.core.errors import Cancelled, ChoquetError
-from choquet_gui.widgets import controls, settings, workers
+from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.widgets import layouts, settings, workers
 
 Role = QMessageBox.ButtonRole
 _crash_shown = False
@@ -107,7 +108,7 @@ def answer_buttons(dialog: QDialog, accept: str) -> tuple[QDialogButtonBox, QPus
 def form_dialog(parent: QWidget, title: str, content: QLayout, accept: str) -> QDialog:
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
-    layout = controls.padded(controls.column(content, grow=content), 12)
+    layout = layouts.padded(layouts.column(content, grow=content), 12)
     layout.setSpacing(10)
     dialog.setLayout(layout)
     fields = [one for one in dialog.findChildren(QWidget) if one.focusPolicy().value & Qt.FocusPolicy.TabFocus.value]

@@ -11,8 +11,9 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.widgets import controls, dialogs, figures
+from choquet_gui.widgets import controls, dialogs, figures, layouts
 from choquet_gui.widgets.map.pens import font
+from choquet_gui.widgets.observing import Follow, PaletteWatch
 from choquet_gui.widgets.theme import Theme
 
 
@@ -23,14 +24,14 @@ class Plot(QWidget):
         super().__init__()
         self.title, self.exporting = title, False
         controls.named(self, title, help_text)
-        self.setLayout(controls.column())
+        self.setLayout(layouts.column())
         self.setMinimumSize(120, 110)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.canvas: Any = None
         self.axes: Any = None
         self.theme = Theme.current()
-        self.follow = controls.Follow(self, self._redraw, *signals)
-        controls.PaletteWatch(self, self.follow.ask)
+        self.follow = Follow(self, self._redraw, *signals)
+        PaletteWatch(self, self.follow.ask)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._menu)
 

@@ -11,6 +11,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets.observing import Follow
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -146,7 +147,7 @@ class Table(QTableView):
 
     def save(self) -> None:
         for widget in (self, *self._ancestors()):
-            for follow in widget.findChildren(controls.Follow, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            for follow in widget.findChildren(Follow, options=Qt.FindChildOption.FindDirectChildrenOnly):
                 follow.now()
         titles, count, row = [title for title, _ in self.rows.columns], self.rows.count, self.rows.row
         if not count:

@@ -10,7 +10,8 @@ from typing import Any, ClassVar
 from PySide6.QtCore import QCoreApplication, QEventLoop, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from choquet_gui.core.errors import Cancelled, ChoquetError
+from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.errors import ChoquetError
 
 
 class Job:

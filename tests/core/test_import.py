@@ -135,6 +135,12 @@ def test_another_code_page_is_asked_for_not_misread(read, name, encoding):
     assert arcs(read(content, encoding=encoding)) == [(name, "b", [1])]
 
 
+def test_a_row_of_data_is_not_taken_for_the_header(read):
+    expected = [("x", "start", [1.5]), ("start", "end", [2.5])]
+    assert arcs(read("von,nach,t\nx,start,1.5\nstart,end,2.5\n")) == expected
+    assert arcs(read("x;start;1,5\nstart;end;2,5\n")) == expected
+
+
 def test_nothing_is_dropped_without_a_word(read):
     assert len(arcs(read("from,to,t,id,street\na,b,1,1,x\na,b,1,2,y\nb,c,inf,3,z\nb,d,∞,4,z\n"))) == 2
     assert read.reading.remarks == [

@@ -167,6 +167,7 @@ def test_help_shows_every_page_and_about_credits_the_paper(user):
     for page in help.PAGES:
         title = re.match("# (.*)", (support.ROOT / "docs" / page).read_text(encoding="utf-8"))[1]
         assert manual.page.toPlainText().startswith(title)
+        assert manual.page.document().size().width() < 1366
         user.keys("Down", to=manual.contents)
     manual.close()
     user.expect("OK")

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMenu, QMessageBox, QProgressDialog, QWidget
 
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import layouts
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 NO_BUTTON = Qt.MouseButton.NoButton
@@ -105,7 +105,7 @@ class User:
         """By its accessible name, with its tab brought forward."""
         found = [one for one in (within or self.window).findChildren(QWidget) if one.accessibleName() == name]
         for widget in reversed(found):
-            controls.bring_forward(widget)
+            layouts.bring_forward(widget)
             QApplication.processEvents()
             if widget.isVisible():
                 return widget
@@ -180,7 +180,7 @@ class User:
 
     def click_cell(self, table, row, column, modifier=PLAIN):
         self.activate()
-        controls.bring_forward(table)
+        layouts.bring_forward(table)
         QApplication.processEvents()
         index = table.model().index(row, column)
         table.scrollTo(index)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from choquet_gui.core.analysis.routes import Route, neutral_probabilities
-from choquet_gui.core.errors import Cancelled
+from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Distortion, WorstCase
 from choquet_gui.core.model.disutility import Power

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from choquet_gui.core.formats.files import Tick, no_tick
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.model import geometry
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network

@@ -75,7 +75,10 @@ def verdict(solution: Solution) -> str:
     )
 
 
-def progress_text(progress: Progress) -> str:
+def progress_text(progress: object) -> str:
+    """What a worker last reported: a search's figures, some words, or nothing."""
+    if not isinstance(progress, Progress):
+        return str(progress or "")
     bounds = f"best so far {show(progress.incumbent, 5)}, lower bound {show(progress.lower_bound, 5)}"
     return f"{progress.labels:,} labels, {bounds}, {progress.seconds:.0f} s"
 

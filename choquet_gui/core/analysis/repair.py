@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.model import events, values
 from choquet_gui.core.model.capacity import TOLERANCE
 from choquet_gui.core.model.capacity_kinds import Distortion

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, numerals, sheets
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.formats.sheets import Sheet, find
 from choquet_gui.core.formats.source import Reading, Source, is_identifier, line_string, occurrences, simplified
 from choquet_gui.core.model.instance import Instance
@@ -35,11 +35,12 @@ _NO = {"false", "no", "0", "n", "f"}
 
 
 def _is_arc_header(row: Sequence[str]) -> bool:
-    # Single letters are also names of nodes, so they count only in their usual pairs, above a row of words.
+    # "a" and "start" are also names of nodes, so they count only in a row that does not end in a number.
     tail, head = (simplified(find(row, side) or "") for side in (_FROM, _TO))
-    if min(len(tail), len(head)) == 1:
-        return tail + head in ("uv", "ab", "od", "ij") and (tail == "u" or not numerals.looks_numeric(row[-1]))
-    return bool(tail and head) and len(row) > 1
+    if min(len(tail), len(head)) == 1 and tail + head not in ("uv", "ab", "od", "ij"):
+        return False
+    doubtful = tail in ("a", "o", "i", "start") and numerals.looks_numeric(row[-1])
+    return bool(tail and head) and not doubtful
 
 
 def is_node_header(row: Sequence[str]) -> bool:

@@ -8,8 +8,9 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.files import PathLike, Tick, no_tick
+from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-](?!\d+(?:\.\d+)?$))")

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, files
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.formats.source import Reading, Source, node_number
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.instance import Instance

@@ -9,16 +9,15 @@ import re
 import shutil
 import uuid
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias, cast
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 
 PathLike: TypeAlias = str | os.PathLike[str]
-Tick: TypeAlias = Callable[[], None]
-"""Called often during long work. It may raise ``Cancelled``."""
 
 _CHUNK = 1 << 22
 _MARKS = (
@@ -28,10 +27,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-def no_tick() -> None:
-    """For callers who neither watch nor cancel."""
 
 
 @contextlib.contextmanager

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.files import Tick
 
 
 def write(frames: Sequence[bytes], size: tuple[int, int], path: Path, tick: Tick) -> None:

@@ -11,9 +11,9 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files, numerals
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.formats.sheets import find
 from choquet_gui.core.formats.source import Reading, Source, is_identifier, line_string
 from choquet_gui.core.model import values

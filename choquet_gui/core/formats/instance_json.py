@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.files import PathLike, Tick, no_tick
+from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network_codec import PackedArc

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import arc_tables, assembly, dimacs, graphml, tntp
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.formats.source import Reading, Source, match_rows
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats

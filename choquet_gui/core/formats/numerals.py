@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats.files import Tick
 from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats
 

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from choquet_gui.core import limits
-from choquet_gui.core.errors import Cancelled, ChoquetError
+from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, files, numerals
 from choquet_gui.core.formats.source import Reading, simplified
 from choquet_gui.core.model import editing
@@ -71,9 +72,11 @@ def read(
         if at is not None:
             return _gather(Sheet(name, True, semicolons), top, at, rows, reading)
         widths = Counter(len(row) for _, row in top if len(row) > 1).most_common(1)
-        if widths and (fallback is None or (widths[0][1] > fallback[0] and not path.suffix.lower().startswith(".xls"))):
+        # Without a known header, go by how many rows agree on a width.
+        score = (widths[0][1], widths[0][0] > 2) if widths else None
+        if score and (fallback is None or (score > fallback[0] and not path.suffix.lower().startswith(".xls"))):
             at = next(at for at, (_, row) in enumerate(top) if len(row) >= widths[0][0])
-            fallback = widths[0][1], Sheet(name, False, semicolons), top, at, rows
+            fallback = score, Sheet(name, False, semicolons), top, at, rows
     return None if must_recognise or fallback is None else _gather(*fallback[1:], reading)
 
 

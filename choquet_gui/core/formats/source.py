@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import files, numerals
-from choquet_gui.core.formats.files import Tick, no_tick
 from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats
 

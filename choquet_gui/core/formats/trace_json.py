@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.files import PathLike, Tick, no_tick
+from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.formats.instance_json import write_json
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search.records import NONE, Event

@@ -1,6 +1,7 @@
 """What a user means to do, checked and turned into edits. Bad requests raise before anything changes."""
 
 import itertools
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -125,6 +126,20 @@ def set_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) ->
     for row, column in np.argwhere(~((costs >= 0) & (costs <= limits.MAGNITUDE)))[:1]:
         values.cost(costs[row, column], cost_place(instance, arcs[row], scenarios[column]))
     return SetCells("costs", np.ix_(arcs, scenarios), costs)
+
+
+def typed_costs(instance: Instance, arcs: Ints, scenarios: Ints, text: str) -> Edit:
+    """One cost for each of the scenarios, or one for all."""
+    parts = [part for part in re.split(r",\s+|[\s;]+", text.strip()) if part]
+    if len(parts) == 1 and parts[0].count(",") == len(scenarios) - 1:
+        parts = parts[0].split(",")
+    if len(parts) not in (1, len(scenarios)):
+        raise ChoquetError(
+            f"Arc {instance.network.arc_name(arcs[0])}: {len(parts)} costs for {len(scenarios)} scenarios. "
+            "Type one for each, with spaces between them, or one for all."
+        )
+    costs = [values.cost(part, cost_place(instance, arcs[0], at)) for part, at in zip(parts, scenarios, strict=False)]
+    return set_costs(instance, arcs, scenarios, np.broadcast_to(costs, (len(arcs), len(scenarios))))
 
 
 def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: float) -> Edit:

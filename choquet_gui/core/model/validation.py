@@ -13,6 +13,18 @@ from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import Instance
 
+TITLES = {
+    "start": "No start",
+    "goal": "No goal",
+    "unreachable": "No goal can be reached",
+    "blank": "Blank capacity cells",
+    "parameters": "Capacity does not add up",
+    "monotone": "Capacity is not monotone",
+    "concave": "Capacity is not concave",
+    "convex": "Disutility is not convex",
+}
+"""Each kind of finding in a few words."""
+
 
 @dataclass(frozen=True)
 class Finding:

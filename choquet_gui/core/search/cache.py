@@ -14,7 +14,7 @@ from pathlib import Path
 
 import platformdirs
 
-from choquet_gui.core.errors import Cancelled
+from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.search.options import ALGORITHMS
 
 _HERE = Path(__file__).parent

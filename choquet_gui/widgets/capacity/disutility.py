@@ -13,8 +13,9 @@ from choquet_gui.core.model.disutility import Disutility, Exponential, Piecewise
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Typed
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.state.document import Document
 
@@ -136,20 +137,20 @@ class DisutilityPanel(QWidget):
             "exponent": self._group("Exponent, k", self._dials["exponent"].entry, self._dials["exponent"]),
             "rate": self._group("Rate, a", self._dials["rate"].entry, self._dials["rate"]),
             "scale": self._group("Scale, M", self._scale),
-            "points": controls.panel(
-                controls.column(self._points, controls.Text("Drag a point. Double-click to add or remove one."))
+            "points": layouts.panel(
+                layouts.column(self._points, controls.Text("Drag a point. Double-click to add or remove one."))
             ),
         }
         self.verdict = controls.Note()
-        side = controls.panel(controls.column(self._kind, *self._groups.values(), self.verdict, None))
+        side = layouts.panel(layouts.column(self._kind, *self._groups.values(), self.verdict, None))
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("Exponent, k 0.00000") + 28)
         self.plot = DisutilityPlot(document)
-        self.setLayout(controls.padded(controls.row(side, self.plot, grow=self.plot), 3))
-        controls.Follow(self, self._refresh, document.beliefs_changed)
+        self.setLayout(layouts.padded(layouts.row(side, self.plot, grow=self.plot), 3))
+        Follow(self, self._refresh, document.beliefs_changed)
 
     @staticmethod
     def _group(title: str, entry: QWidget, *below: QWidget) -> QWidget:
-        return controls.panel(controls.column(controls.row(controls.caption(title), None, entry), *below))
+        return layouts.panel(layouts.column(layouts.row(controls.caption(title), None, entry), *below))
 
     def _refresh(self) -> None:
         w = self._document.instance.disutility

@@ -15,7 +15,7 @@ from choquet_gui.core.model.capacity_kinds import Plausibility, shares
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets import controls, dialogs, layouts
 from choquet_gui.widgets.capacity.dial import Dial
 from choquet_gui.widgets.state.document import Document
 
@@ -177,8 +177,8 @@ class CapacityForm(QWidget):
 
     def _add_event(self) -> None:
         ticks = [controls.check_box(name) for name in self._document.instance.scenarios]
-        choices = controls.scrolling(controls.panel(controls.column(*ticks, None)))
-        content = controls.column(controls.Text("Which scenarios does the evidence point to?"), choices)
+        choices = layouts.scrolling(layouts.panel(layouts.column(*ticks, None)))
+        content = layouts.column(controls.Text("Which scenarios does the evidence point to?"), choices)
         if not dialogs.run(dialogs.form_dialog(self.window(), "Add an event", content, "Add")):
             return
         event = sum(1 << at for at, tick in enumerate(ticks) if tick.isChecked())

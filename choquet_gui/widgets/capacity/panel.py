@@ -14,10 +14,11 @@ from choquet_gui.core.model.capacity import TOLERANCE, Capacity
 from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets import controls, dialogs, tables
+from choquet_gui.widgets import controls, dialogs, layouts, tables
 from choquet_gui.widgets.capacity import forms, pictures
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 from choquet_gui.widgets.workers import Job
 
@@ -33,8 +34,8 @@ class CapacityPanel(QWidget):
             "Kind of capacity", titles, self._convert, "The capacity v says how plausible each event is"
         )
         self._advice, self.range, self.verdict = controls.Text(), controls.Text(), controls.Note()
-        self._holder = controls.panel(controls.column())
-        self._form_area = controls.scrolling(self._holder)
+        self._holder = layouts.panel(layouts.column())
+        self._form_area = layouts.scrolling(self._holder)
         self._form_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._form: forms.CapacityForm | None = None
         self._form_key: object = None
@@ -56,13 +57,13 @@ class CapacityPanel(QWidget):
             "Probability ranges": pictures.RangePlot(core),
             "Triangle": pictures.TrianglePlot(core),
         }
-        below = controls.tabs("Disutility and pictures", pages)
+        below = layouts.tabs("Disutility and pictures", pages)
         below.setFixedHeight(12 * self.fontMetrics().height() + 10)
-        top = controls.row(controls.caption("Beliefs"), self._kind, grow=self._kind)
-        buttons = controls.row(self._edit, self._mend, self._fill)
+        top = layouts.row(controls.caption("Beliefs"), self._kind, grow=self._kind)
+        buttons = layouts.row(self._edit, self._mend, self._fill)
         parts = top, self._advice, self._form_area, self.table, self.range, self.verdict, buttons, below
-        self.setLayout(controls.padded(controls.column(*parts, grow=self.table)))
-        controls.Follow(self, self._refresh, self._document.beliefs_changed)
+        self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
+        Follow(self, self._refresh, self._document.beliefs_changed)
         workspace.wants_finding.connect(self._go_to)
 
     def _refresh(self) -> None:
@@ -72,7 +73,7 @@ class CapacityPanel(QWidget):
         self._advice.setText(forms.KINDS[capacity.kind][1])
         if self._form is None or self._form_key != forms.layout_key(instance):
             self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
-            controls.replace_content(self._holder, self._form)
+            layouts.replace_content(self._holder, self._form)
         self._form.refresh()
         self._form_area.setFixedHeight(min(self._form.sizeHint().height(), 10 * self.fontMetrics().height()))
         findings = [one for kind in _KINDS_OF_FINDING for one in self._workspace.findings if one.kind == kind]
@@ -116,7 +117,7 @@ class CapacityPanel(QWidget):
             self._kind.show_key(self._document.instance.capacity.kind)
 
     def _go_to(self, finding: Finding) -> None:
-        controls.bring_forward(self.disutility if finding.kind == "convex" else self.table)
+        layouts.bring_forward(self.disutility if finding.kind == "convex" else self.table)
         sure = events.everything(self._document.instance.capacity.size)
         if cells := [event for event in finding.events if 0 < event < sure]:
             self.table.go_to(cells[0])
@@ -163,5 +164,5 @@ class CapacityPanel(QWidget):
         summary = f"Cells that change: {len(changed):,}." + (
             f" The values given move by {show(total, 3)} in all." if total else ""
         )
-        if dialogs.run(dialogs.form_dialog(self, title, controls.column(controls.Text(summary), view), "Apply")):
+        if dialogs.run(dialogs.form_dialog(self, title, layouts.column(controls.Text(summary), view), "Apply")):
             self._document.set(title, capacity=new)

@@ -13,7 +13,7 @@ from choquet_gui.core.model import capacity_table, events, values
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets import controls
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.tables import EditableRows, EditableTable, Index, Role
 from choquet_gui.widgets.theme import Theme
@@ -92,7 +92,7 @@ class CapacityTable(EditableTable):
         self._shown: tuple[object, ...] = ()
         self.selectionModel().currentChanged.connect(self.current_changed)
         document.replaced.connect(self._rows.locked.clear)
-        self.follow = controls.Follow(self, self._refresh, document.beliefs_changed)
+        self.follow = Follow(self, self._refresh, document.beliefs_changed)
 
     @property
     def locked(self) -> frozenset[int]:

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.widgets.controls import PaletteWatch
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.painting import Picture, Shading
 from choquet_gui.widgets.map.scene import Camera, Scene
+from choquet_gui.widgets.observing import PaletteWatch
 from choquet_gui.widgets.state.workspace import Display
 from choquet_gui.widgets.theme import Theme
 

@@ -1,6 +1,5 @@
 """Typing a node's name or an arc's costs right on the map."""
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -8,31 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import editing, values
-from choquet_gui.core.model.edits import Edit
-from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model import values
+from choquet_gui.core.model.values import Floats
 
 
 def costs_text(costs: Floats) -> str:
     return ", ".join(str(values.plain(cost)) for cost in costs.tolist())
-
-
-def typed_costs(instance: Instance, arcs: Ints, scenarios: Ints, text: str) -> Edit:
-    """One cost for each of the scenarios, or one for all."""
-    parts = [part for part in re.split(r",\s+|[\s;]+", text.strip()) if part]
-    if len(parts) == 1 and parts[0].count(",") == len(scenarios) - 1:
-        parts = parts[0].split(",")
-    if len(parts) not in (1, len(scenarios)):
-        raise ChoquetError(
-            f"Arc {instance.network.arc_name(arcs[0])}: {len(parts)} costs for {len(scenarios)} scenarios. "
-            "Type one for each, with spaces between them, or one for all."
-        )
-    costs = [
-        values.cost(part, editing.cost_place(instance, arcs[0], at)) for part, at in zip(parts, scenarios, strict=False)
-    ]
-    return editing.set_costs(instance, arcs, scenarios, np.broadcast_to(costs, (len(arcs), len(scenarios))))
 
 
 class InlineEditor(QLineEdit):

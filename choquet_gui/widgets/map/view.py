@@ -143,7 +143,7 @@ class MapView(Canvas):
 
             def set_costs(text: str) -> bool:
                 return document.perform(
-                    "Set costs", lambda instance: inline.typed_costs(instance, arcs, scenarios, text)
+                    "Set costs", lambda instance: editing.typed_costs(instance, arcs, scenarios, text)
                 )
 
             text = inline.costs_text(frame.network.costs[arcs[0], scenarios])

@@ -12,7 +12,8 @@ from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 from choquet_gui.widgets.tables import EditableRows, EditableTable, Index
 
@@ -40,7 +41,7 @@ class ArcTable(EditableTable):
         self.selectionModel().selectionChanged.connect(self._select_on_map)
         self.doubleClicked.connect(self._go_to)
         self._document.selected.connect(self._selected)
-        self._follow = controls.Follow(self, self._refresh, self._document.changed)
+        self._follow = Follow(self, self._refresh, self._document.changed)
 
     def _go_to(self, index: Index) -> None:
         network, arc = self._document.instance.network, self.order[index.row()]
@@ -157,4 +158,4 @@ class ArcPanel(QWidget):
         only = controls.check_box("Selected only", narrow, "List only the arcs selected on the map")
         search.textChanged.connect(narrow)
         hint = controls.Text("Type over a cost, or copy and paste blocks with a spreadsheet. Click a heading to sort.")
-        self.setLayout(controls.padded(controls.column(controls.row(search, only), self.table, hint)))
+        self.setLayout(layouts.padded(layouts.column(layouts.row(search, only), self.table, hint)))

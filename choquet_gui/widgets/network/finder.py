@@ -6,7 +6,7 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
 from choquet_gui.core.model import values
-from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 
 _MOST_OFFERED = 30
@@ -51,7 +51,7 @@ class NodeField(QLineEdit):
 
 def ask_for_node(parent: QWidget, document: Document, title: str, accept: str) -> int | None:
     field = NodeField(document, "Node name")
-    dialog = dialogs.form_dialog(parent, title, controls.form({"Node name": field}), accept)
+    dialog = dialogs.form_dialog(parent, title, layouts.form({"Node name": field}), accept)
     # The list of completions would keep the first Enter for itself.
     field.returnPressed.connect(dialog.accept)
     return field.node() if dialogs.run(dialog) else None

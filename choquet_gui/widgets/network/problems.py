@@ -3,19 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from choquet_gui.widgets import controls
+from choquet_gui.core.model.validation import TITLES
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.state.workspace import Workspace
-
-TITLES = {
-    "start": "No start",
-    "goal": "No goal",
-    "unreachable": "No goal can be reached",
-    "blank": "Blank capacity cells",
-    "parameters": "Capacity does not add up",
-    "monotone": "Capacity is not monotone",
-    "concave": "Capacity is not concave",
-    "convex": "Disutility is not convex",
-}
 
 
 class ProblemList(QWidget):
@@ -26,7 +16,7 @@ class ProblemList(QWidget):
         self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._list.itemClicked.connect(self._go)
         self._list.itemActivated.connect(self._go)
-        self.setLayout(controls.column(controls.Text("Problems", bold=True), self._list))
+        self.setLayout(layouts.column(controls.Text("Problems", bold=True), self._list))
         workspace.findings_changed.connect(self._refresh)
         self._refresh()
 

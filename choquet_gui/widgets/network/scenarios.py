@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from choquet_gui.core.model import editing
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.state.workspace import Workspace
 from choquet_gui.widgets.workers import later
 
@@ -24,9 +24,9 @@ class ScenarioList(QWidget):
             ),
             controls.icon_button("Remove the scenario", "minus", self._remove),
         )
-        top = controls.row(controls.Text("Scenarios", bold=True), None, *buttons)
+        top = layouts.row(controls.Text("Scenarios", bold=True), None, *buttons)
         top.setSpacing(0)
-        self.setLayout(controls.column(top, self.names))
+        self.setLayout(layouts.column(top, self.names))
         self._document.changed.connect(self._refresh)
         self._refresh()
 

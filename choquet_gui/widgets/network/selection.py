@@ -9,9 +9,9 @@ from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.controls import Entry, Text, check_box, shorten
-from choquet_gui.widgets.map.inline import typed_costs
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -42,7 +42,7 @@ class Overview(Page):
         self._name.setPlaceholderText("Name")
         self._counts = Text()
         self.heading.setText("Network")
-        self.setLayout(controls.column(self.heading, self._name, self._counts))
+        self.setLayout(layouts.column(self.heading, self._name, self._counts))
 
     def refresh(self) -> None:
         instance, nodes = self.document.instance, len(self.document.nodes)
@@ -73,8 +73,8 @@ class NodePage(Page):
             "If not, a path may only start or end here",
         )
         self.heading.setText("Node")
-        fields = controls.form({"Name": self._name, "x, y": controls.row(*self._axes)})
-        self.setLayout(controls.column(self.heading, fields, controls.row(self._start, self._goal), self._through))
+        fields = layouts.form({"Name": self._name, "x, y": layouts.row(*self._axes)})
+        self.setLayout(layouts.column(self.heading, fields, layouts.row(self._start, self._goal), self._through))
 
     @property
     def _node(self) -> int:
@@ -102,14 +102,14 @@ class ArcPage(Page):
     def build(self) -> None:
         names = self.document.instance.scenarios
         self._costs = [Entry(f"Cost in {name}", partial(self._set, at)) for at, name in enumerate(names)]
-        fields = controls.form({})
+        fields = layouts.form({})
         for name, entry in zip(names, self._costs, strict=True):
             fields.addRow(controls.caption(shorten(name, 17), name), entry)
-        self.setLayout(controls.column(self.heading, fields))
+        self.setLayout(layouts.column(self.heading, fields))
 
     def _set(self, scenario: int, text: str) -> None:
         self.document.perform(
-            "Set cost", lambda instance: typed_costs(instance, self.document.arcs, np.array([scenario]), text)
+            "Set cost", lambda instance: editing.typed_costs(instance, self.document.arcs, np.array([scenario]), text)
         )
 
     def refresh(self) -> None:
@@ -131,7 +131,7 @@ class PaintPage(Page):
         self._amount.returnPressed.connect(self._paint)
         apply = controls.button("Paint costs", self._paint, "Change the selected arcs' costs in the ticked scenarios")
         self.setLayout(
-            controls.column(self.heading, *self._ticks, controls.row(self._how, self._amount), apply, self._done)
+            layouts.column(self.heading, *self._ticks, layouts.row(self._how, self._amount), apply, self._done)
         )
 
     def _paint(self) -> None:
@@ -158,13 +158,13 @@ class SelectionPanel(QWidget):
         self._document = workspace.document
         self._page: Page | None = None
         self._scenarios: tuple[str, ...] = ()
-        self.setLayout(controls.column())
-        controls.Follow(self, self._refresh, self._document.changed, self._document.selected)
+        self.setLayout(layouts.column())
+        Follow(self, self._refresh, self._document.changed, self._document.selected)
 
     def _refresh(self) -> None:
         nodes, arcs, scenarios = len(self._document.nodes), len(self._document.arcs), self._document.instance.scenarios
         kind = PaintPage if arcs > 1 else ArcPage if arcs else NodePage if nodes == 1 else Overview
         if self._page is None or type(self._page) is not kind or scenarios != self._scenarios:
             self._page, self._scenarios = kind(self._document), scenarios
-            controls.replace_content(self, self._page)
+            layouts.replace_content(self, self._page)
         self._page.refresh()

@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import narration, routes
 from choquet_gui.core.model.values import Floats, show
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.state.solving import Result, Solving
 from choquet_gui.widgets.state.workspace import Workspace
@@ -108,12 +109,12 @@ class AnswerPanel(QWidget):
             controls.tip("ψ is the Choquet integral of the path's disutilities. The robust path has the least.")
         )
         self._plots = [kind(self._solving) for kind in (CostBars, Staircase, WorstCaseBars)]
-        self._charts = controls.panel(controls.column(*self._plots))
-        layout = controls.column(self.verdict, self.headline, self.value, self.route, self.why, self._charts)
+        self._charts = layouts.panel(layouts.column(*self._plots))
+        layout = layouts.column(self.verdict, self.headline, self.value, self.route, self.why, self._charts)
         layout.setStretchFactor(self._charts, 100)
         layout.addStretch(1)
-        self.setLayout(controls.padded(layout))
-        controls.Follow(self, self._refresh, self._solving.changed, self._comparison.changed)
+        self.setLayout(layouts.padded(layout))
+        Follow(self, self._refresh, self._solving.changed, self._comparison.changed)
 
     def _refresh(self) -> None:
         result = self._solving.result

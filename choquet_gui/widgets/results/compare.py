@@ -6,8 +6,9 @@ from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import routes
-from choquet_gui.widgets import controls, tables
+from choquet_gui.widgets import controls, layouts, tables
 from choquet_gui.widgets.network.finder import NodeField
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.results.sensitivity import Sensitivity
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -30,19 +31,19 @@ class ComparePanel(QWidget):
             "Click nodes or arcs on the map, from the start to a goal",
         )
         self.sensitivity = Sensitivity(workspace)
-        self._questions = controls.panel(
-            controls.column(
+        self._questions = layouts.panel(
+            layouts.column(
                 controls.Text("Why not this way?", bold=True),
-                controls.row(draw, self._via),
+                layouts.row(draw, self._via),
                 self.sensitivity,
                 grow=self.sensitivity,
             )
         )
-        layout = controls.column(self._status, self.table, self._questions)
+        layout = layouts.column(self._status, self.table, self._questions)
         layout.setStretch(1, 1)
         layout.setStretch(2, 1)
-        self.setLayout(controls.padded(layout))
-        controls.Follow(self, self._refresh, self._comparison.changed, self._comparison.shown_changed)
+        self.setLayout(layouts.padded(layout))
+        Follow(self, self._refresh, self._comparison.changed, self._comparison.shown_changed)
 
     def _refresh(self) -> None:
         result, found = self._comparison.result, self._comparison.routes

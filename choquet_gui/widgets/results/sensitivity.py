@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis.sweep import PARAMETERS
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
@@ -113,6 +113,4 @@ class Sensitivity(QWidget):
             "Sweep", lambda: workspace.comparison.run_sweep(parameter.key), "Solve again for 41 values of the parameter"
         )
         heading = controls.Text("How cautious?", bold=True)
-        self.setLayout(
-            controls.column(heading, controls.row(parameter, run, grow=parameter), self.plot, grow=self.plot)
-        )
+        self.setLayout(layouts.column(heading, layouts.row(parameter, run, grow=parameter), self.plot, grow=self.plot))

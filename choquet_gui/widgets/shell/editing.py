@@ -9,6 +9,7 @@ from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QGuiApplication, QImage
 
 from choquet_gui.core.analysis import layout
+from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files
 from choquet_gui.core.model import editing
@@ -113,7 +114,7 @@ class EditCommands(QObject):
             "Change through traffic", lambda i: SetCells("through", nodes, not i.network.through[nodes].all())
         )
 
-    def lay_out(self, method: Callable[[Instance, files.Tick], Floats]) -> None:
+    def lay_out(self, method: Callable[[Instance, Tick], Floats]) -> None:
         before = self._document.instance
 
         def done(points: Floats) -> None:

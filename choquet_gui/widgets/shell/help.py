@@ -1,11 +1,13 @@
 """The manual, read from the package, and the About box."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QTextDocument
+from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QMessageBox, QTextBrowser, QWidget
 
 from choquet_gui import __version__, assets
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 
 PAGES = {
     "tutorial.md": "Tutorial",
@@ -26,12 +28,22 @@ _ABOUT = f"""<h3>Choquet Explorer {__version__}</h3>
 <p>Built on Qt for Python, pyqtgraph, NumPy, Numba, SciPy and NetworkX, with Material Design Icons.</p>"""
 
 
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures are as large as the whole window, so they are scaled down to fit a page."""
+        if kind != QTextDocument.ResourceType.ImageResource.value:
+            return super().loadResource(kind, name)
+        picture = QImage(str(assets.path("docs", "images", QUrl(name).fileName())))
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        return picture.scaledToWidth(round(860 * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation)
+
+
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Choquet Explorer manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.contents, self.page = controls.named(QListWidget(), "Contents"), controls.named(QTextBrowser(), "Page")
+        self.contents, self.page = controls.named(QListWidget(), "Contents"), controls.named(_Browser(), "Page")
         self.contents.addItems(list(PAGES.values()))
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
         self.page.setOpenLinks(False)
@@ -39,7 +51,7 @@ class Manual(QDialog):
         self.page.anchorClicked.connect(self._follow)
         self.contents.currentRowChanged.connect(self._show)
         self.contents.setCurrentRow(0)
-        self.setLayout(controls.padded(controls.row(self.contents, self.page)))
+        self.setLayout(layouts.padded(layouts.row(self.contents, self.page)))
         self.resize(1120, 660)
 
     def _show(self, row: int) -> None:

@@ -22,7 +22,7 @@ from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.numerals import DECIMALS
 from choquet_gui.core.formats.source import ImportOptions, Reading
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls, dialogs, tables
+from choquet_gui.widgets import controls, dialogs, layouts, tables
 from choquet_gui.widgets.map.canvas import Canvas
 from choquet_gui.widgets.workers import Job, Jobs
 
@@ -67,12 +67,12 @@ class ImportDialog(QDialog):
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
         buttons, self._accept = dialogs.answer_buttons(self, "Import")
         self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
-        preview = controls.column(self.rows, controls.named(self.map, "Map preview"), grow=self.map)
-        middle = controls.row(self._side, preview, grow=preview)
+        preview = layouts.column(self.rows, controls.named(self.map, "Map preview"), grow=self.map)
+        middle = layouts.row(self._side, preview, grow=preview)
         middle.setSpacing(10)
         self.setLayout(
-            controls.padded(
-                controls.column(middle, self.status, self.log, controls.row(self._busy, None, buttons), grow=middle), 10
+            layouts.padded(
+                layouts.column(middle, self.status, self.log, layouts.row(self._busy, None, buttons), grow=middle), 10
             )
         )
         self.resize(920, 600)
@@ -91,7 +91,7 @@ class ImportDialog(QDialog):
         self._nodes = controls.button(
             "Choose a file…", self._choose_nodes, "A table of the nodes' coordinates: id, x, y"
         )
-        self._fields = controls.form(
+        self._fields = layouts.form(
             {
                 "Sheet": self._sheet,
                 "From": self._ends[0],
@@ -109,7 +109,7 @@ class ImportDialog(QDialog):
             "Skip bad rows", lambda on: self._change(skip_bad_rows=on), "Import the rest, and list what was left out"
         )
         heading = controls.Text("Columns to use as scenarios", bold=True)
-        self._side = controls.panel(controls.column(heading, self._scenarios, self._fields, two_way, skip))
+        self._side = layouts.panel(layouts.column(heading, self._scenarios, self._fields, two_way, skip))
         self._side.setFixedWidth(self.fontMetrics().horizontalAdvance("Decimal mark Central European (1250)") + 50)
 
     def _choose_ends(self, _: object) -> None:

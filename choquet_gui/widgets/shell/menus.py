@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMenu, QSizePolicy, QToolBar, QToolBu
 
 from choquet_gui.core.search.options import ALGORITHMS
 from choquet_gui.widgets import controls
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.shell import actions
 from choquet_gui.widgets.shell.documents import EXAMPLES
@@ -166,9 +167,7 @@ class Menus(QObject):
             colouring.show_key(workspace.display.colouring)
             algorithm.show_key(workspace.solving.options.algorithm)
 
-        controls.Follow(
-            bar, show, workspace.document.changed, workspace.display_changed, workspace.solving.options_changed
-        )
+        Follow(bar, show, workspace.document.changed, workspace.display_changed, workspace.solving.options_changed)
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         for widget in (scenario, colouring, gap, algorithm):

@@ -15,7 +15,7 @@ from choquet_gui.core.formats.source import Reading
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls, dialogs
+from choquet_gui.widgets import controls, dialogs, layouts
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
 from choquet_gui.widgets.state.workspace import Workspace
@@ -102,8 +102,8 @@ class Sources(QObject):
             "Arcs affected": share,
             "Seed": seed,
         }
-        content = controls.column(
-            controls.Text("Each new scenario slows one district, chosen at random."), controls.form(fields)
+        content = layouts.column(
+            controls.Text("Each new scenario slows one district, chosen at random."), layouts.form(fields)
         )
 
         def build(instance: Instance) -> Edit:
@@ -138,7 +138,7 @@ class Sources(QObject):
             "Capacity": capacity,
             "Seed": seed,
         }
-        if dialogs.run(dialogs.form_dialog(self._window, "Generate an instance", controls.form(fields), "Generate")):
+        if dialogs.run(dialogs.form_dialog(self._window, "Generate an instance", layouts.form(fields), "Generate")):
             given, more = (
                 (kind.key, size.value()),
                 {"scenarios": scenarios.value(), "seed": seed.value(), "capacity": capacity.key},

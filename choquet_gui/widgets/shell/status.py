@@ -4,9 +4,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
-from choquet_gui.widgets import controls
-from choquet_gui.widgets.network.problems import TITLES
-from choquet_gui.widgets.solver.panel import describe
+from choquet_gui.core.analysis.narration import progress_text
+from choquet_gui.core.model.validation import TITLES
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.state.workspace import Workspace
 
 HINTS = {
@@ -53,7 +53,7 @@ class StatusBar(QStatusBar):
         self.cancel.setVisible(bool(jobs))
         blocking = dict.fromkeys(TITLES[finding.kind].lower() for finding in findings if finding.blocks)
         if jobs:
-            self.state.setText(controls.shorten(f"{jobs[-1].title}… {describe(jobs[-1].progress)}", 100))
+            self.state.setText(controls.shorten(f"{jobs[-1].title}… {progress_text(jobs[-1].progress)}", 100))
         else:
             self.state.setText(f"Cannot solve yet: {', '.join(blocking)}" if blocking else "Ready to solve")
 
@@ -101,7 +101,7 @@ class Notes(QWidget):
         super().__init__()
         self._document, self.text = workspace.document, controls.Note()
         self.setLayout(
-            controls.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
+            layouts.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
         )
         self._document.replaced.connect(self._refresh)
         workspace.solving.solved.connect(self._refresh_if_shown)

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from choquet_gui import assets
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import controls, theme
+from choquet_gui.widgets import controls, layouts, theme
 from choquet_gui.widgets.capacity.panel import CapacityPanel
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network.arc_table import ArcPanel
 from choquet_gui.widgets.network.problems import ProblemList
 from choquet_gui.widgets.network.scenarios import ScenarioList
 from choquet_gui.widgets.network.selection import SelectionPanel
+from choquet_gui.widgets.observing import PaletteWatch
 from choquet_gui.widgets.results.answer import AnswerPanel
 from choquet_gui.widgets.results.compare import ComparePanel
 from choquet_gui.widgets.shell import preferences, status
@@ -48,7 +49,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setWindowIcon(QIcon(str(assets.path("resources", "icon.svg"))))
         self.setAcceptDrops(True)
-        controls.PaletteWatch(self, theme.tint_icons)
+        PaletteWatch(self, theme.tint_icons)
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
         self.reset_layout()
         preferences.recall(self, workspace)
@@ -57,17 +58,17 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_title)
         workspace.solving.solved.connect(self._show_answer)
         workspace.solving.changed.connect(self._show_stored)
-        workspace.comparison.answered.connect(lambda: controls.bring_forward(self.compare))
+        workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
         self.files.new()
         self.map.setFocus()
 
     def _add_panels(self) -> None:
         workspace = self.workspace
-        centre = controls.column(self.notes, self.map, grow=self.map)
+        centre = layouts.column(self.notes, self.map, grow=self.map)
         centre.setSpacing(0)
-        self.setCentralWidget(controls.panel(centre))
-        left = controls.padded(
-            controls.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
+        self.setCentralWidget(layouts.panel(centre))
+        left = layouts.padded(
+            layouts.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
         )
         left.setSpacing(10)
         self.capacity, self.solver, self.arcs = CapacityPanel(workspace), SolverPanel(workspace), ArcPanel(workspace)
@@ -79,10 +80,10 @@ class MainWindow(QMainWindow):
             "Compare": self.compare,
             "Arcs": self.arcs,
         }
-        self.tabs = controls.tabs("Panels", {title: controls.scrolling(page) for title, page in pages.items()})
+        self.tabs = layouts.tabs("Panels", {title: layouts.scrolling(page) for title, page in pages.items()})
         self.search = SearchView(workspace, self.menus.actions)
         contents = {
-            _Area.LeftDockWidgetArea: ("&Network panel", controls.scrolling(controls.panel(left))),
+            _Area.LeftDockWidgetArea: ("&Network panel", layouts.scrolling(layouts.panel(left))),
             _Area.RightDockWidgetArea: ("&Beliefs and results panel", self.tabs),
             _Area.BottomDockWidgetArea: ("&Search panel", self.search),
         }
@@ -129,12 +130,12 @@ class MainWindow(QMainWindow):
 
     def _show_answer(self) -> None:
         if not self.solver.isVisible() and not self.compare.isVisible():
-            controls.bring_forward(self.answer)
+            layouts.bring_forward(self.answer)
 
     def _show_stored(self) -> None:
         result = self.workspace.solving.fresh
         if result and result.stored and not self.workspace.document.undo_stack.count():
-            controls.bring_forward(self.answer)
+            layouts.bring_forward(self.answer)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.values import Ints
-from choquet_gui.widgets import controls, tables
+from choquet_gui.widgets import controls, layouts, tables
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 
 _MOST_ROWS = 2000
@@ -28,9 +29,9 @@ class LabelTable(QWidget):
         self.heading.setWordWrap(False)
         self.labels: Ints = np.zeros(0, dtype=np.int64)
         self._shown: object = None
-        self.setLayout(controls.column(self.heading, self.table))
+        self.setLayout(layouts.column(self.heading, self.table))
         self.table.selectionModel().selectionChanged.connect(self._pick)
-        controls.Follow(self, self._refresh, self._playback.moved, workspace.document.selected)
+        Follow(self, self._refresh, self._playback.moved, workspace.document.selected)
 
     def _pick(self) -> None:
         if rows := self.table.selected_block()[0]:

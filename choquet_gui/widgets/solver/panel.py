@@ -10,8 +10,9 @@ from choquet_gui.core.analysis.narration import effort, progress_text
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, Options, Progress
-from choquet_gui.widgets import controls, tables
+from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, Options
+from choquet_gui.widgets import controls, layouts, tables
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.solving import prepare, same_problem
 from choquet_gui.widgets.state.workspace import Workspace
 from choquet_gui.widgets.workers import Job
@@ -35,10 +36,6 @@ _RACE_COLUMNS = (
     ("Labels", "Labels generated"),
     ("ms", "Milliseconds, heuristics included"),
 )
-
-
-def describe(progress: object) -> str:
-    return progress_text(progress) if isinstance(progress, Progress) else str(progress or "")
 
 
 def _race(instance: Instance, options: Options, job: Job) -> list[tuple[Any, ...]]:
@@ -96,7 +93,7 @@ class SolverPanel(QWidget):
         )
         self.race = tables.Table("Algorithms compared")
         self._raced: Instance | None = None
-        fields = controls.form({"Algorithm": self._algorithm})
+        fields = layouts.form({"Algorithm": self._algorithm})
         fields.addRow(self._about)
         fields.addRow("Probability vector", self._bound)
         for name, entry in self._numbers.items():
@@ -110,18 +107,16 @@ class SolverPanel(QWidget):
             fields,
             self._rule_1,
             self._rule_2,
-            controls.row(self._solve, self._cancel),
+            layouts.row(self._solve, self._cancel),
             self._progress,
             race,
             self.race,
         )
-        self.setLayout(controls.padded(controls.column(*parts, grow=self.race)))
+        self.setLayout(layouts.padded(layouts.column(*parts, grow=self.race)))
         self.race.rows.fill(_RACE_COLUMNS, 0, self.race.rows.row)
         self.race.fit_columns(stretch=0)
-        controls.Follow(self, self._show_options, self._solving.options_changed)
-        controls.Follow(
-            self, self._show_progress, workspace.jobs.changed, self._solving.changed, workspace.document.changed
-        )
+        Follow(self, self._show_options, self._solving.options_changed)
+        Follow(self, self._show_progress, workspace.jobs.changed, self._solving.changed, workspace.document.changed)
 
     def _set_number(self, name: str, text: str) -> None:
         title, factor, _ = _NUMBERS[name]
@@ -154,7 +149,7 @@ class SolverPanel(QWidget):
         job, result = self._workspace.jobs.on("solve"), self._solving.fresh
         self._cancel.setEnabled(job is not None)
         if job:
-            self._progress.setText(f"Solving. {describe(job.progress)}")
+            self._progress.setText(f"Solving. {progress_text(job.progress)}")
         else:
             self._progress.setText(effort(result.solution) if result and not result.stored else "")
         if self._raced and not same_problem(self._raced, self._workspace.document.instance):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.records import NONE
 from choquet_gui.core.search.trace import Trace
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -141,8 +141,8 @@ class CostSpacePlot(Plot):
 
 def search_plots(workspace: Workspace) -> QWidget:
     space = CostSpacePlot(workspace)
-    axes = controls.row(controls.caption("x"), space.choices[0], controls.caption("y"), space.choices[1])
-    layout = controls.row(BoundsPlot(workspace), SizesPlot(workspace), controls.column(space, axes, grow=space))
+    axes = layouts.row(controls.caption("x"), space.choices[0], controls.caption("y"), space.choices[1])
+    layout = layouts.row(BoundsPlot(workspace), SizesPlot(workspace), layouts.column(space, axes, grow=space))
     for at in range(3):
         layout.setStretch(at, 1)
-    return controls.panel(layout)
+    return layouts.panel(layout)

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QSplitter,
 
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.search.options import TRACE_LIMIT
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.map.pens import font
+from choquet_gui.widgets.observing import Follow, PaletteWatch
 from choquet_gui.widgets.solver.labels import LabelTable
 from choquet_gui.widgets.solver.plots import search_plots
 from choquet_gui.widgets.solver.timeline import Timeline
@@ -39,19 +40,19 @@ class SearchView(QWidget):
         self.open, self.closed = LabelTable(workspace, "OPEN"), LabelTable(workspace, "CLOSED")
         self.tree = SearchTree(workspace)
         pages = {
-            "Labels": controls.panel(controls.row(self.open, self.closed)),
+            "Labels": layouts.panel(layouts.row(self.open, self.closed)),
             "Search tree": self.tree,
             "Plots": search_plots(workspace),
         }
-        views = controls.tabs("Views of the search", pages)
+        views = layouts.tabs("Views of the search", pages)
         below = QSplitter()
         below.addWidget(self.outline)
         below.addWidget(views)
         below.setCollapsible(1, False)
-        self.setLayout(controls.padded(controls.column(self.timeline, self.sentence, below, grow=below), 4))
+        self.setLayout(layouts.padded(layouts.column(self.timeline, self.sentence, below, grow=below), 4))
         solving = workspace.solving
-        follow = controls.Follow(self, self._refresh, self._playback.moved, solving.changed, solving.options_changed)
-        controls.PaletteWatch(self, follow.ask)
+        follow = Follow(self, self._refresh, self._playback.moved, solving.changed, solving.options_changed)
+        PaletteWatch(self, follow.ask)
 
     def _refresh(self) -> None:
         trace, step, result = self._playback.trace, self._playback.step, self._workspace.solving.result

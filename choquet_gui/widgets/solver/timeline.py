@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu, QSlider, QStyle, QToolButton, QWidget
 
-from choquet_gui.widgets import controls
+from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.map import pens
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.playback import SPEEDS, Playback
 from choquet_gui.widgets.theme import Theme, icon
 
@@ -74,8 +75,8 @@ class Timeline(QWidget):
         menu.addActions([actions[name] for name in ("next_incumbent", "next_pruning", "next_at_node")])
         jump.setMenu(menu)
         buttons = (controls.action_button(actions[name]) for name in ("first", "back", "play", "forward", "last"))
-        self.setLayout(controls.row(*buttons, self.scrubber, self._count, jump, speed, grow=self.scrubber))
-        controls.Follow(self, self._refresh, playback.moved)
+        self.setLayout(layouts.row(*buttons, self.scrubber, self._count, jump, speed, grow=self.scrubber))
+        Follow(self, self._refresh, playback.moved)
 
     def _refresh(self) -> None:
         playback = self._playback

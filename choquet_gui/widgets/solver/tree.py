@@ -10,6 +10,7 @@ from choquet_gui.core.analysis import narration
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.core.search.records import NONE
 from choquet_gui.widgets import controls
+from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 from choquet_gui.widgets.tables import ROOT, Index, Role
 from choquet_gui.widgets.theme import Theme
@@ -100,7 +101,7 @@ class SearchTree(QTreeView):
             self.setColumnWidth(column, width)
         self.selectionModel().currentChanged.connect(self._pick)
         self._playback.loaded.connect(self._labels.load)
-        controls.Follow(self, self._refresh, self._playback.moved)
+        Follow(self, self._refresh, self._playback.moved)
 
     def _pick(self, index: QModelIndex) -> None:
         if index.isValid() and not self._following:

@@ -104,10 +104,9 @@ class Solving(QObject):
             changes = {"rule_1": None, "rule_2": True} | changes
         try:
             self.options = replace(self.options, **changes)
-            self.own_options = replace(
-                self.own_options,
-                **(changes | {"algorithm": self.options.algorithm} if "rule_2" in changes else changes),
-            )
+            # A rule is switched for one algorithm, which then becomes the user's own too.
+            switched = {"algorithm": self.options.algorithm} if changes.keys() & {"rule_1", "rule_2"} else {}
+            self.own_options = replace(self.own_options, **changes | switched)
         except ChoquetError as error:
             self.refused.emit(str(error))
         self.options_changed.emit()

@@ -1,0 +1,15 @@
+"""How long work that has no partial result is abandoned."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+Tick: TypeAlias = Callable[[], None]
+"""Called often during such work. It may raise :class:`Cancelled`."""
+
+
+class Cancelled(Exception):
+    """The caller no longer wants the result."""
+
+
+def no_tick() -> None:
+    """For callers who never cancel."""
