@@ -119,7 +119,9 @@ def test_fast_search_equals_algorithm_2_on_grids(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_fast_search_equals_enumeration_after_failed_trials(seed):
+def test_fast_search_equals_enumeration_after_failed_trials(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr("choquet_gui.core.search.fast.search._BEAM_FROM", 0)
     costs = np.random.default_rng(seed).dirichlet(np.ones(6), 32)
     tails = np.arange(32) // 2
     instance = core.Instance.from_arrays(tails, tails + 1, costs, 0, [16], {"kind": "worst_case"})

@@ -25,16 +25,23 @@ def algorithm_2(problem: Problem, store: Store, until_step: int) -> int:
             _generate(problem, store)
         else:
             label = labels.dequeue(store)
-            if store.labels[label]["status"] != OPEN:
+            if store.labels[label]["status"] != OPEN or _beam_is_full(problem, store, label):
                 continue
             _expand(problem, store, label)
         labels.end_step(store, until_step)
 
 
 @kernel_step
+def _beam_is_full(problem: Problem, store: Store, label: int) -> bool:
+    # The count starts from NONE, that is -1.
+    return bool(0 < problem.rules.beam <= store.nodes[store.labels[label]["node"]]["expansions"] + 1)
+
+
+@kernel_step
 def _expand(problem: Problem, store: Store, label: int) -> None:
     state = store.state[0]
     store.labels[label]["status"] = CLOSED
+    store.nodes[store.labels[label]["node"]]["expansions"] += 1
     state["current"], state["cursor"] = label, 0
     state["expanded"] += 1
     labels.record(store, Event.EXPANDED, label, NONE)

@@ -49,12 +49,16 @@ class Estimates(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """``scan_limit`` caps the labels that Rule 1 looks at. No loop dearer than ``longest_loop`` survives Rule 2."""
+    """``scan_limit`` caps the labels that Rule 1 looks at. No loop dearer than ``longest_loop`` survives Rule 2.
+
+    A ``beam`` above zero expands no more labels than that at any node. It finds good paths and proves nothing.
+    """
 
     rule_1: bool
     rule_2: bool
     scan_limit: int
     longest_loop: float
+    beam: int
     gap: float
 
 

@@ -53,7 +53,7 @@ LABEL = _layout(
     left="i4",  # in the heap of labels that wait at a closed node
     right="i4",
 )
-NODE = _layout(kept="i4", closer="i4", waiting="i4")
+NODE = _layout(kept="i4", closer="i4", waiting="i4", expansions="i4")
 ENTRY = _layout(key="f8", item="i8")
 LOG_ROW = _layout(incumbent="f8", step="i4", event="i4", label="i4", other="i4")
 STATE = _layout(

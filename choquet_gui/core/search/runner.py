@@ -30,7 +30,7 @@ COUNTS = {
 
 
 def rules(options: Options, scan_limit: int = UNLIMITED, longest_loop: float = math.inf) -> Rules:
-    return Rules(options.uses_rule_1, bool(options.rule_2), scan_limit, longest_loop, float(options.gap))
+    return Rules(options.uses_rule_1, bool(options.rule_2), scan_limit, longest_loop, 0, float(options.gap))
 
 
 def grown(array: NDArray[Any], rows: int) -> NDArray[Any]:

@@ -105,7 +105,9 @@ class Solving(QObject):
         try:
             self.options = replace(self.options, **changes)
             # A rule is switched for one algorithm, which then becomes the user's own too.
-            switched: dict[str, Any] = {"algorithm": self.options.algorithm} if changes.keys() & {"rule_1", "rule_2"} else {}
+            switched: dict[str, Any] = (
+                {"algorithm": self.options.algorithm} if changes.keys() & {"rule_1", "rule_2"} else {}
+            )
             self.own_options = replace(self.own_options, **changes | switched)
         except ChoquetError as error:
             self.refused.emit(str(error))

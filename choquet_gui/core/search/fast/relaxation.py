@@ -110,11 +110,18 @@ class Relaxation:
         self.watch.report(self.incumbent, self.lower, 0)
         return costs
 
-    def learn_from_trial(self, arcs: Ints, lower: float, labels: int) -> None:
-        """Take over the incumbent and the bound of a label search that was given up."""
+    def take_path(self, arcs: Ints) -> None:
+        """Adopt the best path of a label search, which began from our incumbent."""
         self.best_arcs, self.best_costs = arcs, self.instance.path_costs(arcs)
-        self.incumbent, self.lower = min(self.incumbent, self.instance.value(self.best_costs)), lower
-        self.rounds.append(Round(arcs, self.incumbent, self.incumbent, lower, len(self.graph.heads), labels))
+        self.incumbent = min(self.incumbent, self.instance.value(self.best_costs))
+
+    def end_trial(self, lower: float, labels: int) -> None:
+        """Record a label search that was given up, with the bound that it had reached."""
+        assert self.best_arcs is not None
+        self.lower = min(lower, self.incumbent)
+        self.rounds.append(
+            Round(self.best_arcs, self.incumbent, self.incumbent, self.lower, len(self.graph.heads), labels)
+        )
 
     def shrink(self) -> bool:
         """Reduce the graph under the best plane, and say whether a path is left."""

@@ -27,9 +27,12 @@ class _Effort(NamedTuple):
     scan_limit: int = 4
 
     def raised(self, rule_1_pays: bool) -> "_Effort":
-        return _Effort(5 * self.steps, self.fresh_planes * 3 // 2, self.scan_limit * (4 if rule_1_pays else 1))
+        scan_limit = 4 * self.scan_limit if rule_1_pays else max(1, self.scan_limit // 4)
+        return _Effort(4 * self.steps, self.fresh_planes * 9 // 5, scan_limit)
 
 
+_BEAM_FROM = 16_000
+"""A failed trial of this many steps is followed by a beam search, as a better incumbent shrinks the graph."""
 _MOST_PLANES = 160
 """A trial with this many planes runs to its end."""
 
@@ -50,9 +53,14 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
             run = trial.run
             return Outcome("auto", trial.best_arcs(), trial.lower, stopped_by, p, run, known.rounds, trial.shortcuts)
         made, dominated = int(trial.run.state["generated"]), int(trial.run.state["rule_1"])
-        known.learn_from_trial(trial.best_arcs(), trial.lower, made)
         planes = np.vstack([planes, fitting.fitted_planes(known, trial.graph, trial.run.store, effort.fresh_planes)])
-        stopped_by, effort = known.reason_to_stop(), effort.raised(200 * dominated > made)
+        known.take_path(trial.best_arcs())
+        if effort.steps >= _BEAM_FROM and known.shrink():
+            beam = _LabelSearch(known, planes, 1, 0)
+            made += beam.run_as_beam(effort.steps)
+            known.take_path(beam.best_arcs())
+        known.end_trial(trial.lower, made)
+        stopped_by, effort = known.reason_to_stop(), effort.raised(50 * dominated > made)
     return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds)
 
 
@@ -70,6 +78,15 @@ class _LabelSearch:
         problem = Problem(graph.outgoing, graph.role, graph.start, known.criterion, estimates, rules)
         self.run = runner.Runner(algorithm_2, problem, known.options, known.watch, log_rows)
         self.run.carry_over(known.incumbent, known.lower, len(known.rounds))
+
+    def run_as_beam(self, steps: int) -> int:
+        """Spread about so many steps over all nodes, to find a good path. Returns the labels made."""
+        problem = self.run.problem
+        self.run.problem = problem._replace(
+            rules=problem.rules._replace(beam=1 + steps // len(self.graph.heads), gap=0.0)
+        )
+        self.run.run(None)
+        return int(self.run.state["generated"])
 
     @property
     def lower(self) -> float:
