@@ -91,7 +91,9 @@ def _paper(size: int, scenarios: int, density: float, random: np.random.Generato
     others = np.concatenate([np.sort(row) for row in rows])
     heads = (others + (others >= tails)).astype(np.int32)
     costs = random.integers(0, 101, (len(tails), scenarios), dtype=np.int8).astype(np.float64)
+    # Round a circle, with the goal opposite the start.
     turn = np.arange(size) * (2 * math.pi / size)
+    turn[[size // 2, -1]] = turn[[-1, size // 2]]
     return _Drawn(tails, heads, costs, (25 * size * np.column_stack([-np.cos(turn), np.sin(turn)])).round(2), 100)
 
 

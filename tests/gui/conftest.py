@@ -5,12 +5,21 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
+from choquet_gui.core.search import solver
+from choquet_gui.core.search.options import ALGORITHMS
 from choquet_gui.widgets.shell.window import MainWindow
 from tests.gui.user import User
 
 
+@pytest.fixture(scope="session")
+def compiled():
+    """Otherwise an animation could play to its end while a test waits for the first compilation."""
+    for algorithm in ALGORITHMS:
+        solver.warm_up(algorithm)
+
+
 @pytest.fixture
-def user(qtbot):
+def user(qtbot, compiled):
     """At a new window with an empty document. Fails a test that leaves a thread, a dialog or a window behind."""
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     threads = set(threading.enumerate())
