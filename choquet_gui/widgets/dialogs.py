@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.widgets import layouts, settings, workers
+from choquet_gui.widgets import figures, layouts, settings, workers
 
 Role = QMessageBox.ButtonRole
 _crash_shown = False
@@ -130,6 +130,18 @@ def files_to_open(parent: QWidget, title: str, patterns: str, several: bool = Fa
     dialog = QFileDialog(parent, title, str(settings.store().value("folder", "")), f"{patterns};;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
     return _choose(dialog)
+
+
+def export_figure(parent: QWidget, title: str, stem: str, write: Callable[[Path], None]) -> Path | None:
+    """Ask where, write it, and return the file if that went well. Figures are painted, so no worker can do this."""
+    path = file_to_write(parent, title, stem, figures.KINDS)
+    if path is not None:
+        try:
+            write(path)
+        except ChoquetError as error:
+            warn(parent, title, str(error))
+            return None
+    return path
 
 
 def file_to_write(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:

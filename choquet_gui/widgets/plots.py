@@ -10,7 +10,6 @@ from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QRectF, QSize, Qt, 
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
-from choquet_gui.core.errors import ChoquetError
 from choquet_gui.widgets import controls, dialogs, figures, layouts
 from choquet_gui.widgets.map.pens import font
 from choquet_gui.widgets.observing import Follow, PaletteWatch
@@ -113,8 +112,8 @@ class Plot(QWidget):
         item.setPos(x, y)
         self.axes.addItem(item, ignoreBounds=True)
 
-    def marker(self, x: float, angle: int = 90) -> Any:
-        item = pg.InfiniteLine(x, angle, pen=pg.mkPen(self.theme.ink, style=Qt.PenStyle.DashLine))
+    def marker(self, x: float) -> Any:
+        item = pg.InfiniteLine(x, pen=pg.mkPen(self.theme.ink, style=Qt.PenStyle.DashLine))
         self.axes.addItem(item, ignoreBounds=True)
         return item
 
@@ -154,11 +153,7 @@ class Plot(QWidget):
             self._redraw()
 
     def save(self) -> None:
-        if path := dialogs.file_to_write(self, "Export plot", self.title, figures.KINDS):
-            try:
-                self.write(path)
-            except ChoquetError as error:
-                dialogs.warn(self, "Export plot", str(error))
+        dialogs.export_figure(self, "Export plot", self.title, self.write)
 
     def _menu(self, at: QPoint) -> None:
         menu = QMenu(self)

@@ -9,6 +9,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import probabilities
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import pair_keys
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, show, show_vector
 
@@ -119,9 +120,7 @@ def join(instance: Instance, tail: int, head: int) -> list[int]:
         return direct
     usable = np.flatnonzero(network.through[network.tails] | (network.tails == tail))
     usable = usable[np.argsort(mean[usable], kind="stable")]
-    usable = usable[
-        np.unique(network.tails[usable].astype(np.int64) << 32 | network.heads[usable], return_index=True)[1]
-    ]
+    usable = usable[np.unique(pair_keys(network.tails[usable], network.heads[usable]), return_index=True)[1]]
     graph = csr_array((mean[usable], (network.tails[usable], network.heads[usable])), shape=(network.node_count,) * 2)
     before = csgraph.dijkstra(graph, indices=tail, return_predecessors=True)[1]
     if before[head] < 0:

@@ -13,7 +13,7 @@ from choquet_gui.core.model import geometry, values
 from choquet_gui.core.model.capacity_kinds import Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance, read_scenarios
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, pair_keys
 from choquet_gui.core.model.values import Floats, Ints
 
 
@@ -132,7 +132,7 @@ def _network(source: Source, rows: Ints, costs: Floats, reading: Reading) -> Net
     placed = ~np.isnan(xy[:, 0])
     if placed.any() and not placed.all():
         reading.remarks.append(f"Nodes without coordinates, placed near their neighbours: {(~placed).sum():,}.")
-    if parallel := len(ends) - len(np.unique(ends[:, 0].astype(np.int64) << 32 | ends[:, 1])):
+    if parallel := len(ends) - len(np.unique(pair_keys(ends[:, 0], ends[:, 1]))):
         reading.remarks.append(f"Arcs that run parallel to another, all kept: {parallel:,}.")
     shapes = _shapes(source, rows, xy[ends[:, 0]], reading) if placed.any() else {}
     both = np.flatnonzero((reading.options.two_way | np.isin(rows, list(source.two_way))) & (ends[:, 0] != ends[:, 1]))

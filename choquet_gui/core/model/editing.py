@@ -22,7 +22,7 @@ from choquet_gui.core.model.edits import (
     SetFields,
 )
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS, arc_rows, node_rows, objects
+from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS, arc_rows, node_rows, objects, pair_keys
 from choquet_gui.core.model.values import Floats, Ints
 
 PAINTS = {"multiply": "Multiply by", "add": "Add", "set": "Set to"}
@@ -75,8 +75,8 @@ def reverse_arcs(instance: Instance, arcs: Ints) -> Edit:
 
 def add_opposites(instance: Instance, arcs: Ints) -> Edit:
     network = instance.network
-    pairs = network.tails.astype(np.int64) << 32 | network.heads
-    arcs = arcs[~np.isin(network.heads[arcs].astype(np.int64) << 32 | network.tails[arcs], pairs)]
+    pairs = pair_keys(network.tails, network.heads)
+    arcs = arcs[~np.isin(pair_keys(network.heads[arcs], network.tails[arcs]), pairs)]
     if not len(arcs):
         raise ChoquetError("The selected arcs already run both ways.")
     rows = arc_rows(network.heads[arcs], network.tails[arcs], network.costs[arcs], _reversed_shapes(instance, arcs))

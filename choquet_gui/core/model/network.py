@@ -62,6 +62,11 @@ def build_adjacency(node_count: int, tails: Ints, heads: Ints, costs: Floats) ->
     )
 
 
+def pair_keys(tails: Ints, heads: Ints) -> Ints:
+    """A number for each arc, which only its parallel arcs share."""
+    return tails.astype(np.int64) << 32 | heads
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A read-only view."""
     view = array.view()

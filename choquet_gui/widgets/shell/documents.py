@@ -152,9 +152,12 @@ class Documents(QObject):
         result = self._workspace.solving.fresh
         if not self._write(path, result.solution if result and result.stored else None):
             return False
+        self._mark_saved(path)
+        return True
+
+    def _mark_saved(self, path: Path) -> None:
         self._document.undo_stack.setClean()
         self._attach(path, _stamp(path))
-        return True
 
     def _write(self, path: Path, solution: Solution | None) -> bool:
         instance = self._document.instance
@@ -169,5 +172,4 @@ class Documents(QObject):
         result = self._workspace.solving.fresh
         path = result and dialogs.file_to_write(self._window, "Export solved instance", f"{self.stem} solved", _KIND)
         if result and path and self._write(path, result.solution) and path.absolute() == self.path:
-            self._document.undo_stack.setClean()
-            self._attach(path, _stamp(path))
+            self._mark_saved(path)

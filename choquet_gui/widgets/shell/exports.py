@@ -9,7 +9,6 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QProgressDialog
 
 from choquet_gui.core.analysis.narration import Narrator
-from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import geojson, gif, networks, trace_json
 from choquet_gui.widgets import dialogs, figures
 from choquet_gui.widgets.dialogs import attempt
@@ -71,13 +70,12 @@ class Exports(QObject):
 
     def map(self) -> None:
         view = self._view
-        if path := dialogs.file_to_write(view, "Export map", self._files.stem, figures.KINDS):
-            try:
-                figures.write(path, view.size(), lambda painter: view.picture.paint(painter, view.marks()))
-            except ChoquetError as error:
-                dialogs.warn(view, "Export map", str(error))
-            else:
-                self._files.announced.emit(f"Wrote {path.name}")
+
+        def write(path: Path) -> None:
+            figures.write(path, view.size(), lambda painter: view.picture.paint(painter, view.marks()))
+
+        if written := dialogs.export_figure(view, "Export map", self._files.stem, write):
+            self._files.announced.emit(f"Wrote {written.name}")
 
     def animation(self) -> None:
         result, title = self._workspace.solving.fresh, "Export animation"

@@ -33,14 +33,17 @@ class Sources(QObject):
         """An instance file is opened; anything else is imported."""
         if paths and networks.is_instance_file(paths[0]):
             self._files.open(paths[0])
-        elif paths and (instance := self._import(paths, "Import")):
-            self._files.adopt(Opened(instance), saved=False)
+        else:
+            self._import_network(paths)
 
     def choose_instance(self) -> None:
         self.open_any(dialogs.files_to_open(self._window, "Open", "Instances (*.json)"))
 
     def choose_network(self) -> None:
         paths = dialogs.files_to_open(self._window, "Import network", f"Networks ({networks.PATTERNS})", several=True)
+        self._import_network(paths)
+
+    def _import_network(self, paths: Sequence[Path]) -> None:
         if paths and (instance := self._import(paths, "Import")):
             self._files.adopt(Opened(instance), saved=False)
 

@@ -151,8 +151,9 @@ class Solving(QObject):
         self._jobs.start("solve", "Solving", partial(_search, self._running_on, self.options, trace_limit), done)
 
     def _solve_live(self) -> None:
-        blocked = any(finding.blocks for finding in validation.quick_findings(self._document.instance))
-        if self.live and not blocked and not self.fresh and not self.running:
+        if not self.live or self.fresh or self.running:
+            return
+        if not any(finding.blocks for finding in validation.quick_findings(self._document.instance)):
             self._start(0)
 
     def _forget(self) -> None:
