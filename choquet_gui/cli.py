@@ -146,7 +146,7 @@ def _summary(instance: Instance, solution: Solution) -> str:
             f"Certainty equivalent: {show(solution.certainty_equivalent or 0, 9)}",
             f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
         ]
-    return "\n".join([*lines, narration.effort(solution)])
+    return "\n".join(filter(None, [*lines, narration.tie_text(solution), narration.effort(solution)]))
 
 
 def _check(given: argparse.Namespace) -> int:

@@ -11,6 +11,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
+FAULTS = ROOT / "tests" / "data" / "faults"
 NETWORKS = Path(os.environ.get("CHOQUET_NETWORKS", ROOT.parent / "shared" / "networks"))
 CAPACITY_KINDS = ["table", "plausibility", "distortion", "cvar", "contamination", "intervals", "owa", "worst_case"]
 

@@ -2,9 +2,11 @@
 
 import heapq
 import itertools
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.outcome import core_vector
+from choquet_gui.core.search.records import TIE
 
 SECONDS_EACH = 2.0
 MEMORY_EACH = 2**28
@@ -35,9 +38,8 @@ class Limited:
     seconds: float = SECONDS_EACH
 
     def __call__(self, instance: Instance) -> Solution:
-        solution = solver.solve(
-            instance, time_limit=self.seconds, memory_limit=MEMORY_EACH, should_stop=self.should_stop
-        )
+        options = Options(time_limit=self.seconds, memory_limit=MEMORY_EACH)
+        solution, _ = solver.unchecked(instance, options, should_stop=self.should_stop)
         if self.should_stop():
             raise Cancelled
         return solution
@@ -69,41 +71,54 @@ def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
             yield Route.of(instance, kind, name, found.arcs, found.status == "optimal")
 
 
+class _Part(NamedTuple):
+    """The paths that begin with a prefix and then avoid some arcs."""
+
+    prefix: list[int]
+    banned: list[int]
+
+
 def next_best(instance: Instance, best: Solution, count: int, solve: Limited) -> Iterator[Route]:
     """The loopless paths that follow the best by ψ, by Lawler's partition.
 
-    A part holds the paths that begin with a prefix and then avoid some arcs. It is solved only once a cheap bound
-    on it is the least of all.
+    A part is solved only once a cheap bound on it is the least of all. Of paths that tie, the cheapest in total
+    comes first, so none comes before one that dominates it. Those on which w overflows come last, in no proved order.
     """
     assert best.arcs is not None
-    bound, tie = _part_bound(instance), itertools.count()
-    parts: list[tuple[float, int, list[int], list[int], list[int] | None]] = []
+    bound, order = _part_bound(instance), itertools.count()
+    waiting: list[tuple[float, int, _Part]] = []
+    solved: list[tuple[Route, _Part]] = []
     proved, deadline = best.status == "optimal", time.monotonic() + 5 * solve.seconds
 
-    def split(path: list[int], fixed: int, banned: list[int]) -> None:
-        for at in range(fixed, len(path)):
-            avoided = [path[at], *(banned if at == fixed else [])]
-            heapq.heappush(parts, (bound(path[:at], avoided), next(tie), path[:at], avoided, None))
+    def split(path: list[int], whole: _Part) -> None:
+        for at in range(len(whole.prefix), len(path)):
+            part = _Part(path[:at], [path[at], *(whole.banned if at == len(whole.prefix) else [])])
+            if (least := bound(part)) is not None:
+                heapq.heappush(waiting, (least, next(order), part))
 
-    split(best.arcs, 0, [])
-    rank = 2
-    while parts and rank < count + 2 and parts[0][0] < np.inf:
-        _, _, prefix, banned, path = heapq.heappop(parts)
-        if path is not None:
-            yield Route.of(instance, "next", f"Rank {rank} by ψ", path, proved)
-            split(path, len(prefix), banned)
-            rank += 1
-        elif time.monotonic() > deadline:
-            proved = False
-        else:
-            smaller, arcs = _part(instance, prefix, banned)
+    def cutoff() -> float:
+        return min((route.value for route, _ in solved), default=math.inf) * (1 + TIE)
+
+    split(best.arcs, _Part([], []))
+    for rank in range(2, count + 2):
+        while waiting and waiting[0][0] <= cutoff() and time.monotonic() <= deadline:
+            part = heapq.heappop(waiting)[2]
+            smaller, arcs = _part(instance, *part)
             found = solve(smaller)
             proved &= found.status != "limit"
-            if found.arcs is not None and found.value is not None:
-                heapq.heappush(parts, (found.value, next(tie), prefix, banned, prefix + arcs[found.arcs[1:]].tolist()))
+            if found.arcs is not None:
+                solved.append((Route.of(instance, "next", "", part.prefix + arcs[found.arcs[1:]].tolist()), part))
+        if not solved:
+            return
+        tied = [at for at, (route, _) in enumerate(solved) if route.value <= cutoff()]
+        proved &= not (waiting and waiting[0][0] <= cutoff()) and (cutoff() < math.inf or len(tied) == 1)
+        route, part = solved.pop(min(tied, key=lambda at: math.fsum(solved[at][0].costs)))
+        yield replace(route, name=f"Rank {rank} by ψ", proved=proved)
+        split(route.arcs, part)
 
 
-def _part_bound(instance: Instance) -> Callable[[list[int], list[int]], float]:
+def _part_bound(instance: Instance) -> Callable[[_Part], float | None]:
+    """A bound on the ψ of a part's paths, or None if it plainly has none."""
     network, graph = instance.network, Graph.of(instance)
     plane: Floats = np.zeros(len(instance.scenarios) + 1)
     options = Options(time_limit=SECONDS_EACH)
@@ -112,14 +127,18 @@ def _part_bound(instance: Instance) -> Callable[[list[int], list[int]], float]:
         relaxation = Relaxation(instance, options, Watch(options))
         relaxation.run(p)
         plane = relaxation.best_plane
-    remaining, out = graph.tree(graph.weigh(plane)).distance, graph.outgoing
+    # At a scale where no distance overflows, so that infinity means a dead end.
+    scale = float(plane[:-1].max()) or 1.0
+    direction, out = plane[:-1] / scale, graph.outgoing
+    remaining = graph.tree(graph.weigh(direction)).distance
 
-    def bound(prefix: list[int], banned: list[int]) -> float:
-        nodes = instance.path_nodes(prefix)
-        arcs = [a for a in out.arc[out.first[nodes[-1]] : out.last[nodes[-1]]] if a not in banned]
+    def bound(part: _Part) -> float | None:
+        nodes = instance.path_nodes(part.prefix)
+        arcs = [a for a in out.arc[out.first[nodes[-1]] : out.last[nodes[-1]]] if a not in part.banned]
         arcs = [a for a in arcs if network.heads[a] not in nodes]
-        ways = (instance.path_costs(prefix) + network.costs[arcs]) @ plane[:-1] + remaining[network.heads[arcs]]
-        return float(ways.min(initial=np.inf) + plane[-1])
+        ways = (instance.path_costs(part.prefix) + network.costs[arcs]) @ direction + remaining[network.heads[arcs]]
+        least = float(ways.min(initial=math.inf))
+        return None if least == math.inf else scale * least + float(plane[-1])
 
     return bound
 

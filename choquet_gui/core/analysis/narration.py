@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from choquet_gui.core.analysis import routes
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.core.search.options import ALGORITHMS, Progress
-from choquet_gui.core.search.records import NONE, Event
+from choquet_gui.core.search.records import NONE, TIE, Event
 from choquet_gui.core.search.trace import NEVER, Trace
 
 STOPS = {
@@ -31,7 +32,7 @@ _LABEL_LINES = (
     ((Event.RULE_1,), "  Rule 1: prune it if a label there dominates it."),
     ((Event.INCUMBENT, Event.PATH_FOUND), "  At a goal, score it: a better path sets λ."),
     ((Event.OPENED,), "  Otherwise put it in OPEN."),
-    ((Event.ENDED,), "Stop when no OPEN label has a bound below λ."),
+    ((Event.TIE_SETTLED, Event.ENDED), "Stop when no OPEN label has a bound below λ."),
 )
 OUTLINES: dict[str, tuple[tuple[tuple[Event, ...], str], ...]] = {
     "2": _LABEL_LINES,
@@ -41,7 +42,7 @@ OUTLINES: dict[str, tuple[tuple[tuple[Event, ...], str], ...]] = {
         ((Event.EXPANDED,), "Otherwise expand it, and close its node."),
         ((Event.RULE_2, Event.DEAD_END), "  Prune a new label if its bound reaches λ."),
         ((Event.OPENED,), "  Otherwise it joins OPEN; at a closed node it waits."),
-        ((Event.ENDED,), "Stop when no open node has a bound below λ."),
+        ((Event.TIE_SETTLED, Event.ENDED), "Stop when no open node has a bound below λ."),
     ),
     "auto": (((Event.ROUND,), "First tighten the bounds by rounds of shortest paths."), *_LABEL_LINES),
 }
@@ -68,11 +69,23 @@ def verdict(solution: Solution) -> str:
         return "This path is optimal: no other has a lower ψ."
     why = STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
     if solution.gap is None:
-        return f"The search stopped because {why}."
+        return f"The search stopped because {why}, before it had a path whose ψ can be computed."
+    if solution.gap <= 2 * TIE:
+        return f"No path has a lower ψ, but the search stopped before it had settled any ties, because {why}."
     return (
         f"The search stopped because {why}. This is the best path so far; "
         f"no path has ψ below {show(solution.lower_bound or 0)} (a gap of {100 * solution.gap:.2g} %)."
     )
+
+
+def tie_text(solution: Solution) -> str:
+    """What is known of another path with the same ψ, or nothing."""
+    tie = solution.details.get("tied_with")
+    if not isinstance(tie, dict) or not isinstance(tie.get("costs"), list) or solution.costs is None:
+        return ""
+    if not all(isinstance(cost, int | float) for cost in tie["costs"]):
+        return ""
+    return routes.tie(np.array(solution.costs), np.array(tie["costs"]))
 
 
 def progress_text(progress: object) -> str:
@@ -111,6 +124,8 @@ class Narrator:
         event, label = Event(first["event"]), int(first["label"])
         if event == Event.ROUND:
             return self._round(step)
+        if event == Event.TIE_SETTLED:
+            return self._settling()
         if event == Event.ENDED:
             return self._ending()
         parts = [self._main(event, label, int(first["other"]), step)]
@@ -178,6 +193,16 @@ class Narrator:
         return (
             f"Round {step + 1}: {what}. The optimum lies between {show(one.lower)} and λ = {show(one.incumbent)}; "
             f"{one.arcs_left:,} arcs are still in play."
+        )
+
+    def _settling(self) -> str:
+        found, taken = (
+            show_vector(costs, 10, most=6)
+            for costs in (self._solution.details["tied_with"]["costs"], self._solution.costs or ())
+        )
+        return (
+            f"The search is over, and a tie is settled: a path with costs {taken} has the same ψ as {found}, "
+            "and is dearer in no scenario. It takes that path's place."
         )
 
     def _ending(self) -> str:

@@ -1,5 +1,6 @@
 """Routes with their figures, and the sentences that compare them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import pair_keys
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, show, show_vector
+from choquet_gui.core.search.records import TIE
 
 
 @dataclass(frozen=True)
@@ -45,22 +47,59 @@ def regrets(routes: Sequence[Route]) -> Floats:
     return (costs - costs.min(axis=0)).max(axis=1)
 
 
+def expected_cost(instance: Instance, route: Route) -> float:
+    return float(neutral_probabilities(instance.capacity) @ route.costs)
+
+
+def _apart(first: float, second: float) -> str:
+    """ "a against b", with enough digits for the two to differ."""
+    digits = next((digits for digits in range(4, 16) if show(first, digits) != show(second, digits)), 16)
+    return f"{show(first, digits)} against {show(second, digits)}"
+
+
+def _differences(first: Floats, second: Floats) -> Floats:
+    """Zero where they differ only by rounding."""
+    return np.where(np.isclose(first, second, rtol=TIE, atol=0), 0, first - second)
+
+
+def _greatest(scenarios: Sequence[str], ours: Floats, theirs: Floats, amounts: Floats, words: str) -> str:
+    """The scenario of the greatest amount above zero, and how many more there are."""
+    at, more = int(amounts.argmax()), int((amounts > 0).sum()) - 1
+    rest = f", and up to as much in {more} other scenario{'s' * (more > 1)}" if more else ""
+    said = words.format(show(amounts[at], 4))
+    return f"{said} in scenario “{scenarios[at]}” ({_apart(ours[at], theirs[at])}){rest}"
+
+
 def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> str:
-    p = neutral_probabilities(instance.capacity)
-    price, saved = float(p @ (robust.costs - neutral.costs)), neutral.costs - robust.costs
-    if np.allclose(robust.costs, neutral.costs, rtol=1e-12, atol=0):
-        return "Robustness is free here: this path also has the least expected cost."
-    at = int(saved.argmax())
-    paid = "nothing on average"
-    if price > 1e-9 * float(p @ robust.costs):
-        paid = (
-            f"{show(price, 4)} more on average ({show(float(p @ robust.costs), 4)} "
-            f"against {show(float(p @ neutral.costs), 4)})"
+    """What the path gains and what it loses beside the one of least expected cost."""
+    cautious = instance.capacity.concave and instance.disutility.convex
+    extra = _differences(robust.costs, neutral.costs)
+    if not extra.any():
+        least = "the least expected cost" if neutral.proved else "the least expected cost found so far"
+        return f"{'Robustness is free here: this' if cautious else 'This'} path also has {least}."
+    trade = [
+        _greatest(instance.scenarios, robust.costs, neutral.costs, amounts, words)
+        for amounts, words in ((-extra, "saves {}"), (extra, "costs {} more"))
+        if amounts.max() > 0
+    ]
+    ours, theirs = (expected_cost(instance, route) for route in (robust, neutral))
+    average = "On average it costs the same."
+    if price := float(_differences(np.array(ours), np.array(theirs))):
+        average = (
+            f"On average it costs {show(abs(price), 4)} {'more' if price > 0 else 'less'} ({_apart(ours, theirs)})."
         )
-    return (
-        f"Beside the path of least expected cost, robustness costs {paid} and saves {show(saved[at], 4)} "
-        f"in scenario “{instance.scenarios[at]}” ({show(robust.costs[at], 4)} against {show(neutral.costs[at], 4)})."
+    subject = "the robust path" if cautious and robust.proved else "this path"
+    attitude = (
+        "" if cautious else " These beliefs or this disutility favour a gamble, so this is no measure of caution."
     )
+    return f"Beside the path of least expected cost, {subject} {', but '.join(trade)}. {average}{attitude}"
+
+
+def tie(ours: Floats, theirs: Floats) -> str:
+    if len(ours) != len(theirs) or not (extra := _differences(theirs, ours)).any():
+        return "A different path ties with this one: it has the same costs."
+    worse = ", though it is cheaper in no scenario" if extra.min() >= 0 else ""
+    return f"A different path ties with this one: its costs {show_vector(theirs, 10)} have the same ψ{worse}."
 
 
 def reversal(instance: Instance, robust: Route, other: Route) -> str | None:
@@ -68,7 +107,7 @@ def reversal(instance: Instance, robust: Route, other: Route) -> str | None:
     shared = 0
     while shared < min(len(robust.arcs), len(other.arcs)) and robust.arcs[-1 - shared] == other.arcs[-1 - shared]:
         shared += 1
-    if not shared or other.value <= robust.value:
+    if not shared or other.value <= robust.value * (1 + TIE):
         return None
     ours, theirs = (instance.path_costs(route.arcs[:-shared]) for route in (robust, other))
     if instance.value(theirs) >= instance.value(ours):
@@ -82,9 +121,13 @@ def reversal(instance: Instance, robust: Route, other: Route) -> str | None:
     )
 
 
-def explanations(instance: Instance, found: Sequence[Route]) -> list[str]:
+def explanations(instance: Instance, found: Sequence[Route], known_tie: str = "") -> list[str]:
     """Why the first route wins, as far as the others show it."""
-    said = [price_of_robustness(instance, found[0], route) for route in found if route.kind == "expected"]
+    tied = (
+        one for one in found[1:] if one.arcs != found[0].arcs and abs(one.value - found[0].value) <= TIE * one.value
+    )
+    said = [known_tie] if known_tie else [tie(found[0].costs, one.costs) for one in tied if one.value < math.inf][:1]
+    said += [price_of_robustness(instance, found[0], route) for route in found if route.kind == "expected"]
     return said + [text for route in found[1:] if (text := reversal(instance, found[0], route))][:1]
 
 

@@ -67,6 +67,15 @@ class Disutility(ABC):
         """The cost up to which w is drawn."""
 
     @property
+    @abstractmethod
+    def steepness(self) -> float:
+        """The most that t w'(t) / w(t) can be: how many times w magnifies a relative error in a cost."""
+
+    def equivalent(self, costs: Floats, weights: Floats) -> float:
+        """The sure cost that is as bad as these, given their weights, which are above zero."""
+        return min(self.inverse(float(weights @ self(costs))), float(costs.max()))
+
+    @property
     def convex(self) -> bool:
         return self.concave_part() is None
 
@@ -92,6 +101,17 @@ class Power(Disutility):
         return f"its exponent, {self.exponent}, is below 1" if real(self.exponent) < 1 else None
 
     @property
+    def steepness(self) -> float:
+        return real(self.exponent)
+
+    def equivalent(self, costs: Floats, weights: Floats) -> float:
+        # In units of the dearest cost, w cannot overflow.
+        top = float(costs.max())
+        if weights @ self(costs) < math.inf or not top:
+            return super().equivalent(costs, weights)
+        return Power(self.exponent, top).equivalent(costs, weights)
+
+    @property
     def reach(self) -> float:
         return real(self.scale)
 
@@ -109,17 +129,36 @@ class Exponential(Disutility):
 
     def formula(self, costs: Floats) -> Floats:
         rate = real(self.rate)
-        return np.expm1(rate * costs / self.reach) / math.expm1(rate) if rate else costs / self.reach
+        if not rate:
+            return costs / self.reach
+        power, scale = rate * costs / self.reach, math.expm1(rate)
+        # The numerator overflows before the quotient does.
+        return np.where(power > LARGEST_RATE, np.exp(power - math.log(abs(scale))), np.expm1(power) / scale)
 
     def inverse(self, value: float) -> float:
         rate = real(self.rate)
         if not rate:
             return value * self.reach
         inner = value * math.expm1(rate)
+        if inner == math.inf:
+            return self.reach * (math.log(value) + math.log(math.expm1(rate))) / rate
         return self.reach * math.log1p(inner) / rate if inner > -1 else math.inf
 
     def concave_part(self) -> str | None:
         return f"its rate, {self.rate}, is negative" if real(self.rate) < 0 else None
+
+    @property
+    def steepness(self) -> float:
+        # Past this, w has overflowed.
+        return real(self.rate) + 711 if real(self.rate) > 0 else 1
+
+    def equivalent(self, costs: Floats, weights: Floats) -> float:
+        rate = real(self.rate) / self.reach
+        pivot = float(costs.max() if rate > 0 else costs.min())
+        if abs(rate) * pivot < 1:
+            return super().equivalent(costs, weights)
+        # Measured from the cost that counts most, so that w neither overflows nor levels off.
+        return pivot + math.log(weights @ np.exp(rate * (costs - pivot)) / weights.sum()) / rate
 
     @property
     def reach(self) -> float:
@@ -177,6 +216,12 @@ class Piecewise(Disutility):
             return None
         at = falls[0]
         return f"its slope falls from {slopes[at]:.4g} to {slopes[at + 1]:.4g} at cost {xs[at + 1]:g}"
+
+    @property
+    def steepness(self) -> float:
+        xs, ys, slopes = self.knots
+        with np.errstate(over="ignore"):
+            return float((xs[1:-1] * slopes[1:] / ys[1:-1]).max(initial=1))
 
     @property
     def reach(self) -> float:

@@ -211,7 +211,7 @@ class Instance:
         return self.capacity.integral(self.disutility(costs))
 
     def path_costs(self, arcs: Sequence[int] | Ints) -> Floats:
-        return np.asarray(self.network.costs[np.asarray(arcs, dtype=np.int64)].sum(axis=0))
+        return values.added_up(self.network.costs[np.asarray(arcs, dtype=np.int64)])
 
     def path_nodes(self, arcs: Sequence[int] | Ints) -> list[int]:
         """The nodes along a path that leaves the start."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
@@ -24,7 +25,7 @@ class Solution:
     """The ``solution`` block of a file, as an object. Without a path, the fields that describe one are None.
 
     ``details`` holds the rest of the block: the options, the probability vector, the label counts, the seconds
-    taken and, for status ``limit``, what stopped the search.
+    taken, a path known to tie and, for status ``limit``, what stopped the search.
     """
 
     status: str
@@ -42,8 +43,9 @@ class Solution:
     @classmethod
     def scored(cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility) -> "Solution":
         """A path with its figures, and no claim yet to be the best."""
-        value = v.integral(w(costs))
-        return cls("limit", "", path, arcs, costs.tolist(), value, None, min(w.inverse(value), float(costs.max())))
+        weights = v.weights_at(costs)
+        equivalent = w.equivalent(costs[weights > 0], weights[weights > 0])
+        return cls("limit", "", path, arcs, costs.tolist(), v.integral(w(costs)), None, equivalent)
 
     @classmethod
     def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
@@ -83,7 +85,7 @@ def read_solution(given: object, instance: Instance) -> Solution:
     else:
         values.record(block, "solution", "path", "arcs", "costs", "value")
         solution = replace(Solution.of_path(instance, _read_path(block, instance)), status=status, algorithm=algorithm)
-        _compare_figures(block, solution)
+        _compare_figures(block, solution, instance.disutility)
     bound = block.get("lower_bound")
     if bound is not None:
         bound = _figure(bound, "solution.lower_bound")
@@ -115,7 +117,11 @@ def _read_path(block: Mapping[str, Any], instance: Instance) -> list[int]:
     return arcs
 
 
-def _compare_figures(block: Mapping[str, Any], solution: Solution) -> None:
+def _agree(first: ArrayLike, second: ArrayLike, share: float) -> bool:
+    return np.allclose(first, second, rtol=share, atol=0)
+
+
+def _compare_figures(block: Mapping[str, Any], solution: Solution, w: Disutility) -> None:
     for key in ("costs", "value", "certainty_equivalent"):
         if block.get(key) is None and key == "certainty_equivalent":
             continue
@@ -124,7 +130,9 @@ def _compare_figures(block: Mapping[str, Any], solution: Solution) -> None:
             _figure(part, place) for part in (values.items(block[key], place) if key == "costs" else [block[key]])
         ]
         actual = np.atleast_1d(getattr(solution, key))
-        if len(stored) != len(actual) or not np.allclose(stored, actual, rtol=_AGREEMENT, atol=0):
+        # Where w is flat, many costs are equivalent.
+        flat = key == "certainty_equivalent" and stored[0] >= 0 and _agree(w(stored), w(actual), 1e-12)
+        if not flat and (len(stored) != len(actual) or not _agree(stored, actual, _AGREEMENT)):
             raise ChoquetError(
                 f"{place}: the file says {values.show_vector(stored)}, but the path gives {values.show_vector(actual)}."
             )

@@ -93,6 +93,11 @@ def reals(values: Iterable[Typed]) -> Floats:
     return np.array([real(value) for value in values], dtype=np.float64)
 
 
+def added_up(rows: Floats) -> Floats:
+    """A path's costs, added arc by arc as the searches do. Under a steep w another order could give another ψ."""
+    return rows.cumsum(axis=0)[-1] if len(rows) else np.zeros(rows.shape[1])
+
+
 def from_entry(entry: str, place: str) -> Typed:
     """What to store for text that a person typed: a fraction stays text, a decimal becomes a number."""
     result = number(entry, place)

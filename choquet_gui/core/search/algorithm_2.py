@@ -10,7 +10,7 @@ from choquet_gui.core.search import labels
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.labels import Problem, Store
 from choquet_gui.core.search.records import CLOSED, GOAL, NONE, OPEN, Event
-from choquet_gui.core.search.scoring import disutility, psi
+from choquet_gui.core.search.scoring import psi
 
 
 @kernel
@@ -47,7 +47,7 @@ def _expand(problem: Problem, store: Store, label: int) -> None:
     labels.record(store, Event.EXPANDED, label, NONE)
     if len(problem.estimates.completions) and not _follows_completion(problem, store, label):
         rest = problem.estimates.completions[store.labels[label]["node"]]
-        if labels.improve(problem, store, label, _psi_with(problem, store, label, rest)):
+        if labels.improve(problem, store, label, _psi_with(problem, store, label, rest, 1.0)):
             labels.record(store, Event.COMPLETED, label, NONE)
 
 
@@ -88,15 +88,18 @@ def _rule_2(problem: Problem, store: Store, new: int) -> bool:
     label, estimates, cutoff = store.labels[new], problem.estimates, store.state[0]["cutoff"]
     node, bound = label["node"], 0.0
     if estimates.proposition_1:
-        bound = disutility(problem.criterion.w, label["scalar"] + estimates.scalar[node])
+        bound = labels.proposition_1(problem, store, new)
     if len(estimates.offsets):
         bound = label["scalar"] + estimates.offsets[node, 0]
         if bound < cutoff:
             bound = _highest_plane(store.costs[new], estimates.slopes, estimates.offsets[node], store.heights)
+            store.state[0]["work"] -= estimates.slopes.size >> 6
     if bound < cutoff:
         least = math.inf
         for h in range(estimates.first[node], estimates.last[node]):
-            least = min(least, _psi_with(problem, store, new, estimates.vectors[h]))
+            if _under_ceiling(problem, store, new, estimates.vectors[h]):
+                shrink = problem.criterion.rounding.shrink
+                least = min(least, _psi_with(problem, store, new, estimates.vectors[h], shrink))
         bound = max(bound, least)
     label["bound"] = bound
     return bool(bound >= cutoff)
@@ -118,10 +121,21 @@ def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floa
 
 
 @kernel_step
-def _psi_with(problem: Problem, store: Store, label: int, rest: Floats) -> float:
+def _under_ceiling(problem: Problem, store: Store, label: int, rest: Floats) -> bool:
+    ceiling = problem.estimates.ceiling
+    whole = problem.role[store.labels[label]["node"]] == GOAL
+    shrink = 1.0 if whole else 1 - problem.criterion.rounding.worst
+    for i in range(len(ceiling)):  # noqa: SIM110 (Numba compiles no generators)
+        if (store.costs[label, i] + rest[i]) * shrink > ceiling[i]:
+            return False
+    return True
+
+
+@kernel_step
+def _psi_with(problem: Problem, store: Store, label: int, rest: Floats, shrink: float) -> float:
     for i in range(len(rest)):
-        store.scratch[i] = store.costs[label, i] + rest[i]
-    store.state[0]["work"] -= len(rest)
+        store.scratch[i] = (store.costs[label, i] + rest[i]) * shrink
+    store.state[0]["work"] -= len(rest) + len(problem.criterion.v.data)
     return psi(problem.criterion, store.scratch)
 
 

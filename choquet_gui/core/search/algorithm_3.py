@@ -12,7 +12,6 @@ from choquet_gui.core.search import labels
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.labels import Problem, Store
 from choquet_gui.core.search.records import CLOSED, GOAL, NONE, Event
-from choquet_gui.core.search.scoring import disutility
 
 
 @kernel
@@ -39,7 +38,7 @@ def _generate(problem: Problem, store: Store) -> None:
     new = labels.draft_next(problem, store)
     label, why = store.labels[new], Event.DEAD_END
     if not labels.is_dead_end(problem, store, new):
-        label["bound"] = disutility(problem.criterion.w, label["scalar"] + problem.estimates.scalar[label["node"]])
+        label["bound"] = labels.proposition_1(problem, store, new)
         why = Event.RULE_2
     if label["bound"] >= store.state[0]["cutoff"]:
         labels.prune(store, new, why, NONE)

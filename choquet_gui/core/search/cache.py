@@ -30,7 +30,7 @@ def folder() -> Path | None:
     digest = hashlib.sha256(f"{_HERE} {sys.version} {platform.machine()} {metadata.version('numba')}".encode())
     for source in sorted(_HERE.rglob("*.py")):
         text = source.read_bytes()
-        if b"@kernel" in text or source.name in ("records.py", "compiling.py"):
+        if b"@kernel" in text or source.name in ("records.py", "compiling.py", "rounding.py"):
             digest.update(text + str(source.stat().st_mtime).encode())
     base = Path(os.environ.get("CHOQUET_CACHE_DIR") or platformdirs.user_cache_dir("choquet-explorer", False))
     path = base / f"kernels-{digest.hexdigest()[:16]}"

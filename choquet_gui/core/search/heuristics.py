@@ -21,7 +21,21 @@ def one_per_node(vectors: Floats, p: Floats, scalar: Floats, proposition_1: bool
     """Estimates in which H(n) is row n of ``vectors``."""
     rows = np.arange(len(vectors) + 1, dtype=np.int32)
     nothing = np.zeros((0, len(p)))
-    return Estimates(rows[:-1], rows[1:], vectors, p, scalar, proposition_1, nothing, nothing, nothing, rows[:0])
+    unused = nothing, nothing, nothing, rows[:0], np.zeros(0)
+    return Estimates(rows[:-1], rows[1:], vectors, p, scalar, proposition_1, *unused)
+
+
+def plane_distances(graph: Graph, planes: Floats, first: Floats, watch: Watch) -> Floats:
+    """A column of distances for each plane's slopes, given the first. Once it is time to stop, the rest are zero."""
+    distances = np.zeros((len(graph.role), len(planes)))
+    distances[:, 0] = first
+
+    def fill(index: int) -> None:
+        if not watch.reason_to_stop():
+            distances[:, index] = graph.tree(graph.weigh(planes[index])).distance
+
+    graph.for_each(fill, range(1, len(planes)))
+    return distances
 
 
 def scenario_distances(graph: Graph, watch: Watch) -> Floats:

@@ -1,6 +1,8 @@
 """Algorithms 2 and 3 on a graph that is only ever known by its successor function."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,19 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
+from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import CapacityLike, DisutilityLike, read_capacity, read_disutility, read_scenarios
 from choquet_gui.core.model.network import Outgoing, frozen
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import heuristics, runner, scoring
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import heuristics, runner, scoring, ties
 from choquet_gui.core.search.labels import Estimates, Problem
 from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Watch
-from choquet_gui.core.search.outcome import Outcome, core_vector, overflow
+from choquet_gui.core.search.outcome import Outcome, Tie, core_vector, overflow, within_range
 from choquet_gui.core.search.records import GOAL, NONE, THROUGH
 from choquet_gui.core.search.solver import KERNELS, warm_up
 
+Successors = Iterable[tuple[Hashable, ArrayLike]]
 _STATE_BYTES = 250
 """A rough price of one state: the caller's object, and our dictionary entry for it."""
+_LONGEST_PATH = 2000
+"""The arcs that rounding is allowed for, as there is no count of nodes to go by."""
 
 
 class _Rows:
@@ -48,11 +55,13 @@ class _Rows:
 class _Explored:
     """The part of the graph met so far, in the arrays that the kernels read."""
 
-    def __init__(self, p: Floats, describe: Callable[[Any], tuple[bool, Floats, float]]) -> None:
+    def __init__(
+        self, p: Floats, describe: Callable[[Any], tuple[bool, Floats, float]], successors: Callable[[Any], Successors]
+    ) -> None:
         def ints() -> NDArray[Any]:
             return np.empty(256, dtype=np.int32)
 
-        self._p, self._describe = p, describe
+        self._p, self._describe, self._successors = p, describe, successors
         self.states: list[Hashable] = []
         self._numbers: dict[Hashable, int] = {}
         self.nodes = _Rows(
@@ -73,7 +82,7 @@ class _Explored:
             self.states.append(state)
         return self._numbers[state]
 
-    def add_successors(self, node: int, successors: Iterable[tuple[Hashable, ArrayLike]]) -> None:
+    def _add_successors(self, node: int, successors: Successors) -> None:
         begin = self.arcs.count
         for state, given in successors:
             place = f"successors, arc {values.quote(self.states[node])} → {values.quote(state)}"
@@ -83,12 +92,34 @@ class _Explored:
             self.arcs.append(head=self.number(state), arc=self.arcs.count, costs=costs)
         self.nodes["first"][node], self.nodes["last"][node] = begin, self.arcs.count
 
-    def views(self, proposition_1: bool) -> tuple[Outgoing, NDArray[Any], Estimates]:
+    @property
+    def graph(self) -> tuple[Outgoing, Ints, int]:
+        """The arcs, the nodes' roles and the start."""
         nodes, arcs = self.nodes, self.arcs
-        estimates = heuristics.one_per_node(np.zeros((0, 0)), self._p, nodes["scalar"], proposition_1)
-        estimates = estimates._replace(first=nodes["h_first"], last=nodes["h_last"], vectors=self.vectors["h"])
         outgoing = Outgoing(nodes["first"], nodes["last"], arcs["head"], arcs["arc"], frozen(arcs["costs"]))
-        return outgoing, nodes["role"], estimates
+        return outgoing, nodes["role"], 0
+
+    def estimates(self, p: Floats, proposition_1: bool, **more: Any) -> Estimates:
+        nodes = self.nodes
+        estimates = heuristics.one_per_node(np.zeros((0, 0)), p, nodes["scalar"], proposition_1)
+        return estimates._replace(first=nodes["h_first"], last=nodes["h_last"], vectors=self.vectors["h"], **more)
+
+    def finish(self, run: runner.Runner, estimates: Callable[[], Estimates]) -> str | None:
+        """Run a search, and ask for successors as it needs them."""
+
+        def supply(node: int) -> None:
+            self._add_successors(node, self._successors(self.states[node]))
+            arcs, role = self.graph[:2]
+            run.replace_problem(run.problem._replace(arcs=arcs, role=role, estimates=estimates()), self.used_bytes)
+
+        return run.run(None, supply)
+
+    def scored(self, run: runner.Runner, v: Capacity, w: Disutility) -> Solution:
+        arcs = run.arcs_to(int(run.state["best"]))
+        nodes = [0, *self.arcs["head"][arcs].tolist()]
+        choices = (arcs - self.nodes["first"][nodes[:-1]]).tolist()
+        costs = values.added_up(self.arcs["costs"][arcs])
+        return Solution.scored([self.states[node] for node in nodes], choices, costs, v, w)
 
     @property
     def used_bytes(self) -> int:
@@ -97,7 +128,7 @@ class _Explored:
 
 def solve_implicit(
     start: Hashable,
-    successors: Callable[[Any], Iterable[tuple[Hashable, ArrayLike]]],
+    successors: Callable[[Any], Successors],
     is_goal: Callable[[Any], bool],
     *,
     scenarios: Sequence[str],
@@ -140,27 +171,25 @@ def solve_implicit(
         return bool(is_goal(state)), vectors, scalar
 
     warm_up(options.algorithm)
-    watch, explored = Watch(options, progress, should_stop), _Explored(direction, describe)
+    watch, explored = Watch(options, progress, should_stop), _Explored(direction, describe, successors)
     explored.number(start)
-    criterion = scoring.criterion(v, w)
-
-    def problem() -> Problem:
-        outgoing, role, estimates = explored.views(p is not None)
-        return Problem(outgoing, role, 0, criterion, estimates, runner.rules(options))
-
-    def supply(node: int) -> None:
-        explored.add_successors(node, successors(explored.states[node]))
-        run.replace_problem(problem(), explored.used_bytes)
-
-    run = runner.Runner(KERNELS[options.algorithm], problem(), options, watch)
-    stopped_by = run.run(None, supply)
+    criterion = scoring.criterion(v, w, _LONGEST_PATH)
+    estimates = partial(explored.estimates, direction, p is not None)
+    problem = Problem(*explored.graph, criterion, estimates(), runner.rules(options))
+    run = runner.Runner(KERNELS[options.algorithm], problem, options, watch)
+    stopped_by = explored.finish(run, estimates)
     outcome = Outcome(options.algorithm, None, float(run.state["lower"]), stopped_by, p, run)
     if run.state["best"] == NONE:
         if run.state["rule_2"] and not stopped_by:
             raise overflow("a path's costs")
-        return outcome.conclude(None, v, options, watch)
-    arcs = run.arcs_to(int(run.state["best"]))
-    nodes = [0, *explored.arcs["head"][arcs].tolist()]
-    choices = (arcs - explored.nodes["first"][nodes[:-1]]).tolist()
-    scored = Solution.scored([explored.states[n] for n in nodes], choices, explored.arcs["costs"][arcs].sum(0), v, w)
-    return outcome.conclude(scored, v, options, watch)
+        return outcome.conclude(None, options, watch)
+    found = explored.scored(run, v, w)
+    if not stopped_by:
+        # Weights no less than p keep h̄ optimistic, and those above zero make every scenario count.
+        costs, weights = np.array(found.costs), np.where(direction < 1e-6, 1 / v.size, direction)
+        estimates = partial(explored.estimates, weights, True, ceiling=ties.ceiling_over(costs, criterion))
+        below = ties.search_below(explored.graph, estimates(), costs, options, watch)
+        outcome = replace(outcome, stopped_by=explored.finish(below, estimates), lower=found.value or 0.0)
+        if below.state["best"] != NONE:
+            outcome.tie, found = Tie(found.arcs or [], costs.tolist(), True), explored.scored(below, v, w)
+    return within_range(outcome.conclude(found, options, watch), v, w, bool)

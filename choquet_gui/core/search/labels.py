@@ -22,7 +22,7 @@ from choquet_gui.core.search.records import (
     Event,
     Records,
 )
-from choquet_gui.core.search.scoring import Criterion, dot, psi
+from choquet_gui.core.search.scoring import Criterion, disutility, dot, psi
 
 
 class Estimates(NamedTuple):
@@ -34,6 +34,8 @@ class Estimates(NamedTuple):
     The fast search alone has the rest. Any path that goes on from costs g at n has ψ ≥ ``slopes[:, k]``·g +
     ``offsets[n, k]``, where plane 0 has the slopes ``p``. ``completions[n]`` is the cost of one real path from n,
     which begins with ``next_arc[n]``.
+
+    If there is a ``ceiling``, only the paths that cost no more than it in any scenario count.
     """
 
     first: Ints
@@ -46,6 +48,7 @@ class Estimates(NamedTuple):
     offsets: Floats
     completions: Floats
     next_arc: Ints
+    ceiling: Floats
 
 
 class Rules(NamedTuple):
@@ -155,6 +158,13 @@ def draft_next(problem: Problem, store: Store) -> int:
 def is_dead_end(problem: Problem, store: Store, label: int) -> bool:
     node = store.labels[label]["node"]
     return bool(problem.estimates.scalar[node] == math.inf or (label > 0 and problem.role[node] == BLOCKED))
+
+
+@kernel_step
+def proposition_1(problem: Problem, store: Store, label: int) -> float:
+    """w(c_p + h̄)."""
+    expected = store.labels[label]["scalar"] + problem.estimates.scalar[store.labels[label]["node"]]
+    return disutility(problem.criterion.w, expected * problem.criterion.rounding.shrink)
 
 
 @kernel_step

@@ -1,5 +1,6 @@
 """What a caller may ask of a search, and what a search tells while it runs."""
 
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -79,6 +80,12 @@ class Watch:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._began
+
+    def silent(self) -> "Watch":
+        """The same clock, for a search whose values are not ψ."""
+        quiet = copy.copy(self)
+        quiet._progress = None
+        return quiet
 
     def report(self, incumbent: float, lower: float, labels: int) -> None:
         if self._progress:

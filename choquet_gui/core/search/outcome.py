@@ -2,9 +2,9 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,34 @@ from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints, show_vector
+from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.records import LABEL, LOG_ROW, TIE
 from choquet_gui.core.search.runner import COUNTS, Runner
 from choquet_gui.core.search.trace import Recording, Round, Shortcuts
+
+_TELLS_APART = 1e-4
+"""w must tell a path from one that is dearer by this share."""
+
+
+class Lead(NamedTuple):
+    """Where to look for ties. ``tree`` holds short ways on in the whole network.
+
+    ``graph`` has every path that ties, and ``distance`` bounds its ways on under the first of ``directions``.
+    """
+
+    tree: Tree
+    graph: Graph
+    distance: Floats
+    directions: Floats
+
+
+class Tie(NamedTuple):
+    """Another path with the same ψ. If it was ``replaced``, the search found it first, and the answer dominates it."""
+
+    arcs: list[int]
+    costs: list[float]
+    replaced: bool
 
 
 @dataclass
@@ -32,18 +56,21 @@ class Outcome:
     runner: Runner | None = None
     rounds: Sequence[Round] = ()
     shortcuts: Shortcuts | None = None
+    lead: Lead | None = None
+    tie: Tie | None = None
 
     def recording(self) -> Recording:
+        settled = self.arcs if self.tie and self.tie.replaced else None
         if self.runner is None:
             nothing = np.zeros(0, dtype=LOG_ROW), np.zeros(0, dtype=LABEL), np.zeros((0, 0))
-            return Recording(self.algorithm, self.rounds, *nothing, complete=True)
+            return Recording(self.algorithm, self.rounds, *nothing, complete=True, settled=settled)
         store, state = self.runner.store, self.runner.state
         log = store.log[: state["logged"]]
         log = log[: np.searchsorted(log["step"], state["recorded_steps"])]
         complete = bool(state["recording"])
-        return Recording(self.algorithm, self.rounds, log, store.labels, store.costs, complete, self.shortcuts)
+        return Recording(self.algorithm, self.rounds, log, store.labels, store.costs, complete, self.shortcuts, settled)
 
-    def conclude(self, scored: Solution | None, capacity: Capacity, options: Options, watch: Watch) -> Solution:
+    def conclude(self, scored: Solution | None, options: Options, watch: Watch) -> Solution:
         """The solution, given the path's own figures."""
         # The margin keeps rounding from lifting a bound above the optimum.
         lower = self.lower * (1 - TIE)
@@ -56,12 +83,13 @@ class Outcome:
             details["rounds"] = len(self.rounds)
         if self.stopped_by:
             details["stopped_by"] = self.stopped_by
+        if self.tie:
+            details["tied_with"] = self.tie._asdict()
         details["seconds"] = round(watch.seconds, 6)
         if scored is None or scored.value is None:
             if self.stopped_by:
                 return Solution("limit", self.algorithm, lower_bound=lower, details=details)
             return Solution("unreachable", self.algorithm, details=details)
-        _check_range(scored, capacity)
         lower = min(lower, scored.value) if self.stopped_by else scored.value
         status = "limit" if self.stopped_by else "optimal"
         return replace(scored, status=status, algorithm=self.algorithm, lower_bound=lower, details=details)
@@ -74,16 +102,32 @@ def overflow(example: str) -> ChoquetError:
     )
 
 
-def _check_range(scored: Solution, capacity: Capacity) -> None:
-    assert scored.value is not None
-    assert scored.costs is not None
-    if not math.isfinite(scored.value):
-        raise overflow(f"the costs {show_vector(scored.costs)}")
-    if scored.value < sys.float_info.min and capacity.integral(scored.costs) > 0:
+def within_range(solution: Solution, v: Capacity, w: Disutility, is_ideal: Callable[[], bool]) -> Solution:
+    """Refuse an answer that rests on values of w too large, too small or too alike to compare.
+
+    ``is_ideal`` says whether the path is the cheapest in every scenario, and so the best under any w.
+    """
+    if solution.value is None or solution.costs is None:
+        return solution
+    costs, finished = show_vector(solution.costs), solution.status == "optimal"
+    if solution.value == math.inf:
+        if finished or solution.lower_bound == math.inf:
+            raise overflow(f"the costs {costs}")
+        return Solution("limit", solution.algorithm, lower_bound=solution.lower_bound, details=solution.details)
+    if not v.integral(solution.costs):
+        return solution
+    if solution.value < sys.float_info.min:
         raise ChoquetError(
-            f"The disutility underflows: w of the costs {show_vector(scored.costs)} rounds to zero, so paths cannot "
+            f"The disutility underflows: w of the costs {costs} rounds to zero, so paths cannot "
             "be told apart. Lower its scale to about the cost of a path, or lower its exponent or rate."
         )
+    flat = v.integral(w(np.multiply(solution.costs, 1 + _TELLS_APART))) <= solution.value * (1 + TIE)
+    if finished and flat and not is_ideal():
+        raise ChoquetError(
+            f"The disutility has levelled off at the costs {costs}, so w cannot tell paths apart. "
+            "Raise its scale to about the cost of a path, or let it rise more steeply there."
+        )
+    return solution
 
 
 def core_vector(capacity: Capacity, w: Disutility, scenarios: Sequence[str], options: Options) -> Floats | None:

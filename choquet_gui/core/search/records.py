@@ -36,6 +36,7 @@ class Event(IntEnum):
     COMPLETED = 9
     ROUND = 10
     ENDED = 11
+    TIE_SETTLED = 12
 
 
 def _layout(**fields: str) -> np.dtype[Any]:

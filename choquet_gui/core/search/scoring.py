@@ -8,12 +8,15 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.model import capacity_kinds as kinds
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.disutility import Disutility, Exponential, Piecewise, Power
+from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
 from choquet_gui.core.model.values import Floats, Ints, real
 from choquet_gui.core.search.compiling import kernel_step
+from choquet_gui.core.search.rounding import Rounding, allowance
 
 _TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES = range(5)
 _POWER, _EXPONENTIAL, _PIECEWISE = range(3)
+HUGE = 1e290
+"""A plane with a greater term could overflow on the way to a finite bound."""
 
 
 class Beliefs(NamedTuple):
@@ -38,12 +41,20 @@ class Criterion(NamedTuple):
 
     v: Beliefs
     w: Curve
+    rounding: Rounding
     order: Ints
     weights: Floats
 
 
-def criterion(capacity: Capacity, w: Disutility) -> Criterion:
-    return Criterion(_beliefs(capacity), _curve(w), np.arange(capacity.size, dtype=np.int64), np.zeros(capacity.size))
+def criterion(capacity: Capacity, w: Disutility, nodes: int) -> Criterion:
+    room = np.arange(capacity.size, dtype=np.int64), np.zeros(capacity.size)
+    return Criterion(_beliefs(capacity), _curve(w), allowance(w, capacity.size, nodes), *room)
+
+
+def weighted_sum(weights: Floats, nodes: int) -> Criterion:
+    """In place of ψ. The weights need not add up to 1."""
+    rule = criterion(kinds.WorstCase(len(weights)), Power(1), nodes)
+    return rule._replace(v=Beliefs(_CAPPED, 0.0, np.array([weights, 0 * weights])))
 
 
 def _beliefs(capacity: Capacity) -> Beliefs:
@@ -88,7 +99,8 @@ def disutility(w: Curve, cost: float) -> float:
     if w.kind == _POWER:
         return _power(cost / w.scale, w.shape)
     if w.kind == _EXPONENTIAL:
-        return math.expm1(w.shape * cost) / w.scale
+        power = w.shape * cost
+        return math.exp(power - math.log(w.scale)) if power > LARGEST_RATE else math.expm1(power) / w.scale
     piece = _piece(w, cost)
     return float(w.knots[piece, 1] + w.knots[piece, 2] * (cost - w.knots[piece, 0]))
 
@@ -98,8 +110,10 @@ def slope(w: Curve, cost: float) -> float:
     if w.kind == _POWER:
         return w.shape * _power(cost / w.scale, w.shape - 1) / w.scale
     if w.kind == _EXPONENTIAL:
-        return w.shape * math.exp(w.shape * cost) / w.scale
-    return float(w.knots[_piece(w, cost), 2])
+        return w.shape * (disutility(w, cost) + 1 / w.scale)
+    # At a corner, the gentler of the two slopes.
+    piece = _piece(w, cost)
+    return float(w.knots[piece - (piece > 0 and w.knots[piece, 0] == cost), 2])
 
 
 @kernel_step
@@ -164,8 +178,21 @@ def tangent(rule: Criterion, costs: Floats, plane: Floats) -> None:
     for i in range(size):
         plane[i] = 0.0
         if rule.weights[i] > 0:
-            plane[i] = rule.weights[i] * slope(rule.w, costs[i])
-            plane[size] += rule.weights[i] * disutility(rule.w, costs[i]) - plane[i] * costs[i]
+            rise, offset = line(rule, costs[i])
+            plane[i] = rule.weights[i] * rise
+            plane[size] += rule.weights[i] * offset
+
+
+@kernel_step
+def line(rule: Criterion, cost: float) -> tuple[float, float]:
+    """The slope and the offset of a line that touches w at a cost, or else of one that is zero throughout.
+
+    Under a steep w the two terms of the line all but cancel, so it is lowered by what they may be out by.
+    """
+    rise = slope(rule.w, cost)
+    if not rise * max(cost, 1.0) < HUGE:
+        return 0.0, 0.0
+    return rise, disutility(rule.w, cost) - rise * cost * (1 + rule.rounding.margin)
 
 
 @kernel_step

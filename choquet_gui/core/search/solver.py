@@ -11,7 +11,7 @@ from choquet_gui.core.model import validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import cache, heuristics, runner, scoring
+from choquet_gui.core.search import cache, heuristics, runner, scoring, ties
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.algorithm_3 import algorithm_3
 from choquet_gui.core.search.fast.search import fast_search
@@ -19,8 +19,8 @@ from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.heuristics import Heuristic
 from choquet_gui.core.search.labels import Problem
 from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Watch
-from choquet_gui.core.search.outcome import Outcome, core_vector
-from choquet_gui.core.search.records import NONE
+from choquet_gui.core.search.outcome import Lead, Outcome, core_vector, within_range
+from choquet_gui.core.search.records import NONE, TIE
 from choquet_gui.core.search.trace import Trace
 
 KERNELS = {"2": algorithm_2, "3": algorithm_3}
@@ -49,7 +49,7 @@ def solve(
     """Find a path of least ψ from the start to a goal. docs/python.md describes each argument.
 
     A search that is stopped returns status ``limit``, with its best path and a true lower bound. Raises
-    :class:`ChoquetError` if the instance is unfinished, if w overflows, or if Algorithm 3 does not apply.
+    :class:`ChoquetError` if the instance is unfinished, if w overflows or levels off, or if Algorithm 3 does not apply.
 
     >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], 0, [1], {"kind": "worst_case"})
     >>> best = solve(roads, algorithm="2")
@@ -69,6 +69,24 @@ def search(
     own: OwnHeuristics = (None, None),
 ) -> tuple[Solution, Trace | None]:
     """Solve, and record up to ``trace_limit`` events."""
+    solution, trace = unchecked(instance, options, trace_limit, progress, should_stop, own)
+    return within_range(solution, instance.capacity, instance.disutility, lambda: _is_ideal(instance, solution)), trace
+
+
+def _is_ideal(instance: Instance, solution: Solution) -> bool:
+    least = heuristics.scenario_distances(Graph.of(instance), Watch(Options()))[instance.start]
+    return bool((np.array(solution.costs) <= least * (1 + TIE)).all())
+
+
+def unchecked(
+    instance: Instance,
+    options: Options,
+    trace_limit: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    own: OwnHeuristics = (None, None),
+) -> tuple[Solution, Trace | None]:
+    """Like :func:`search`, for a side question: where w overflows on every path, it gives one with an infinite ψ."""
     validation.require_solvable(instance)
     if options.algorithm == "auto" and (own[0] is not None or own[1] is not None):
         raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
@@ -76,9 +94,9 @@ def search(
     algorithm = "2" if p is None else options.algorithm
     warm_up(algorithm)
     watch = Watch(options, progress, should_stop)
-    outcome = _run(algorithm, instance, p, options, watch, trace_limit, own)
+    outcome = ties.settle(instance, _run(algorithm, instance, p, options, watch, trace_limit, own), options, watch)
     scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
-    solution = outcome.conclude(scored, instance.capacity, options, watch)
+    solution = outcome.conclude(scored, options, watch)
     logged = outcome.runner.state["logged"] if outcome.runner else 0
     if not trace_limit or (outcome.stopped_by == "cancelled" and logged > _QUICKLY_INDEXED):
         return solution, None
@@ -92,7 +110,8 @@ def warm_up(algorithm: str) -> None:
         rows = [[0, 20], [20, 0], [12, 12], [14, 11], [0, 0]]
         sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
         options = Options(algorithm)
-        _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
+        found = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
+        ties.settle(sample, found, options, Watch(options))
         if algorithm == "auto":
             _run(algorithm, _needs_fitting(), np.full(6, 1 / 6), options, Watch(options), 0, (None, None))
         cache.mark_compiled(algorithm)
@@ -115,18 +134,20 @@ def _run(
     direction = np.full(size, 1 / size) if p is None else p
     tree = graph.tree(graph.weigh(direction))
     reachable = tree.distance[graph.start] < math.inf
-    floor = float(instance.disutility(tree.distance[graph.start])) if reachable and p is not None else 0.0
-    scalar = heuristics.weighted(tree.distance, options.heuristic_weight)
+    criterion = scoring.criterion(instance.capacity, instance.disutility, len(graph.role))
+    least = tree.distance[graph.start] * criterion.rounding.shrink
+    floor = float(instance.disutility(least)) if reachable and p is not None else 0.0
+    scalar = heuristics.weighted(tree.distance.copy(), options.heuristic_weight)
     vectors: Floats = np.zeros((0, size))
     if algorithm == "2" and own[0] is None:
         vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch), options.heuristic_weight)
     estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)
     estimates = heuristics.overridden(estimates, instance.node_names, *own)
-    criterion = scoring.criterion(instance.capacity, instance.disutility)
     problem = Problem(graph.outgoing, graph.role, graph.start, criterion, estimates, runner.rules(options))
     run = runner.Runner(KERNELS[algorithm], problem, options, watch, log)
     stopped_by = run.run(options.step_limit)
-    outcome = Outcome(algorithm, None, max(floor, float(run.state["lower"])), stopped_by, p, run)
+    lead = Lead(tree, graph, tree.distance, direction[None])
+    outcome = Outcome(algorithm, None, max(floor, float(run.state["lower"])), stopped_by, p, run, lead=lead)
     if not reachable:
         return replace(outcome, stopped_by=None)
     if run.state["best"] != NONE:

@@ -12,6 +12,7 @@ from choquet_gui.core.search.records import LOG_ROW, NONE, Event, Records
 
 NEVER = np.iinfo(np.int32).max
 PRUNINGS = (Event.RULE_1, Event.RULE_2, Event.LOOP, Event.DEAD_END)
+_ENDINGS = (Event.TIE_SETTLED, Event.ENDED)
 _CLOSINGS = (Event.EXPANDED, Event.PATH_FOUND, Event.INCUMBENT)
 
 
@@ -51,6 +52,8 @@ class Recording:
     costs: Floats
     complete: bool
     shortcuts: Shortcuts | None = None
+    settled: Ints | None = None
+    """The path that took the place of the search's own, which it ties with and dominates."""
 
 
 class Trace:
@@ -65,7 +68,7 @@ class Trace:
     def __init__(self, recording: Recording, node_count: int, final: tuple[float, float]) -> None:
         self.algorithm, self.rounds, self.complete = recording.algorithm, recording.rounds, recording.complete
         self.node_count = node_count
-        self._shortcuts = recording.shortcuts
+        self._shortcuts, self.settled = recording.shortcuts, recording.settled
         self.log = _full_log(recording, final[0])
         count = int(recording.log["label"].max(initial=NONE)) + 1
         self._node, self.parent, self._arc, self.scalar, self.bound = (
@@ -104,7 +107,7 @@ class Trace:
         self.event, self.label = log["event"][self._rows[:-1]], log["label"][self._rows[:-1]]
         self.incumbent = log["incumbent"][self._rows[1:] - 1]
         self.improvements = np.flatnonzero(self.incumbent < np.append(math.inf, self.incumbent[:-1]))
-        self.improvements = self.improvements[self.event[self.improvements] != Event.ENDED]
+        self.improvements = self.improvements[~np.isin(self.event[self.improvements], _ENDINGS)]
         self.prunings = np.flatnonzero(np.bincount(log["step"][np.isin(log["event"], PRUNINGS)]))
         lower = np.zeros(len(self))
         lower[: len(self.rounds)] = [one.lower for one in self.rounds]
@@ -166,6 +169,8 @@ class Trace:
         return self._shortcuts.own_arcs(arcs) if self._shortcuts else arcs
 
     def incumbent_path(self, step: int) -> Ints | None:
+        if self.settled is not None and self.event[step] in _ENDINGS:
+            return self.settled
         earlier = int(np.searchsorted(self.improvements, step, side="right"))
         if not earlier:
             return None
@@ -181,7 +186,9 @@ class Trace:
 
 def _full_log(recording: Recording, final_value: float) -> Records:
     rows = [(one.incumbent, step, Event.ROUND, NONE, NONE) for step, one in enumerate(recording.rounds)]
-    ending = [(final_value, max(len(rows), recording.log["step"].max(initial=NONE) + 1), Event.ENDED, NONE, NONE)]
+    steps = max(len(rows), recording.log["step"].max(initial=NONE) + 1)
+    endings = _ENDINGS[recording.settled is None :]
+    ending = [(final_value, step, event, NONE, NONE) for step, event in enumerate(endings, steps)]
     parts = np.array(rows, dtype=LOG_ROW), recording.log, np.array(ending * recording.complete, dtype=LOG_ROW)
     # As bytes, because records are copied field by field and under the GIL.
     return np.concatenate([part.view(np.uint8) for part in parts]).view(LOG_ROW)

@@ -135,4 +135,6 @@ class AnswerPanel(QWidget):
         self.headline.say(f"Certainty equivalent: {show(solution.certainty_equivalent or 0, 5)}")
         self.value.say(f"Choquet expected disutility, ψ = {show(solution.value or 0)}")
         self.route.say(narration.route_text(solution.path, _MOST_NAMED))
-        self.why.say("\n".join(routes.explanations(result.instance, self._comparison.routes)))
+        self.why.say(
+            "\n".join(routes.explanations(result.instance, self._comparison.routes, narration.tie_text(solution)))
+        )

@@ -17,6 +17,9 @@ from choquet_gui.core.search.scoring import Criterion, dot, psi, tangent
 
 MOST_PATHS = 160
 _EPSILON = 1e-11
+_MOST_PIVOTS = 3000
+"""In one call, which then takes a twentieth of a second at most."""
+_MOST_HALVINGS = 60
 
 
 class Game(NamedTuple):
@@ -64,21 +67,30 @@ def play(game: Game, rule: Criterion, path: Floats, anchor: Floats, tolerance: f
     ``anchor`` is the incumbent's costs.
     """
     _add_path(game, path)
-    least = math.inf
-    for _ in range(100 + 20 * len(path)):
-        _optimise(game)
+    least, pivots = math.inf, _MOST_PIVOTS
+    for turn in range(100 + 20 * len(path)):
+        made = _optimise(game, pivots)
+        pivots -= made
         value = _read_mixtures(game)
         here = psi(rule, game.point)
         least = min(least, here)
-        if least - value <= tolerance:
+        # A plane that brings about no pivot has cut nothing off, and nor would the next, taken at the same point.
+        if least - value <= tolerance or (turn and not made) or not pivots:
             break
-        # A plane taken where w is enormous would swamp the others. One nearer the incumbent cuts as well.
-        while here > 4 * game.scale:
-            for i in range(len(anchor)):
-                game.point[i] = (game.point[i] + anchor[i]) / 2
-            here = psi(rule, game.point)
+        _approach(game, rule, here, anchor)
         _add_plane(game, rule)
     return least
+
+
+@kernel_step
+def _approach(game: Game, rule: Criterion, here: float, anchor: Floats) -> None:
+    """A plane taken where w is enormous would swamp the others. One nearer the incumbent cuts as well."""
+    for _ in range(_MOST_HALVINGS):
+        if here <= 4 * game.scale:
+            break
+        for i in range(len(anchor)):
+            game.point[i] = (game.point[i] + anchor[i]) / 2
+        here = psi(rule, game.point)
 
 
 @kernel_step
@@ -132,9 +144,9 @@ def _subtract(row: Floats, other: Floats, factor: float) -> None:
 
 
 @kernel_step
-def _optimise(game: Game) -> None:
-    """Dual simplex steps while a plane is violated, primal ones while a path is worth bringing in."""
-    for _ in range(10 * len(game.tableau)):
+def _optimise(game: Game, most: int) -> int:
+    """Dual simplex steps while a plane is violated, primal ones while a path is worth bringing in. Counts them."""
+    for made in range(most):
         table = game.tableau[: game.used[0], : game.used[1]]
         row = _most_negative(table[:, 0])
         if row:
@@ -143,8 +155,9 @@ def _optimise(game: Game) -> None:
             column = _most_negative(table[0])
             row = _ratio_test(table[:, 0], table[:, column], 1.0) if column else 0
         if not row or not column:
-            return
+            return made
         _pivot(game, row, column)
+    return most
 
 
 @kernel_step

@@ -1,4 +1,4 @@
-"""Cutting a graph down to the arcs that a path better than the incumbent could use."""
+"""Cutting a graph down to the arcs that a path as good as the incumbent could use."""
 
 import math
 from typing import NamedTuple

@@ -11,7 +11,6 @@ from choquet_gui.core.search.compiling import kernel
 from choquet_gui.core.search.fast import master, reduction
 from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.options import Options, Watch
-from choquet_gui.core.search.outcome import overflow
 from choquet_gui.core.search.records import TIE
 from choquet_gui.core.search.scoring import Criterion
 from choquet_gui.core.search.trace import Round
@@ -21,19 +20,22 @@ _CONVERGED_SHARE = 1e-3
 """The two sides have met once they differ by 1e-7 of ψ, or by this share of what is left to prove."""
 _STEADINESS = 0.6
 _MOST_ROUNDS = 400
+_MOST_IDLE = 3
+"""Rounds in a row that bring neither a new path nor a better bound."""
 
 
 class Relaxation:
     """Finds the plane a·x + b whose shortest path bounds ψ best, and shrinks the graph on the way.
 
     A plane is a vector of the slopes a, then b. ``lower`` holds for the paths still in ``graph``; every other
-    path is known to be no better than the incumbent. ``slack`` is the incumbent's lead over the best plane's bound.
+    path is known to be worse than the incumbent. ``slack`` is the incumbent's lead over the best plane's bound.
+    ``first_tree`` is the tree under p on the whole graph; ``best_round`` is the best plane's graph and distances.
     """
 
     def __init__(self, instance: Instance, options: Options, watch: Watch) -> None:
         self.instance, self.options, self.watch = instance, options, watch
         self.graph = Graph.of(instance)
-        self.criterion = scoring.criterion(instance.capacity, instance.disutility)
+        self.criterion = scoring.criterion(instance.capacity, instance.disutility, instance.network.node_count)
         self.incumbent, self.lower = math.inf, 0.0
         self.best_arcs: Ints | None = None
         self.best_costs: Floats = np.zeros(len(instance.scenarios))
@@ -42,6 +44,10 @@ class Relaxation:
         self.rounds: list[Round] = []
         self._game = master.new_game(0, math.inf)
         self.slack = self._slack_when_reduced = math.inf
+        self.first_tree: Tree | None = None
+        self.best_round: tuple[Graph, Floats] = self.graph, np.zeros(0)
+        self._met: set[bytes] = set()
+        self._idle = 0
 
     @property
     def proved(self) -> bool:
@@ -65,7 +71,7 @@ class Relaxation:
             close_enough = max(_CONVERGED * self.incumbent, _CONVERGED_SHARE * (self.incumbent - self.lower))
             tolerance = max((min(upper, self.incumbent) - self.lower) / 20, close_enough / 4)
             upper = master.play(self._game, self.criterion, costs, self.best_costs, tolerance)
-            if upper - self.lower <= close_enough or len(self.rounds) >= _MOST_ROUNDS:
+            if upper - self.lower <= close_enough or len(self.rounds) >= _MOST_ROUNDS or self._idle >= _MOST_IDLE:
                 break
             # The program's own plane swings widely. One nearer the best so far needs fewer Dijkstras,
             # unless its path then teaches the program nothing.
@@ -81,11 +87,13 @@ class Relaxation:
         least = float(tree.distance[self.graph.start])
         if least == math.inf:
             return None
-        value, slope = _value_and_slope(self.criterion, least)
-        if not slope * least + value < math.inf:
-            raise overflow(f"{least:g}, the least expected cost,")
-        heuristics.weighted(tree.distance, slope)
-        return self._round(np.append(slope * p, value - slope * least), tree)
+        floor, slope, offset = _floor_and_line(self.criterion, least)
+        self.first_tree = tree
+        with np.errstate(over="ignore"):
+            scaled = tree._replace(distance=heuristics.weighted(tree.distance.copy(), slope))
+        costs = self._round(np.append(slope * p, offset), scaled)
+        self.lower = max(self.lower, floor)
+        return costs
 
     def _round(self, plane: Floats, tree: Tree) -> Floats | None:
         """Learn from one plane's shortest path, and return that path's costs."""
@@ -100,8 +108,11 @@ class Relaxation:
         arcs = graph.own_arcs(arcs)
         if value < self.incumbent or self.best_arcs is None:
             self.incumbent, self.best_arcs, self.best_costs = value, arcs, costs
-        if bound >= self.lower:
-            self.lower, self.best_plane = bound, plane
+        progress = bound - self.lower > _CONVERGED_SHARE * (self.incumbent - self.lower)
+        self._idle = 0 if progress or costs.tobytes() not in self._met else self._idle + 1
+        self._met.add(costs.tobytes())
+        if bound >= self.lower or not self.planes:
+            self.lower, self.best_plane, self.best_round = max(bound, 0.0), plane, (graph, tree.distance)
         self.planes.append(plane)
         if not self.proved and self.incumbent - bound < self._slack_when_reduced / 2:
             self.graph = reduction.reduced(graph, plane, tree.distance, self.limit(plane), worth=0.7)
@@ -126,14 +137,14 @@ class Relaxation:
     def shrink(self) -> bool:
         """Reduce the graph under the best plane, and say whether a path is left."""
         tree = self.graph.tree(self.graph.weigh(self.best_plane))
-        self.slack = self.limit(self.best_plane) - float(tree.distance[self.graph.start])
+        self.slack = self.incumbent * (1 - TIE) - float(self.best_plane[-1] + tree.distance[self.graph.start])
         if self.slack > 0:
             self.graph = reduction.reduced(self.graph, self.best_plane, tree.distance, self.limit(self.best_plane))
         return self.slack > 0
 
     def limit(self, plane: Floats) -> float:
-        """A path better than the incumbent has a·x below this."""
-        return float(self.incumbent * (1 - TIE) - plane[-1])
+        """A path that is better than the incumbent, or ties with it, has a·x below this."""
+        return float(self.incumbent * (1 + TIE) - plane[-1])
 
     def _new_game(self) -> None:
         """Begin again at the incumbent's scale, with the paths of the last mixture."""
@@ -144,8 +155,9 @@ class Relaxation:
 
 
 @kernel
-def _value_and_slope(rule: Criterion, cost: float) -> tuple[float, float]:
-    return scoring.disutility(rule.w, cost), scoring.slope(rule.w, cost)
+def _floor_and_line(rule: Criterion, cost: float) -> tuple[float, float, float]:
+    slope, offset = scoring.line(rule, cost)
+    return scoring.disutility(rule.w, cost * rule.rounding.shrink), slope, offset
 
 
 @kernel

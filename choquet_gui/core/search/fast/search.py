@@ -14,7 +14,7 @@ from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.labels import Estimates, Problem
 from choquet_gui.core.search.options import Options, Watch
-from choquet_gui.core.search.outcome import Outcome
+from choquet_gui.core.search.outcome import Lead, Outcome
 from choquet_gui.core.search.records import NONE
 from choquet_gui.core.search.trace import Shortcuts
 
@@ -50,8 +50,8 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
                 # A trial that is given up is one step of the trace. Only now is this one known to be the last.
                 trial = _LabelSearch(known, planes, effort.scan_limit, log_rows)
                 stopped_by = trial.run.run(options.step_limit)
-            run = trial.run
-            return Outcome("auto", trial.best_arcs(), trial.lower, stopped_by, p, run, known.rounds, trial.shortcuts)
+            found = trial.best_arcs(), trial.lower, stopped_by, p, trial.run
+            return Outcome("auto", *found, known.rounds, trial.shortcuts, lead=_lead(known, planes))
         made, dominated = int(trial.run.state["generated"]), int(trial.run.state["rule_1"])
         planes = np.vstack([planes, fitting.fitted_planes(known, trial.graph, trial.run.store, effort.fresh_planes)])
         known.take_path(trial.best_arcs())
@@ -61,7 +61,13 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
             known.take_path(beam.best_arcs())
         known.end_trial(trial.lower, made)
         stopped_by, effort = known.reason_to_stop(), effort.raised(50 * dominated > made)
-    return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds)
+    return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds, lead=_lead(known, planes))
+
+
+def _lead(known: Relaxation, planes: Floats) -> Lead | None:
+    if known.first_tree is None:
+        return None
+    return Lead(known.first_tree, *known.best_round, np.vstack([known.best_plane, planes[1:]])[:, :-1])
 
 
 class _LabelSearch:
@@ -69,11 +75,15 @@ class _LabelSearch:
 
     def __init__(self, known: Relaxation, planes: Floats, scan_limit: int, log_rows: int) -> None:
         self._known, plane = known, known.best_plane
-        graph = self.graph = reduction.contracted(known.graph, known.graph.tree(known.graph.weigh(plane)))
+        in_order = known.criterion.rounding.sharp
+        graph = known.graph
+        graph = self.graph = graph if in_order else reduction.contracted(graph, graph.tree(graph.weigh(plane)))
         tree = graph.tree(graph.weigh(plane))
         assert graph.node_ids is not None
         self.shortcuts = Shortcuts(graph.node_ids, graph.own_arcs, partial(graph.path, tree))
         estimates = _estimates(graph, planes, tree, known.watch)
+        if not in_order:
+            estimates = estimates._replace(completions=graph.totals(tree)[0], next_arc=tree.arc)
         rules = runner.rules(known.options, scan_limit, known.slack)
         problem = Problem(graph.outgoing, graph.role, graph.start, known.criterion, estimates, rules)
         self.run = runner.Runner(algorithm_2, problem, known.options, known.watch, log_rows)
@@ -103,19 +113,11 @@ class _LabelSearch:
 
 
 def _estimates(graph: Graph, planes: Floats, tree: Tree, watch: Watch) -> Estimates:
-    offsets = np.empty((len(graph.role), len(planes)))
-
-    def fill(index: int) -> None:
-        skipped = index and watch.reason_to_stop()
-        distance = 0 if skipped else graph.tree(graph.weigh(planes[index])).distance if index else tree.distance
-        offsets[:, index] = distance + planes[index, -1]
-
-    graph.for_each(fill, range(len(planes)))
-    estimates = heuristics.one_per_node(
-        heuristics.scenario_distances(graph, watch), planes[0, :-1], tree.distance, False
+    vectors = heuristics.scenario_distances(graph, watch)
+    return heuristics.one_per_node(vectors, planes[0, :-1], tree.distance, False)._replace(
+        slopes=np.ascontiguousarray(planes[:, :-1].T),
+        offsets=heuristics.plane_distances(graph, planes, tree.distance, watch) + planes[:, -1],
     )
-    slopes = np.ascontiguousarray(planes[:, :-1].T)
-    return estimates._replace(slopes=slopes, offsets=offsets, completions=graph.totals(tree)[0], next_arc=tree.arc)
 
 
 def _without_loops(instance: Instance, arcs: Ints) -> Ints:
