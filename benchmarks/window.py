@@ -20,7 +20,7 @@ from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import layouts
+from choquet_gui.widgets.common import layouts
 from choquet_gui.widgets.shell.window import MainWindow
 from choquet_gui.widgets.state.solving import Result
 

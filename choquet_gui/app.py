@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _show_crash(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    from choquet_gui.widgets import dialogs
+    from choquet_gui.widgets.common import dialogs
 
     if sys.stderr:
         traceback.print_exception(kind, error, trace)

@@ -10,8 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from choquet_gui.core.analysis.sweep import PARAMETERS
-from choquet_gui.widgets import layouts
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
+from choquet_gui.widgets.common import layouts
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.window import MainWindow
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 from choquet_gui import core
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.search import cache
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state import solving
 from tests import support
 from tests.gui.user import column

@@ -10,7 +10,7 @@ from choquet_gui.core.model import values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets import controls
+from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.state.document import Document
 
 Change = Callable[[Instance, Typed, bool], Edit]

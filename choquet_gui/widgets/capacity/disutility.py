@@ -13,10 +13,10 @@ from choquet_gui.core.model.disutility import Disutility, Exponential, Piecewise
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Typed
-from choquet_gui.widgets import controls, layouts
 from choquet_gui.widgets.capacity.dial import Dial
-from choquet_gui.widgets.observing import Follow
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state.document import Document
 
 _KINDS = {"power": "Power", "exponential": "Exponential", "piecewise": "Piecewise"}

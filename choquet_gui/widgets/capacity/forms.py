@@ -15,8 +15,8 @@ from choquet_gui.core.model.capacity_kinds import Plausibility, shares
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets import controls, dialogs, layouts
 from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 
 KINDS = {

@@ -14,13 +14,13 @@ from choquet_gui.core.model.capacity import TOLERANCE, Capacity
 from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets import controls, dialogs, layouts, tables
 from choquet_gui.widgets.capacity import forms, pictures
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import Job
 
 _KINDS_OF_FINDING = ("parameters", "monotone", "concave", "blank")
 

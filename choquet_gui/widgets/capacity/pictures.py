@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QGraphicsPolygonItem
 from choquet_gui.core.model import events, probabilities
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.values import Floats
-from choquet_gui.widgets import controls
+from choquet_gui.widgets.common import controls
+from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.map import pens
-from choquet_gui.widgets.plots import Plot
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.theme import faded
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
 _HELP = (

@@ -13,10 +13,10 @@ from choquet_gui.core.model import capacity_table, events, values
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role
+from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.tables import EditableRows, EditableTable, Index, Role
-from choquet_gui.widgets.theme import Theme
 
 _V, _LOCK = 1, 4
 _COLUMNS = (

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.widgets.common.observing import PaletteWatch
+from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.painting import Picture, Shading
 from choquet_gui.widgets.map.scene import Camera, Scene
-from choquet_gui.widgets.observing import PaletteWatch
 from choquet_gui.widgets.state.workspace import Display
-from choquet_gui.widgets.theme import Theme
 
 
 class Canvas(QWidget):

@@ -1,7 +1,5 @@
 """One class for each thing that a drag can do. A gesture changes the document only when it finishes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QPainter, QPolygonF
@@ -10,11 +8,9 @@ from choquet_gui.core.model import editing, geometry
 from choquet_gui.core.model.edits import Batch, Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
+from choquet_gui.widgets.common.theme import Theme, faded
 from choquet_gui.widgets.map import pens
-from choquet_gui.widgets.theme import Theme, faded
-
-if TYPE_CHECKING:
-    from choquet_gui.widgets.map.view import MapView
+from choquet_gui.widgets.map.surface import Surface
 
 _SLOP = 4
 
@@ -22,7 +18,7 @@ _SLOP = 4
 class Gesture:
     """Begins with a press at ``origin``. It is a click until the pointer has gone further than a hand trembles."""
 
-    def __init__(self, view: "MapView", origin: Floats, shift: bool = False) -> None:
+    def __init__(self, view: Surface, origin: Floats, shift: bool = False) -> None:
         self.view, self.document = view, view.workspace.document
         self.origin = self.at = origin
         self.shift, self.dragged = shift, False
@@ -47,7 +43,7 @@ class Gesture:
 
 
 class Pan(Gesture):
-    def __init__(self, view: "MapView", origin: Floats, shift: bool = False) -> None:
+    def __init__(self, view: Surface, origin: Floats, shift: bool = False) -> None:
         super().__init__(view, origin, shift)
         self._camera = view.camera
 
@@ -88,7 +84,7 @@ class RubberBand(Gesture):
 
 
 class Lasso(RubberBand):
-    def __init__(self, view: "MapView", origin: Floats, shift: bool = False) -> None:
+    def __init__(self, view: Surface, origin: Floats, shift: bool = False) -> None:
         super().__init__(view, origin, shift)
         self._trail = [origin]
 
@@ -103,7 +99,7 @@ class Lasso(RubberBand):
 class MoveNodes(Gesture):
     """Drags the node under the pointer, with the rest of the selection if it is part of it."""
 
-    def __init__(self, view: "MapView", origin: Floats, node: int) -> None:
+    def __init__(self, view: Surface, origin: Floats, node: int) -> None:
         super().__init__(view, origin)
         self._node, self._points = node, view.scene.points
         if node not in self.document.nodes:
@@ -141,7 +137,7 @@ class AddNode(Gesture):
 class DrawArc(Gesture):
     """From a node to another, or to empty space, where a node is made. Out and back makes a loop."""
 
-    def __init__(self, view: "MapView", origin: Floats, shift: bool, tail: int) -> None:
+    def __init__(self, view: Surface, origin: Floats, shift: bool, tail: int) -> None:
         super().__init__(view, origin, shift)
         self._tail, self._left = tail, False
 
@@ -201,7 +197,7 @@ class ExtendRoute(Gesture):
             workspace.set_display(tool="select")
 
 
-def begin(view: "MapView", at: Floats, shift: bool) -> Gesture:
+def begin(view: Surface, at: Floats, shift: bool) -> Gesture:
     """The gesture that the left button starts with the current tool."""
     tool, node = view.workspace.display.tool, view.picture.frame.node_at(at)
     if node is not None and tool == "arc":

@@ -9,13 +9,13 @@ from PySide6.QtGui import QColor, QGuiApplication
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.widgets import figures
+from choquet_gui.widgets.common import figures
+from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.map import marks
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.painting import Picture, Shading
 from choquet_gui.widgets.map.scene import Camera, Scene
 from choquet_gui.widgets.state.workspace import Display
-from choquet_gui.widgets.theme import Theme
 
 
 def render(

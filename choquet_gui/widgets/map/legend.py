@@ -1,54 +1,23 @@
 """The map's legend and colour bar."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from choquet_gui.core.model.values import show
+from choquet_gui.widgets.common.theme import Theme, faded, font
 from choquet_gui.widgets.map import pens
-from choquet_gui.widgets.map.marks import Marks, Stroke
-from choquet_gui.widgets.theme import Theme, faded
-
-if TYPE_CHECKING:
-    from choquet_gui.widgets.map.painting import Picture
+from choquet_gui.widgets.map.marks import Stroke
+from choquet_gui.widgets.map.scene import Camera
 
 _LINE = 16
 _KEY_WIDTHS = {"": 0, "ramp": 66}
 
 
-def _entries(picture: "Picture", marks: Marks) -> list[tuple[str | Stroke, str]]:
-    instance, shading, scenario = picture.frame.scene.instance, picture.shading, picture.display.scenario
-    names = instance.scenarios if scenario is None else [instance.scenarios[scenario]]
-    costs = f"in scenario{'s' * (len(names) > 1)} {', '.join(names)}" if len(names) <= 5 else "from least to greatest"
-    entries: list[tuple[bool, str | Stroke, str]] = [
-        (instance.start is not None, "start", "start"),
-        (bool(instance.goals), "goal", "goal"),
-        (
-            picture.frame.detailed and not instance.network.through[picture.frame.nodes].all(),
-            "zone",
-            "no through traffic",
-        ),
-        *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
-        (marks.open_counts is not None, "open", "OPEN label"),
-        (marks.closed_counts is not None, "closed", "CLOSED label"),
-        (marks.closed_nodes is not None and picture.frame.detailed, "ring", "closed node"),
-        (marks.open_counts is not None, "pruned", "pruned"),
-        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs {costs}"),
-        (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
-    ]
-    if shading:
-        scale = f"{show(shading.low, 3)} to {show(shading.high, 3)}{' and over' if shading.capped else ''}"
-        entries.append((True, "ramp", f"{scale}: {shading.title}"))
-    return [(key, text) for wanted, key, text in entries if wanted]
-
-
-def paint(painter: QPainter, picture: "Picture", marks: Marks) -> None:
-    """Entries run along the bottom, in as many lines as they need."""
-    camera, theme, metrics = picture.frame.camera, picture.theme, QFontMetricsF(pens.font())
+def paint(painter: QPainter, entries: list[tuple[str | Stroke, str]], camera: Camera, theme: Theme) -> None:
+    """Each entry is a key and its words. They run along the bottom, in as many lines as they need."""
+    metrics = QFontMetricsF(font())
     placed, x, line = [], 8.0, 0
-    for key, title in _entries(picture, marks):
+    for key, title in entries:
         text = metrics.elidedText(title, Qt.TextElideMode.ElideRight, camera.width - 90)
         indent = 28 if isinstance(key, Stroke) else _KEY_WIDTHS.get(key, 17)
         width = indent + metrics.horizontalAdvance(text)
@@ -60,7 +29,7 @@ def paint(painter: QPainter, picture: "Picture", marks: Marks) -> None:
         return
     top = camera.height - (line + 1) * _LINE - 4
     painter.fillRect(QRectF(0, top - 2, camera.width, camera.height), faded(theme.paper, 0.88))
-    painter.setFont(pens.font())
+    painter.setFont(font())
     for key, text, x, indent, line in placed:
         _key(painter, key, x, top + (line + 0.5) * _LINE, theme)
         painter.setPen(theme.ink)

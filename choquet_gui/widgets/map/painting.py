@@ -9,12 +9,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from choquet_gui.core.model.values import Floats, Ints, show
+from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import legend, pens
 from choquet_gui.widgets.map.frame import Frame
-from choquet_gui.widgets.map.marks import Marks
+from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.scene import Scene
 from choquet_gui.widgets.state.workspace import Display
-from choquet_gui.widgets.theme import Theme, blend, faded
 
 _SHADES = 9
 _MOST_PIXELS = 12_000_000
@@ -77,7 +77,7 @@ class Picture:
         if marks.pruned_at is not None:
             size = max(7, self.frame.radius * 0.8)
             pens.symbols(painter, self.frame.pixels[[marks.pruned_at]], "cross", size, self.theme.colour("pruned"))
-        legend.paint(painter, self, marks)
+        legend.paint(painter, _legend(self, marks), self.frame.camera, self.theme)
 
     def ground(self, painter: QPainter) -> None:
         """The paper, the background picture and the arcs; on a crowded map the nodes too."""
@@ -146,7 +146,7 @@ class Picture:
         pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
         pens.circles(painter, goals, radius - 0.5, outline)
         for box, text, is_name, _ in self.texts:
-            painter.setFont(pens.font(11 if is_name else 10))
+            painter.setFont(font(11 if is_name else 10))
             inside = is_name and box.height() > 20
             ground = faded(theme.paper, 0 if inside else 0.85)
             pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
@@ -161,7 +161,7 @@ class Picture:
         nodes = list(dict.fromkeys(ends + (frame.nodes.tolist() if labelled else [])))
         for x, y in frame.pixels[nodes].clip(-1e4, 1e4).tolist():
             space.take(QRectF(x - r + 1, y - r + 1, 2 * r - 2, 2 * r - 2))
-        found, metrics = [], QFontMetricsF(pens.font())
+        found, metrics = [], QFontMetricsF(font())
         for node in nodes:
             name = metrics.elidedText(frame.network.ids[node], Qt.TextElideMode.ElideRight, 120)
             at, width = frame.pixels[node], metrics.horizontalAdvance(name) + 4
@@ -178,7 +178,7 @@ class Picture:
 
     def _cost_texts(self, space: pens.Space) -> list[tuple[QRectF, str, bool, int]]:
         frame, lines = self.frame, self.frame.in_sight
-        lanes, costs, found, metrics = frame.scene.lanes, frame.network.costs, [], QFontMetricsF(pens.font(10))
+        lanes, costs, found, metrics = frame.scene.lanes, frame.network.costs, [], QFontMetricsF(font(10))
         pairs: dict[int, list[int]] = {}
         for index, arc in enumerate(lines.arcs.tolist()):
             pairs.setdefault(int(lanes.first[arc]), []).append(index)
@@ -221,7 +221,7 @@ class Picture:
         if marks.closed_nodes is not None and frame.detailed:
             centres = frame.places(marks.closed_nodes)
             pens.circles(painter, centres, frame.radius, pens.pen(theme.colour("closed"), 2.6 if large else 1.6))
-        painter.setFont(pens.font(10, bold=True))
+        painter.setFont(font(10, bold=True))
         for counts, role, shape, side in (
             (marks.closed_counts, "closed", "square", -1),
             (marks.open_counts, "open", "triangle", 1),
@@ -241,6 +241,32 @@ class Picture:
                 if count > 1:
                     align = Qt.AlignmentFlag.AlignLeft if side > 0 else Qt.AlignmentFlag.AlignRight
                     painter.drawText(QRectF(x - 30 + side * 36, y - 9, 60, 14), align, str(count))
+
+
+def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
+    instance, shading, scenario = picture.frame.scene.instance, picture.shading, picture.display.scenario
+    names = instance.scenarios if scenario is None else [instance.scenarios[scenario]]
+    costs = f"in scenario{'s' * (len(names) > 1)} {', '.join(names)}" if len(names) <= 5 else "from least to greatest"
+    entries: list[tuple[bool, str | Stroke, str]] = [
+        (instance.start is not None, "start", "start"),
+        (bool(instance.goals), "goal", "goal"),
+        (
+            picture.frame.detailed and not instance.network.through[picture.frame.nodes].all(),
+            "zone",
+            "no through traffic",
+        ),
+        *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
+        (marks.open_counts is not None, "open", "OPEN label"),
+        (marks.closed_counts is not None, "closed", "CLOSED label"),
+        (marks.closed_nodes is not None and picture.frame.detailed, "ring", "closed node"),
+        (marks.open_counts is not None, "pruned", "pruned"),
+        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs {costs}"),
+        (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
+    ]
+    if shading:
+        scale = f"{show(shading.low, 3)} to {show(shading.high, 3)}{' and over' if shading.capped else ''}"
+        entries.append((True, "ramp", f"{scale}: {shading.title}"))
+    return [(key, text) for wanted, key, text in entries if wanted]
 
 
 def _short(cost: float) -> str:

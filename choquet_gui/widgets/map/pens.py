@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QPainter, QPainterPath, QPen
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.map.frame import Lines, to_right, unit
@@ -35,14 +35,6 @@ SYMBOLS = {
     / 10,
 }
 _CELL = 3
-
-
-def font(pixels: int = 11, bold: bool = False) -> QFont:
-    """Sized in pixels, so that the screen, an SVG and a PDF all show the same."""
-    made = QFont(QGuiApplication.font())
-    made.setPixelSize(pixels)
-    made.setBold(bold)
-    return made
 
 
 def pen(colour: QColor, width: float = 1, dashed: bool = False) -> QPen:

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QToolTip
 
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.values import Floats, Ints, show
-from choquet_gui.widgets import controls
+from choquet_gui.widgets.common import controls
+from choquet_gui.widgets.common.theme import faded, font
 from choquet_gui.widgets.map import gestures, inline, marks, pens
-from choquet_gui.widgets.map.canvas import Canvas
 from choquet_gui.widgets.map.marks import Marks, Stroke
+from choquet_gui.widgets.map.surface import Surface
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.theme import faded
 
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {"select": Qt.CursorShape.ArrowCursor, "pan": Qt.CursorShape.OpenHandCursor}
@@ -27,12 +27,11 @@ def _at(event: QMouseEvent) -> Floats:
     return np.array([event.position().x(), event.position().y()])
 
 
-class MapView(Canvas):
+class MapView(Surface):
     menu_wanted = Signal(QPoint)
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace.document.instance)
-        self.workspace, self._document = workspace, workspace.document
+        super().__init__(workspace)
         self.gesture: gestures.Gesture | None = None
         self.editor = inline.InlineEditor(self)
         self._marks: Marks | None = None
@@ -96,36 +95,6 @@ class MapView(Canvas):
         if comparison.draft:
             found.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
         return found
-
-    def preview(self, points: Floats) -> None:
-        """Show nodes elsewhere than the document has them, during a drag."""
-        self.scene.points = points
-        self.redraw_moving()
-
-    @property
-    def grid(self) -> float:
-        """The round step that is at least 16 pixels."""
-        power = 10.0 ** math.floor(math.log10(16 / self.camera.scale))
-        return next(step * power for step in (1, 2, 5, 10, 20) if step * power * self.camera.scale >= 16)
-
-    def snapped(self, point: Floats) -> Floats:
-        if self.display.snap:
-            return (point / self.grid).round() * self.grid
-        return point.round(max(0, math.ceil(math.log10(self.camera.scale))))
-
-    def place_of(self, pixel: Floats) -> Floats:
-        return self.snapped(self.camera.to_plane(pixel)) / self.scene.stretch
-
-    def under(self, pixel: Floats) -> tuple[int | None, int | None]:
-        """The node there or, failing that, the arc."""
-        picture = self.picture
-        if (node := picture.frame.node_at(pixel)) is not None:
-            return node, None
-        arc = picture.frame.arc_at(pixel)
-        return None, picture.cost_label_at(pixel) if arc is None else arc
-
-    def add_node(self, pixel: Floats) -> None:
-        self._document.grow("Add node", lambda instance: editing.add_node(instance, self.place_of(pixel)))
 
     def edit_selection(self, typed: str = "") -> None:
         """Open the in-place editor on the selected arcs' costs or the selected node's name."""
@@ -276,6 +245,6 @@ class MapView(Canvas):
         if self.gesture and self.gesture.dragged:
             self.gesture.paint(painter, self.picture.theme)
         if not len(self.scene.points) and not self.scene.instance.background:
-            painter.setFont(pens.font(14))
+            painter.setFont(font(14))
             painter.setPen(self.picture.theme.colour("quiet"))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, _EMPTY)

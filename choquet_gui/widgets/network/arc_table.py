@@ -12,10 +12,10 @@ from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.tables import EditableRows, EditableTable, Index
 
 _ENDS = 2
 _MOST_RANGES = 300

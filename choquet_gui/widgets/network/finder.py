@@ -6,7 +6,7 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
 from choquet_gui.core.model import values
-from choquet_gui.widgets import controls, dialogs, layouts
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 
 _MOST_OFFERED = 30

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from choquet_gui.core.model.validation import TITLES
-from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.state.workspace import Workspace
 
 

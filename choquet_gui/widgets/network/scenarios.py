@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from choquet_gui.core.model import editing
-from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import later
 
 
 class ScenarioList(QWidget):

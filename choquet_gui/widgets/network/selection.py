@@ -9,9 +9,9 @@ from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.controls import Entry, Text, check_box, shorten
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.controls import Entry, Text, check_box, shorten
+from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.workspace import Workspace
 

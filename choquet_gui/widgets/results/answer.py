@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import narration, routes
 from choquet_gui.core.model.values import Floats, show
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.observing import Follow
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.state.solving import Result, Solving
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.theme import faded
 
 _MOST_NAMED = 14
 

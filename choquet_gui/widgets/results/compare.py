@@ -6,9 +6,9 @@ from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import routes
-from choquet_gui.widgets import controls, layouts, tables
+from choquet_gui.widgets.common import controls, layouts, tables
+from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.network.finder import NodeField
-from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.results.sensitivity import Sensitivity
 from choquet_gui.widgets.state.workspace import Workspace
 

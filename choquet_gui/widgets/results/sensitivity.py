@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis.sweep import PARAMETERS
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.theme import faded
 
 
 class SweepPlot(Plot):

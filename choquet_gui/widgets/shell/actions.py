@@ -3,16 +3,35 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
+from PySide6.QtWidgets import QMainWindow
 
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.model.values import Ints
+from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.shell import help
+from choquet_gui.widgets.shell.documents import Documents
+from choquet_gui.widgets.shell.editing import EditCommands
+from choquet_gui.widgets.shell.exports import Exports
+from choquet_gui.widgets.shell.sources import Sources
+from choquet_gui.widgets.shell.status import StatusBar
+from choquet_gui.widgets.state.workspace import Workspace
 
-if TYPE_CHECKING:
-    from choquet_gui.widgets.shell.window import MainWindow
+
+@dataclass(frozen=True)
+class Parts:
+    """The parts of a window that commands act on."""
+
+    window: QMainWindow
+    workspace: Workspace
+    map: MapView
+    status: StatusBar
+    files: Documents
+    sources: Sources
+    exports: Exports
+    edits: EditCommands
+    reset_layout: Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -58,12 +77,12 @@ EXPORTS = "export_map export_animation Plots Tables | export_network export_path
 CONTEXT = f"edit {_ON_NODES} pass_through {_ON_ARCS} | cut copy paste duplicate delete | select_all fit"
 
 
-def commands(window: "MainWindow") -> dict[str, Command]:
-    return _file(window) | _edit(window) | _view(window) | _search(window)
+def commands(parts: Parts) -> dict[str, Command]:
+    return _file(parts) | _edit(parts) | _view(parts) | _search(parts)
 
 
-def _file(window: "MainWindow") -> dict[str, Command]:
-    files, sources, exports, workspace = window.files, window.sources, window.exports, window.workspace
+def _file(parts: Parts) -> dict[str, Command]:
+    files, sources, exports, workspace = parts.files, parts.sources, parts.exports, parts.workspace
 
     def on_globe() -> bool:
         return workspace.comparison.result is not None and workspace.document.instance.network.geographic
@@ -89,14 +108,14 @@ def _file(window: "MainWindow") -> dict[str, Command]:
         "disruptions": Command("Add random &disruptions…", sources.add_disruptions, enabled=has_arcs),
         "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),
         "capacity_table": Command("&Import capacity table…", sources.import_capacity),
-        "quit": Command("&Quit", window.close, "Ctrl+Q"),
-        "manual": Command("&Manual", lambda: help.Manual(window).show(), "F1", "help-circle-outline"),
-        "about": Command("&About", lambda: help.about(window)),
+        "quit": Command("&Quit", parts.window.close, "Ctrl+Q"),
+        "manual": Command("&Manual", lambda: help.Manual(parts.window).show(), "F1", "help-circle-outline"),
+        "about": Command("&About", lambda: help.about(parts.window)),
     }
 
 
-def _edit(window: "MainWindow") -> dict[str, Command]:
-    edits, document = window.edits, window.workspace.document
+def _edit(parts: Parts) -> dict[str, Command]:
+    edits, document = parts.edits, parts.workspace.document
     stack = document.undo_stack
 
     def anything() -> int:
@@ -121,9 +140,7 @@ def _edit(window: "MainWindow") -> dict[str, Command]:
         "delete": on_map("&Delete", edits.delete, "Del; Backspace"),
         "select_all": on_map("Select &all", edits.select_all, "Ctrl+A", has_nodes),
         "find": Command("&Find node…", edits.find, "Ctrl+F", "magnify", has_nodes),
-        "edit": on_map(
-            "&Edit name or costs", window.map.edit_selection, "F2", lambda: one_node() or len(document.arcs)
-        ),
+        "edit": on_map("&Edit name or costs", parts.map.edit_selection, "F2", lambda: one_node() or len(document.arcs)),
         "add_node": Command("Add &node", edits.add_node, "Shift+N"),
         "add_arc": Command("Add &arc to…", edits.add_arc, "Shift+A", enabled=one_node),
         "set_start": Command("Make it the &start", edits.set_start, "Shift+S", enabled=one_node),
@@ -144,8 +161,8 @@ def _edit(window: "MainWindow") -> dict[str, Command]:
     }
 
 
-def _view(window: "MainWindow") -> dict[str, Command]:
-    workspace, view = window.workspace, window.map
+def _view(parts: Parts) -> dict[str, Command]:
+    workspace, view = parts.workspace, parts.map
 
     def toggle(title: str, field: str, keys: str, icon: str = "") -> Command:
         def state() -> bool:
@@ -165,12 +182,12 @@ def _view(window: "MainWindow") -> dict[str, Command]:
         "zoom_in": Command("Zoom &in", lambda: view.zoom(1.5), "Ctrl++; Ctrl+=", "magnify-plus-outline"),
         "zoom_out": Command("Zoom &out", lambda: view.zoom(1 / 1.5), "Ctrl+-", "magnify-minus-outline"),
         "fit": Command("&Fit", view.fit, "F", "fit-to-screen-outline"),
-        "reset_layout": Command("&Reset layout", window.reset_layout),
+        "reset_layout": Command("&Reset layout", parts.reset_layout),
     }
 
 
-def _search(window: "MainWindow") -> dict[str, Command]:
-    workspace = window.workspace
+def _search(parts: Parts) -> dict[str, Command]:
+    workspace = parts.workspace
     solving, playback, document = workspace.solving, workspace.playback, workspace.document
 
     def move(title: str, keys: str, icon: str, target: Callable[[], int]) -> Command:
@@ -196,7 +213,7 @@ def _search(window: "MainWindow") -> dict[str, Command]:
 
     return {
         "solve": Command("&Solve", solving.solve, "F5; Ctrl+Return", "map-marker-path"),
-        "cancel": Command("&Cancel", window.status.cancel_work, "Ctrl+.", "stop", lambda: workspace.jobs.shown),
+        "cancel": Command("&Cancel", parts.status.cancel_work, "Ctrl+.", "stop", lambda: workspace.jobs.shown),
         "live": Command(
             "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
         ),

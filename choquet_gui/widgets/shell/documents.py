@@ -14,10 +14,10 @@ from choquet_gui.core.formats import instance_json
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.widgets import dialogs, settings
+from choquet_gui.widgets.common import dialogs, settings
+from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.solving import Result
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import Job
 
 _KIND = {"json": "Instance"}
 _MOST_RECENT = 8

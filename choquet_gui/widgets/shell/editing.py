@@ -17,7 +17,7 @@ from choquet_gui.core.model.background import Background
 from choquet_gui.core.model.edits import Remove, SetCells
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
-from choquet_gui.widgets import dialogs
+from choquet_gui.widgets.common import dialogs
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network import finder
 

@@ -10,13 +10,14 @@ from PySide6.QtWidgets import QProgressDialog
 
 from choquet_gui.core.analysis.narration import Narrator
 from choquet_gui.core.formats import geojson, gif, networks, trace_json
-from choquet_gui.widgets import dialogs, figures
-from choquet_gui.widgets.dialogs import attempt
-from choquet_gui.widgets.map import marks, pens
+from choquet_gui.widgets.common import dialogs, figures
+from choquet_gui.widgets.common.dialogs import attempt
+from choquet_gui.widgets.common.theme import font
+from choquet_gui.widgets.common.workers import Job
+from choquet_gui.widgets.map import marks
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.state.solving import Result
-from choquet_gui.widgets.workers import Job
 
 _MOST_FRAMES = 120
 _CAPTION_HEIGHT = 48
@@ -100,7 +101,7 @@ class Exports(QObject):
             picture.paint(painter, marks.at_step(trace, step, result.solution))
             strip = QRect(0, size.height() - _CAPTION_HEIGHT, size.width(), _CAPTION_HEIGHT)
             painter.fillRect(strip, picture.theme.tint("closed"))
-            painter.setFont(pens.font(12))
+            painter.setFont(font(12))
             painter.setPen(picture.theme.ink)
             painter.drawText(
                 strip.adjusted(8, 0, -8, 0),

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QMessageBox, QTextBrowser, QWidget
 
 from choquet_gui import __version__, assets
-from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.common import controls, layouts
 
 PAGES = {
     "tutorial.md": "Tutorial",

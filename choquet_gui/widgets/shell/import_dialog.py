@@ -22,9 +22,9 @@ from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.numerals import DECIMALS
 from choquet_gui.core.formats.source import ImportOptions, Reading
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Canvas
-from choquet_gui.widgets.workers import Job, Jobs
 
 _GUESS: dict[Any, str] = {None: "Work it out"}
 _ENCODINGS = {

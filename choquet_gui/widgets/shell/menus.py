@@ -1,32 +1,28 @@
 """Turning the table of commands into actions, menus and the toolbar."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from choquet_gui.core.search.options import ALGORITHMS
-from choquet_gui.widgets import controls
-from choquet_gui.widgets.observing import Follow
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common import controls
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.tables import Table
+from choquet_gui.widgets.common.theme import icon
 from choquet_gui.widgets.shell import actions
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.status import HINTS
 from choquet_gui.widgets.state.workspace import COLOURINGS
-from choquet_gui.widgets.tables import Table
-from choquet_gui.widgets.theme import icon
-
-if TYPE_CHECKING:
-    from choquet_gui.widgets.shell.window import MainWindow
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window, self._workspace = window, window.workspace
-        self._commands = actions.commands(window)
+    def __init__(self, parts: actions.Parts) -> None:
+        super().__init__(parts.window)
+        self._parts, self._window, self._workspace = parts, parts.window, parts.workspace
+        self._commands = actions.commands(parts)
         self.actions = {name: self._action(name, command) for name, command in self._commands.items()}
         self.actions["live"].setToolTip("Solve again after every edit (Ctrl+L)")
         workspace, stack = self._workspace, self._workspace.document.undo_stack
@@ -44,7 +40,7 @@ class Menus(QObject):
             workspace.playback.moved,
         ):
             signal.connect(self._refresh)
-        window.map.menu_wanted.connect(self._context_menu)
+        parts.map.menu_wanted.connect(self._context_menu)
 
     def _action(self, name: str, command: actions.Command) -> QAction:
         action = QAction(command.title, self)
@@ -58,7 +54,7 @@ class Menus(QObject):
         action.setToolTip(controls.tip(f"{action.iconText()} ({keys})\n{hint}".strip()))
         if command.on_map:
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            self._window.map.addAction(action)
+            self._parts.map.addAction(action)
         action.triggered.connect(lambda: self._run(command))
         return action
 
@@ -93,7 +89,7 @@ class Menus(QObject):
                 menu.addSeparator()
             elif name == "Examples":
                 for example in EXAMPLES:
-                    controls.menu_item(menu, example.title, partial(window.files.open_example, example))
+                    controls.menu_item(menu, example.title, partial(self._parts.files.open_example, example))
             elif name == "Export":
                 self._fill(menu.addMenu("E&xport"), actions.EXPORTS)
             elif name == "Recent":
@@ -113,11 +109,11 @@ class Menus(QObject):
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
-        for path in self._window.files.recent():
+        for path in self._parts.files.recent():
             controls.menu_item(
                 menu,
                 f"{path.name}  ({controls.shorten(path.parent.name, 30)})".replace("&", "&&"),
-                partial(self._window.files.open, path),
+                partial(self._parts.files.open, path),
             )
         if menu.isEmpty():
             menu.addAction("No files yet").setEnabled(False)

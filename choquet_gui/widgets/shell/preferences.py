@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtWidgets import QMainWindow
 
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import settings
+from choquet_gui.widgets.common import settings
 from choquet_gui.widgets.state.workspace import Workspace
 
 _SWITCHES = "snap", "two_way", "cost_labels"

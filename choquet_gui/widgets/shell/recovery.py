@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import instance_json
 from choquet_gui.core.formats.instance_json import Opened
-from choquet_gui.widgets import dialogs, settings
+from choquet_gui.widgets.common import dialogs, settings
+from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.shell import documents
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import Job
 
 DELAY_MS = 1500
 

@@ -15,7 +15,7 @@ from choquet_gui.core.formats.source import Reading
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets import controls, dialogs, layouts
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
 from choquet_gui.widgets.state.workspace import Workspace

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from choquet_gui.core.analysis.narration import progress_text
 from choquet_gui.core.model.validation import TITLES
-from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.state.workspace import Workspace
 
 HINTS = {

@@ -8,17 +8,19 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from choquet_gui import assets
 from choquet_gui.core.search.options import Options
-from choquet_gui.widgets import controls, layouts, theme
 from choquet_gui.widgets.capacity.panel import CapacityPanel
+from choquet_gui.widgets.common import controls, layouts, theme
+from choquet_gui.widgets.common.observing import PaletteWatch
+from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network.arc_table import ArcPanel
 from choquet_gui.widgets.network.problems import ProblemList
 from choquet_gui.widgets.network.scenarios import ScenarioList
 from choquet_gui.widgets.network.selection import SelectionPanel
-from choquet_gui.widgets.observing import PaletteWatch
 from choquet_gui.widgets.results.answer import AnswerPanel
 from choquet_gui.widgets.results.compare import ComparePanel
 from choquet_gui.widgets.shell import preferences, status
+from choquet_gui.widgets.shell.actions import Parts
 from choquet_gui.widgets.shell.documents import EXAMPLES, Documents
 from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
@@ -29,7 +31,6 @@ from choquet_gui.widgets.solver.panel import SolverPanel
 from choquet_gui.widgets.solver.search_view import SearchView
 from choquet_gui.widgets.state.solving import preload
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import later
 
 _Area = Qt.DockWidgetArea
 
@@ -43,7 +44,8 @@ class MainWindow(QMainWindow):
         self.files = Documents(self, workspace)
         self.sources, self.exports = Sources(self, workspace, self.files), Exports(self.map, self.files)
         self.edits, self.recovery = EditCommands(self.map), Recovery(self, workspace, self.files)
-        self.menus = Menus(self)
+        helpers = self.files, self.sources, self.exports, self.edits
+        self.menus = Menus(Parts(self, workspace, self.map, self.status, *helpers, self.reset_layout))
         self._add_panels()
         self.menus.build()
         self.setStatusBar(self.status)

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.values import Ints
-from choquet_gui.widgets import controls, layouts, tables
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, layouts, tables
+from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 
 _MOST_ROWS = 2000

@@ -11,11 +11,11 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, Options
-from choquet_gui.widgets import controls, layouts, tables
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, layouts, tables
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.solving import prepare, same_problem
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.workers import Job
 
 _ABOUT = {
     "auto": "Tightens a bound by repeated shortest paths, then searches what is left. The one for real maps.",

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.records import NONE
 from choquet_gui.core.search.trace import Trace
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.plots import Plot
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state.workspace import Workspace
 
 _NOTHING = "Solve to see this plot."

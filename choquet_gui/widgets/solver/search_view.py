@@ -8,15 +8,14 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QSplitter,
 
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.search.options import TRACE_LIMIT
-from choquet_gui.widgets import controls, layouts
-from choquet_gui.widgets.map.pens import font
-from choquet_gui.widgets.observing import Follow, PaletteWatch
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow, PaletteWatch
+from choquet_gui.widgets.common.theme import Theme, font
 from choquet_gui.widgets.solver.labels import LabelTable
 from choquet_gui.widgets.solver.plots import search_plots
 from choquet_gui.widgets.solver.timeline import Timeline
 from choquet_gui.widgets.solver.tree import SearchTree
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.theme import Theme
 
 
 class SearchView(QWidget):

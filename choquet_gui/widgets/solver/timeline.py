@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu, QSlider, QStyle, QToolButton, QWidget
 
-from choquet_gui.widgets import controls, layouts
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.theme import Theme, icon
 from choquet_gui.widgets.map import pens
-from choquet_gui.widgets.observing import Follow
 from choquet_gui.widgets.state.playback import SPEEDS, Playback
-from choquet_gui.widgets.theme import Theme, icon
 
 
 class Scrubber(QSlider):

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QHeaderView, QTreeView
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.core.search.records import NONE
-from choquet_gui.widgets import controls
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls
+from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.tables import ROOT, Index, Role
+from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.state.workspace import Workspace
-from choquet_gui.widgets.tables import ROOT, Index, Role
-from choquet_gui.widgets.theme import Theme
 
 _TITLES = "Label", "Fate", "Bound", "Costs"
 

@@ -10,8 +10,8 @@ from choquet_gui.core.analysis import routes, sweep
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.analysis.sweep import Parameter, Sweep
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.solving import Result, Solving, prepare
-from choquet_gui.widgets.workers import Job, Jobs
 
 if TYPE_CHECKING:
     from choquet_gui.core.analysis.alternatives import Limited

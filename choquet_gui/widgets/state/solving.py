@@ -14,8 +14,8 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.search import cache
 from choquet_gui.core.search.options import TRACE_LIMIT, Options
 from choquet_gui.core.search.trace import Trace
+from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.workers import Job, Jobs
 
 COMPILING = "Compiling the search, this first time only"
 

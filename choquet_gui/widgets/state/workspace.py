@@ -7,11 +7,11 @@ from PySide6.QtCore import QObject, Signal
 
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.validation import Finding
+from choquet_gui.widgets.common.workers import Jobs
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
-from choquet_gui.widgets.workers import Jobs
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.widgets import figures, layouts, settings, workers
+from choquet_gui.widgets.common import figures, layouts, settings, workers
 
 Role = QMessageBox.ButtonRole
 _crash_shown = False

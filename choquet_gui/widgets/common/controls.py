@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from choquet_gui.widgets.observing import PaletteWatch
-from choquet_gui.widgets.theme import Theme, icon
+from choquet_gui.widgets.common.observing import PaletteWatch
+from choquet_gui.widgets.common.theme import Theme, icon
 
 Widget = TypeVar("Widget", bound=QWidget)
 

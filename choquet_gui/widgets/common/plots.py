@@ -10,10 +10,9 @@ from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QRectF, QSize, Qt, 
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
-from choquet_gui.widgets import controls, dialogs, figures, layouts
-from choquet_gui.widgets.map.pens import font
-from choquet_gui.widgets.observing import Follow, PaletteWatch
-from choquet_gui.widgets.theme import Theme
+from choquet_gui.widgets.common import controls, dialogs, figures, layouts
+from choquet_gui.widgets.common.observing import Follow, PaletteWatch
+from choquet_gui.widgets.common.theme import Theme, font
 
 
 class Plot(QWidget):

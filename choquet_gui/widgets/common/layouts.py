@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from choquet_gui.widgets.controls import Entry, named
+from choquet_gui.widgets.common.controls import Entry, named
 
 Box = TypeVar("Box", bound=QBoxLayout)
 

@@ -1,4 +1,4 @@
-"""Colours that suit the system's light or dark palette, and icons.
+"""Colours that suit the system's light or dark palette, the font of pictures, and icons.
 
 The hues are Okabe and Ito's colour-blind-safe set.
 """
@@ -6,7 +6,7 @@ The hues are Okabe and Ito's colour-blind-safe set.
 from dataclasses import dataclass
 
 import qtawesome
-from PySide6.QtGui import QColor, QGuiApplication, QIcon
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon
 
 
 def blend(first: QColor, second: QColor, share: float) -> QColor:
@@ -21,6 +21,14 @@ def faded(colour: QColor, alpha: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(alpha)
     return result
+
+
+def font(pixels: int = 11, bold: bool = False) -> QFont:
+    """Sized in pixels, so that the screen, an SVG and a PDF all show the same."""
+    made = QFont(QGuiApplication.font())
+    made.setPixelSize(pixels)
+    made.setBold(bold)
+    return made
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderV
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets import controls, dialogs
-from choquet_gui.widgets.observing import Follow
+from choquet_gui.widgets.common import controls, dialogs
+from choquet_gui.widgets.common.observing import Follow
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

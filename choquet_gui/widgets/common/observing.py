@@ -7,7 +7,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from choquet_gui.widgets.theme import Theme
+from choquet_gui.widgets.common.theme import Theme
 
 
 class PaletteWatch(QObject):
