@@ -13,7 +13,8 @@ from scipy.sparse import csgraph, csr_array
 
 from choquet_gui import core
 
-NETWORKS = Path(os.environ.get("CHOQUET_NETWORKS", Path(__file__).parents[2] / "shared" / "networks"))
+SHARED = Path(os.environ.get("CHOQUET_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+NETWORKS = Path(os.environ.get("CHOQUET_NETWORKS", SHARED / "networks"))
 
 
 def timed(work: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[float, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import common
 from choquet_gui import core
 from choquet_gui.core.cancelling import no_tick
-from choquet_gui.core.formats import files, networks
+from choquet_gui.core.formats import networks, writing
 from choquet_gui.core.formats.source import Reading
 
 
@@ -23,7 +23,7 @@ def _write(instance: core.Instance, path: Path) -> list[Path]:
         return [one for one in networks.files_for(instance, path) if "_nodes" not in one.name]
     network = instance.network
     links = zip(network.tails + 1, network.heads + 1, network.costs[:, 0], strict=True)
-    files.write_lines(path, (f"\t{a}\t{b}\t900\t1\t{cost}\t0.15\t4\t;" for a, b, cost in links), no_tick)
+    writing.write_lines(path, (f"\t{a}\t{b}\t900\t1\t{cost}\t0.15\t4\t;" for a, b, cost in links), no_tick)
     return [path]
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import io
 import json
 import os
 import signal
@@ -13,12 +12,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from choquet_gui import arguments
+from choquet_gui import arguments, console
 from choquet_gui.core import generators
 from choquet_gui.core.analysis import layout, narration
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, geojson, instance_json, networks
+from choquet_gui.core.formats import files, geojson, instance_json, networks, writing
 from choquet_gui.core.formats.source import ImportOptions, Reading
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.instance import Instance
@@ -33,10 +32,8 @@ DONE, FINDINGS, BAD_INPUT, UNREACHABLE, LIMIT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    console.spell_out_symbols()
     given = arguments.parser().parse_args(argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     commands = {
         "solve": _solve,
         "check": _check,
@@ -127,7 +124,9 @@ def _solve(given: argparse.Namespace) -> int:
     )
     instance = _open(given.file).instance
     solution = _search(given.file, instance, options)
-    print(json.dumps(solution.to_dict()) if given.json else _summary(instance, solution), flush=True)
+    # The file may be going to standard output, and must be alone there.
+    stream = sys.stderr if given.output and writing.descriptor(given.output) == 1 else sys.stdout
+    print(json.dumps(solution.to_dict()) if given.json else _summary(instance, solution), file=stream, flush=True)
     if given.output:
         instance_json.write(instance, given.output, solution)
     if solution.status == "limit" and solution.details["stopped_by"] != "gap":
@@ -146,7 +145,9 @@ def _summary(instance: Instance, solution: Solution) -> str:
             f"Certainty equivalent: {show(solution.certainty_equivalent or 0, 9)}",
             f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
         ]
-    return "\n".join(filter(None, [*lines, narration.tie_text(solution), narration.effort(solution)]))
+    return "\n".join(
+        filter(None, [*lines, narration.tie_text(solution), narration.fallback(solution), narration.effort(solution)])
+    )
 
 
 def _check(given: argparse.Namespace) -> int:

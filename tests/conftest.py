@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks.common import SHARED
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile(
@@ -10,6 +12,16 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=5000)
 settings.load_profile("quick")
+
+
+def pytest_report_header():
+    return f"real data: {SHARED if SHARED.is_dir() else 'none'}"
+
+
+def pytest_collection_modifyitems(items):
+    """With CHOQUET_SHARED set, the tests on real data run, and fail if the data are missing."""
+    for item in items if "CHOQUET_SHARED" in os.environ else ():
+        item.own_markers = [mark for mark in item.own_markers if "CHOQUET_SHARED" not in mark.kwargs.get("reason", "")]
 
 
 @pytest.fixture(autouse=True)

@@ -2,20 +2,20 @@
 
 import json
 import math
-import os
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks.common import NETWORKS
+
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
 FAULTS = ROOT / "tests" / "data" / "faults"
-NETWORKS = Path(os.environ.get("CHOQUET_NETWORKS", ROOT.parent / "shared" / "networks"))
 CAPACITY_KINDS = ["table", "plausibility", "distortion", "cvar", "contamination", "intervals", "owa", "worst_case"]
 
-needs_networks = pytest.mark.skipif(not NETWORKS.is_dir(), reason="set CHOQUET_NETWORKS to the real networks' folder")
+needs_networks = pytest.mark.skipif(not NETWORKS.is_dir(), reason="set CHOQUET_SHARED to the folder of real data")
 
 
 def case(name):

@@ -257,3 +257,28 @@ def test_without_a_display_the_window_says_so_and_render_works(spawn, monkeypatc
     assert system.why_no_window() in spawn("-m", "choquet_gui.app").communicate()[1]
     assert spawn("-m", "choquet_gui.cli", "render", CASES / "example-3.json", "-o", tmp_path / "a.svg").wait() == 0
     assert "robust path" in (tmp_path / "a.svg").read_text()
+
+
+def choquet(*words, **more):
+    return subprocess.run([sys.executable, "-m", "choquet_gui.cli", *words], cwd=ROOT, check=True, **more)
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"])
+def test_writing_to_standard_output_adds_to_the_file_that_it_goes_to(old, name):
+    with open(old, "a") as log:
+        choquet("solve", CASES / "example-2.json", "-o", name, stdout=log)
+    assert json.loads(old.read_text().removeprefix("the old file"))["solution"]["value"] == 0.25
+    assert old.read_text().startswith("the old file")
+
+
+def test_gzip_on_standard_input():
+    packed = gzip.compress((CASES / "example-2.json").read_bytes())
+    assert (
+        json.loads(choquet("solve", "/dev/stdin", "--json", input=packed, capture_output=True).stdout)["value"] == 0.25
+    )
+
+
+def test_symbols_are_spelled_out_under_a_western_code_page(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    out = choquet("solve", CASES / "example-3.json", capture_output=True).stdout.decode("cp1252")
+    assert ("Path: s -> P -> n -> t" in out, "psi: 0.7" in out, "\\" in out) == (True, True, False)

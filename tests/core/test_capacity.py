@@ -106,7 +106,8 @@ def test_changing_scenarios_or_kind_keeps_a_concave_capacity(seed, kind, other):
 def test_a_violation_is_spelled_out():
     (finding,) = core.check(core.Instance.from_dict(case("convex-capacity")))["findings"]
     assert finding["message"] == (
-        "The capacity is not concave: v({1, 2}) + v(∅) = 1 + 0 = 1 is above v({1}) + v({2}) = 0.1 + 0.1 = 0.2."
+        "scenario 1 or scenario 2 together is rated above the two apart, so the capacity is not concave: "
+        "v({1, 2}) = 1 is above v({1}) + v({2}) = 0.1 + 0.1 = 0.2."
     )
 
 

@@ -23,7 +23,7 @@ def test_a_violation_is_marked_spelled_out_and_agrees_with_check(user, table):
     user.click_cell(table, 3, 1)
     assert user.window.capacity.range.text() == "Concave for v({1, 2}) from 0.8 to 0.9."
     user.type("0.95")
-    assert "v({1, 2}) + v(∅) = 0.95 + 0 = 0.95 is above v({1}) + v({2}) = 0.4 + 0.5 = 0.9" in verdict(user)
+    assert "v({1, 2}) = 0.95 is above v({1}) + v({2}) = 0.4 + 0.5 = 0.9" in verdict(user)
     assert core.check(user.instance)["findings"][0]["message"] in verdict(user)
     assert [cell.startswith("⚠") for cell in column(table, 1)] == [True, True, False, True, False, False, False]
     user.solve("Algorithm 3")
@@ -144,7 +144,7 @@ def test_dragging_the_points_of_w(town):
     assert town.instance.disutility is before
     town.drag(*places, on=viewport)
     assert town.instance.disutility.points[2] == (pytest.approx(30, abs=1), pytest.approx(0.5, abs=0.03))
-    assert "Not convex: its slope falls" in town.window.capacity.disutility.verdict.text()
+    assert "not convex: its slope falls" in town.window.capacity.verdict.text()
     QTest.mouseDClick(viewport, LEFT, PLAIN, town.at(places[-1]))
     assert (len(town.instance.disutility.points), town.instance.disutility.convex) == (4, True)
     town.fill("Points of w", "0 0; 10 1; 5 2")

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from choquet_gui import core
+from choquet_gui.widgets.network.scenarios import ScenarioList
 from choquet_gui.widgets.shell import help
 from choquet_gui.widgets.shell.window import MainWindow
 from tests import support
@@ -104,14 +105,14 @@ def test_a_failed_save_keeps_the_document(town, saved):
 def test_layout_and_options_are_remembered_and_can_be_reset(user):
     user.choose("Search", "Algorithm 3")
     user.press("Snap to grid")
-    user.menu("View", "Search panel")
+    user.menu("View", "Network panel")
     user.window.close()
     again = MainWindow()
     again.show()
-    assert (again.workspace.solving.options.algorithm, again.workspace.display.snap) == ("3", True)
-    assert not again.search.isVisible()
+    assert (again.workspace.solving.own_options.algorithm, again.workspace.display.snap) == ("3", True)
+    assert not again.findChild(ScenarioList).isVisible()
     again.menus.actions["reset_layout"].trigger()
-    assert again.search.isVisible()
+    assert again.findChild(ScenarioList).isVisible()
     again.close()
     again.deleteLater()
 

@@ -93,7 +93,7 @@ def test_real_cities(user, name):
         assert user.map.marks().strokes[0].title == "robust path"
     if name == "sioux-falls.json":
         table = user.control("Alternatives")
-        rows = list(zip(*(column(table, at) for at in (0, 4, 5, 6, 7)), strict=True))
+        rows = list(zip(*(column(table, at) for at in (0, 5, 6, 7, 8)), strict=True))
         assert rows[:2] == [
             ("Robust", "52.612", "52.662", "64.574", "58.19"),
             ("Least expected cost", "39.966", "51.6", "58.937", "112.938"),
@@ -166,7 +166,7 @@ def test_sydney_is_imported_flooded_solved_and_exported(user, tmp_path):
     user.press("Duplicate the scenario")
     user.type("flood")
     user.press("Lasso")
-    user.drag((380, 120), (470, 120), (470, 300), (380, 300))
+    user.drag(*(user.map.middle + corner for corner in ((0, -130), (140, -130), (140, 130), (0, 130))))
     user.press("Paint costs")
     for tool, node in (("S", "6706"), ("G", "20000")):
         user.keys(tool, to=user.map)

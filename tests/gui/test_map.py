@@ -35,7 +35,7 @@ def pair(user):
     [
         ("V", ["Mill", (400, 20)]),
         ("V", [(5, 5), (400, 300)]),
-        ("L", [(5, 5), (400, 5), (400, 300)]),
+        ("L", [(5, 5), (500, 5), (500, 600)]),
         ("H", [(5, 5), (100, 100)]),
         ("N", [(5, 5), (30, 30)]),
         ("A", ["Mill", "Farm"]),
@@ -237,7 +237,7 @@ def test_problems_lead_to_their_place(pair):
         pair.click_cell(problems, 0, 0)
         pair.click(node)
     pair.settle()
-    assert column(problems, 0) == ["⚠ No goal can be reached"]
+    assert column(problems, 0) == ["⚠ No way to a goal"]
     pair.click_cell(problems, 0, 0)
     assert names(pair) == ["n1", "n2"]
     pair.click_cell(pair.window.capacity.table, 1, 1)

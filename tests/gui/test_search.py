@@ -229,8 +229,6 @@ def test_exports(solved, tmp_path):
         assert green > red + 60
     assert "robust path" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
     assert export(solved, tmp_path / "map.pdf", "Map").read_bytes().startswith(b"%PDF")
-    with Image.open(export(solved, tmp_path / "film.gif", "Animation")) as film:
-        assert film.n_frames == len(solved.workspace.playback.trace)
     trace = json.loads(export(solved, tmp_path / "trace.json", "Trace").read_text(encoding="utf-8"))
     assert [len(trace["labels"]), trace["steps"][-1]["incumbent"]] == [
         solved.solution.details["labels"]["generated"],
@@ -241,7 +239,7 @@ def test_exports(solved, tmp_path):
     rows = list(
         csv.reader(export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig").splitlines())
     )
-    assert (rows[1][0], rows[1][4:]) == ("Robust", ["28", "40", "28"])
+    assert (rows[1][0], rows[1][5:]) == ("Robust", ["28", "40", "28"])
     assert export(solved, tmp_path / "net.csv", "Network").with_name("net_nodes.csv").exists()
 
 

@@ -82,6 +82,11 @@ class User:
     def notice(self):
         return self.window.notice.text() if self.window.notice.isVisible() else ""
 
+    def resize(self, width, height):
+        self.window.resize(width, height)
+        self.window.reset_layout()
+        QApplication.processEvents()
+
     def activate(self):
         if QApplication.activeWindow() is not self.window and not QApplication.activeModalWidget():
             self.window.activateWindow()

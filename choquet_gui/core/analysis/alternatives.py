@@ -57,18 +57,16 @@ def expectation(instance: Instance, p: Floats) -> Instance:
 def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
     """The least expected cost, the min-max path, then each scenario's best."""
     size = len(instance.scenarios)
-    asked = [
-        ("expected", "Least expected cost", expectation(instance, neutral_probabilities(instance.capacity))),
-        ("min-max", "Min-max", _linear(instance, WorstCase(size))),
+    asked: list[tuple[str, str, int | None, Instance]] = [
+        ("expected", "Least expected cost", None, expectation(instance, neutral_probabilities(instance.capacity))),
+        ("min-max", "Min-max", None, _linear(instance, WorstCase(size))),
     ]
-    asked += [
-        ("scenario", f"Best in {name}", expectation(instance, sure))
-        for name, sure in zip(instance.scenarios, np.eye(size), strict=True)
-    ]
-    for kind, name, changed in asked:
+    asked += [("scenario", "", at, expectation(instance, sure)) for at, sure in enumerate(np.eye(size))]
+    for kind, name, about, changed in asked:
         found = solve(changed)
         if found.arcs is not None:
-            yield Route.of(instance, kind, name, found.arcs, found.status == "optimal")
+            route = Route.of(instance, kind, name, found.arcs, found.status == "optimal")
+            yield replace(route, about=about).named(instance)
 
 
 class _Part(NamedTuple):
@@ -177,4 +175,4 @@ def via(instance: Instance, node: int, solve: Limited) -> Route | None:
     if found.arcs is None:
         return None
     arcs = [arc % network.arc_count for arc in found.arcs]
-    return Route.of(instance, "asked", f"Through {network.ids[node]}", arcs, found.status == "optimal")
+    return replace(Route.of(instance, "asked", "", arcs, found.status == "optimal"), about=node).named(instance)

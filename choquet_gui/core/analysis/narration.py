@@ -88,6 +88,19 @@ def tie_text(solution: Solution) -> str:
     return routes.tie(np.array(solution.costs), np.array(tie["costs"]))
 
 
+def fallback(solution: Solution) -> str:
+    """Why the search that ran is not the one asked for, if it is not."""
+    options = solution.details.get("options")
+    if isinstance(options, dict) and options.get("algorithm") == "auto" and solution.algorithm == "2":
+        return "The fast search needs a concave capacity and a convex disutility, so Algorithm 2 ran in its place."
+    return ""
+
+
+def which_search(solution: Solution) -> str:
+    name = "the fast exact search" if solution.algorithm == "auto" else ALGORITHMS.get(solution.algorithm)
+    return fallback(solution) or (f"Found by {name}." if name else "")
+
+
 def progress_text(progress: object) -> str:
     """What a worker last reported: a search's figures, some words, or nothing."""
     if not isinstance(progress, Progress):
@@ -139,6 +152,39 @@ class Narrator:
         if reopened and event != Event.EXPANDED:
             parts.append(f"Reopened: {', '.join(reopened[:6])}{', …' if len(reopened) > 6 else '.'}")
         return " ".join(parts)
+
+    def working(self, label: int) -> str:
+        """How a label's bound was worked out."""
+        trace, instance = self._trace, self._instance
+        subject, bound = f"Label {label} at {self._node(label)}", show(trace.bound[label], 4)
+        if trace.pruned_by[label] == Event.DEAD_END:
+            return f"{subject} has no bound: no path may go on from there to a goal."
+        rest, costs = trace.estimate(label), trace.costs[label]
+        terms = []
+        if rest.vector is not None:
+            total = costs + rest.vector
+            terms.append(
+                f"ψ(g + h) = ψ({self._costs(label)} + {show_vector(rest.vector, 4, most=6)}) "
+                f"= {show(instance.value(total), 4)}"
+            )
+        if rest.scalar is not None:
+            so_far = float(trace.scalar[label])
+            value = float(instance.disutility(so_far + rest.scalar))
+            terms.append(f"w(p·g + h̄) = w({show(so_far, 4)} + {show(rest.scalar, 4)}) = {show(value, 4)}")
+        if rest.plane is not None:
+            terms.append(f"the highest plane, {show(rest.plane, 4)}")
+        said = f"the greater of {' and '.join(terms)}" if len(terms) > 1 else terms[0]
+        if len(terms) > 1 and trace.pruned_by[label] == Event.RULE_2:
+            said = f"enough to prune it, from {' and '.join(terms)}"
+        to_come = "h̄" if rest.vector is None else "h"
+        p = (
+            ""
+            if rest.scalar is None
+            else f", and p = {show_vector(self._solution.details['probabilities'], 3, most=6)}"
+        )
+        return (
+            f"{subject}: its bound, {bound}, is {said}. g is its cost so far, {to_come} an optimistic cost to come{p}."
+        )
 
     def _node(self, label: int) -> str:
         return str(self._instance.network.ids[self._trace.node[label]])

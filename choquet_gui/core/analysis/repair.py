@@ -53,7 +53,8 @@ def make_concave(table: Table, locked: Collection[int], scenarios: Sequence[str]
     if found is None:
         raise Conflict(table, _conflict(target, fixed, tick), scenarios)
     changed = np.flatnonzero(blank | (abs(found[0] - target) > TOLERANCE / 100)).tolist()
-    return table.with_cells({cell: values.tidy(_snapped(found[0][cell])) for cell in changed})
+    tidied = values.tidy_all([_snapped(value) for value in found[0].tolist()])
+    return table.with_cells({cell: tidied[cell] for cell in changed})
 
 
 def fill_blanks(table: Table, scenarios: Sequence[str], tick: Tick = no_tick) -> Table:

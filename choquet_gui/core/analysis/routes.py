@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,9 +16,12 @@ from choquet_gui.core.model.values import Floats, show, show_vector
 from choquet_gui.core.search.records import TIE
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Route:
-    """A path under the instance's own ψ. ``proved`` says that it is what its name claims."""
+    """A path under the instance's own ψ. ``proved`` says that it is what its name claims.
+
+    ``about`` is the scenario or the node that it is named after, if any.
+    """
 
     kind: str
     name: str
@@ -27,12 +30,21 @@ class Route:
     value: float
     equivalent: float
     proved: bool = True
+    about: int | None = None
 
     @classmethod
     def of(cls, instance: Instance, kind: str, name: str, arcs: Sequence[int], proved: bool = True) -> "Route":
         scored = Solution.of_path(instance, arcs)
         figures = np.array(scored.costs), scored.value or 0.0, scored.certainty_equivalent or 0.0
         return cls(kind, name, list(arcs), *figures, proved)
+
+    def named(self, instance: Instance) -> "Route":
+        """With the name that its scenario or its node has in this instance."""
+        if self.about is None:
+            return self
+        if self.kind == "scenario":
+            return replace(self, name=f"Best in {instance.scenarios[self.about]}")
+        return replace(self, name=f"Through {instance.network.ids[self.about]}")
 
 
 def neutral_probabilities(capacity: Capacity) -> Floats:
@@ -47,8 +59,9 @@ def regrets(routes: Sequence[Route]) -> Floats:
     return (costs - costs.min(axis=0)).max(axis=1)
 
 
-def expected_cost(instance: Instance, route: Route) -> float:
-    return float(neutral_probabilities(instance.capacity) @ route.costs)
+def expected_costs(instance: Instance, routes: Sequence[Route]) -> list[float]:
+    p = neutral_probabilities(instance.capacity)
+    return [float(p @ route.costs) for route in routes]
 
 
 def _apart(first: float, second: float) -> str:
@@ -82,7 +95,7 @@ def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> st
         for amounts, words in ((-extra, "saves {}"), (extra, "costs {} more"))
         if amounts.max() > 0
     ]
-    ours, theirs = (expected_cost(instance, route) for route in (robust, neutral))
+    ours, theirs = expected_costs(instance, [robust, neutral])
     average = "On average it costs the same."
     if price := float(_differences(np.array(ours), np.array(theirs))):
         average = (

@@ -37,11 +37,16 @@ class Parameter:
 
 
 PARAMETERS = (
-    Parameter("Share given to the worst case, ε", Contamination, "epsilon", 0, 1),
-    Parameter("Exponent of the distortion, k", Distortion, "exponent", 1, 41),
-    Parameter("Tail that counts, α", Cvar, "tail", 1, 0.01),
-    Parameter("Exponent of the disutility", Power, "exponent", 1, 21),
+    Parameter("Doubt, ε", Contamination, "epsilon", 0, 1),
+    Parameter("Caution, r", Distortion, "exponent", 1, 41),
+    Parameter("Tail, α", Cvar, "tail", 1, 0.01),
+    Parameter("Exponent of the disutility, k", Power, "exponent", 1, 21),
 )
+
+
+def own_parameter(instance: Instance) -> Parameter:
+    """That of the instance's capacity or, if it has none, the first that leaves the capacity as it is."""
+    return next((one for one in PARAMETERS if one.current(instance) is not None), PARAMETERS[0])
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,6 @@ def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Calla
     # Of tied paths the one met first wins, so that ties do not show as changes.
     winners = (equivalents <= equivalents.min(axis=0) * (1 + 1e-12)).argmax(axis=0)
     kept, winners = np.unique(winners, return_inverse=True)
-    routes = [Route.of(instance, "sweep", f"Path {rank + 1}", paths[index]) for rank, index in enumerate(kept)]
+    routes = [Route.of(instance, "sweep", f"Sweep path {rank + 1}", paths[index]) for rank, index in enumerate(kept)]
     proved = [one.status == "optimal" for one in found]
     return Sweep(parameter, values, routes, winners.tolist(), proved, equivalents[kept])

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from choquet_gui.core.cancelling import Tick, no_tick
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 
@@ -35,7 +35,7 @@ def unguarded(text: str) -> str:
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]], tick: Tick = no_tick) -> None:
     """UTF-8 with a byte-order mark, without which Excel takes it for a code page."""
     pending = itertools.chain([header], rows)
-    with files.replacing(path) as file:
+    with writing.replacing(path) as file:
         file.write("\ufeff".encode())
         while batch := list(itertools.islice(pending, 4096)):
             file.write(block_text(batch, ",", "\r\n").encode())

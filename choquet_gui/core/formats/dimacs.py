@@ -17,7 +17,7 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import cells, files
+from choquet_gui.core.formats import cells, files, writing
 from choquet_gui.core.formats.source import Reading, Source, node_number
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.instance import Instance
@@ -174,11 +174,11 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
             [f"p sp {network.node_count} {network.arc_count}"],
             (f"a {tail} {head} {cells.as_text(cost)}" for tail, head, cost in arcs),
         )
-        files.write_lines(paths[column], lines, tick)
+        writing.write_lines(paths[column], lines, tick)
 
     def coordinate(value: float) -> str:
         return f"{_shifted(value, 6):f}" if network.geographic else cells.as_text(value)
 
     head = [_comment(coordinates="degrees" if network.geographic else "plane"), f"p aux sp co {network.node_count}"]
     places = (f"v {at} {coordinate(x)} {coordinate(y)}" for at, (x, y) in enumerate(network.xy.tolist(), 1) if x == x)
-    files.write_lines(paths[-1], itertools.chain(head, places), tick)
+    writing.write_lines(paths[-1], itertools.chain(head, places), tick)

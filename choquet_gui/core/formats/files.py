@@ -1,17 +1,15 @@
-"""The one place where files are opened: limits and decoding on the way in, atomic replacement on the way out."""
+"""Reading files: limits, unpacking and decoding."""
 
 import codecs
 import contextlib
 import gzip
-import itertools
+import io
 import os
 import re
-import shutil
-import uuid
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, TypeAlias, cast
+from typing import TypeAlias
 
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
@@ -46,25 +44,28 @@ def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
     """A file's contents, unpacked if it is gzipped."""
     try:
         with open(path, "rb") as file:
-            check_length(path, os.fstat(file.fileno()).st_size)
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                # A pipe has no size to check beforehand.
-                chunks = []
-                while chunk := file.read(max(os.fstat(file.fileno()).st_size, _CHUNK)):
-                    chunks.append(chunk)
-                    check_length(path, sum(map(len, chunks)))
-                return b"".join(chunks)
-            # Measured first and kept only afterwards, so that a small file that unpacks hugely takes no memory.
-            with gzip.open(file) as unpacked:
-                while unpacked.read(_CHUNK):
-                    check_length(path, unpacked.tell())
-                    tick()
-                unpacked.seek(0)
-                return unpacked.read()
+            size, chunks = os.fstat(file.fileno()).st_size, []
+            check_length(path, size)
+            # A pipe has no size to check beforehand, and cannot be read twice.
+            while chunk := file.read(max(size, _CHUNK)):
+                chunks.append(chunk)
+                check_length(path, sum(map(len, chunks)))
+        data = b"".join(chunks)
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        # Measured first and kept only afterwards, so that a small file that unpacks hugely takes no memory.
+        with gzip.open(io.BytesIO(data)) as unpacked:
+            while unpacked.read(_CHUNK):
+                check_length(path, unpacked.tell())
+                tick()
+            unpacked.seek(0)
+            return unpacked.read()
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise ChoquetError(f"{Path(path).name}: the gzip data is damaged ({error}). Download it again.") from error
     except OSError as error:
-        raise ChoquetError(f"{path}: cannot be read: {error.strerror}. Check the name and the permissions.") from error
+        raise ChoquetError(
+            f"{path}: cannot be read: {error.strerror or error}. Check the name and the permissions."
+        ) from error
 
 
 def check_length(path: PathLike, length: int) -> None:
@@ -103,46 +104,3 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 and not even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else None
-
-
-@contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Write a file so that it is either wholly the old one or wholly the new one, whatever happens.
-
-    A name that ends in .gz is written gzipped.
-    """
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:60]}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        if Path(path).is_char_device() or Path(path).is_fifo():
-            with open(path, "wb") as stream:
-                yield stream
-            return
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "the file is read-only")
-        with open(draft, "xb") as file:
-            if target.suffix == ".gz":
-                with gzip.GzipFile(target.name, "wb", 6, file) as packed:
-                    yield cast(BinaryIO, packed)
-            else:
-                yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    except OSError as error:
-        raise ChoquetError(
-            f"{path}: cannot be written: {error.strerror or error}. Nothing was changed; choose another place."
-        ) from error
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-
-
-def write_lines(path: PathLike, lines: Iterable[str], tick: Tick) -> None:
-    pending = iter(lines)
-    with replacing(path) as file:
-        while batch := list(itertools.islice(pending, 4096)):
-            file.write(("\n".join(batch) + "\n").encode())
-            tick()

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import writing
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 
@@ -31,5 +31,5 @@ def write(instance: Instance, solution: Solution | None, path: Path) -> None:
         "type": "FeatureCollection",
         "features": [{"type": "Feature", "geometry": shape, "properties": properties}],
     }
-    with files.replacing(path) as file:
+    with writing.replacing(path) as file:
         file.write(json.dumps(collection, ensure_ascii=False).encode() + b"\n")

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from choquet_gui.core.cancelling import Tick
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import writing
 
 
-def write(frames: Sequence[bytes], size: tuple[int, int], path: Path, tick: Tick) -> None:
-    """``frames`` are RGBX pixels. The last one is held for a while, and then it all begins again."""
+def write(frames: Sequence[bytes], seconds: Sequence[float], size: tuple[int, int], path: Path, tick: Tick) -> None:
+    """``frames`` are RGBX pixels, each shown for its ``seconds``. Then it all begins again."""
     from PIL import Image
 
     def pictures() -> Iterator[Any]:
@@ -17,8 +17,6 @@ def write(frames: Sequence[bytes], size: tuple[int, int], path: Path, tick: Tick
             tick()
             yield Image.frombytes("RGBX", size, frame).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
 
-    rest, pause = pictures(), 900 if len(frames) < 40 else 300
-    with files.replacing(path) as file:
-        next(rest).save(
-            file, "GIF", save_all=True, append_images=rest, duration=[pause] * (len(frames) - 1) + [3000], loop=0
-        )
+    rest, durations = pictures(), [round(1000 * one, -1) for one in seconds]
+    with writing.replacing(path) as file:
+        next(rest).save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)

@@ -13,7 +13,7 @@ from xml.sax.saxutils import escape, quoteattr
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, numerals
+from choquet_gui.core.formats import files, numerals, writing
 from choquet_gui.core.formats.sheets import find
 from choquet_gui.core.formats.source import Reading, Source, is_identifier, line_string
 from choquet_gui.core.model import values
@@ -200,4 +200,4 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     lines = itertools.chain(
         head, map(node, range(network.node_count)), map(edge, range(network.arc_count)), ["</graph>", "</graphml>"]
     )
-    files.write_lines(path, lines, tick)
+    writing.write_lines(path, lines, tick)

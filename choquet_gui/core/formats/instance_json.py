@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import files, writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
@@ -72,7 +72,7 @@ def write(instance: Instance, path: PathLike, solution: Solution | None = None, 
     if solution is not None:
         document["solution"] = solution.to_dict()
         read_solution(document["solution"], instance)
-    with files.replacing(path) as file:
+    with writing.replacing(path) as file:
         write_json(file, document, tick)
 
 

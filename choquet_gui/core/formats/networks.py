@@ -9,7 +9,7 @@ import numpy as np
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import arc_tables, assembly, dimacs, graphml, tntp
+from choquet_gui.core.formats import arc_tables, assembly, dimacs, graphml, tntp, writing
 from choquet_gui.core.formats.source import Reading, Source, match_rows
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
@@ -73,7 +73,8 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
         raise ChoquetError(
             f"{path.name}: a network cannot be written in this format. End the name in .csv, .graphml or .gr."
         )
-    writer(instance, path, tick)
+    with writing.together():
+        writer(instance, path, tick)
 
 
 def matched_costs(instance: Instance, other: Instance) -> tuple[Floats, int]:

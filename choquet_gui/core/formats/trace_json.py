@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from choquet_gui.core.cancelling import Tick, no_tick
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.formats.instance_json import write_json
 from choquet_gui.core.model.instance import Instance
@@ -55,5 +55,5 @@ def write(instance: Instance, trace: Trace, path: PathLike, tick: Tick = no_tick
         "steps": steps,
         "labels": labels(),
     }
-    with files.replacing(path) as file:
+    with writing.replacing(path) as file:
         write_json(file, document, tick)

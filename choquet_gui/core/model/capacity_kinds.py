@@ -19,7 +19,7 @@ Vector = tuple[Typed, ...]
 def shares(weights: Floats) -> Vector:
     """Weights scaled to add up to 1; equal shares if they are all zero."""
     weights = weights if weights.sum() > 0 else np.ones(len(weights))
-    return tuple(values.tidy(share) for share in weights / weights.sum())
+    return tuple(values.tidy_all((weights / weights.sum()).tolist()))
 
 
 def _read_vector(spec: Mapping[str, Any], field: str, size: int) -> Vector:
@@ -98,7 +98,7 @@ class _Probabilistic(Capacity):
 
 @dataclass(frozen=True)
 class Distortion(_Probabilistic):
-    """v(A) = 1 − (1 − P(A))ᵏ. With k = 2 it is the paper's v₁."""
+    """v(A) = 1 − (1 − P(A))ʳ. With r = 2 it is the paper's v₁."""
 
     exponent: Typed = 2
     kind = "distortion"
@@ -210,7 +210,7 @@ class Intervals(Capped):
         lower, upper = lower.clip(0, 1), upper.clip(0, 1)
         lower = lower / max(1, lower.sum())
         upper = upper + max(0, 1 - upper.sum()) / len(upper)
-        return cls(tuple(map(values.tidy, lower)), tuple(map(values.tidy, upper)))
+        return cls(tuple(values.tidy_all(lower.tolist())), tuple(values.tidy_all(upper.tolist())))
 
     @property
     def size(self) -> int:

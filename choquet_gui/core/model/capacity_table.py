@@ -42,7 +42,7 @@ class Table(Capacity):
         cells = np.where(abs(cells - cells.round(6)) < 1e-14, cells.round(6), cells) + 0.0
         cells[0], cells[-1] = 0, 1
         known = np.flatnonzero(~np.isnan(cells)).tolist() if len(cells) <= 1024 else []
-        return cls(cells).with_cells({event: values.tidy(cells[event]) for event in known})
+        return cls(cells).with_cells(dict(zip(known, values.tidy_all(cells[known].tolist()), strict=True)))
 
     @classmethod
     def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self:

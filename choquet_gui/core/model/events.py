@@ -30,6 +30,14 @@ def show(event: int, scenarios: Sequence[str]) -> str:
     return "{" + ", ".join(scenarios[i] for i in members(event)) + "}" if event else "∅"
 
 
+def in_words(event: int, scenarios: Sequence[str]) -> str:
+    """Such as "rain or snow". A name that is only a number is called a scenario."""
+    names = [f"scenario {name}" if (name := scenarios[i]).isdigit() else name for i in members(event)]
+    if len(names) > 4:
+        names[3:] = [f"one of {len(names) - 3} more"]
+    return " or ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "the empty event"
+
+
 def read(names: object, scenarios: Sequence[str], place: str) -> int:
     """The event that a list of scenario names stands for."""
     event = 0

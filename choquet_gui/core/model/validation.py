@@ -16,12 +16,12 @@ from choquet_gui.core.model.instance import Instance
 TITLES = {
     "start": "No start",
     "goal": "No goal",
-    "unreachable": "No goal can be reached",
+    "unreachable": "No way to a goal",
     "blank": "Blank capacity cells",
-    "parameters": "Capacity does not add up",
-    "monotone": "Capacity is not monotone",
-    "concave": "Capacity is not concave",
-    "convex": "Disutility is not convex",
+    "parameters": "Beliefs do not add up",
+    "monotone": "Beliefs not monotone",
+    "concave": "Beliefs not concave",
+    "convex": "Disutility not convex",
 }
 """Each kind of finding in a few words."""
 
@@ -44,25 +44,28 @@ def capacity_findings(capacity: Capacity, scenarios: Sequence[str]) -> list[Find
     if defect and isinstance(capacity, Table):
         found.append(Finding("blank", defect, events=tuple(capacity.blanks()[:1])))
 
-    def v(event: int) -> str:
-        return f"v({events.show(event, scenarios)})"
+    def v(*chosen: int) -> str:
+        """v of some events, added up, with its value. v(∅) is left out."""
+        chosen = tuple(filter(None, chosen)) or (0,)
+        terms = " + ".join(f"v({events.show(event, scenarios)})" for event in chosen)
+        figures = " + ".join(values.show(figure, 10) for figure in values.tidy_all([*map(capacity.of, chosen)]))
+        return f"{terms} = {figures}" + (f" = {sum(map(capacity.of, chosen)):.10g}" if len(chosen) > 1 else "")
 
-    def shown(*chosen: int) -> str:
-        return " + ".join(values.show(values.tidy(capacity.of(event)), 10) for event in chosen)
+    def said(event: int) -> str:
+        return events.in_words(event, scenarios)
 
     for small, large in capacity.monotonicity_violations.worst:
-        message = (
-            f"The capacity is not monotone: {v(small)} = {shown(small)} is above {v(large)} = {shown(large)}. "
-            "An event must be at least as plausible as any part of it."
-        )
+        plain = f"{said(small)} is rated above {said(large)}, which includes it"
+        message = f"{plain}, so the capacity is not monotone: {v(small)} is above {v(large)}."
         found.append(Finding("monotone", message, events=(small, large)))
     found += _rest(capacity.monotonicity_violations, "monotone", blocks=True)
     for a, b in capacity.concavity_violations.worst:
-        left, right = capacity.of(a | b) + capacity.of(a & b), capacity.of(a) + capacity.of(b)
-        message = (
-            f"The capacity is not concave: {v(a | b)} + {v(a & b)} = {shown(a | b, a & b)} = {left:.10g} "
-            f"is above {v(a)} + {v(b)} = {shown(a, b)} = {right:.10g}."
-        )
+        plain = f"{said(a | b)} together is rated above the two apart"
+        if a & b:
+            plain = f"{said(b & ~a)} adds more to {said(a)} than to {said(a & b)} alone"
+        elif (a | b).bit_count() > 2:
+            plain = f"{said(a | b)} together is rated above {said(a)} and the rest apart"
+        message = f"{plain}, so the capacity is not concave: {v(a | b, a & b)} is above {v(a, b)}."
         found.append(Finding("concave", message, blocks=False, events=(a, b, a | b, a & b)))
     return found + _rest(capacity.concavity_violations, "concave", blocks=False)
 

@@ -117,6 +117,17 @@ def tidy(value: float) -> Typed:
     return str(fraction) if abs(fraction - value) < 1e-14 else float(value)
 
 
+def tidy_all(numbers: Sequence[float]) -> list[Typed]:
+    """Computed numbers that stand together: fractions if some need it and all allow it, and else decimals."""
+    tidied = [tidy(number) for number in numbers]
+    if not any(isinstance(one, str) for one in tidied):
+        return tidied
+    fractions = [Fraction(number).limit_denominator(1000) for number in numbers]
+    if all(abs(fraction - number) < 1e-14 for fraction, number in zip(fractions, numbers, strict=True)):
+        return [int(fraction) if fraction.denominator == 1 else str(fraction) for fraction in fractions]
+    return [real(one) if isinstance(one, str) else one for one in tidied]
+
+
 def show(value: Typed, digits: int = 6) -> str:
     """A number for people to read."""
     if isinstance(value, str):

@@ -1,13 +1,16 @@
 """Where compiled kernels are kept, and a way to compile them that can be cancelled."""
 
+import contextlib
 import functools
 import hashlib
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
@@ -18,6 +21,7 @@ from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.search.options import ALGORITHMS
 
 _HERE = Path(__file__).parent
+_OTHERS_KEPT, _SECONDS_KEPT = 2, 14 * 86400
 _compiling = {algorithm: threading.Lock() for algorithm in ALGORITHMS}
 
 
@@ -37,9 +41,20 @@ def folder() -> Path | None:
     try:
         path.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path).close()
+        os.utime(path)
     except OSError:
         return None
+    _prune(path)
     return path
+
+
+def _prune(ours: Path) -> None:
+    """Remove other versions' kernels, but for the few that another install may still be using."""
+    with contextlib.suppress(OSError):
+        others = [one for one in ours.parent.glob("kernels-" + "[0-9a-f]" * 16) if one != ours]
+        for rank, one in enumerate(sorted(others, key=lambda one: -one.stat().st_mtime)):
+            if rank >= _OTHERS_KEPT or time.time() - one.stat().st_mtime > _SECONDS_KEPT:
+                shutil.rmtree(one, ignore_errors=True)
 
 
 def is_compiled(algorithm: str) -> bool:

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints, show_vector
 from choquet_gui.core.search.graph import Graph, Tree
+from choquet_gui.core.search.labels import Estimates
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.records import LABEL, LOG_ROW, TIE
 from choquet_gui.core.search.runner import COUNTS, Runner
-from choquet_gui.core.search.trace import Recording, Round, Shortcuts
+from choquet_gui.core.search.trace import Estimate, Recording, Round, Shortcuts
 
 _TELLS_APART = 1e-4
 """w must tell a path from one that is dearer by this share."""
@@ -68,7 +70,8 @@ class Outcome:
         log = store.log[: state["logged"]]
         log = log[: np.searchsorted(log["step"], state["recorded_steps"])]
         complete = bool(state["recording"])
-        return Recording(self.algorithm, self.rounds, log, store.labels, store.costs, complete, self.shortcuts, settled)
+        extras = self.shortcuts, settled, partial(_estimate, self.runner.problem.estimates)
+        return Recording(self.algorithm, self.rounds, log, store.labels, store.costs, complete, *extras)
 
     def conclude(self, scored: Solution | None, options: Options, watch: Watch) -> Solution:
         """The solution, given the path's own figures."""
@@ -93,6 +96,12 @@ class Outcome:
         lower = min(lower, scored.value) if self.stopped_by else scored.value
         status = "limit" if self.stopped_by else "optimal"
         return replace(scored, status=status, algorithm=self.algorithm, lower_bound=lower, details=details)
+
+
+def _estimate(estimates: Estimates, node: int, costs: Floats) -> Estimate:
+    vector = estimates.vectors[estimates.first[node]] if len(estimates.vectors) else None
+    plane = float((costs @ estimates.slopes + estimates.offsets[node]).max()) if len(estimates.offsets) else None
+    return Estimate(vector, float(estimates.scalar[node]) if estimates.proposition_1 else None, plane)
 
 
 def overflow(example: str) -> ChoquetError:

@@ -28,7 +28,7 @@ from choquet_gui.core.search.scoring import Criterion
 
 _WALL = 1e30
 """A plane this steep lets through all that is below it, and nothing that is above."""
-_DETOUR_WORK = 300_000
+_DETOUR_WORK = 100_000
 
 
 def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch) -> Outcome:

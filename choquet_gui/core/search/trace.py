@@ -41,6 +41,14 @@ class Shortcuts(NamedTuple):
     rest_of_way: Callable[[int], Ints]
 
 
+class Estimate(NamedTuple):
+    """What went into a label's bound, where the search uses it: h(n), h̄(n), and the highest plane's value."""
+
+    vector: Floats | None
+    scalar: float | None
+    plane: float | None
+
+
 @dataclass(frozen=True)
 class Recording:
     """What a search leaves behind."""
@@ -54,6 +62,8 @@ class Recording:
     shortcuts: Shortcuts | None = None
     settled: Ints | None = None
     """The path that took the place of the search's own, which it ties with and dominates."""
+    estimate: Callable[[int, Floats], Estimate] | None = None
+    """For a node of the search's graph, and a label's costs."""
 
 
 class Trace:
@@ -69,6 +79,7 @@ class Trace:
         self.algorithm, self.rounds, self.complete = recording.algorithm, recording.rounds, recording.complete
         self.node_count = node_count
         self._shortcuts, self.settled = recording.shortcuts, recording.settled
+        self._estimate = recording.estimate
         self.log = _full_log(recording, final[0])
         count = int(recording.log["label"].max(initial=NONE)) + 1
         self._node, self.parent, self._arc, self.scalar, self.bound = (
@@ -149,6 +160,10 @@ class Trace:
         here = self.node == node
         steps = np.unique(np.concatenate([self.made[here], self.left_open[here], self.reopened[here]]))
         return steps[steps != NEVER]
+
+    def estimate(self, label: int) -> Estimate:
+        assert self._estimate is not None
+        return self._estimate(int(self._node[label]), self.costs[label])
 
     def lineage(self, label: int) -> list[int]:
         """The labels along a label's path, from the start's to itself."""

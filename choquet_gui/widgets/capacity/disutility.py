@@ -14,6 +14,7 @@ from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Typed
 from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.capacity.memory import KindMemory
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.plots import Plot
@@ -29,6 +30,15 @@ def _with(field: str, instance: Instance, value: Any, slid: bool = False) -> Edi
 
 def _round(value: float) -> Typed:
     return values.plain(float(f"{value:.3g}"))
+
+
+def _like(kind: str, instance: Instance) -> Disutility:
+    old = instance.disutility
+    if kind != "piecewise":
+        return (Power if kind == "power" else Exponential)(2, values.plain(old.reach))
+    costs = np.linspace(0, old.reach, 5)
+    heights = old(costs) if np.diff(old(costs)).min() > 1e-9 else np.linspace(0, 1, 5) ** 2
+    return Piecewise(tuple(zip(map(values.tidy, costs), (values.tidy(round(y, 12)) for y in heights), strict=True)))
 
 
 class DisutilityPlot(Plot):
@@ -58,7 +68,9 @@ class DisutilityPlot(Plot):
         if isinstance(w, Piecewise):
             costs = np.union1d(costs, w.knots[0])
             self.points(*w.knots[:2], colour, size=11)
-        self.line(costs, w(costs).clip(0, 10 * self._top[1]), colour)
+        last = min(self._top[0], w.inverse(self._top[1]))
+        costs = np.append(costs[costs < last], last)
+        self.line(costs, w(costs), colour)
         self.caption(left="disutility w", bottom="cost")
         self.axes.setRange(xRange=(0, self._top[0]), yRange=(0, self._top[1]), padding=0.04)
 
@@ -122,7 +134,10 @@ class DisutilityPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._kind = controls.Choice("Kind of disutility", _KINDS, self._convert)
+        memory = KindMemory(document, "disutility", self)
+        self._kind = controls.Choice(
+            "Kind of disutility", _KINDS, lambda kind: memory.switch(kind, partial(_like, kind))
+        )
         self._dials = {
             "exponent": Dial(document, "Exponent of w", (0.25, 6), partial(_with, "exponent")),
             "rate": Dial(document, "Rate of w", (-3, 10), partial(_with, "rate")),
@@ -141,8 +156,7 @@ class DisutilityPanel(QWidget):
                 layouts.column(self._points, controls.Text("Drag a point. Double-click to add or remove one."))
             ),
         }
-        self.verdict = controls.Note()
-        side = layouts.panel(layouts.column(self._kind, *self._groups.values(), self.verdict, None))
+        side = layouts.panel(layouts.column(self._kind, *self._groups.values(), None))
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("Exponent, k 0.00000") + 28)
         self.plot = DisutilityPlot(document)
         self.setLayout(layouts.padded(layouts.row(side, self.plot, grow=self.plot), 3))
@@ -162,22 +176,6 @@ class DisutilityPanel(QWidget):
             self._dials[field].show_value(spec[field])
         self._scale.show_value(values.show(spec.get("scale", "")))
         self._points.show_value("; ".join(f"{x} {y}" for x, y in spec.get("points", ())))
-        reason = w.concave_part()
-        self.verdict.report(f"Not convex: {reason}." if reason else "Convex", "open" if reason else "robust")
-
-    def _convert(self, kind: str) -> None:
-        old = self._document.instance.disutility
-        if kind == old.kind:
-            return
-        reach = values.plain(old.reach)
-        new: Disutility = Power(2, reach) if kind == "power" else Exponential(2, reach)
-        if kind == "piecewise":
-            costs = np.linspace(0, old.reach, 5)
-            heights = old(costs) if np.diff(old(costs)).min() > 1e-9 else np.linspace(0, 1, 5) ** 2
-            new = Piecewise(
-                tuple(zip(map(values.tidy, costs), (values.tidy(round(y, 12)) for y in heights), strict=True))
-            )
-        self._document.set("Change disutility", disutility=new)
 
     def _set_scale(self, text: str) -> None:
         self._document.perform(

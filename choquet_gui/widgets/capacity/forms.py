@@ -36,7 +36,7 @@ KINDS = {
     "worst_case": ("Worst case", "Use it when you know nothing of the odds and want the least worst cost."),
 }
 _SCALARS = {
-    "exponent": ("Caution, k", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
+    "exponent": ("Caution, r", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
     "tail": ("Tail, α", (0.01, 1.0), "The share of outcomes that counts: 1 is plain expectation"),
     "epsilon": ("Doubt, ε", (0.0, 1.0), "The share given to the worst case: 0 is plain expectation"),
 }
@@ -66,7 +66,7 @@ def _rebalanced(vector: Sequence[Typed], at: int, value: float) -> list[Typed]:
     others = values.reals(shares(np.delete(values.reals(vector), at))) * (1 - value)
     rounded = others.round(3 if len(vector) < 20 else 9)
     rounded[rounded.argmax()] += 1 - value - rounded.sum()
-    return [values.tidy(share) for share in np.insert(rounded.round(12).clip(0), at, value)]
+    return values.tidy_all(np.insert(rounded.round(12).clip(0), at, value).tolist())
 
 
 def _set_scalar(field: str, instance: Instance, value: Typed, slid: bool) -> Edit:

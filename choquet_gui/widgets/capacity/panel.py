@@ -11,18 +11,17 @@ from choquet_gui.core.analysis import repair
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events
 from choquet_gui.core.model.capacity import TOLERANCE, Capacity
-from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.capacity import forms, pictures
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
+from choquet_gui.widgets.capacity.memory import KindMemory
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
+from choquet_gui.widgets.capacity.verdict import Verdict
 from choquet_gui.widgets.common import controls, dialogs, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.workspace import Workspace
-
-_KINDS_OF_FINDING = ("parameters", "monotone", "concave", "blank")
 
 
 class CapacityPanel(QWidget):
@@ -33,7 +32,8 @@ class CapacityPanel(QWidget):
         self._kind = controls.Choice(
             "Kind of capacity", titles, self._convert, "The capacity v says how plausible each event is"
         )
-        self._advice, self.range, self.verdict = controls.Text(), controls.Text(), controls.Note()
+        self._advice, self.range, self.verdict = controls.Text(), controls.Text(), Verdict()
+        self._memory = KindMemory(self._document, "capacity", self)
         self._holder = layouts.panel(layouts.column())
         self._form_area = layouts.scrolling(self._holder)
         self._form_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -43,7 +43,9 @@ class CapacityPanel(QWidget):
         self.table.current_changed.connect(self._show_range)
         limit = f"For up to {repair.MOST_SCENARIOS} scenarios."
         self._edit = controls.button(
-            "Edit as table", lambda: self._convert("table"), "Keep these values, and change them one by one"
+            "Edit as table",
+            lambda: self._convert("table", afresh=True),
+            "Keep these values, and change them one by one",
         )
         self._mend = controls.button(
             "Make concave", self._make_concave, f"Preview the nearest concave capacity. {limit}"
@@ -58,12 +60,16 @@ class CapacityPanel(QWidget):
             "Triangle": pictures.TrianglePlot(core),
         }
         below = layouts.tabs("Disutility and pictures", pages)
-        below.setFixedHeight(12 * self.fontMetrics().height() + 10)
+        below.setFixedHeight(11 * self.fontMetrics().height() + 10)
         top = layouts.row(controls.caption("Beliefs"), self._kind, grow=self._kind)
-        buttons = layouts.row(self._edit, self._mend, self._fill)
+        buttons = layouts.row(self._edit, self._mend, self._fill, self.verdict.stepper)
         parts = top, self._advice, self._form_area, self.table, self.range, self.verdict, buttons, below
-        self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
+        layout = layouts.padded(layouts.column(*parts, grow=self.table))
+        layout.setStretchFactor(self._form_area, 100)
+        self.setLayout(layout)
         Follow(self, self._refresh, self._document.beliefs_changed)
+        self.table.refused.connect(workspace.told)
+        self.verdict.moved.connect(self._mark)
         workspace.wants_finding.connect(self._go_to)
 
     def _refresh(self) -> None:
@@ -75,20 +81,15 @@ class CapacityPanel(QWidget):
             self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
             layouts.replace_content(self._holder, self._form)
         self._form.refresh()
-        self._form_area.setFixedHeight(min(self._form.sizeHint().height(), 10 * self.fontMetrics().height()))
-        findings = [one for kind in _KINDS_OF_FINDING for one in self._workspace.findings if one.kind == kind]
-        kinds = {one.kind for one in findings}
-        if findings:
-            role = "pruned" if findings[0].blocks else "open"
-            self.verdict.report(
-                findings[0].message + ("" if findings[0].blocks else " Algorithm 3 will decline."), role
-            )
-        else:
-            self.verdict.report("Monotone and concave: every algorithm applies.", "robust")
+        height, line = self._form.sizeHint().height(), self.fontMetrics().height()
+        self._form_area.setMinimumHeight(min(height, 6 * line))
+        self._form_area.setMaximumHeight(min(height, 10 * line))
+        self.verdict.judge(self._workspace.findings)
+        kinds = {one.kind for one in self.verdict.findings}
         self._edit.setVisible(not is_table)
         self._edit.setEnabled(capacity.size <= limits.TABLE_SCENARIOS)
         for button, wanted in ((self._mend, {"monotone", "concave"}), (self._fill, {"blank"})):
-            button.setVisible(is_table)
+            button.setVisible(is_table and (button is self._mend or bool(kinds & wanted)))
             button.setEnabled(bool(kinds & wanted))
         self._show_range()
 
@@ -108,13 +109,14 @@ class CapacityPanel(QWidget):
         else:
             self.range.say(f"Concave for {name} from {show(round(low, 12), 4)} to {show(round(high, 12), 4)}.")
 
-    def _convert(self, kind: str) -> None:
-        if kind != self._document.instance.capacity.kind:
-            like = Capacity.kinds[kind].like
-            self._document.perform(
-                "Change capacity", lambda i: SetFields(capacity=as_table(i) if kind == "table" else like(i.capacity))
-            )
-            self._kind.show_key(self._document.instance.capacity.kind)
+    def _mark(self) -> None:
+        finding = self.verdict.finding
+        self.table.mark(finding.events if finding and finding.kind != "blank" else ())
+
+    def _convert(self, kind: str, afresh: bool = False) -> None:
+        like = Capacity.kinds[kind].like
+        self._memory.switch(kind, as_table if kind == "table" else lambda instance: like(instance.capacity), afresh)
+        self._kind.show_key(self._document.instance.capacity.kind)
 
     def _go_to(self, finding: Finding) -> None:
         layouts.bring_forward(self.disutility if finding.kind == "convex" else self.table)

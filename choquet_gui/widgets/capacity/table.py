@@ -1,9 +1,9 @@
 """The capacity table: a row for each event."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
@@ -12,10 +12,10 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events, values
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.values import Typed
+from choquet_gui.core.model.values import Floats, Typed
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role
-from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.common.theme import Theme, blend
 from choquet_gui.widgets.state.document import Document
 
 _V, _LOCK = 1, 4
@@ -46,6 +46,8 @@ class _EventRows(EditableRows):
         self.events: list[int] = []
         self.sure = 0
         self.faults: frozenset[int] = frozenset()
+        self.named: frozenset[int] = frozenset()
+        """The cells of the fault that the verdict speaks of."""
         self.locked: set[int] = set()
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -59,11 +61,16 @@ class _EventRows(EditableRows):
             return Qt.CheckState.Checked if event in self.locked else Qt.CheckState.Unchecked
         if index.column() and role == Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        theme, named = Theme.current(), event in self.named
+        if index.column() <= _V and named and role == Role.BackgroundRole:
+            return blend(theme.paper, theme.colour("pruned"), 0.4)
         if index.column() == _V and role in (Role.BackgroundRole, Role.DisplayRole):
-            blank = self.cell(index) is None
-            if blank or event in self.faults:
-                shown = "blank" if blank else f"⚠ {super().data(index)}"
-                return shown if role == Role.DisplayRole else Theme.current().tint("open" if blank else "pruned")
+            if self.cell(index) is None:
+                return "blank" if role == Role.DisplayRole else theme.tint("open")
+            if named and role == Role.DisplayRole:
+                return f"⚠ {super().data(index)}"
+            if event in self.faults and role == Role.BackgroundRole:
+                return blend(theme.paper, theme.colour("pruned"), 0.1)
         return super().data(index, role)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
@@ -73,11 +80,16 @@ class _EventRows(EditableRows):
         return super().setData(index, value, role)
 
 
-def _readable(value: float) -> Typed | None:
-    if math.isnan(value):
-        return None
-    tidy = values.tidy(0 if abs(value) < 1e-12 else value)
-    return tidy if isinstance(tidy, str) and len(tidy) <= 5 else values.real(tidy)
+def _readable(column: Floats) -> Sequence[Typed | None]:
+    """Computed values: all short fractions, or else all decimals."""
+    known = ~np.isnan(column)
+    column = np.where(abs(column) < 1e-12, 0, column)
+    shown = column.astype(object)
+    tidied = values.tidy_all(column[known].tolist()) if len(column) <= 1024 else []
+    if tidied and all(len(one) <= 7 for one in tidied if isinstance(one, str)):
+        shown[known] = np.array([one if isinstance(one, str) else float(one) for one in tidied], dtype=object)
+    shown[~known] = None
+    return list(shown)
 
 
 class CapacityTable(EditableTable):
@@ -103,6 +115,16 @@ class CapacityTable(EditableTable):
         row = self.currentIndex().row()
         return self._rows.events[row] if 0 <= row < len(self._rows.events) - 1 else None
 
+    def mark(self, named: Sequence[int]) -> None:
+        self.follow.now()
+        rows, before = self._rows, self._rows.named
+        rows.named = frozenset(named) - {0}
+        self.viewport().update()
+        # While a table is being typed, it must stay where the typing is.
+        if rows.named != before and not self.hasFocus() and self.state() != self.State.EditingState:
+            for at in sorted((rows.events.index(one) for one in rows.named if one in rows.events), reverse=True):
+                self.scrollTo(rows.index(at, _V))
+
     def go_to(self, event: int) -> None:
         self.follow.now()
         if event in self._rows.events:
@@ -123,13 +145,18 @@ class CapacityTable(EditableTable):
             rows.locked.clear()
         rows.faults = (capacity.monotonicity_violations.events | capacity.concavity_violations.events) - {sure}
         table = capacity if isinstance(capacity, capacity_table.Table) else None
-        v, masses = (capacity.table().__getitem__, capacity.mobius()) if listable else (capacity.of, None)
+        if listable:
+            v, dual, masses = (column[listed] for column in (capacity.table(), capacity.dual(), capacity.mobius()))
+        else:
+            v, dual = np.array([[capacity.of(event), 1 - capacity.of(sure ^ event)] for event in listed]).T
+            masses = np.full(len(listed), np.nan)
+        computed = [_readable(column) for column in (v, dual, masses)]
 
         def row(at: int) -> list[Any]:
-            event = listed[at]
-            cell = table.cell(event) if table else _readable(float(v(event)))
-            mass = None if masses is None else _readable(masses[event])
-            return [events.show(event, names), cell, _readable(1 - float(v(sure ^ event))), mass, None][: len(columns)]
+            cell, *rest = (column[at] for column in computed)
+            return [events.show(listed[at], names), table.cell(listed[at]) if table else cell, *rest, None][
+                : len(columns)
+            ]
 
         columns = _COLUMNS if table else _COLUMNS[:_LOCK]
         reshaped = (list(columns), len(listed)) != (list(rows.columns), rows.count)
@@ -153,7 +180,12 @@ class CapacityTable(EditableTable):
                 cells |= {} if sure else {event: value}
             return SetFields(capacity=as_table(instance).with_cells(cells))
 
-        self._document.perform("Set plausibility", build)
+        here, typing = (self.currentIndex().row(), _V), self.isAncestorOf(self.window().focusWidget() or self.window())
+        # Turning a formula into a table adds a column, which makes the view forget its place and its focus.
+        if self._document.perform("Set plausibility", build) and not self.currentIndex().isValid():
+            self.setCurrentIndex(self._rows.index(*here))
+            if typing:
+                self.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         rows = self.selected_block()[0] if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) else []

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPushButton,
-    QSizePolicy,
     QSpinBox,
     QToolButton,
     QWidget,
@@ -66,7 +65,6 @@ class Note(Text):
         self._role = role
         self.setMargin(5)
         self.setAutoFillBackground(True)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
         self.hide()
         PaletteWatch(self, self._tint)
 
@@ -164,6 +162,13 @@ def check_box(text: str, clicked: Callable[[bool], object] | None = None, help_t
 
 def whole_number(name: str, low: int, high: int, value: int, help_text: str = "") -> QSpinBox:
     return named(QSpinBox(minimum=low, maximum=high, value=value), name, help_text)
+
+
+def is_typing(event: QKeyEvent) -> bool:
+    """Windows reports AltGr as Ctrl and Alt together."""
+    text, held = event.text().strip(), event.modifiers()
+    control, alt = (bool(held & key) for key in (Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier))
+    return bool(text) and text.isprintable() and control == alt
 
 
 def commit_typing() -> None:

@@ -8,7 +8,8 @@ from PySide6.QtGui import QGuiApplication, QImage, QPageSize, QPaintDevice, QPai
 from PySide6.QtSvg import QSvgGenerator
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files
+from choquet_gui.core.formats import writing
+from choquet_gui.widgets.common import portable_svg
 
 KINDS = {"png": "PNG picture", "svg": "SVG drawing", "pdf": "PDF document"}
 Paint = Callable[[QPainter], None]
@@ -39,6 +40,7 @@ def write(path: Path, size: QSize, paint: Paint) -> None:
     if kind == "png":
         image(size, paint, 2).save(buffer, "PNG")  # type: ignore[call-overload]
     elif kind == "svg":
+        # This version does not clip, so plots must keep inside their axes. Qt's SVG 1.1 clips in the wrong places.
         svg = QSvgGenerator()
         svg.setOutputDevice(buffer)
         svg.setSize(size)
@@ -52,5 +54,6 @@ def write(path: Path, size: QSize, paint: Paint) -> None:
         pdf.setPageSize(QPageSize(QSizeF(size) / dpi, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
         pdf.setPageMargins(QMarginsF())
         _paint_on(pdf, size, paint)
-    with files.replacing(path) as file:
-        file.write(buffer.data().data())
+    with writing.replacing(path) as file:
+        written = bytes(buffer.data().data())
+        file.write(portable_svg.portable(written) if kind == "svg" else written)

@@ -1,6 +1,7 @@
 """The base of every plot: it follows the palette, redraws only when seen, and can be saved as a figure."""
 
 import html
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from choquet_gui.widgets.common import controls, dialogs, figures, layouts
 from choquet_gui.widgets.common.observing import Follow, PaletteWatch
-from choquet_gui.widgets.common.theme import Theme, font
+from choquet_gui.widgets.common.theme import Theme, blend, font
 
 
 class Plot(QWidget):
@@ -105,9 +106,11 @@ class Plot(QWidget):
         self.axes.addItem(item)
         return item
 
-    def note(self, x: float, y: float, text: str, anchor: tuple[float, float] = (0.5, 0.5)) -> None:
-        item = pg.TextItem(text, self.theme.ink, anchor=anchor)
-        item.setFont(font(10))
+    def note(
+        self, x: float, y: float, text: str, anchor: tuple[float, float] = (0.5, 0.5), colour: QColor | None = None
+    ) -> None:
+        item = pg.TextItem(text, blend(self.theme.ink, colour, 0.7) if colour else self.theme.ink, anchor=anchor)
+        item.setFont(font(10, bold=colour is not None))
         item.setPos(x, y)
         self.axes.addItem(item, ignoreBounds=True)
 
@@ -115,6 +118,14 @@ class Plot(QWidget):
         item = pg.InfiniteLine(x, pen=pg.mkPen(self.theme.ink, style=Qt.PenStyle.DashLine))
         self.axes.addItem(item, ignoreBounds=True)
         return item
+
+    def count_along(self, side: str, low: int, high: int) -> None:
+        """Make an axis one of whole numbers."""
+        high = max(high, low + 1)
+        power = 10 ** int(math.log10(max(1, high / 4)))
+        step = next(step * power for step in (1, 2, 5, 10) if high / (step * power) <= 4)
+        self.axes.getAxis(side).setTicks([[(at, f"{at:,}") for at in range(low and step, high + 1, step)]])
+        self.axes.setRange(**{"xRange" if side == "bottom" else "yRange": (low, high)}, padding=0.04)
 
     def name_rows(self, names: Sequence[str]) -> None:
         """Put names on the left axis, the first at y = 0 and the rest below it."""

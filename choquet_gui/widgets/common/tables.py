@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QPoint, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderView, QMenu, QTableView, QWidget
 
 from choquet_gui.core.errors import ChoquetError
@@ -31,6 +31,7 @@ class Rows(QAbstractTableModel):
         super().__init__()
         self.columns: Sequence[tuple[str, str]] = ()
         self.column_digits: dict[int, int] = {}
+        self.swatch: Callable[[int], QColor | None] = lambda _: None
         self.count = self._shown = 0
         self.row: Row = lambda _: ()
         self._made: dict[int, Sequence[Any]] = {}
@@ -58,6 +59,8 @@ class Rows(QAbstractTableModel):
         return self._made[index.row()][index.column()]
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DecorationRole and not index.column():
+            return self.swatch(index.row())
         if role not in (Role.DisplayRole, Role.ToolTipRole, Role.EditRole, Role.TextAlignmentRole):
             return None
         cell = self.cell(index)
@@ -183,6 +186,8 @@ class Table(QTableView):
 class EditableTable(Table):
     """Subclasses take a block of pasted text in :meth:`put`."""
 
+    refused = Signal(str)
+
     def __init__(self, title: str, rows: EditableRows) -> None:
         super().__init__(title, rows, whole_rows=False)
         rows.typed.connect(lambda row, column, text: self.put([row], [column], [[text.strip()]]))
@@ -216,7 +221,7 @@ class EditableTable(Table):
 
     def event(self, event: QEvent) -> bool:
         # Typing begins an edit here, so the window's one-key shortcuts must not take the "." of ".5".
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and _is_typing(event):
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and controls.is_typing(event):
             event.accept()
             return True
         return super().event(event)
@@ -234,17 +239,26 @@ class EditableTable(Table):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste()
+        elif controls.is_typing(event) and self.state() != QAbstractItemView.State.EditingState:
+            self._begin_typing(event)
         else:
             super().keyPressEvent(event)
+
+    def _begin_typing(self, event: QKeyEvent) -> None:
+        """Typing on a cell that takes none goes to the first in its row that does."""
+        here = self.currentIndex() if self.currentIndex().isValid() else self.rows.index(0, 0)
+        cells = here, *(here.siblingAtColumn(at) for at in range(self.rows.columnCount()))
+        cell = next((one for one in cells if self.rows.flags(one) & Qt.ItemFlag.ItemIsEditable), None)
+        if cell is None:
+            self.refused.emit("There is nothing to type in this row: its value is fixed.")
+            return
+        if cell != self.currentIndex():
+            self.setCurrentIndex(cell)
+        super().keyPressEvent(event)
 
     def add_actions(self, menu: QMenu) -> None:
         super().add_actions(menu)
         controls.menu_item(menu, "Paste", self.paste).setEnabled(self.selectionModel().hasSelection())
-
-
-def _is_typing(event: QKeyEvent) -> bool:
-    text = event.text().strip()
-    return bool(text) and text.isprintable() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
 
 
 def _brief(cost: float, among: int) -> str:

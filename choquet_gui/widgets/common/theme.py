@@ -1,6 +1,6 @@
 """Colours that suit the system's light or dark palette, the font of pictures, and icons.
 
-The hues are Okabe and Ito's colour-blind-safe set.
+The hues are Okabe and Ito's colour-blind-safe set, and two more for routes, which are named as well.
 """
 
 from dataclasses import dataclass
@@ -55,9 +55,6 @@ class Theme:
         """A background on which ordinary text stays legible."""
         return blend(self.paper, self.colour(role), 0.2)
 
-    def series(self, index: int) -> QColor:
-        return self.colour(("closed", "open", "robust", "active", "pruned", "selected")[index % 6])
-
     def ramp(self, share: float) -> QColor:
         """From cheap (0) to dear (1): the dearer, the more it stands out from the paper."""
         stops = ("#3d5a80", "#b5559c", "#ffd95a") if self.dark else ("#9ccfe0", "#e08a2e", "#6a1040")
@@ -72,7 +69,10 @@ _ROLES = {
     "pruned": ("#d55e00", "#ff8247"),
     "active": ("#b8508a", "#e896c4"),
     "selected": ("#3aa5e8", "#7cc8f7"),
+    "violet": ("#5b3fb8", "#a991f5"),
+    "brown": ("#7a5230", "#c9a27e"),
 }
+ROUTE_ROLES = ("active", "open", "closed", "pruned", "violet", "selected", "brown")
 
 
 _ICON_INK, _ICON_INK_DISABLED = QColor(), QColor()

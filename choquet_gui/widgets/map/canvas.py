@@ -1,6 +1,6 @@
 """A widget that shows a scene through a camera, and repaints only the layers that have changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +26,7 @@ class Canvas(QWidget):
         super().__init__()
         self.scene, self.camera, self.display = Scene(instance), Camera(), Display()
         self.fitted = True
+        self.keep_clear: Sequence[int] = ()
         self._picture: Picture | None = None
         self._shading: tuple[tuple[object, ...], Shading] | None = None
         self._layers: list[QPixmap] = []
@@ -39,7 +40,12 @@ class Canvas(QWidget):
     def picture(self) -> Picture:
         if self._picture is None:
             self._picture = Picture(
-                Frame(self.scene, self.camera), self.display, Theme.current(), self._shades(), self._at_rest.isActive()
+                Frame(self.scene, self.camera),
+                self.display,
+                Theme.current(),
+                self._shades(),
+                self._at_rest.isActive(),
+                self.keep_clear,
             )
         return self._picture
 
@@ -65,7 +71,7 @@ class Canvas(QWidget):
         self.redraw()
 
     def show_anew(self, instance: Instance) -> None:
-        self.scene = Scene(instance)
+        self.scene, self.keep_clear = Scene(instance), ()
         self.fit()
 
     def look(self, camera: Camera) -> None:

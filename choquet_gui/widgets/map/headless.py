@@ -35,4 +35,5 @@ def render(
     frame = Frame(scene, scene.fit(Camera(width=size[0], height=size[1])))
     theme = Theme(QColor(Qt.GlobalColor.white), QColor(Qt.GlobalColor.black))
     picture = Picture(frame, display, theme, None if colouring == "none" else Shading(scene, display))
+    picture.keep_clear = (solution.arcs if solution else None) or ()
     figures.write(path, QSize(*size), lambda painter: picture.paint(painter, marks.answer(solution)))

@@ -21,13 +21,12 @@ class InlineEditor(QLineEdit):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._apply: Callable[[str], bool] | None = None
-        self._before = ""
         self.setAccessibleName("Name or costs")
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hide()
 
     def open(self, name: str, at: Floats, text: str, apply: Callable[[str], bool]) -> None:
-        self._apply, self._before = apply, text
+        self._apply = apply
         self.setAccessibleName(name)
         self.setText(text)
         room = self.parentWidget().size()  # type: ignore[union-attr]
@@ -50,7 +49,7 @@ class InlineEditor(QLineEdit):
 
     def _commit(self) -> bool:
         apply = self._apply
-        return apply is None or self.text() == self._before or apply(self.text())
+        return apply is None or not self.isModified() or apply(self.text())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

@@ -51,9 +51,10 @@ def _key(painter: QPainter, key: str | Stroke, x: float, y: float, theme: Theme)
     elif key == "goal":
         pens.circles(painter, centre, 6, pens.pen(theme.ink), theme.tint("robust"))
         pens.circles(painter, centre, 3.5, pens.pen(theme.ink))
-    elif key in ("ring", "zone"):
-        style = pens.pen(theme.colour("closed"), 2) if key == "ring" else pens.pen(theme.colour("quiet"), 1.2, True)
-        pens.circles(painter, centre, 5, style)
+    elif key == "disc":
+        pens.closed_nodes(painter, centre, 5, theme.colour("closed"))
+    elif key == "zone":
+        pens.circles(painter, centre, 5, pens.pen(theme.colour("quiet"), 1.2, True))
     elif key:
         pens.symbols(
             painter, centre, {"open": "triangle", "closed": "square", "pruned": "cross"}[key], 5, theme.colour(key)

@@ -1,17 +1,17 @@
 """Painting a frame of the map, on the screen or into a figure."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from choquet_gui.core.model.values import Floats, Ints, show
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import legend, pens
-from choquet_gui.widgets.map.frame import Frame
+from choquet_gui.widgets.map.frame import Frame, to_right, unit
 from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.scene import Scene
 from choquet_gui.widgets.state.workspace import Display
@@ -50,7 +50,8 @@ class Shading:
 class Picture:
     """A frame in three layers, of which ``ground`` and ``figures`` change only with the network or the camera.
 
-    A ``moving`` picture of a large network makes do with hairlines and dots.
+    A ``moving`` picture of a large network makes do with hairlines and dots. No text covers the arcs in
+    ``keep_clear``.
     """
 
     frame: Frame
@@ -58,7 +59,10 @@ class Picture:
     theme: Theme
     shading: Shading | None = None
     moving: bool = False
+    keep_clear: Sequence[int] = ()
     thinning: int = 1
+    _leaders: list[QLineF] = field(default_factory=list)
+    """From an arc to its costs, where they stand beside it."""
 
     @property
     def hurried(self) -> bool:
@@ -145,7 +149,10 @@ class Picture:
         goals = frame.places(instance.goals)
         pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
         pens.circles(painter, goals, radius - 0.5, outline)
-        for box, text, is_name, _ in self.texts:
+        texts = self.texts
+        painter.setPen(pens.pen(theme.colour("quiet"), 0.8))
+        painter.drawLines(self._leaders)
+        for box, text, is_name, _ in texts:
             painter.setFont(font(11 if is_name else 10))
             inside = is_name and box.height() > 20
             ground = faded(theme.paper, 0 if inside else 0.85)
@@ -161,6 +168,8 @@ class Picture:
         nodes = list(dict.fromkeys(ends + (frame.nodes.tolist() if labelled else [])))
         for x, y in frame.pixels[nodes].clip(-1e4, 1e4).tolist():
             space.take(QRectF(x - r + 1, y - r + 1, 2 * r - 2, 2 * r - 2))
+        if labelled:
+            self._reserve(space)
         found, metrics = [], QFontMetricsF(font())
         for node in nodes:
             name = metrics.elidedText(frame.network.ids[node], Qt.TextElideMode.ElideRight, 120)
@@ -169,12 +178,32 @@ class Picture:
                 found.append((QRectF(at[0] - r, at[1] - r, 2 * r, 2 * r), name, True, node))
                 continue
             out = r + (6 if node in ends else 1)
-            around = np.array([[0, out + 7], [0, -out - 7], [out + width / 2, 0], [-out - width / 2, 0]])
+            across, up = out + width / 2, out + (19 if self._roomy else 7)
+            around = np.array(
+                [[0, out + 7], [across, 4], [-across, 4], [0, -up], [across - 6, out + 3], [6 - across, out + 3]]
+            )
             if box := space.find(at + around, width, 13):
                 found.append((box, name, True, node))
         if labelled and self.display.cost_labels and len(frame.arcs) <= _MOST_LABELLED:
             found += self._cost_texts(space)
         return found
+
+    @property
+    def _roomy(self) -> bool:
+        """Whether nodes are large enough for their labels to be counted in figures."""
+        return self.frame.radius >= 8 and len(self.frame.nodes) <= _MOST_LABELLED
+
+    def _badge_places(self, nodes: Ints, side: int) -> Floats:
+        frame = self.frame
+        return frame.pixels[nodes] + np.array([side, -1]) * (frame.radius * 0.9 + 2 if frame.detailed else 0)
+
+    def _reserve(self, space: pens.Space) -> None:
+        """Keep text off the path, and off the places where a search shows its labels."""
+        arcs = np.asarray(self.keep_clear, dtype=np.int64)
+        space.take_along(self.frame.lines(arcs[self.frame.arc_in_sight[arcs]]), 3)
+        for side in (-1, 1) if self._roomy and len(arcs) else ():
+            for x, y in self._badge_places(self.frame.nodes, side).tolist():
+                space.take(QRectF(x - 6 if side > 0 else x - 20, y - 7, 26, 13))
 
     def _cost_texts(self, space: pens.Space) -> list[tuple[QRectF, str, bool, int]]:
         frame, lines = self.frame, self.frame.in_sight
@@ -193,14 +222,22 @@ class Picture:
             )
             for index, arc, text in zip(group[: 1 if shared else None], arcs.tolist(), texts, strict=False):
                 width = metrics.horizontalAdvance(text) + 4
-                spots = (
+                way = lines.along(index, 0.5) - lines.points[lines.first[index]]
+                aside = to_right(unit(way))
+                aside = aside * (abs(aside) @ (width / 2, 6) + (12 if shared else 7))
+                on_arc = [
                     (lines.along(index, t) + lines.along(group[1], 1 - t)) / 2 if shared else lines.along(index, t)
                     for t in (0.5, 0.4, 0.6, 0.3, 0.7)
-                )
-                span = abs(lines.points[lines.first[index]] - lines.along(index, 0.5)) * 2
+                ]
+                spots = (at + off * aside for off in (0, 1, -1) for at in on_arc)
+                span = abs(way) * 2
                 fits = span[0] > width + 2 * frame.radius + 12 or span[1] > 2 * frame.radius + 22
                 if fits and (box := space.find(spots, width, 12)):
                     found.append((box, text, False, arc))
+                    foot = min(on_arc, key=lambda at: QLineF(QPointF(*at), box.center()).length())
+                    if not box.contains(*foot):
+                        edge = np.clip(foot, (box.left(), box.top()), (box.right(), box.bottom()))
+                        self._leaders.append(QLineF(*foot, *edge))
         return found
 
     def _cost_text(self, costs: Floats) -> str:
@@ -217,10 +254,10 @@ class Picture:
         """The labels of the search at their nodes."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         frame, theme = self.frame, self.theme
-        large = frame.radius >= 8 and len(frame.nodes) <= _MOST_LABELLED
+        large = self._roomy
         if marks.closed_nodes is not None and frame.detailed:
             centres = frame.places(marks.closed_nodes)
-            pens.circles(painter, centres, frame.radius, pens.pen(theme.colour("closed"), 2.6 if large else 1.6))
+            pens.closed_nodes(painter, centres, frame.radius, theme.colour("closed"))
         painter.setFont(font(10, bold=True))
         for counts, role, shape, side in (
             (marks.closed_counts, "closed", "square", -1),
@@ -229,18 +266,18 @@ class Picture:
             if counts is None:
                 continue
             nodes = frame.nodes[counts[frame.nodes] > 0]
-            centres = frame.pixels[nodes] + np.array([side, -1]) * (frame.radius * 0.9 + 2 if frame.detailed else 0)
+            centres = self._badge_places(nodes, side)
             if len(nodes) > 1500:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
                 pens.dots(painter, centres, 3, theme.colour(role))
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 continue
             pens.symbols(painter, centres, shape, 5 if large else 3.5, theme.colour(role))
-            painter.setPen(theme.ink)
             for (x, y), count in zip(centres.tolist() if large else (), counts[nodes], strict=False):
                 if count > 1:
-                    align = Qt.AlignmentFlag.AlignLeft if side > 0 else Qt.AlignmentFlag.AlignRight
-                    painter.drawText(QRectF(x - 30 + side * 36, y - 9, 60, 14), align, str(count))
+                    width = 6 + painter.fontMetrics().horizontalAdvance(str(count))
+                    box = QRectF(x + 5 if side > 0 else x - 5 - width, y - 6, width, 12)
+                    pens.tag(painter, box, str(count), theme.ink, blend(theme.paper, theme.colour(role), 0.4))
 
 
 def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
@@ -258,7 +295,7 @@ def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
         *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
         (marks.open_counts is not None, "open", "OPEN label"),
         (marks.closed_counts is not None, "closed", "CLOSED label"),
-        (marks.closed_nodes is not None and picture.frame.detailed, "ring", "closed node"),
+        (marks.closed_nodes is not None and picture.frame.detailed, "disc", "closed node"),
         (marks.open_counts is not None, "pruned", "pruned"),
         (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs {costs}"),
         (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),

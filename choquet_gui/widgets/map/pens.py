@@ -10,6 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from choquet_gui.core.model.values import Floats
+from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.map.frame import Lines, to_right, unit
 
 SYMBOLS = {
@@ -89,6 +90,11 @@ def circles(painter: QPainter, centres: Floats, radius: float, outline: QPen, fi
         painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
+def closed_nodes(painter: QPainter, centres: Floats, radius: float, colour: QColor) -> None:
+    """Filled, as in the table of labels, but so that a name shows through."""
+    circles(painter, centres, radius, pen(colour, 1.6), faded(colour, 0.5))
+
+
 def arrowheads(painter: QPainter, lines: Lines, gap: float, size: float, colour: QColor) -> None:
     """At ``gap`` pixels before each line's end, on the lines that have room."""
     if not len(lines.arcs):
@@ -115,6 +121,13 @@ class Space:
 
     def take(self, box: QRectF) -> None:
         self._cells(box)[...] = True
+
+    def take_along(self, lines: Lines, reach: float) -> None:
+        for at in np.flatnonzero(lines.joined()):
+            ends = lines.points[at : at + 2]
+            count = 2 + int(min(np.hypot(*(ends[1] - ends[0])) / reach, 400))
+            for x, y in np.linspace(ends[0], ends[1], count).clip(-1e4, 1e4).tolist():
+                self.take(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))
 
     def find(self, centres: Iterable[Floats], width: float, height: float) -> QRectF | None:
         """Take the first free box around one of these points."""

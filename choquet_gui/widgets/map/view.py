@@ -44,7 +44,8 @@ class MapView(Surface):
         workspace.display_changed.connect(self._display_changed)
         workspace.wants_nodes.connect(self.fit)
         workspace.wants_fit.connect(self.fit)
-        for signal in (workspace.solving.changed, workspace.playback.moved, workspace.comparison.shown_changed):
+        workspace.solving.changed.connect(self._solved)
+        for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
 
     def _opened(self) -> None:
@@ -64,6 +65,12 @@ class MapView(Surface):
         self.setCursor(_CURSORS.get(self.display.tool, Qt.CursorShape.CrossCursor))
         if self.display.tool != "route" and self.workspace.comparison.draft:
             self.workspace.comparison.set_draft([])
+        self.redraw()
+
+    def _solved(self) -> None:
+        result = self.workspace.solving.fresh
+        self.keep_clear = (result.solution.arcs if result else None) or []
+        self._marks = None
         self.redraw()
 
     def _remark(self) -> None:
@@ -89,9 +96,8 @@ class MapView(Surface):
             found.strokes.append(
                 Stroke(playback.trace.path(playback.picked), f"label {playback.picked}", "selected", 4)
             )
-        for index, route in enumerate(comparison.shown):
-            role = ("active", "open", "closed", "pruned")[index % 4]
-            found.strokes.append(Stroke(route.arcs, route.name, role, 4, dashed=True))
+        for route in comparison.shown:
+            found.strokes.append(Stroke(route.arcs, route.name, comparison.role(route), 4, dashed=True))
         if comparison.draft:
             found.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
         return found
@@ -118,7 +124,7 @@ class MapView(Surface):
             text = inline.costs_text(frame.network.costs[arcs[0], scenarios])
             self.editor.open("Arc costs", frame.lines(arcs[:1]).along(0, 0.5), text, set_costs)
         if typed:
-            self.editor.setText(typed)
+            self.editor.insert(typed)
 
     def cancel_gesture(self) -> None:
         gesture, self.gesture = self.gesture, None
@@ -183,7 +189,7 @@ class MapView(Surface):
             self._nudge(np.array(_ARROWS[key]) * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.edit_selection()
-        elif event.text().isdigit() and len(self._document.arcs):
+        elif controls.is_typing(event) and len(self._document.arcs):
             self.edit_selection(event.text())
         else:
             super().keyPressEvent(event)
@@ -211,6 +217,11 @@ class MapView(Surface):
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             QToolTip.showText(event.globalPos(), controls.tip(self._describe(np.array([event.x(), event.y()]))), self)
+            return True
+        # These begin a cost, and are also the keys that step through a search.
+        overriding = event.type() == QEvent.Type.ShortcutOverride and len(self._document.arcs)
+        if overriding and isinstance(event, QKeyEvent) and controls.is_typing(event) and event.text() in ".,":
+            event.accept()
             return True
         return super().event(event)
 

@@ -29,6 +29,7 @@ class ArcTable(EditableTable):
         super().__init__("Arcs", EditableRows(lambda _, column: column >= _ENDS))
         self._workspace, self._document = workspace, workspace.document
         self.rows.digits = 8
+        self.refused.connect(workspace.told)
         self.order: Ints = editing.positions()
         self._text, self._only_selected, self._mirroring = "", False, False
         self._basis: tuple[Any, ...] = ()

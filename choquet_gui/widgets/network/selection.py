@@ -68,7 +68,7 @@ class NodePage(Page):
             "Goal", lambda _: document.perform("Change goals", lambda i: editing.toggle_goals(i, [self._node]))
         )
         self._through = check_box(
-            "Paths may pass through",
+            "Through traffic",
             lambda on: document.perform("Change through traffic", lambda _: SetCells("through", document.nodes, on)),
             "If not, a path may only start or end here",
         )

@@ -66,7 +66,7 @@ class WorstCaseBars(_AnswerPlot):
     def draw_result(self, result: Result, costs: Floats) -> None:
         weights = result.instance.capacity.weights_at(costs)
         self.scenario_bars(
-            result, weights, "closed", [f"{100 * weight:.3g} %" for weight in weights.round(9)], float(weights.max())
+            result, weights, "closed", [show(weight, 3) for weight in weights.round(9)], float(weights.max())
         )
         words = "worst-case probabilities" if result.instance.capacity.concave else "decision weights"
         self.caption((f"■ {words} that ψ amounts to", self.theme.colour("closed")))
@@ -124,9 +124,11 @@ class AnswerPanel(QWidget):
         elif self._solving.stale:
             self.verdict.report("Stale: the instance has changed since this result. Solve again.", "open")
         elif result.stored:
-            self.verdict.report(f"From the file, checked against the instance. Status: {solution.status}.", "closed")
+            said = f"From the file, checked against the instance. Status: {solution.status}."
+            self.verdict.report(f"{said} {narration.which_search(solution)}", "closed")
         else:
-            self.verdict.report(narration.verdict(solution), "robust" if solution.status == "optimal" else "open")
+            said = f"{narration.verdict(solution)} {narration.which_search(solution)}"
+            self.verdict.report(said, "robust" if solution.status == "optimal" else "open")
         self._charts.setVisible(solution is not None and solution.path is not None)
         if result is None or solution is None or solution.path is None:
             for text in (self.headline, self.value, self.route, self.why):

@@ -6,9 +6,10 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis.sweep import PARAMETERS
+from choquet_gui.core.analysis.sweep import PARAMETERS, own_parameter
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.state.comparison import Comparison
@@ -42,35 +43,44 @@ class SweepPlot(Plot):
             self.instead("Press Sweep to see which path wins where.")
             return
         values, winners, best = sweep.values, np.array(sweep.winners), sweep.equivalents.min(axis=0)
+        found = [self._comparison.listed(route) for route in sweep.routes]
         margin = (best.max() - best.min()) / 3 or best.max() / 20 or 1
+        top = best.max() + margin * (1 + min(len(found), 4) / 2)
+        bottom = best.min() - margin / 2
         half = abs(values[1] - values[0]) / 2
         for index, curve in enumerate(sweep.equivalents):
-            colour, wins = self.theme.series(index), winners == index
+            colour, wins = self.theme.colour(self._comparison.role(found[index])), winners == index
             band = pg.BarGraphItem(
                 x=values[wins],
                 width=2 * half,
-                y0=0,
-                y1=4 * best.max() or 1,
+                y0=bottom,
+                y1=top,
                 pen=pg.mkPen(None),
                 brush=faded(colour, 0.15),
             )
             self.axes.addItem(band, ignoreBounds=True)
-            self.line(values, curve, colour, 1, dashed=True)
+            self.line(values, np.where(curve <= top, curve, np.nan), colour, 1, dashed=True)
             self.points(values[wins], curve[wins], colour, size=5)
-            middle = np.flatnonzero(wins)[wins.sum() // 2]
+            # Each name has a line of its own, since a band may be narrower than it.
+            first = int(wins.argmax())
+            at, anchor = (first, 0) if first < len(values) / 2 else (np.flatnonzero(wins)[-1], 1)
             self.note(
-                values[middle], best.max() + margin, f"Path {index + 1}" if wins.sum() > 5 else str(index + 1), (0.5, 0)
+                values[at],
+                top,
+                controls.shorten(found[index].name, 24),
+                (anchor, -0.6 * (index % 4)),
+                colour,
             )
         unproved = ~np.array(sweep.proved)
         self.points(values[unproved], best[unproved], self.theme.ink, "x")
         keys = [("✕ unproved", self.theme.ink)] if unproved.any() else []
-        if (now := sweep.parameter.current(result.instance)) is not None:
+        if (now := sweep.parameter.current(result.instance)) is not None and values.min() <= now <= values.max():
             self.points([now], [result.solution.certainty_equivalent], self.theme.ink, "star", 13)
             keys.append(("★ now", self.theme.ink))
         words = "● the winning path"
         if self.at is not None:
             self.marker(values[self.at])
-            words = f"● at {show(values[self.at], 3)}, {sweep.routes[winners[self.at]].name} wins"
+            words = f"● at {show(values[self.at], 3)}, “{found[winners[self.at]].name}” wins"
         self.caption(
             (words, self.theme.ink),
             *keys,
@@ -80,7 +90,7 @@ class SweepPlot(Plot):
         self.axes.invertX(values[0] > values[-1])
         self.axes.setRange(
             xRange=(values.min() - half, values.max() + half),
-            yRange=(best.min() - margin, best.max() + margin),
+            yRange=(bottom, top),
             padding=0,
         )
 
@@ -88,7 +98,7 @@ class SweepPlot(Plot):
         sweep = self._comparison.sweep
         if sweep and 0 <= at < len(sweep.values) and (at != self.at or not self._comparison.shown):
             self.at = at
-            self._comparison.show([sweep.routes[sweep.winners[at]]])
+            self._comparison.show([self._comparison.listed(sweep.routes[sweep.winners[at]])])
             self.follow.ask()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -108,9 +118,16 @@ class Sensitivity(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.plot = SweepPlot(workspace.comparison)
-        parameter = controls.Choice("Parameter to sweep", {one: one.title for one in PARAMETERS})
+        self._document, self._own = workspace.document, PARAMETERS[0]
+        self._parameter = parameter = controls.Choice("Parameter to sweep", {one: one.title for one in PARAMETERS})
+        Follow(self, self._follow_capacity, self._document.beliefs_changed)
         run = controls.button(
             "Sweep", lambda: workspace.comparison.run_sweep(parameter.key), "Solve again for 41 values of the parameter"
         )
         heading = controls.Text("How cautious?", bold=True)
         self.setLayout(layouts.column(heading, layouts.row(parameter, run, grow=parameter), self.plot, grow=self.plot))
+
+    def _follow_capacity(self) -> None:
+        if (own := own_parameter(self._document.instance)) != self._own:
+            self._own = own
+            self._parameter.show_key(own)

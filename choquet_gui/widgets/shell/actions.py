@@ -65,7 +65,7 @@ MENUS = {
         "capacity_table | layered forces | background no_background"
     ),
     "&Tools": " ".join(f"tool_{name}" for name in TOOLS) + " | two_way snap",
-    "&View": "zoom_in zoom_out fit | cost_labels | Panels reset_layout",
+    "&View": "zoom_in zoom_out fit | cost_labels | Panels reset_layout | Appearance",
     "&Search": (
         "solve cancel live | play back forward first last | next_incumbent next_pruning next_at_node | pass_through"
     ),

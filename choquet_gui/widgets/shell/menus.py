@@ -1,21 +1,19 @@
-"""Turning the table of commands into actions, menus and the toolbar."""
+"""Turning the table of commands into actions and menus."""
 
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDockWidget, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QDockWidget, QMenu
 
-from choquet_gui.core.search.options import ALGORITHMS
-from choquet_gui.widgets.common import controls
-from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common import appearance, controls
 from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.common.tables import Table
 from choquet_gui.widgets.common.theme import icon
 from choquet_gui.widgets.shell import actions
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.status import HINTS
-from choquet_gui.widgets.state.workspace import COLOURINGS
+from choquet_gui.widgets.shell.toolbar import ToolBar
 
 
 class Menus(QObject):
@@ -58,10 +56,15 @@ class Menus(QObject):
         action.triggered.connect(lambda: self._run(command))
         return action
 
-    @staticmethod
-    def _run(command: actions.Command) -> None:
+    def _run(self, command: actions.Command) -> None:
+        """If what was being typed is refused, the command waits: it would act on other values than the user thinks."""
+        refusals: list[str] = []
+        connection = self._workspace.told.connect(lambda text: refusals.append(text))
         controls.commit_typing()
-        if command.enabled():
+        QObject.disconnect(connection)
+        if any(refusals):
+            self._refresh()
+        elif command.enabled():
             command.run()
 
     def _refresh(self) -> None:
@@ -79,7 +82,7 @@ class Menus(QObject):
         """Once the window has its panels."""
         for title, names in actions.MENUS.items():
             self._fill(self._window.menuBar().addMenu(title), names)
-        self._window.addToolBar(self._toolbar())
+        self._window.addToolBar(ToolBar(self._workspace, self.actions))
         self._refresh()
 
     def _fill(self, menu: QMenu, names: str) -> None:
@@ -95,6 +98,8 @@ class Menus(QObject):
             elif name == "Recent":
                 recent = menu.addMenu("Open &recent")
                 recent.aboutToShow.connect(partial(self._list_recent, recent))
+            elif name == "Appearance":
+                self._list_appearances(menu.addMenu("&Appearance"))
             elif name == "Panels":
                 menu.addActions([dock.toggleViewAction() for dock in window.findChildren(QDockWidget)])
             elif name in ("Plots", "Tables"):
@@ -106,6 +111,13 @@ class Menus(QObject):
                     controls.menu_item(inner, f"{widget.title}…", widget.save)
             else:
                 menu.addAction(self.actions[name])
+
+    def _list_appearances(self, menu: QMenu) -> None:
+        group = QActionGroup(menu)
+        for name, title in appearance.CHOICES.items():
+            action = group.addAction(controls.menu_item(menu, title, partial(appearance.choose, name)))
+            action.setCheckable(True)
+            action.setChecked(name == appearance.chosen())
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
@@ -125,62 +137,3 @@ class Menus(QObject):
             menu, " ".join(name for name in actions.CONTEXT.split() if name == "|" or self.actions[name].isEnabled())
         )
         menu.popup(at)
-
-    def _toolbar(self) -> QToolBar:
-        workspace, bar = self._workspace, QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
-        bar.setObjectName("tools")
-        bar.toggleViewAction().setVisible(False)
-
-        def add(names: list[str], with_text: bool) -> None:
-            for name in names:
-                bar.addAction(self.actions[name])
-                button = controls.named(bar.widgetForAction(self.actions[name]), self.actions[name].iconText(), "")
-                button.setToolTip(self.actions[name].toolTip())
-                if with_text and isinstance(button, QToolButton):
-                    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-
-        add([f"tool_{name}" for name in actions.TOOLS], with_text=True)
-        bar.addSeparator()
-        add(["two_way", "snap", "fit", "undo", "redo"], with_text=False)
-        bar.addSeparator()
-        scenario = controls.Choice(
-            "Scenario shown", {}, lambda key: workspace.set_display(scenario=key), "Whose costs the map shows"
-        )
-        colouring = controls.Choice(
-            "Colouring",
-            COLOURINGS,
-            lambda key: workspace.set_display(colouring=key),
-            "Spread is the dearest scenario less the cheapest",
-        )
-        algorithm = controls.Choice(
-            "Search", ALGORITHMS, lambda key: workspace.solving.choose(algorithm=key), "The algorithm that Solve runs"
-        )
-        colouring.setMinimumContentsLength(12)
-
-        def show() -> None:
-            scenario.offer({None: "All scenarios"} | dict(enumerate(workspace.document.instance.scenarios)))
-            scenario.show_key(workspace.display.scenario)
-            colouring.show_key(workspace.display.colouring)
-            algorithm.show_key(workspace.solving.options.algorithm)
-
-        Follow(bar, show, workspace.document.changed, workspace.display_changed, workspace.solving.options_changed)
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        for widget in (scenario, colouring, gap, algorithm):
-            bar.addWidget(widget)
-        bar.addWidget(self._solve_button())
-        add(["live"], with_text=True)
-        return bar
-
-    def _solve_button(self) -> QWidget:
-        button = controls.button(
-            "Solve", self.actions["solve"].trigger, "Find the robust path and watch the search (F5)"
-        )
-        button.setAccessibleName("Solve now")
-        button.setIcon(icon("map-marker-path"))
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        button.setDefault(True)
-        font = button.font()
-        font.setBold(True)
-        button.setFont(font)
-        return button

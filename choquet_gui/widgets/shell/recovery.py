@@ -63,6 +63,8 @@ class Recovery(QObject):
             instance, path, title = self._document.instance, self._path, self._files.title
             with contextlib.suppress(OSError):
                 self._folder.mkdir(parents=True, exist_ok=True)
+                # The document may be a private one.
+                self._folder.chmod(0o700)
                 if self._lock.isLocked() or self._lock.tryLock(0):
                     path.with_suffix(".txt").write_text(title, encoding="utf-8", errors="replace")
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 from choquet_gui.core.analysis.narration import progress_text
 from choquet_gui.core.model.validation import TITLES
 from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.state.workspace import Workspace
 
 HINTS = {
@@ -19,6 +20,8 @@ HINTS = {
     "goal": "Click a node to make it a goal, or to unmake it.",
     "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
 }
+
+_SHORTEST_MS, _LONGEST_MS = 6_000, 20_000
 
 
 class StatusBar(QStatusBar):
@@ -59,7 +62,7 @@ class StatusBar(QStatusBar):
 
 
 class Notice(controls.Note):
-    """A message that floats over the top of the map, until the next edit or a click on it."""
+    """A message that floats over the top of the map, until a click on it, or an edit after time to read it."""
 
     def __init__(self, host: QWidget, workspace: Workspace) -> None:
         super().__init__("open")
@@ -70,16 +73,23 @@ class Notice(controls.Note):
         self.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
         controls.named(self, "Message", "Click to dismiss")
         host.installEventFilter(self)
-        self._timer = QTimer(self, singleShot=True, interval=20_000)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.hide)
         workspace.told.connect(self._tell)
         for signal in (workspace.document.changed, workspace.solving.solved):
-            signal.connect(self.hide)
+            signal.connect(self._outdate)
+        workspace.document.corrected.connect(self.hide)
+
+    def _outdate(self) -> None:
+        # The click that ends a refused entry may itself be an edit, or Solve.
+        left = self._timer.remainingTime() - (_LONGEST_MS - _SHORTEST_MS)
+        if self.isVisible() and self._timer.interval() == _LONGEST_MS:
+            self._timer.start(max(left, 0))
 
     def _tell(self, text: str) -> None:
         self.report(text, "open")
         self._place()
-        self._timer.start()
+        self._timer.start(_LONGEST_MS)
 
     def _place(self) -> None:
         width = self._host.width() - 16
@@ -112,11 +122,11 @@ class Notes(QWidget):
             self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
+        later(self, self._fit)
 
     def _fit(self) -> None:
         # Left to itself, wrapped text asks for the height that it would need at its least width.
-        self.setFixedHeight(max(0, self.text.heightForWidth(max(400, self.width() - 32))))
+        self.setFixedHeight(max(0, self.text.heightForWidth(max(300, self.width() - 32))))
 
     def _refresh(self) -> None:
         instance, text = self._document.instance, self._document.instance.notes
@@ -128,5 +138,5 @@ class Notes(QWidget):
                     "and paint its costs, or see the Network menu."
                 )
         self.text.report(controls.shorten(text, 500), "closed")
-        self._fit()
         self.setVisible(bool(text))
+        self._fit()

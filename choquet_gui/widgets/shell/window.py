@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 from choquet_gui import assets
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.capacity.panel import CapacityPanel
-from choquet_gui.widgets.common import controls, layouts, theme
+from choquet_gui.widgets.common import appearance, controls, layouts, theme
 from choquet_gui.widgets.common.observing import PaletteWatch
 from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.map.view import MapView
@@ -38,6 +38,7 @@ _Area = Qt.DockWidgetArea
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        appearance.apply() if appearance.chosen() != "system" else appearance.show_boxes()
         workspace = self.workspace = Workspace(self)
         self.map, self.status = MapView(workspace), status.StatusBar(workspace)
         self.notes, self.notice = status.Notes(workspace), status.Notice(self.map, workspace)
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(assets.path("resources", "icon.svg"))))
         self.setAcceptDrops(True)
         PaletteWatch(self, theme.tint_icons)
+        PaletteWatch(self, lambda: later(self, appearance.show_boxes))
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
         self.reset_layout()
         preferences.recall(self, workspace)
@@ -60,6 +62,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_title)
         workspace.solving.solved.connect(self._show_answer)
         workspace.solving.changed.connect(self._show_stored)
+        workspace.document.replaced.connect(self._docks[_Area.BottomDockWidgetArea].hide)
         workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
         self.files.new()
         self.map.setFocus()
@@ -103,13 +106,14 @@ class MainWindow(QMainWindow):
             self.addDockWidget(area, dock)
             dock.show()
         left, right, bottom = self._docks.values()
-        letter, line = self.fontMetrics().horizontalAdvance("0"), self.fontMetrics().lineSpacing()
+        letter = self.fontMetrics().horizontalAdvance("0")
         self.resizeDocks(
             [left, right],
-            [min(26 * letter, self.width() // 6), min(53 * letter, self.width() // 3)],
+            [25 * letter, min(54 * letter, self.width() * 3 // 8)],
             Qt.Orientation.Horizontal,
         )
-        self.resizeDocks([bottom], [15 * line + 10], Qt.Orientation.Vertical)
+        self.resizeDocks([bottom], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
+        bottom.setVisible(self.workspace.playback.trace is not None)
 
     def start(self, path: Path | None) -> None:
         """Open a file, or else the first example, and have the searches compiled while the user looks around."""
@@ -131,6 +135,10 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.workspace.document.modified)
 
     def _show_answer(self) -> None:
+        dock = self._docks[_Area.BottomDockWidgetArea]
+        if self.workspace.playback.trace and not dock.isVisible():
+            dock.show()
+            self.resizeDocks([dock], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
         if not self.solver.isVisible() and not self.compare.isVisible():
             layouts.bring_forward(self.answer)
 

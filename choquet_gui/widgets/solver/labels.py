@@ -39,10 +39,11 @@ class LabelTable(QWidget):
 
     def _refresh(self) -> None:
         trace, step, document = self._playback.trace, self._playback.step, self._workspace.document
+        result = self._workspace.solving.result
         node = int(document.nodes[0]) if len(document.nodes) == 1 else None
-        if self._shown == (trace, step, node):
+        if self._shown == (trace, step, node, result):
             return
-        self._shown, had_rows = (trace, step, node), self.table.rows.count
+        self._shown, had_rows = (trace, step, node, result), self.table.rows.count
         self.table.clearSelection()
         if trace is None:
             self.heading.setText(self._name)
@@ -69,5 +70,5 @@ class LabelTable(QWidget):
         where = "" if node is None else f" at {controls.shorten(ids[node], 14)}"
         extra = f", first {_MOST_ROWS:,} listed" if len(labels) > _MOST_ROWS else ""
         if trace.algorithm == "3" and not extra:
-            extra = "   ○ open node, ● closed node" if self._name == "OPEN" else f"   closed nodes: {len(closed):,}"
+            extra = "   ● closed node" if self._name == "OPEN" else f"   closed nodes: {len(closed):,}"
         self.heading.setText(f"{self._name}{where}: {len(labels):,}{extra}")

@@ -31,14 +31,10 @@ class _OverSteps(Plot):
             return
         self.curves(trace, np.union1d(np.linspace(0, len(trace) - 1, 600).astype(np.int64), trace.improvements[-200:]))
         self.cursor_line = self.marker(self._playback.step + 1)
-        self.axes.setXRange(1, max(2, len(trace)), padding=0.02)
+        self.count_along("bottom", 1, len(trace))
 
     def curves(self, trace: Trace, steps: Ints) -> None:
         raise NotImplementedError
-
-    def titles(self, left: str) -> dict[str, str]:
-        """The panel has no room for the axes' titles, but a figure needs them."""
-        return {"left": left, "bottom": "step"} if self.exporting else {}
 
     def stairs(self, steps: Ints, heights: Any, role: str, dashed: bool = False) -> None:
         heights = np.where(np.isfinite(heights), heights, np.nan)
@@ -59,9 +55,11 @@ class BoundsPlot(_OverSteps):
         self.stairs(steps, np.where(trace.lower[steps] > 0, trace.lower[steps], np.nan), "closed", dashed=True)
         self.caption(
             ("━ best, λ", self.theme.colour("robust")),
-            ("┅ lower bound", self.theme.colour("closed")),
-            **self.titles("ψ"),
+            ("┅ bound", self.theme.colour("closed")),
+            left="ψ",
+            bottom="step",
         )
+        self.axes.setLimits(yMin=0)
 
 
 class SizesPlot(_OverSteps):
@@ -72,8 +70,12 @@ class SizesPlot(_OverSteps):
         self.stairs(steps, trace.open_count[steps], "open")
         self.stairs(steps, trace.closed_count[steps], "closed", dashed=True)
         self.caption(
-            ("━ OPEN", self.theme.colour("open")), ("┅ CLOSED", self.theme.colour("closed")), **self.titles("labels")
+            ("━ OPEN", self.theme.colour("open")),
+            ("┅ CLOSED", self.theme.colour("closed")),
+            left="labels",
+            bottom="step",
         )
+        self.count_along("left", 0, int(max(trace.open_count.max(), trace.closed_count.max())))
 
 
 class CostSpacePlot(Plot):
@@ -122,7 +124,9 @@ class CostSpacePlot(Plot):
                 (f"{symbol} {word}", colour)
                 for (symbol, colour), word in zip(keys, ("OPEN", "CLOSED", "pruned"), strict=True)
             )  # type: ignore[assignment]
-        titles = [names[choice.key] if self.exporting else "" for choice in self.choices]
+        titles = [
+            f"cost in {controls.shorten(names[choice.key], 40 if self.exporting else 10)}" for choice in self.choices
+        ]
         self.caption(
             (f"At {controls.shorten(document.instance.network.ids[node], 14)}:", None),
             *keys,
@@ -130,19 +134,22 @@ class CostSpacePlot(Plot):
             left=titles[1],
         )
         spans = [(part.min(), part.max()) if len(part) else (0, 1) for part in (x, y)]
-        margins = [(high - low) / 8 or max(high / 8, 1e-9) for low, high in spans]
+        margins = [(high - low) / 8 or high / 8 or 1 for low, high in spans]
         self.axes.setRange(
+            padding=0,
             **{
-                axis: (low - by, high + by)
+                axis: (max(low - by, -by / 4), high + by)
                 for axis, (low, high), by in zip(("xRange", "yRange"), spans, margins, strict=True)
-            }
+            },
         )
 
 
 def search_plots(workspace: Workspace) -> QWidget:
     space = CostSpacePlot(workspace)
-    axes = layouts.row(controls.caption("x"), space.choices[0], controls.caption("y"), space.choices[1])
-    layout = layouts.row(BoundsPlot(workspace), SizesPlot(workspace), layouts.column(space, axes, grow=space))
+    axes = layouts.column(
+        None, controls.caption("up"), space.choices[1], controls.caption("across"), space.choices[0], None
+    )
+    layout = layouts.row(BoundsPlot(workspace), SizesPlot(workspace), space, axes)
     for at in range(3):
         layout.setStretch(at, 1)
     return layouts.panel(layout)

@@ -10,6 +10,7 @@ from choquet_gui.core.analysis import routes, sweep
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.analysis.sweep import Parameter, Sweep
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.widgets.common.theme import ROUTE_ROLES
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.solving import Result, Solving, prepare
 
@@ -58,12 +59,24 @@ class Comparison(QObject):
         self.shown: list[Route] = []
         self.draft: list[int] = []
         self.sweep: Sweep | None = None
+        self._paths: dict[tuple[int, ...], int] = {}
         solving.changed.connect(self._restart)
         jobs.changed.connect(self._take_progress)
 
     @property
     def routes(self) -> list[Route]:
-        return self._found + self._asked
+        listed = self._found + self._asked
+        swept = self.sweep.routes if self.sweep else []
+        return listed + [route for route in swept if all(route.arcs != other.arcs for other in listed)]
+
+    def listed(self, route: Route) -> Route:
+        """The first of ``routes`` with the same path, which gives that path its name everywhere."""
+        return next((one for one in self.routes if one.arcs == route.arcs), route)
+
+    def role(self, route: Route) -> str:
+        """A path's colour, the same in the table, in the sweep and on the map."""
+        at = self._paths.setdefault(tuple(route.arcs), len(self._paths))
+        return ROUTE_ROLES[(at - 1) % len(ROUTE_ROLES)] if at else "robust"
 
     @property
     def working(self) -> bool:
@@ -74,22 +87,32 @@ class Comparison(QObject):
         self.shown_changed.emit()
 
     def _restart(self) -> None:
-        self._jobs.drop(*_CHANNELS)
         result = self._solving.fresh
+        if result and self.result and result.solution.arcs is self.result.solution.arcs:
+            self.result = result
+            self._found, self._asked = self._named(self._found), self._named(self._asked)
+            self.shown = self._named(self.shown)
+            self.changed.emit()
+            return
+        self._jobs.drop(*_CHANNELS)
         self.result = result if result and result.solution.arcs is not None else None
         self._found, self._asked, self.draft, self.sweep = [], [], [], None
         if result and (arcs := result.solution.arcs) is not None:
             self._found = [Route.of(result.instance, "robust", "Robust", arcs, result.solution.status == "optimal")]
+            self._paths = {tuple(arcs): 0}
             self._start("alternatives", "", _alternatives, self._take)
         self.show([])
         self.changed.emit()
+
+    def _named(self, found: list[Route]) -> list[Route]:
+        return [route.named(self.result.instance) for route in found] if self.result else found
 
     def _start(self, channel: str, title: str, work: Callable[[Result, Job], Any], done: Callable[[Any], None]) -> None:
         if result := self.result:
             self._jobs.start(channel, title, lambda job: work(result, job), done)
 
     def _take(self, found: list[Route]) -> None:
-        self._found[1:] = found
+        self._found[1:] = self._named(found)
         self.changed.emit()
 
     def _take_progress(self) -> None:

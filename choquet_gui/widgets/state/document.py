@@ -37,6 +37,7 @@ class Document(QObject):
     """``changed`` follows every edit; ``replaced`` comes before it when another document is opened.
 
     ``beliefs_changed`` follows only the edits that touch the scenarios, the capacity or the disutility.
+    ``corrected`` follows an edit of the kind that was last refused.
     """
 
     changed = Signal()
@@ -44,19 +45,20 @@ class Document(QObject):
     replaced = Signal()
     selected = Signal()
     refused = Signal(str)
+    corrected = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.instance = Instance.empty()
-        self.undo_stack = QUndoStack(self)
+        self.undo_stack, self._refused = QUndoStack(self), ""
         self.nodes = self.arcs = editing.positions()
 
     def replace(self, instance: Instance, saved: bool = True) -> None:
         self.instance = instance
         self.nodes = self.arcs = editing.positions()
         self.undo_stack.clear()
-        if not saved:
-            self.undo_stack.resetClean()
+        # Clearing a stack that is empty already does not make it clean.
+        self.undo_stack.setClean() if saved else self.undo_stack.resetClean()
         self.replaced.emit()
         self.changed.emit()
         self.beliefs_changed.emit()
@@ -71,8 +73,12 @@ class Document(QObject):
         try:
             edit = build(self.instance)
         except ChoquetError as error:
+            self._refused = title
             self.refused.emit(str(error))
             return False
+        if title == self._refused:
+            self._refused = ""
+            self.corrected.emit()
         self.undo_stack.push(Command(self, title, edit, gesture))
         return True
 

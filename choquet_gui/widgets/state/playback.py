@@ -88,5 +88,6 @@ class Playback(QObject):
             self._timer.stop()
             self.trace, self.picked = trace, None
             self.step = self.last
-            self.loaded.emit()
-            self.moved.emit()
+        # With the same trace, the names in it may have changed.
+        self.loaded.emit()
+        self.moved.emit()

@@ -18,6 +18,8 @@ from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
 
 COMPILING = "Compiling the search, this first time only"
+_MOST_WATCHED = 500
+"""A network with more arcs starts on the fast search. An empty one starts on Algorithm 2, which shows its labels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,12 @@ class Result:
     solution: Solution
     trace: Trace | None = None
     stored: bool = False
+
+    def named(self, instance: Instance) -> "Result":
+        """For the same problem under other names."""
+        arcs = self.solution.arcs
+        path = None if arcs is None else instance.network.ids[instance.path_nodes(arcs)].tolist()
+        return replace(self, instance=instance, solution=replace(self.solution, path=path))
 
 
 def prepare(job: Job, *algorithms: str) -> None:
@@ -63,14 +71,14 @@ def _same(first: Instance, second: Instance, *columns: str) -> bool:
 
 
 def same_problem(first: Instance, second: Instance) -> bool:
-    """Whether they differ at most in how they are drawn."""
-    fields = ("start", "goals", "scenarios", "capacity", "disutility")
+    """Whether they differ at most in their names and in how they are drawn."""
+    fields = ("start", "goals", "capacity", "disutility")
     alike = all(getattr(first, name) == getattr(second, name) for name in fields)
-    return alike and _same(first, second, "tails", "heads", "costs", "through", "ids")
+    return alike and _same(first, second, "tails", "heads", "costs", "through")
 
 
 class Solving(QObject):
-    """``changed`` follows a new result or a change of ``stale``; ``solved`` follows a search by request."""
+    """``changed`` follows a new result, new names in it or a change of ``stale``; ``solved`` a search by request."""
 
     changed = Signal()
     solved = Signal()
@@ -159,17 +167,23 @@ class Solving(QObject):
     def _forget(self) -> None:
         self._jobs.drop("solve")
         self.show(None)
-        self.suggest()
+        arcs = self._document.instance.network.arc_count
+        if not arcs:
+            self.suggest(algorithm="2")
+        else:
+            self.suggest(**{"algorithm": "auto"} if arcs > _MOST_WATCHED else {})
 
     def _judge(self) -> None:
         now = self._document.instance
         self.stale = self.result is not None and not same_problem(self.result.instance, now)
         self.drawable = self.result is not None and _same(self.result.instance, now, "tails", "heads")
+        if (old := self.fresh) and (old.instance.scenarios != now.scenarios or not _same(old.instance, now, "ids")):
+            self.result = old.named(now)
 
     def _edited(self) -> None:
-        before = self.stale, self.drawable
+        before = self.stale, self.drawable, self.result
         self._judge()
-        if before != (self.stale, self.drawable):
+        if before != (self.stale, self.drawable, self.result):
             self.changed.emit()
         if self.live:
             if not same_problem(self._running_on, self._document.instance):

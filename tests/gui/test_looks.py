@@ -1,0 +1,156 @@
+"""A small screen, light and dark, the manual, and pictures outside Qt."""
+
+import io
+import itertools
+
+import numpy as np
+import pytest
+import resvg_py
+from PIL import Image
+from PySide6.QtCore import QPoint, QRect
+from PySide6.QtWidgets import QApplication, QDockWidget, QScrollArea
+
+from choquet_gui.widgets.common import appearance, layouts
+from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.shell.help import Manual
+from tests.gui.user import press_button
+
+
+def box(user, widget):
+    return QRect(widget.mapTo(user.window, QPoint()), widget.size())
+
+
+def whole(widget):
+    outer, inside = widget, widget.isVisible()
+    while (outer := outer.parentWidget()) is not None:
+        inside &= outer.rect().contains(QRect(widget.mapTo(outer, QPoint()), widget.size()))
+    return inside
+
+
+@pytest.mark.parametrize("size", [(1024, 700), (1366, 768)])
+@pytest.mark.parametrize("algorithm", ["Algorithm 2", "Algorithm 3", "Fast exact"])
+def test_panels_never_overlap_and_solve_is_in_sight(town, size, algorithm):
+    town.resize(*size)
+    assert not town.window.search.isVisible()
+    town.solve(algorithm)
+    window = town.window
+    for page in (
+        window.capacity,
+        window.solver,
+        window.answer,
+        window.compare,
+        window.arcs,
+        *window.findChildren(Plot),
+    ):
+        layouts.bring_forward(page)
+        QApplication.processEvents()
+        panels = [box(town, one) for one in (window.centralWidget(), *window.findChildren(QDockWidget))]
+        assert not any(a.intersects(b) for a, b in itertools.combinations(panels, 2))
+        assert (window.width(), window.height()) == size
+        assert whole(window.search)
+        assert not any(one.horizontalScrollBar().isVisible() for one in window.findChildren(QScrollArea))
+    for name in ("Solve now", "Live", "Search", "OPEN labels", "The algorithm's steps"):
+        assert whole(town.control(name)), name
+    town.keys("Ctrl+N")
+    assert not window.search.isVisible()
+
+
+def test_a_faulty_table_pushes_nothing_off_a_small_screen(town):
+    town.resize(1024, 700)
+    for name in ("a long spell of heavy snow", "roadworks on the ring road"):
+        town.press("Add a scenario")
+        town.type(name)
+    town.click_cell(town.window.capacity.table, 3, 1)
+    town.type("0.01")
+    town.type("0.01")
+    for _ in town.window.capacity.verdict.findings:
+        town.press("Next fault")
+        QApplication.processEvents()
+        assert all(whole(town.control(name)) for name in ("Make concave", "Disutility and pictures", "Next fault"))
+
+
+def test_no_text_covers_the_robust_path_or_a_count(town):
+    town.solve()
+    picture = town.map.picture
+    lines = picture.frame.lines(np.array(town.solution.arcs))
+    on_path = [lines.along(at, share) for at in range(len(lines.arcs)) for share in np.linspace(0.25, 0.75, 30)]
+    counts = [
+        *(picture._badge_places(picture.frame.nodes, 1) + np.array([11, 0])),
+        *picture._badge_places(picture.frame.nodes, -1),
+    ]
+    assert sum(not is_name for _, _, is_name, _ in picture.texts) > 15
+    assert [text for area, text, _, _ in picture.texts if any(area.contains(*at) for at in on_path + counts)] == []
+
+
+def test_light_and_dark_with_boxes_that_can_be_seen(town):
+    try:
+        town.menu("View", "Appearance", "Dark")
+        assert (Theme.current().dark, appearance.chosen()) == (True, "dark")
+        tick = town.control("Selected only").grab().toImage()
+        assert max(tick.pixelColor(x, tick.height() // 2).lightness() for x in range(6)) > 130
+        town.menu("View", "Appearance", "Light")
+        assert not Theme.current().dark
+    finally:
+        appearance.choose("system")
+
+
+def test_searching_the_manual(user):
+    user.keys("F1")
+    manual = user.window.findChild(Manual)
+    for letter in "shapley":
+        user.keys(letter, to=manual.search)
+    listed = [row for row in range(manual.contents.count()) if not manual.contents.item(row).isHidden()]
+    seen = set()
+    for _ in range(40):
+        assert manual.page.textCursor().selectedText().casefold() == "shapley"
+        seen.add(manual.contents.currentRow())
+        user.keys("Return", to=manual.search)
+    assert 1 < len(listed) < manual.contents.count()
+    assert seen == set(listed)
+    manual.close()
+
+
+def pixels(source, size):
+    with Image.open(source) as picture:
+        return np.asarray(picture.convert("L").resize(size, Image.Resampling.BOX), dtype=float)
+
+
+def test_every_svg_looks_like_its_png_in_another_renderer(town, tmp_path):
+    town.solve()
+    town.press("Sweep")
+    town.settle()
+    for title in ["Map as a figure", *(plot.title for plot in town.window.findChildren(Plot))]:
+        for suffix in ("png", "svg"):
+            town.expect_file(tmp_path / f"{title}.{suffix}")
+            town.menu("File", "Export", *["Plot as a figure"] * (not title.startswith("Map")), title)
+            town.settle()
+        text = (tmp_path / f"{title}.svg").read_text(encoding="utf-8")
+        drawn, bare = (
+            pixels(io.BytesIO(bytes(resvg_py.svg_to_bytes(text, zoom=2, skip_system_fonts=skip))), (120, 80))
+            for skip in (False, True)
+        )
+        expected = pixels(tmp_path / f"{title}.png", (120, 80))
+        assert "non-scaling-stroke" not in text
+        assert abs(drawn - expected).mean() < min(2.5, abs(bare - expected).mean()), title
+
+
+@pytest.mark.parametrize(("pace", "least", "most"), [(None, 2000, 20_000), ("4 frames a second", 250, 250)])
+def test_the_pace_of_a_gif(user, tmp_path, pace, least, most):
+    user.example("Example 2")
+    user.solve()
+
+    def answer(dialog):
+        if pace:
+            user.choose("Pace", pace, dialog)
+        press_button(dialog, "Export…")
+
+    user.expect(answer)
+    user.expect_file(tmp_path / "a.gif")
+    user.menu("File", "Export", "Animation")
+    user.settle()
+    with Image.open(tmp_path / "a.gif") as film:
+        assert film.n_frames == len(user.workspace.playback.trace)
+        for at in range(film.n_frames - 1):
+            film.seek(at)
+            assert least <= film.info["duration"] <= most
