@@ -16,6 +16,7 @@ BENCHMARKS = {
     "implicit": searches.implicit,
     "window": window.frames,
     "start-up": window.start_up,
+    "files": files.speed,
     "import": files.imports,
     "largest": files.largest,
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from choquet_gui import __version__
 from choquet_gui.core import generators
-from choquet_gui.core.formats.numerals import DECIMALS
+from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Role
 from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, MEMORY_LIMIT
 
 _STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 unreachable, 4 stopped by a limit."
@@ -14,6 +14,13 @@ _STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 un
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _role(text: str) -> tuple[str, Role]:
+    column, equals, role = text.rpartition("=")
+    if not equals or role.strip().casefold() not in set(Role):
+        raise argparse.ArgumentTypeError(f"write COLUMN=ROLE, where the role is one of {', '.join(Role)}")
+    return column.strip(), Role(role.strip().casefold())
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -73,7 +80,13 @@ def _solve(command: argparse.ArgumentParser) -> None:
 
 def _import(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("files", type=Path, nargs="+", metavar="FILE", help="one network; for DIMACS, a .gr for each scenario")
+    add(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="one network; for DIMACS, a .gr for each scenario; for GMNS, its folder",
+    )
     add("--nodes", type=Path, metavar="FILE", help="the nodes' coordinates")
     add("--scenarios", type=_names, metavar="A,B", help="the columns that hold costs")
     add("--start", metavar="ID", help="where paths begin")
@@ -81,6 +94,12 @@ def _import(command: argparse.ArgumentParser) -> None:
     add("--skip-bad-rows", action="store_true", help="import the rest, and list what was left out")
     add("--from", dest="from_column", metavar="COLUMN", help="the column of the arcs' tails")
     add("--to", dest="to_column", metavar="COLUMN", help="the column of the arcs' heads")
+    roles = f"may be repeated; a role is one of {', '.join(Role)}"
+    add("--role", dest="roles", type=_role, action="append", default=[], metavar="COLUMN=ROLE", help=roles)
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns")
+    add("--layout", choices=LAYOUTS, help="a row for each arc, or an adjacency matrix")
+    add("--zeros", choices=ZEROS, help="whether a zero in a matrix is no arc, or one that costs nothing")
+    add("--merge-ids", action="store_true", help="take ids that differ only in case or spacing for one node")
     add("--two-way", action="store_true", help="make an arc each way of every row")
     add("--decimal", choices=DECIMALS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is not Unicode")

@@ -18,11 +18,11 @@ from choquet_gui.core.analysis import layout, narration
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files, geojson, instance_json, networks, writing
-from choquet_gui.core.formats.source import ImportOptions, Reading
+from choquet_gui.core.formats.reading import ImportOptions, Reading
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import show
+from choquet_gui.core.model.values import show, some
 from choquet_gui.core.search import cache
 from choquet_gui.core.search.options import Options, Progress
 
@@ -75,7 +75,7 @@ def _open(path: Path) -> instance_json.Opened:
 
 def _size(instance: Instance) -> str:
     network = instance.network
-    return f"{network.node_count:,} nodes, {network.arc_count:,} arcs; scenarios: {', '.join(instance.scenarios)}"
+    return f"{network.node_count:,} nodes, {network.arc_count:,} arcs; scenarios: {some(instance.scenarios)}"
 
 
 @contextlib.contextmanager
@@ -172,9 +172,18 @@ def _check(given: argparse.Namespace) -> int:
 
 def _import(given: argparse.Namespace) -> int:
     chosen: dict[str, Any] = {field.name: getattr(given, field.name) for field in fields(ImportOptions)}
+    chosen["roles"] = dict(given.roles)
     reading = Reading(ImportOptions(**chosen))
-    instance = layout.placed(networks.read(given.files, reading).with_ends(given.start, given.goals))
+    try:
+        instance = networks.read(given.files, reading)
+    finally:
+        _tell(*reading.summary() if reading.roles else ())
     _tell(*reading.remarks, *(f"Left out: {fault}" for fault in reading.bad_rows))
+    start, *goals = (
+        name if name in instance.network.positions else reading.aliases.get(name, name)
+        for name in (given.start, *given.goals)
+    )
+    instance = layout.placed(instance.with_ends(start, goals))
     return _write(instance, given.output)
 
 

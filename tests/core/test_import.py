@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from choquet_gui import core
 from choquet_gui.core.analysis import alternatives, layout
-from choquet_gui.core.formats import capacity_csv, geojson, networks
-from choquet_gui.core.formats.source import ImportOptions, Reading
+from choquet_gui.core.formats import geojson, networks
+from choquet_gui.core.formats.reading import ImportOptions, Reading
+from choquet_gui.core.formats.tabular import capacity_csv
 from tests import support
 from tests.support import NETWORKS, needs_networks
 
@@ -32,18 +33,6 @@ GRAPHML = (
     '<edge source="b" target="a" directed="true"><data key="w">2.5</data></edge></graph></graphml>'
 )
 DIMACS = "c roads\np sp 3 2\na 1 2 5\na 2 3 7\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(contents, beside=(), **options):
-        contents = contents if isinstance(contents, dict) else {"roads.csv": contents}
-        for name, content in (contents | dict(beside)).items():
-            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        read.reading = Reading(ImportOptions(**options))
-        return networks.read([tmp_path / name for name in contents], read.reading)
-
-    return read
 
 
 def arcs(instance):
@@ -143,8 +132,8 @@ def test_a_row_of_data_is_not_taken_for_the_header(read):
 
 def test_nothing_is_dropped_without_a_word(read):
     assert len(arcs(read("from,to,t,id,street\na,b,1,1,x\na,b,1,2,y\nb,c,inf,3,z\nb,d,∞,4,z\n"))) == 2
+    assert read.reading.summary()[1:] == ["  from: from; to: to", "  cost: t", "  name: street; id: id"]
     assert read.reading.remarks == [
-        "Columns not used as scenarios: id, street.",
         "Closed roads (infinite in every scenario) left out: 2.",
         "Arcs that run parallel to another, all kept: 1.",
     ]
@@ -294,6 +283,10 @@ def test_capacity_tables(tmp_path, text):
 SAMPLES = {
     "a.csv": CLEAN.encode(),
     "long.csv": b"from;to;scenario;cost\na;b;x;1,5\na;b;y;2\n",
+    "matrix.csv": b",A,B,C\nA,0,4,\nB,,0,5\nC,1,,0\n",
+    "pg.csv": b"id,source,target,cost,reverse_cost,x1,y1,x2,y2\n1,1,2,4,-1,0,0,1,1\n2,3,2.0,-1,1,2,2,1,1\n",
+    "ways.csv": b'u,v,oneway,t,hour,wkt\n1,2,0,0:01:30,7,"LINESTRING (0 0, 1 1, 2 0)"\n1,2,0,0:02:00,8,\n',
+    "bare.txt": b"1 2 4\n2 3 5\n1 3 12\n",
     "a_net.tntp": TNTP.encode(),
     "a.graphml": GRAPHML.encode(),
     "a.gr": DIMACS.encode(),

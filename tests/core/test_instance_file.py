@@ -219,3 +219,39 @@ def test_the_public_names():
     )
     manual = (support.ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in core.__all__ if not getattr(core, name).__doc__ or f"`{name}" not in manual] == []
+
+
+FIGURES = (
+    st.floats(0, 1e100) | st.integers(0, 10**16).map(float) | st.sampled_from([0.0001, 1e-5, 1e15, 1e16, 10.0, 0.1])
+)
+
+
+@given(st.lists(FIGURES, min_size=6, max_size=6), st.text(min_size=1).filter(str.strip), st.booleans())
+def test_the_saved_layout_is_the_standard_librarys(tmp_path, figures, name, more):
+    document = case("parallel-arcs") | {"start": None, "goals": []}
+    document["nodes"] = [{"id": name + "a", "x": -figures[0], "y": figures[1]}, {"id": name, "through": not more}]
+    extra = {"shape": [figures[4:]], "name": name} if more else {}
+    document["arcs"] = [{"from": name, "to": name + "a", "costs": figures[at : at + 2]} | extra for at in (2, 4)]
+    instance = core.Instance.from_dict(document)
+    core.save(instance, tmp_path / "a.json")
+    text = (tmp_path / "a.json").read_bytes().decode()
+    for key in ("nodes", "arcs"):
+        lines = ",\n    ".join(json.dumps(record, ensure_ascii=False) for record in instance.to_dict()[key])
+        assert f'"{key}": [\n    {lines}\n  ]' in text
+    assert core.load(tmp_path / "a.json").to_dict() == instance.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"to": "x"', '"to": "x", "to": "x"', "'to' is given twice"),
+        ('"version": 1', '"version": 1, "version": 1', "'version' is given twice"),
+        ('"version": 1', '"arcs": [], "version": 1', "'arcs' is given twice"),
+        ('"from": "1599", "to": "1598"', '"from": "1599", "to": "?"', r"arcs\[\d{4}\].to: there is no node '\?'"),
+    ],
+)
+def test_faults_are_found_in_any_batch(tmp_path, old, new, message):
+    text = TEXT if "1599" not in old else json.dumps(core.generate("grid", 40).to_dict())
+    (tmp_path / "a.json").write_text(text.replace(old, new, 1))
+    with pytest.raises(core.ChoquetError, match=message):
+        core.load(tmp_path / "a.json")

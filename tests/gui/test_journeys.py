@@ -3,6 +3,7 @@ import json
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from choquet_gui import core
@@ -112,6 +113,45 @@ def when_read(user, dialog):
     return dialog.status.text()
 
 
+def give_role(user, dialog, name, title):
+    header, at = dialog.rows.horizontalHeader(), dialog.rows.names.index(name)
+    QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(at) + 12, 8))
+    user.menu(title, root=QApplication.activePopupWidget())
+
+
+def test_roles_are_shown_changed_and_confirmed(user, tmp_path):
+    (tmp_path / "roads.csv").write_text("from,to,km,minutes,back\na,b,1,2,3\n")
+
+    def correct(dialog):
+        assert "seem to measure different things" not in when_read(user, dialog)
+        give_role(user, dialog, "back", "Not used")
+        when_read(user, dialog)
+        give_role(user, dialog, "back", "Cost the other way")
+        assert "2 nodes and 2 arcs. Scenarios: minutes." in when_read(user, dialog)
+        assert [title.split(" ▾")[0] for title, _ in dialog.rows.rows.columns][2:] == [
+            "Not used",
+            "Cost",
+            "Cost the other way",
+        ]
+        press_button(dialog, "Import")
+
+    user.expect(correct)
+    drop(user, tmp_path / "roads.csv")
+    user.settle()
+    assert user.instance.network.costs.tolist() == [[2], [3]]
+    (tmp_path / "roads.csv").write_text("from,to,km,minutes\na,b,1,2\n")
+
+    def confirm(dialog):
+        assert when_read(user, dialog).endswith("may give different routes. Choose the costs.")
+        user.press("Read it as shown", dialog)
+        assert "Scenarios: minutes." in when_read(user, dialog)
+        press_button(dialog, "Cancel")
+
+    user.expect(confirm)
+    drop(user, tmp_path / "roads.csv")
+    user.settle()
+
+
 def importing(user):
     def answer(dialog):
         when_read(user, dialog)
@@ -129,9 +169,8 @@ def test_a_dropped_table_is_corrected_imported_extended_and_solved(user, tmp_pat
         assert "row 4, column 'min': cost -4 is negative" in when_read(user, dialog)
         user.press("Skip bad rows", dialog)
         when_read(user, dialog)
-        user.choose("From column", "Von", dialog)
-        assert "cannot be both ends" in when_read(user, dialog)
-        user.choose("To column", "Nach", dialog)
+        (tmp_path / "roads.csv").unlink()
+        give_role(user, dialog, "Von", "From")
         assert "3 nodes and 2 arcs" in when_read(user, dialog)
         assert "Left out: roads.csv, row 4" in dialog.log.toPlainText()
         assert column(dialog.rows, 2) == ["1,250", "2", "-4"]

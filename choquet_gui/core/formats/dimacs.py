@@ -18,7 +18,9 @@ from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, files, writing
-from choquet_gui.core.formats.source import Reading, Source, node_number
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular.listing import Listing, node_number
+from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.instance import Instance
 
@@ -35,7 +37,7 @@ def is_coordinates(path: Path) -> bool:
 
 class _Graph:
     def __init__(self, path: Path, reading: Reading) -> None:
-        self.source = source = Source(path.name, "line")
+        self.source = source = Listing(path.name, "line")
         self.scenario, self.count, self.costs = _stem(path), 0, list[str]()
         self.names: dict[str, str] = {}
         declared, known = None, dict[str, str]()
@@ -96,7 +98,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     renamed = len(asked) == len(graphs) == len(set(asked)) and not {graph.scenario for graph in graphs} & set(asked)
     for at, graph in enumerate(graphs):
         name = asked[at] if renamed else graph.scenario
-        name = editing.fresh_name(f"{name} ", source.columns) if name in source.columns else name
+        name = editing.unused_name(name, source.columns)
         reading.bad_rows += graph.source.faults.values() if at else ()
         if spare := source.join(
             name, graph.source, ["" if row in graph.source.faults else cost for row, cost in enumerate(graph.costs)]
@@ -105,14 +107,14 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
                 f"{graph.source.name}: {spare:,} of its arcs are not in {source.name}. "
                 "The files must list the same arcs."
             )
-    source.defaults = list(source.columns)
+    source.costs = list(source.columns)
     source.nodes = dict.fromkeys(map(str, range(1, graphs[0].count + 1)))
     places = [path for path in (*paths, reading.options.nodes) if path and is_coordinates(path)] or _beside(paths)
     if places:
         add_places(places[0], source, reading)
     if len(set(graphs[0].names.values())) == len(source.nodes) and graphs[0].names.keys() == source.nodes.keys():
         source.rename(graphs[0].names)
-    return source
+    return source.source(decimal="point")
 
 
 def _beside(paths: Sequence[Path]) -> list[Path]:
@@ -123,7 +125,7 @@ def _beside(paths: Sequence[Path]) -> list[Path]:
     return sorted(fits, key=lambda path: -len(_stem(path)))
 
 
-def add_places(path: Path, source: Source, reading: Reading) -> None:
+def add_places(path: Path, source: Listing, reading: Reading) -> None:
     """Whole numbers of the right size are taken for millionths of a degree, as in the 9th DIMACS Challenge."""
     unit = reading.options.coordinates
     for number, line in reading.lines(path):

@@ -5,22 +5,35 @@ import io
 import itertools
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
+
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, numerals, writing
-from choquet_gui.core.formats.sheets import find
-from choquet_gui.core.formats.source import Reading, Source, is_identifier, line_string
-from choquet_gui.core.model import values
+from choquet_gui.core.formats import files, wkt, writing
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular import columns, conventions
+from choquet_gui.core.formats.tabular.conventions import find
+from choquet_gui.core.formats.tabular.listing import Listing
+from choquet_gui.core.formats.tabular.source import Source
+from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.instance import Instance
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_LOOKS = {"r", "g", "b", "size", "color", "x", "y"}
+_MADE_UP_ID = re.compile(r"n\d+(::n\d+)*")
+_MOST_ATTRIBUTES = 20_000
+
+
+def _drawn(element: Any, tag: str) -> Any:
+    """One of the elements in which yEd keeps what it draws, or None."""
+    inner = (one for data in element if data.tag.endswith("data") for one in data.iter())
+    return next((one for one in inner if one.tag.endswith(f"}}{tag}")), None)
 
 
 def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
@@ -55,18 +68,19 @@ def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
 
 class _Reader:
     def __init__(self, path: Path, reading: Reading) -> None:
-        self.source, self.reading = Source(path.name, "edge"), reading
+        self.source, self.reading = Listing(path.name, "edge"), reading
         self.keys: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
         self.directed: list[bool] = []
         self.graph: dict[str, str] = {}
         self.graphs = 0
+        self.labels: dict[str, str] = {}
+        self.two_way: list[bool] = []
 
     def fields(self, element: Any, domain: str) -> dict[str, str]:
         data = (child for child in element if child.tag.rpartition("}")[2] == "data")
-        return self.defaults[domain] | {
-            self.keys.get(key := one.get("key", ""), key): (one.text or "").strip() for one in data
-        }
+        found = {self.keys.get(key := one.get("key", ""), key): one.text or "" for one in data if not len(one)}
+        return self.defaults[domain] | {name: text.strip() for name, text in found.items()}
 
     def key(self, element: Any) -> None:
         name = self.keys[element.get("id", "")] = element.get("attr.name") or element.get("id", "")
@@ -86,6 +100,15 @@ class _Reader:
         if not axes and (lon := find(fields, ["lon", "lng", "longitude", "x"])):
             axes = [fields[lon], fields.get(find(fields, ["lat", "latitude", "y"]) or "", "")]
             source.geographic = lon.casefold() != "x" or None
+        if not any(axes) and (box := _drawn(element, "Geometry")) is not None:
+            x, y, width, height = (columns.number(box.get(key, "0"), "point") for key in ("x", "y", "width", "height"))
+            # yEd counts downwards, to a box's corner.
+            axes = [repr(x + width / 2), repr(-y - height / 2)]
+        label = fields.get(find(fields, conventions.NODE_NAME) or "") or getattr(
+            _drawn(element, "NodeLabel"), "text", ""
+        )
+        if label := " ".join((label or "").split()):
+            self.labels[name] = label
         if any(axes):
             source.add_place(place, [name, *axes], self.reading, numbered=False)
         if fields.get("through", "").casefold() in ("false", "0"):
@@ -96,36 +119,42 @@ class _Reader:
         source.numbers.append(row + 1)
         source.tails.append(element.get("source", ""))
         source.heads.append(element.get("target", ""))
-        if not {"true": True, "1": True, "false": False, "0": False}.get(
-            element.get("directed", ""), self.directed[-1:] != [False]
-        ):
-            source.two_way.add(row)
-        if fields.get("geometry") and not numerals.looks_numeric(fields["geometry"]):
-            source.shapes[row] = fields.pop("geometry")
+        directed = element.get("directed", "")
+        self.two_way.append(
+            directed in ("false", "0") or (directed not in ("true", "1") and self.directed[-1:] == [False])
+        )
+        if (arrows := _drawn(element, "Arrows")) is not None:
+            back, on = (arrows.get(end, "none") != "none" for end in ("source", "target"))
+            fields["arrows"] = "both" if back == on else "backward" if back else "forward"
+        if label := getattr(_drawn(element, "EdgeLabel"), "text", None):
+            fields["label"] = label.strip()
         for name, cell in fields.items():
             column = source.columns.setdefault(name, [])
             column += [""] * (row - len(column)) + [cell]
-        if len(source.columns) > 1000:
-            raise ChoquetError(f"{source.name}: its edges have more than the limit of 1,000 attributes.")
+        if len(source.columns) > _MOST_ATTRIBUTES:
+            raise ChoquetError(f"{source.name}: its edges have more than the limit of {_MOST_ATTRIBUTES:,} attributes.")
 
     def scenarios(self) -> list[str]:
-        """Those that we wrote; for a street map its travel time or length; else every attribute that holds numbers."""
-        columns = self.source.columns
+        """Those that we wrote, if this is a file of ours."""
         with contextlib.suppress(ValueError, RecursionError):
             listed = json.loads(self.graph.get("scenarios", ""))
-            if (
-                isinstance(listed, list)
-                and listed
-                and all(isinstance(name, str) and name in columns for name in listed)
+            if isinstance(listed, list) and all(
+                isinstance(name, str) and name in self.source.columns for name in listed
             ):
                 return list(dict.fromkeys(listed))
-        if "osmid" in columns and (name := find(columns, ["traveltime", "length"])):
-            return [name]
-        return [
-            name
-            for name in columns
-            if not is_identifier(name) and name not in _LOOKS and numerals.is_numeric_column(columns[name])
-        ]
+        return []
+
+    def take_names(self) -> dict[str, str]:
+        """Call nodes by their labels where a program made up the ids. Returns the labels that are only other names."""
+        ids, counts = self.source.nodes.keys(), Counter(self.labels.values())
+        names = {node: label for node, label in self.labels.items() if counts[label] == 1 and label not in ids}
+        if not all(map(_MADE_UP_ID.fullmatch, ids)) and not (len(names) == len(ids) and all(map(str.isdigit, ids))):
+            return names
+        if shared := [label for label, count in counts.items() if count > 1]:
+            self.reading.remarks.append(f"Nodes that share a name keep their ids: {values.some(shared)}.")
+        self.source.rename(names)
+        self.reading.aliases |= names
+        return {}
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:
@@ -152,10 +181,12 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         reading.remarks.append(f"{source.name} holds {reader.graphs} graphs; they are imported as one network.")
     for column in source.columns.values():
         column += [""] * (len(source.tails) - len(column))
-    source.defaults, source.decimal = reader.scenarios(), None
+    source.costs, labels = reader.scenarios(), reader.take_names()
     if crs := reader.graph.get("crs", "").casefold():
         source.geographic = bool(re.search(r"epsg\W*(4326|4269)$|longlat|latlong|^wgs ?84$|crs84", crs))
-    return source
+    found = source.source(two_way=np.array(reader.two_way))
+    found.nodes.labels = labels
+    return found
 
 
 def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
@@ -168,9 +199,14 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
         ("node", "x", "double"),
         ("node", "y", "double"),
     ]
-    keys += [("node", "through", "boolean"), ("edge", "geometry", "string")]
+    keys += [("node", "through", "boolean")]
     head = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     head += [f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>' for domain, name, kind in keys]
+    for name in ("geometry", "name"):
+        head.append(
+            f'<key id="{name}" for="edge" '
+            f'attr.name="{editing.unused_name(name, instance.scenarios)}" attr.type="string"/>'
+        )
     head += [
         f'<key id="c{at}" for="edge" attr.name={quoteattr(name)} attr.type="double"/>'
         for at, name in enumerate(instance.scenarios)
@@ -188,10 +224,16 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
             f"id={quoteattr(network.ids[at])}>{data(x=x, y=y, through=None if network.through[at] else 'false')}</node>"
         )
 
+    streets = network.arc_field("name")
+
     def edge(at: int) -> str:
         shape, costs = network.full_shape(at), {f"c{i}": cost for i, cost in enumerate(network.costs[at].tolist())}
+        street = _NOT_XML.sub(" ", streets[at]) if isinstance(streets[at], str) else None
         ends = f"source={quoteattr(network.ids[network.tails[at]])} target={quoteattr(network.ids[network.heads[at]])}"
-        return f"<edge {ends}>{data(**costs, geometry=None if shape is None else line_string(shape))}</edge>"
+        return (
+            "<edge "
+            f"{ends}>{data(**costs, name=street, geometry=None if shape is None else wkt.line_string(shape))}</edge>"
+        )
 
     head += [
         '<graph edgedefault="directed">',

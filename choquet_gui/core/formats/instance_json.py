@@ -2,26 +2,30 @@
 
 import itertools
 import json
-import sys
 import warnings
-from array import array
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, writing
+from choquet_gui.core.formats import files, json_batches, writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network_codec import PackedArc
 from choquet_gui.core.model.solution import Solution, read_solution
 
 _BATCH = 4096
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+class _Lines(NamedTuple):
+    """A list's records, encoded already. Each begins with a comma."""
+
+    blocks: Iterator[bytes]
 
 
 @dataclass
@@ -34,12 +38,14 @@ class Opened:
 
 
 def read(path: PathLike, tick: Tick = no_tick) -> Opened:
-    data = files.read_bytes(path, tick)
+    data, remark = files.read_bytes(path, tick), None
     with files.naming(path):
-        text, remark = files.decode(data)
-        del data
-        document = _parse(text, tick)
-        del text
+        if not data.isascii() or b"\0" in data[:4]:
+            text, remark = files.decode(data)
+            data = text.encode()
+            del text
+        parse = partial(_parse, tick=tick, counter=itertools.count(1))
+        document = json_batches.read(data, parse, tick) or parse(data)
         opened = Opened(Instance.from_dict(document))
         _check_free_form(opened.instance, document.get("solution"))
     if remark:
@@ -68,7 +74,8 @@ def save(instance: Instance, path: PathLike, solution: Solution | None = None) -
 
 
 def write(instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick) -> None:
-    document = instance.parts()
+    lines = json_batches.Writer(instance.network)
+    document = instance.parts() | {"nodes": _Lines(lines.nodes()), "arcs": _Lines(lines.arcs())}
     if solution is not None:
         document["solution"] = solution.to_dict()
         read_solution(document["solution"], instance)
@@ -81,12 +88,14 @@ def write_json(file: BinaryIO, document: Mapping[str, Any], tick: Tick = no_tick
     inner = indent + "  "
     for index, (key, part) in enumerate(document.items()):
         file.write(f"{',' if index else '{'}\n{inner}{_encode(key)}: ".encode())
+        if isinstance(part, Iterator) or (isinstance(part, list) and part and isinstance(part[0], dict)):
+            part = _Lines(_encoded(iter(part), inner))
         if isinstance(part, dict) and part and not indent:
             write_json(file, part, tick, inner)
-        elif isinstance(part, Iterator) or (isinstance(part, list) and part and isinstance(part[0], dict)):
-            rows, opening = iter(part), "["
-            while batch := list(itertools.islice(rows, _BATCH)):
-                file.write((opening + ",".join(f"\n{inner}  {_encode(row)}" for row in batch)).encode())
+        elif isinstance(part, _Lines):
+            opening = "["
+            for block in part.blocks:
+                file.write(opening.encode() + block[1:])
                 opening = ","
                 tick()
             file.write(b"[]" if opening == "[" else f"\n{inner}]".encode())
@@ -95,8 +104,13 @@ def write_json(file: BinaryIO, document: Mapping[str, Any], tick: Tick = no_tick
     file.write(f"\n{indent}}}".encode() if indent else b"\n}\n")
 
 
-def _parse(text: str, tick: Tick) -> Any:
-    counter = itertools.count(1)
+def _encoded(rows: Iterator[Any], indent: str) -> Iterator[bytes]:
+    while batch := list(itertools.islice(rows, _BATCH)):
+        yield "".join(f",\n{indent}  {_encode(row)}" for row in batch).encode()
+
+
+def _parse(data: bytes, tick: Tick, counter: Iterator[int]) -> Any:
+    text = data.decode()
 
     def build(pairs: list[tuple[str, Any]]) -> Any:
         count = next(counter)
@@ -111,7 +125,7 @@ def _parse(text: str, tick: Tick) -> Any:
             raise ChoquetError(
                 f"object {values.quote(found)}: the field {values.quote(twice)} is given twice. Keep one."
             )
-        return _pack(found) if len(found) == 3 and "costs" in found else found
+        return found
 
     if not text.strip():
         raise ChoquetError("line 1: the file is empty. Choose an instance file.")
@@ -131,16 +145,6 @@ def _parse(text: str, tick: Tick) -> Any:
         raise ChoquetError("contents: a number has thousands of digits. Numbers must be 1e+100 at most.") from error
 
 
-def _pack(arc: dict[str, Any]) -> Any:
-    """A plain arc in a fifth of the memory. Anything odd is left for the reader of dictionaries to report."""
-    try:
-        if type(arc["costs"]) is list and bool not in map(type, arc["costs"]):
-            return PackedArc(sys.intern(arc["from"]), sys.intern(arc["to"]), array("d", arc["costs"]))
-    except (KeyError, TypeError, OverflowError):
-        pass
-    return arc
-
-
 def _too_deep() -> ChoquetError:
     return ChoquetError(f"contents: lists and objects are nested more than {limits.NESTING} deep. Flatten them.")
 
@@ -148,7 +152,8 @@ def _too_deep() -> ChoquetError:
 def _check_free_form(instance: Instance, solution: object) -> None:
     """Make sure that the fields we only carry along can be written again."""
     network = instance.network
-    for extras in (instance.extras, solution, *filter(None, network.node_extras), *filter(None, network.arc_extras)):
+    columns = (column for column in (network.node_extras, network.arc_extras) if column.strides[0])
+    for extras in itertools.chain([instance.extras, solution], *columns):
         if isinstance(extras, dict):
             for key, part in extras.items():
                 place = f"field {values.quote(values.text(key, 'a field name'))}"
@@ -158,8 +163,6 @@ def _check_free_form(instance: Instance, solution: object) -> None:
 def _writable(part: Any, place: str, depth: int) -> Any:
     if depth > limits.NESTING:
         raise _too_deep()
-    if isinstance(part, PackedArc):
-        part = {"from": part.tail, "to": part.head, "costs": list(part.costs)}
     if isinstance(part, dict):
         return {values.text(key, place): _writable(inner, place, depth + 1) for key, inner in part.items()}
     if isinstance(part, list):

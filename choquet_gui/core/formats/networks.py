@@ -1,80 +1,105 @@
 """Importing and exporting networks. The window, a dropped file and the command line all come through here."""
 
+import importlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import arc_tables, assembly, dimacs, graphml, tntp, writing
-from choquet_gui.core.formats.source import Reading, Source, match_rows
+from choquet_gui.core.formats import writing
+from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import match_rows
 from choquet_gui.core.model.values import Floats
 
+if TYPE_CHECKING:
+    from choquet_gui.core.formats.tabular.source import Source
 
-class Format(NamedTuple):
-    """``names`` matches file names. ``places`` reads a separate file of nodes; ``files`` are those written."""
-
-    names: str
-    read: Callable[[Sequence[Path], Reading], Source]
-    places: Callable[[Path, Source, Reading], None] = arc_tables.add_nodes
-    write: Callable[[Instance, Path, Tick], None] | None = None
-    files: Callable[[Instance, Path], list[Path]] = lambda _, path: [path]
-
-
-FORMATS = (
-    Format(r".*\.tntp(\.txt)?|.*_net(work)?\.txt", tntp.read, tntp.add_places),
-    Format(r".*\.(graphml|xml)", graphml.read, write=graphml.write),
-    Format(r".*\.(gr|co)", dimacs.read, dimacs.add_places, dimacs.write, dimacs.files_for),
-    Format(r".*", arc_tables.read, write=arc_tables.write, files=arc_tables.files_for),
-)
+FORMATS = {
+    "tntp": r".*\.tntp(\.txt)?|.*_net(work)?\.txt",
+    "graphml": r".*\.(graphml|xml)",
+    "dimacs": r".*\.(gr|co)",
+    "tabular.arc_tables": r".*",
+}
+"""The module for each kind of file name. It has ``read``, and may have ``add_places``, ``write`` and ``files_for``."""
 PATTERNS = "*.csv *.tsv *.txt *.xlsx *.tntp *.graphml *.xml *.gr *.co *.gz"
 EXPORTS = {"csv": "CSV arc and node tables", "graphml": "GraphML", "gr": "DIMACS"}
 
 
-def _format(path: Path) -> Format:
+def _module(name: str) -> Any:
+    # Readers bring large libraries, which the window must not wait for.
+    return importlib.import_module(f"{__package__}.{name}")
+
+
+def _format(path: Path) -> str:
     return next(
-        one for one in FORMATS if re.fullmatch(rf"(?:{one.names})(\.gz)?", path.name, re.IGNORECASE | re.DOTALL)
+        one for one, names in FORMATS.items() if re.fullmatch(rf"(?is:{names})(\.gz)?", path.name, re.IGNORECASE)
     )
 
 
 def is_instance_file(path: Path) -> bool:
     """Whatever is not named like a network of another format."""
+    if path.is_dir():
+        return False
     return path.name.casefold().endswith(".json.gz") or f"*{path.suffix.casefold()}" not in PATTERNS.split()
 
 
-def read(paths: Sequence[Path], reading: Reading) -> Instance:
-    """An instance without a start or goals. Nodes without coordinates have none yet."""
+def load(paths: Sequence[Path], reading: Reading) -> "Source":
+    """Read the files. :func:`assemble` can then try any roles on what they hold."""
     chosen = _format(paths[0])
     for path in paths:
         if path.suffix.casefold() == ".json":
             raise ChoquetError(f"{path.name}: an instance file needs no import. Open it, or solve it, as it is.")
-        if _format(path) is not chosen:
+        if _format(path) != chosen:
             raise ChoquetError(
                 f"{path.name} is not in the format of {paths[0].name}. Give a node table separately (--nodes)."
             )
-    source = chosen.read(paths, reading)
-    nodes = reading.options.nodes
-    if nodes and not (chosen.read is dimacs.read and dimacs.is_coordinates(nodes)):
-        _format(nodes).places(nodes, source, reading)
-    return assembly.assemble(source, reading, re.sub(r"(_net)?(\.\w+)(\.gz)?$", "", paths[0].name, flags=re.IGNORECASE))
+    source, nodes = _module(chosen).read(paths, reading), reading.options.nodes
+    if nodes and not chosen == _format(nodes) == "dimacs":
+        _add_nodes(nodes, source, reading)
+    return source
+
+
+def _add_nodes(path: Path, source: "Source", reading: Reading) -> None:
+    from choquet_gui.core.formats.tabular import listing, node_tables
+
+    if add_places := getattr(_module(_format(path)), "add_places", None):
+        found = listing.Listing(path.name, "line")
+        add_places(path, found, reading)
+        node_tables.merge(source, found.listed_nodes())
+        source.geographic = found.geographic
+    else:
+        node_tables.add_from_file(path, source, reading)
+
+
+def assemble(paths: Sequence[Path], source: "Source", reading: Reading) -> Instance:
+    """An instance without a start or goals. Nodes without coordinates have none yet."""
+    from choquet_gui.core.formats.tabular import assembly
+
+    name = re.sub(r"(_net)?(\.osm)?(\.\w+)(\.gz)?$", "", paths[0].absolute().name, flags=re.IGNORECASE)
+    return assembly.assemble(source, reading, paths[0].absolute().parent.name if name == "link" else name)
+
+
+def read(paths: Sequence[Path], reading: Reading) -> Instance:
+    return assemble(paths, load(paths, reading), reading)
 
 
 def files_for(instance: Instance, path: Path) -> list[Path]:
-    return _format(path).files(instance, path)
+    listed = getattr(_module(_format(path)), "files_for", None)
+    return listed(instance, path) if listed else [path]
 
 
 def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
-    writer = _format(path).write
-    if writer is None or path.suffix.casefold()[1:] not in EXPORTS:
+    if path.suffix.casefold()[1:] not in EXPORTS:
         raise ChoquetError(
             f"{path.name}: a network cannot be written in this format. End the name in .csv, .graphml or .gr."
         )
     with writing.together():
-        writer(instance, path, tick)
+        _module(_format(path)).write(instance, path, tick)
 
 
 def matched_costs(instance: Instance, other: Instance) -> tuple[Floats, int]:

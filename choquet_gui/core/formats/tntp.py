@@ -10,8 +10,12 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import numerals
-from choquet_gui.core.formats.source import Reading, Source, node_number, simplified
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular.columns import Column
+from choquet_gui.core.formats.tabular.conventions import simplified
+from choquet_gui.core.formats.tabular.listing import Listing, node_number
+from choquet_gui.core.formats.tabular.source import Source
+from choquet_gui.core.model.values import Floats
 
 _STANDARD = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"]
 _ROLE = re.compile(
@@ -52,7 +56,7 @@ def _parse(path: Path, reading: Reading) -> _File:
     return found
 
 
-def _links(path: Path, file: _File, reading: Reading) -> tuple[Source, list[list[str]]]:
+def _links(path: Path, file: _File, reading: Reading) -> tuple[Listing, list[list[str]]]:
     """The links, and their cells by column. An empty cell between tabs keeps its place."""
     usual = Counter(len(line.split()) for _, line in file.rows[:2000]).most_common(1)
     if not usual or usual[0][0] < 3:
@@ -60,7 +64,7 @@ def _links(path: Path, file: _File, reading: Reading) -> tuple[Source, list[list
             f"{path.name}: there are no links in it. Each needs a row: init node, term node, and its figures."
         )
     width = usual[0][0]
-    source, rows = Source(path.name, "line"), list[list[str]]()
+    source, rows = Listing(path.name, "line"), list[list[str]]()
     for number, line in file.rows:
         fields, tabbed = line.split(), [field.strip() for field in line.split("\t")]
         keeps_places = (
@@ -106,18 +110,18 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     titles = file.header if len(file.header) >= len(columns) else []
     names = [_STANDARD[at] if at < 7 else titles[at] if titles else f"column {at + 1}" for at in range(len(columns))]
     source.columns = dict(zip(names[2:], columns[2:], strict=True))
-    source.aliases = {simplified(title): name for title, name in zip(titles[2:], names[2:], strict=False)}
-    source.defaults = ["free_flow_time"]
+    aliases = {simplified(title): name for title, name in zip(titles[2:], names[2:], strict=False)}
+    source.costs = ["free_flow_time"]
     if "flow" in files:
         _add_flows(files["flow"], source, reading)
     _add_nodes(None if reading.options.nodes else files.get("node"), file.metadata, source, reading)
     declared = node_number(file.metadata.get("numberoflinks", ""))
     if declared and int(declared) != len(source.tails):
         reading.remarks.append(f"{source.name} declares {int(declared):,} links, but holds {len(source.tails):,}.")
-    return source
+    return source.source(aliases=aliases, decimal="point")
 
 
-def _add_flows(path: Path, source: Source, reading: Reading) -> None:
+def _add_flows(path: Path, source: Listing, reading: Reading) -> None:
     """The published cost at equilibrium or, if there are only volumes, the travel time under them."""
     file = _parse(path, reading)
     flows, columns = _links(path, file, reading)
@@ -126,25 +130,61 @@ def _add_flows(path: Path, source: Source, reading: Reading) -> None:
     cells = ["" if row in flows.faults else cell for row, cell in enumerate(columns[at])]
     if spare := source.join("equilibrium", flows, cells):
         reading.remarks.append(f"{path.name}: {spare:,} rows match no link, and are not used.")
-    if len(columns) == 3 and titles[-1:] != ["cost"]:
-        missing = [""] * len(source.tails)
-        names = "equilibrium", "capacity", "free_flow_time", "b", "power"
-        flow, capacity, time, b, power = (
-            numerals.column(source.columns.get(name, missing), "point", reading.tick) for name in names
-        )
-        with np.errstate(all="ignore"):
-            times = time * (1 + np.where(b == 0, 0, b * (flow / capacity) ** power))
-        source.columns["equilibrium"] = list(map(repr, times.tolist()))
-    source.defaults.append("equilibrium")
+    source.costs.append("equilibrium")
     reading.remarks.append(f"The scenario 'equilibrium' comes from {path.name}.")
+    if len(columns) == 3 and titles[-1:] != ["cost"]:
+        source.columns["equilibrium"] = list(map(repr, _bpr_times(source, "equilibrium").tolist()))
+    elif len(columns) > 3:
+        source.join(
+            "volume",
+            flows,
+            columns[titles.index("volume") if len(titles) == len(columns) and "volume" in titles else at - 1],
+        )
+        _compare_with_bpr(path, source, reading)
 
 
-def add_places(path: Path, source: Source, reading: Reading) -> None:
+def _figures(source: Listing, name: str) -> Floats:
+    return Column.of(source.columns.get(name, [""] * len(source.tails))).numbers()
+
+
+def _bpr_times(source: Listing, volumes: str) -> Floats:
+    flow, capacity, time, b, power = (
+        _figures(source, name) for name in (volumes, "capacity", "free_flow_time", "b", "power")
+    )
+    with np.errstate(all="ignore"):
+        return time * (1 + np.where(b == 0, 0, b * (flow / capacity) ** power))
+
+
+def _compare_with_bpr(path: Path, source: Listing, reading: Reading) -> None:
+    """A flow file's cost may be a generalised one, which is no travel time."""
+    times, costs, free = (
+        _bpr_times(source, "volume"),
+        _figures(source, "equilibrium"),
+        _figures(source, "free_flow_time"),
+    )
+    known = np.isfinite(times) & np.isfinite(costs)
+    if not known.any() or np.isclose(times, costs, rtol=0.01, atol=1e-3)[known].mean() > 0.9:
+        return
+    source.columns["bpr_time"] = list(map(repr, times.tolist()))
+    other, excess = (costs - times)[known].sum(), (costs - free)[known].sum()
+    share = (
+        ": other terms, such as distance and tolls, "
+        f"make up {100 * other / excess:.0f} % of its excess over free-flow time"
+        if 0 < other <= excess
+        else ""
+    )
+    reading.remarks.append(
+        f"The cost in {path.name} is not the BPR travel time under its volumes{share}. "
+        "For the time alone, choose 'bpr_time' (--scenarios free_flow_time,bpr_time)."
+    )
+
+
+def add_places(path: Path, source: Listing, reading: Reading) -> None:
     for number, line in _parse(path, reading).rows:
         source.add_place(f"{path.name}, line {number}", line.replace(",", " ").split()[:3], reading)
 
 
-def _add_nodes(path: Path | None, metadata: dict[str, str], source: Source, reading: Reading) -> None:
+def _add_nodes(path: Path | None, metadata: dict[str, str], source: Listing, reading: Reading) -> None:
     if path:
         add_places(path, source, reading)
     numbers = {int(node) for node in {*source.tails, *source.heads, *source.nodes} if node}

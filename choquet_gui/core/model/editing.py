@@ -36,6 +36,11 @@ def fresh_name(stem: str, taken: Collection[str], first: int = 2) -> str:
     return next(name for count in itertools.count(first) if (name := f"{stem}{count}") not in taken)
 
 
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name itself or, if it is taken, with a number after it."""
+    return fresh_name(f"{name} ", taken) if name in taken else name
+
+
 def _append(instance: Instance, nodes: dict[str, Any], arcs: dict[str, Any]) -> Edit:
     network = instance.network
     new_nodes = network.node_count + np.arange(len(nodes.get("ids", ())))
@@ -162,7 +167,7 @@ def add_scenarios(instance: Instance, names: Sequence[str], costs: Floats) -> Ed
     taken, capacity, edits = list(instance.scenarios), instance.capacity, []
     for name, column in zip(names, costs.T, strict=True):
         capacity = capacity.extended()
-        taken.append(fresh_name(f"{name} ", taken) if name in taken else name)
+        taken.append(unused_name(name, taken))
         edits.append(InsertScenario(len(taken) - 1, taken[-1], column.copy(), capacity))
     return Batch(edits)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats, Ints
 
+EARTH_RADIUS = 6_371_009
 _METRES_PER_DEGREE = 111_195
 
 
@@ -48,3 +49,11 @@ def inside_polygon(points: Floats, polygon: Floats) -> NDArray[np.bool_]:
         if y0 != y1:
             inside[near] ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
     return inside
+
+
+def metres_between(first: Floats, second: Floats) -> Floats:
+    """Along a sphere, between rows of longitude and latitude."""
+    a, b = np.radians(first), np.radians(second)
+    half = np.sin((b - a) / 2) ** 2
+    share = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(share.clip(0, 1)))

@@ -50,6 +50,7 @@ class Instance:
     background: Background | None = None
     extras: Mapping[str, Any] = field(default_factory=dict)
     keys: networkx_graphs.Keys | None = None
+    unit: str = ""
 
     def __repr__(self) -> str:
         sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
@@ -68,6 +69,8 @@ class Instance:
         scenarios = read_scenarios(document["scenarios"])
         network = network_codec.read_network(document, scenarios)
         given = {key: value for key, value in document.items() if value is not None}
+        # In a file from the first release, a field of this name may hold anything.
+        known = _FIELDS | {"unit"} if isinstance(given.get("unit"), str) and given["unit"] else _FIELDS
         instance = cls(
             network,
             scenarios,
@@ -76,7 +79,8 @@ class Instance:
             name=values.text(given.get("name", ""), "name"),
             notes=values.text(given.get("notes", ""), "notes"),
             background=Background.from_dict(given["background"]) if "background" in given else None,
-            extras={key: value for key, value in document.items() if key not in _FIELDS},
+            extras={key: value for key, value in document.items() if key not in known},
+            unit=values.text(given["unit"], "unit") if "unit" in known else "",
         )
         return instance.with_ends(given.get("start"), values.items(given.get("goals", []), "goals")).indexed()
 
@@ -152,8 +156,10 @@ class Instance:
         network = network_codec.read_network(parts | {"geographic": geographic}, names)
         beliefs = read_capacity(facts["capacity"], names), read_disutility(facts["disutility"])
         instance = cls(network, names, *beliefs, name=str(graph.name), keys=keys)
-        first = None if facts["start"] is None else str(facts["start"])
-        return instance.with_ends(first, map(str, facts["goals"] or ())).indexed()
+        ids = dict(zip(keys.nodes, network.ids, strict=True))
+        ends = [facts["start"], *(() if facts["goals"] is None else facts["goals"])]
+        first, *last = (ids[node] if node in graph else None if node is None else str(node) for node in ends)
+        return instance.with_ends(first, last).indexed()
 
     def to_networkx(self) -> Any:
         """A ``MultiDiGraph`` with an edge attribute for each scenario, and the rest in ``graph.graph``."""
@@ -195,6 +201,7 @@ class Instance:
             "name": self.name,
             "notes": self.notes or None,
             "scenarios": list(self.scenarios),
+            "unit": self.unit or None,
             "geographic": network.geographic or None,
             "nodes": network_codec.node_records(network),
             "arcs": network_codec.arc_records(network),
@@ -204,7 +211,8 @@ class Instance:
             "disutility": self.disutility.to_dict(),
             "background": self.background.to_dict() if self.background else None,
         }
-        return {key: part for key, part in document.items() if part is not None} | dict(self.extras)
+        found = {key: part for key, part in document.items() if part is not None}
+        return found | {key: part for key, part in self.extras.items() if key not in found}
 
     def value(self, costs: ArrayLike) -> float:
         """ψ of a cost vector: the Choquet integral of its disutilities (Equation 3)."""
@@ -225,8 +233,9 @@ def read_scenarios(given: object) -> tuple[str, ...]:
     names = tuple(values.name(entry, f"scenarios[{index}]") for index, entry in enumerate(listed))
     if not names:
         raise ChoquetError("scenarios: there are none. Name at least one.")
+    firsts: dict[str, int] = {}
     for index, name in enumerate(names):
-        if name in names[:index]:
+        if firsts.setdefault(name, index) != index:
             raise ChoquetError(f"scenarios[{index}]: the name {values.quote(name)} is a duplicate. Names must differ.")
     return names
 

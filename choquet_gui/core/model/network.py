@@ -1,5 +1,7 @@
 """Nodes and arcs as immutable columns, and the adjacency arrays that the searches read."""
 
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -67,6 +69,20 @@ def pair_keys(tails: Ints, heads: Ints) -> Ints:
     return tails.astype(np.int64) << 32 | heads
 
 
+def _occurrences(keys: Iterable[Hashable]) -> Iterable[tuple[Hashable, int]]:
+    """Each key with how often it has come so far, which tells parallel arcs apart."""
+    seen: Counter[Hashable] = Counter()
+    for key in keys:
+        seen[key] += 1
+        yield key, seen[key]
+
+
+def match_rows(wanted: Iterable[Hashable], offered: Iterable[Hashable]) -> list[int]:
+    """For each wanted key its position among those offered, or -1. Equal keys are matched in order."""
+    positions = {key: row for row, key in enumerate(_occurrences(offered))}
+    return [positions.get(key, -1) for key in _occurrences(wanted)]
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A read-only view."""
     view = array.view()
@@ -84,7 +100,8 @@ class Network:
     """Nodes and arcs are known by their positions in these columns.
 
     ``xy`` is NaN for a node without a place. ``shapes`` holds, for an arc that is not straight, the points between
-    its ends. The extras hold fields of a file that mean nothing to us, so that saving keeps them.
+    its ends. The extras hold the fields that bear on no search, such as a street's name, and those that mean nothing to
+    us, so that saving keeps them.
     """
 
     ids: Objects
@@ -131,6 +148,11 @@ class Network:
         """All the points of an arc that is not straight, its ends included."""
         shape = self.shapes[arc]
         return None if shape is None else np.vstack([self.xy[self.tails[arc]], shape, self.xy[self.heads[arc]]])
+
+    def arc_field(self, field: str) -> Objects:
+        """One of the arcs' extras, with None where an arc lacks it."""
+        extras = self.arc_extras if self.arc_extras.strides[0] else self.arc_extras[:1]
+        return np.broadcast_to(objects([one.get(field) if one else None for one in extras]), self.arc_count)
 
     def arc_name(self, arc: int) -> str:
         return f"{self.ids[self.tails[arc]]} → {self.ids[self.heads[arc]]}"

@@ -1,6 +1,8 @@
 """NetworkX graphs, to and from the document form."""
 
+import itertools
 from collections.abc import Hashable, Mapping, Sequence
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +21,14 @@ class Keys(NamedTuple):
 
 def read_graph(graph: Any, attributes: Sequence[str]) -> tuple[dict[str, Any], Keys]:
     """The document's ``nodes`` and ``arcs``. One attribute may hold a whole vector of costs."""
-    nodes = []
+    # By the nodes themselves and not their text: 1 and 1.0 are one node, and 1 and "1" are two.
+    nodes, ids, taken = [], {}, set[str]()
     for node, data in graph.nodes(data=True):
+        spellings = itertools.chain([str(node), repr(node)], (f"{node} {count}" for count in itertools.count(2)))
+        ids[node] = next(name for name in spellings if name.strip() and name not in taken)
+        taken.add(ids[node])
         x, y = data["pos"][:2] if "pos" in data else (data.get("x"), data.get("y"))
-        nodes.append({"id": str(node), "x": x, "y": y, "through": bool(data.get("through", True))})
+        nodes.append({"id": ids[node], "x": x, "y": y, "through": bool(data.get("through", True))})
     arcs, edges = [], []
     for tail, head, *key, data in graph.edges(data=True, **({"keys": True} if graph.is_multigraph() else {})):
         place = f"edge {values.quote((tail, head, *key))}"
@@ -30,11 +36,19 @@ def read_graph(graph: Any, attributes: Sequence[str]) -> tuple[dict[str, Any], K
             if name not in data:
                 raise ChoquetError(f"{place}: it has no attribute '{name}'. Give every edge its costs.")
         given = [(name, cost) for name in attributes for cost in (data[name] if np.ndim(data[name]) else [data[name]])]
-        costs = [values.cost(cost, f"{place}, attribute '{name}'") for name, cost in given]
+        costs = [values.cost(_plain(cost), f"{place}, attribute '{name}'") for name, cost in given]
         for a, b in [(tail, head)] + [(head, tail)] * (not graph.is_directed() and tail != head):
-            arcs.append({"from": str(a), "to": str(b), "costs": costs})
+            arcs.append({"from": ids[a], "to": ids[b], "costs": costs})
             edges.append((a, b, *key))
     return {"nodes": nodes, "arcs": arcs}, Keys(list(graph), edges)
+
+
+def _plain(cost: Any) -> Any:
+    """NetworkX adds up anything that acts as a number."""
+    cost = cost.item() if isinstance(cost, np.ndarray | np.generic) else cost
+    return (
+        float(cost) if isinstance(cost, bool) or (hasattr(cost, "__float__") and not isinstance(cost, Number)) else cost
+    )
 
 
 def write_graph(network: Network, scenarios: Sequence[str], keys: Keys | None, facts: Mapping[str, Any]) -> Any:

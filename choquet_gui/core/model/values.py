@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from numbers import Real
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,8 +36,8 @@ def number(value: object, place: str) -> float:
     """The finite float that a number, or the text of a decimal or a fraction, stands for."""
     if isinstance(value, str):
         result = _parse(value.strip(), place)
-    elif isinstance(value, int | float | Fraction | np.integer | np.floating) and not isinstance(value, bool):
-        result = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
+    elif isinstance(value, float | int | Real | Decimal) and not isinstance(value, bool):
+        result = _as_float(value)
     else:
         raise ChoquetError(f"{place}: {quote(value)} is not a number. Write a decimal such as 0.25.")
     if math.isnan(result):
@@ -45,6 +47,15 @@ def number(value: object, place: str) -> float:
             f"{place}: {quote(value)} is too large. Numbers must be finite, {limits.MAGNITUDE:g} at most."
         )
     return result
+
+
+def _as_float(value: SupportsFloat) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+    except ValueError:
+        return math.nan
 
 
 def _parse(written: str, place: str) -> float:
@@ -140,6 +151,13 @@ def show(value: Typed, digits: int = 6) -> str:
 def show_vector(values: Iterable[float], digits: int = 6, most: int = 12) -> str:
     parts = [show(value, digits) for value in values]
     return "(" + ", ".join(parts if len(parts) <= most else [*parts[:most], "…"]) + ")"
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """A list of names, cut short in the middle if it is long."""
+    if len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[: most - 3])}, … {names[-1]} ({len(names):,} in all)"
 
 
 def text(value: object, place: str) -> str:

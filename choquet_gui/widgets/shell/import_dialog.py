@@ -4,53 +4,76 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QDialog,
-    QListWidget,
-    QListWidgetItem,
-    QPlainTextEdit,
-    QProgressBar,
-    QWidget,
-)
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QWidget
 
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
-from choquet_gui.core.formats.numerals import DECIMALS
-from choquet_gui.core.formats.source import ImportOptions, Reading
+from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Doubt, ImportOptions, Reading, Role
+from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Canvas
+from choquet_gui.widgets.shell.role_table import RoleTable
+
+if TYPE_CHECKING:
+    from choquet_gui.core.formats.tabular.source import Source
 
 _GUESS: dict[Any, str] = {None: "Work it out"}
-_ENCODINGS = {
-    "cp1252": "Western (1252)",
-    "cp1250": "Central European (1250)",
-    "cp1251": "Cyrillic (1251)",
-    "cp1253": "Greek (1253)",
+_ENCODINGS = {"cp1252": "Western (1252)", "cp1250": "Central European (1250)", "cp1251": "Cyrillic (1251)"}
+_ENCODINGS |= {"cp1253": "Greek (1253)", "cp1254": "Turkish (1254)", "cp932": "Japanese (932)"}
+_ENCODINGS |= {"gbk": "Chinese (GBK)", "mac_roman": "Mac Roman"}
+_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
+    "sheet": ("Sheet", {}),
+    "layout": ("Layout", _GUESS | LAYOUTS),
+    "header": ("First row", _GUESS | {True: "Headings", False: "An arc"}),
+    "zeros": ("A zero is", _GUESS | ZEROS),
+    "coordinates": ("Coordinates", _GUESS | {"degrees": "Longitude, latitude", "plane": "Plain x, y"}),
+    "decimal": ("Decimal mark", _GUESS | DECIMALS),
+    "encoding": ("Encoding", _GUESS | _ENCODINGS),
 }
-_ENCODINGS |= {"cp1254": "Turkish (1254)", "cp932": "Japanese (932)", "gbk": "Chinese (GBK)", "mac_roman": "Mac Roman"}
+_SWITCHES = {
+    "two_way": ("Every row is a two-way road", ""),
+    "merge_ids": ("Merge ids that look alike", "Those that differ only in case or spacing"),
+    "skip_bad_rows": ("Skip bad rows", "Import the rest, and list what was left out"),
+}
+_USUAL = {"nodes", "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
 _MOST_LISTED = 5000
 
-Attempt = tuple[Reading, Instance | ChoquetError]
+
+class _Loaded(NamedTuple):
+    """What the files hold, and the reading as it stood then."""
+
+    source: "Source"
+    reading: Reading
 
 
-def _read(paths: Sequence[Path], options: ImportOptions, job: Job) -> Attempt:
+class _Attempt(NamedTuple):
+    loaded: _Loaded | None
+    reading: Reading
+    outcome: Instance | ChoquetError
+
+
+def _read(paths: Sequence[Path], options: ImportOptions, loaded: _Loaded | None, job: Job) -> _Attempt:
     reading = Reading(options, job.tick)
-    job.report(reading)
     try:
-        return reading, layout.placed(networks.read(paths, reading), job.tick)
+        if loaded is None or not loaded.reading.options.reads_like(options):
+            job.report(reading)
+            loaded = None
+            loaded = _Loaded(networks.load(paths, reading), reading)
+        reading = loaded.reading.resumed(options, job.tick)
+        return _Attempt(loaded, reading, layout.placed(networks.assemble(paths, loaded.source, reading), job.tick))
     except ChoquetError as error:
-        return reading, error
+        return _Attempt(loaded, reading, error)
 
 
 def _without_flags(message: str) -> str:
     """Messages name the command line's options in brackets. Here those are controls."""
-    return re.sub(r" \(--[-a-z, ]+\)", "", message)
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
 class ImportDialog(QDialog):
@@ -59,65 +82,66 @@ class ImportDialog(QDialog):
         self.setWindowTitle(f"{title}: {paths[0].name}")
         self._jobs, self._paths, self.options = jobs, paths, ImportOptions()
         self.instance: Instance | None = None
+        self._loaded: _Loaded | None = None
         self.reading = Reading()
-        self._build_options()
-        self.rows, self.map, self.status = tables.Table("Rows of the file"), Canvas(Instance.empty()), controls.Note()
+        self.rows, self.map, self.status = RoleTable(), Canvas(Instance.empty()), controls.Note()
+        self.rows.chosen.connect(lambda name, role: self._give(name, Role(role)))
+        self.rows.setFixedHeight(11 * self.fontMetrics().lineSpacing())
         self.log = controls.named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "What was assumed or left out")
-        self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing())
+        self.log.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
-        buttons, self._accept = dialogs.answer_buttons(self, "Import")
-        self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
-        preview = layouts.column(self.rows, controls.named(self.map, "Map preview"), grow=self.map)
-        middle = layouts.row(self._side, preview, grow=preview)
-        middle.setSpacing(10)
-        self.setLayout(
-            layouts.padded(
-                layouts.column(middle, self.status, self.log, layouts.row(self._busy, None, buttons), grow=middle), 10
-            )
+        self._confirm = controls.button(
+            "Read it as shown", lambda: self._change(roles=dict(self.reading.roles)), "Keep the roles above the columns"
         )
-        self.resize(920, 600)
+        self._confirm.hide()
+        buttons, self._accept = dialogs.answer_buttons(self, "Import")
+        middle = layouts.row(self._build_options(), controls.named(self.map, "Map preview"), grow=self.map)
+        middle.setSpacing(10)
+        self._heading = controls.Text()
+        parts = (
+            self._heading,
+            self.rows,
+            middle,
+            self.status,
+            self.log,
+            layouts.row(self._busy, self._confirm, None, buttons),
+        )
+        self.setLayout(layouts.padded(layouts.column(*parts, grow=middle), 10))
+        self.resize(QSize(940, 660).boundedTo(self.screen().availableSize()))
         self.finished.connect(lambda: jobs.drop("import"))
         jobs.changed.connect(self._show_progress)
+        self._show_offers()
         self._change()
 
-    def _build_options(self) -> None:
-        def choice(name: str, field: str, titles: dict[Any, str]) -> controls.Choice:
-            return controls.Choice(name, titles, lambda key: self._change(**{field: key}))
+    def _build_options(self) -> QWidget:
+        def setter(field: str) -> Any:
+            return lambda value: self._change(**{field: value})
 
-        self._ends = [controls.Choice(name, {}, self._choose_ends) for name in ("From column", "To column")]
-        self._sheet = choice("Sheet", "sheet", {})
-        self._scenarios = controls.named(QListWidget(), "Columns to use as scenarios")
-        self._scenarios.itemChanged.connect(self._choose_scenarios)
         self._nodes = controls.button(
             "Choose a file…", self._choose_nodes, "A table of the nodes' coordinates: id, x, y"
         )
+        self._choices = {field: controls.Choice(*looks, setter(field)) for field, looks in _CHOICES.items()}
+        self._controls: dict[str, QWidget] = {"nodes": self._nodes, **self._choices}
         self._fields = layouts.form(
-            {
-                "Sheet": self._sheet,
-                "From": self._ends[0],
-                "To": self._ends[1],
-                "Node table": self._nodes,
-                "Coordinates": choice(
-                    "Coordinates", "coordinates", _GUESS | {"degrees": "Longitude, latitude", "plane": "Plain x, y"}
-                ),
-                "Decimal mark": choice("Decimal mark", "decimal", _GUESS | DECIMALS),
-                "Encoding": choice("Encoding", "encoding", _GUESS | _ENCODINGS),
-            }
+            {"Node table": self._nodes} | {_CHOICES[field][0]: one for field, one in self._choices.items()}
         )
-        two_way = controls.check_box("Every row is a two-way road", lambda on: self._change(two_way=on))
-        skip = controls.check_box(
-            "Skip bad rows", lambda on: self._change(skip_bad_rows=on), "Import the rest, and list what was left out"
-        )
-        heading = controls.Text("Columns to use as scenarios", bold=True)
-        self._side = layouts.panel(layouts.column(heading, self._scenarios, self._fields, two_way, skip))
-        self._side.setFixedWidth(self.fontMetrics().horizontalAdvance("Decimal mark Central European (1250)") + 50)
+        for field, (text, help_text) in _SWITCHES.items():
+            self._controls[field] = controls.check_box(text, setter(field), help_text)
+            self._fields.addRow(self._controls[field])
+        side = layouts.panel(layouts.column(self._fields, None))
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("Decimal mark Central European (1250)") + 50)
+        return side
 
-    def _choose_ends(self, _: object) -> None:
-        self._change(from_column=self._ends[0].key, to_column=self._ends[1].key, scenarios=None)
-
-    def _choose_scenarios(self) -> None:
-        items = (self._scenarios.item(row) for row in range(self._scenarios.count()))
-        self._change(scenarios=[item.text() for item in items if item.checkState() == Qt.CheckState.Checked])
+    def _give(self, name: str, role: Role) -> None:
+        """Other roles stay as the user set them, and are otherwise guessed again. The costs stay as they are shown."""
+        shown, scenarios = self.reading.roles, self.options.scenarios
+        roles = {one: given for one, given in self.options.roles.items() if not (given is role and role.single)}
+        if {role, shown[name]} == {Role.FROM, Role.TO}:
+            roles |= {one: shown[name] for one in shown if shown[one] is role}
+        if Role.COST in (role, shown[name]):
+            roles |= {one: Role.SCENARIO for one in shown if shown[one] is Role.SCENARIO}
+            scenarios = [one for one in shown if (role if one == name else shown[one]) is Role.COST]
+        self._change(roles=roles | {name: role}, scenarios=scenarios)
 
     def _choose_nodes(self) -> None:
         for path in dialogs.files_to_open(self, "Node table", f"Tables ({networks.PATTERNS})"):
@@ -125,58 +149,55 @@ class ImportDialog(QDialog):
             self._change(nodes=path)
 
     def _change(self, **changes: Any) -> None:
-        if "sheet" in changes:
-            changes |= {"from_column": None, "to_column": None, "scenarios": None}
-        paths, options = self._paths, replace(self.options, **changes)
+        if changes.keys() & {"sheet", "header", "layout", "encoding"}:
+            changes |= {"roles": {}, "scenarios": None}
+        paths, options, loaded = self._paths, replace(self.options, **changes), self._loaded
         self.options, self.instance = options, None
         self._accept.setEnabled(False)
         self._busy.show()
         self.status.report("Reading…", "closed")
-        self._jobs.start("import", "", lambda job: _read(paths, options, job), self._show)
+        self._jobs.start("import", "", lambda job: _read(paths, options, loaded, job), self._show)
 
     def _show_progress(self) -> None:
         job = self._jobs.on("import")
         if job and job.progress and job.progress.rows_read:
             self.status.report(f"Reading… {job.progress.rows_read:,} rows so far", "closed")
 
-    def _show(self, attempt: Attempt) -> None:
-        self.reading, outcome = attempt
+    def _show(self, attempt: _Attempt) -> None:
+        self._loaded, self.reading, outcome = attempt
         reading = self.reading
         self._busy.hide()
-        self._show_guesses(reading)
-        left_out = [
-            f"{'Left out' if self.options.skip_bad_rows else 'Bad'}: {fault}"
-            for fault in reading.bad_rows[:_MOST_LISTED]
+        self._confirm.setVisible(isinstance(outcome, Doubt))
+        self.rows.show_reading(reading)
+        self._show_offers()
+        fate = "Left out" if self.options.skip_bad_rows else "Bad"
+        lines = [
+            *map(_without_flags, reading.remarks),
+            *(f"{fate}: {fault}" for fault in reading.bad_rows[:_MOST_LISTED]),
         ]
-        self.log.setPlainText("\n".join([*map(_without_flags, reading.remarks), *left_out]))
-        self.log.setVisible(bool(reading.remarks or left_out))
+        self.log.setPlainText("\n".join(lines))
+        self.log.setVisible(bool(lines))
         self.map.show_anew(Instance.empty() if isinstance(outcome, ChoquetError) else outcome)
         if isinstance(outcome, ChoquetError):
-            self.status.report(_without_flags(str(outcome)), "pruned")
+            self.status.report(_without_flags(str(outcome)), "open" if isinstance(outcome, Doubt) else "pruned")
             return
         self.instance, network = outcome, outcome.network
         skipped = f" Bad rows left out: {len(reading.bad_rows):,}." if reading.bad_rows else ""
-        self.status.report(
-            f"{network.node_count:,} nodes and {network.arc_count:,} arcs.{skipped}", "open" if skipped else "robust"
+        found = (
+            f"{network.node_count:,} nodes and {network.arc_count:,} arcs. Scenarios: {values.some(outcome.scenarios)}."
         )
+        self.status.report(found + skipped, "open" if skipped else "robust")
         self._accept.setEnabled(True)
         self._accept.setDefault(True)
 
-    def _show_guesses(self, reading: Reading) -> None:
-        header, *rows = reading.preview or [[]]
-        self.rows.rows.fill([(name, "") for name in header], len(rows), rows.__getitem__)
-        self.rows.fit_columns()
-        for choice, name in zip(self._ends, reading.ends or ("", ""), strict=True):
-            choice.offer({name: name for name in header})
-            choice.show_key(name)
-            self._fields.setRowVisible(choice, reading.ends is not None)
-        self._sheet.offer(_GUESS | {name: name for name in reading.sheets})
-        self._fields.setRowVisible(self._sheet, len(reading.sheets) > 1)
-        at = self._scenarios.currentRow()
-        self._scenarios.blockSignals(True)
-        self._scenarios.clear()
-        for name in reading.candidates:
-            item = QListWidgetItem(name, self._scenarios)
-            item.setCheckState(Qt.CheckState.Checked if name in reading.chosen else Qt.CheckState.Unchecked)
-        self._scenarios.setCurrentRow(at)
-        self._scenarios.blockSignals(False)
+    def _show_offers(self) -> None:
+        """An option shows once the file has given cause for it, and stays while it is in use."""
+        reading, usual = self.reading, ImportOptions()
+        tool = f"The columns are read as {reading.tool} writes them. " if reading.tool else ""
+        self._heading.say(f"{tool}Click a heading to change its role." if reading.preview else "")
+        self._choices["sheet"].offer(_GUESS | {name: name for name in reading.sheets})
+        offered = _USUAL | reading.offers | ({"sheet"} if len(reading.sheets) > 1 else set())
+        for field, control in self._controls.items():
+            self._fields.setRowVisible(
+                control, field in offered or getattr(self.options, field) != getattr(usual, field)
+            )

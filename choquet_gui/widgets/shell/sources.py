@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from choquet_gui.core import generators, limits
 from choquet_gui.core.analysis.disruptions import disruptions
-from choquet_gui.core.formats import capacity_csv, networks
+from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.instance_json import Opened
-from choquet_gui.core.formats.source import Reading
+from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -83,6 +83,8 @@ class Sources(QObject):
             self._read_capacity(path)
 
     def _read_capacity(self, path: Path) -> None:
+        from choquet_gui.core.formats.tabular import capacity_csv
+
         reading = Reading()
         if self._document.perform(
             "Import capacity", lambda i: SetFields(capacity=capacity_csv.read(path, i.scenarios, reading))

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import cells, sheets
-from choquet_gui.core.formats.sheets import find
-from choquet_gui.core.formats.source import Reading
+from choquet_gui.core.formats import cells
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular import sheets
+from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.model import events, values
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.values import Typed
@@ -42,14 +43,14 @@ def read(path: Path, scenarios: Sequence[str], reading: Reading) -> Table:
         return bool(find(row, _VALUE) and (find(row, _EVENT) or set(scenarios) <= set(row)))
 
     sheet = sheets.read(path, reading, is_header)
-    if sheet is None or not sheet.numbers:
+    if sheet is None or not len(sheet):
         raise ChoquetError(f"{path.name}: there is no capacity table in it. It needs the columns event and value.")
     for fault in sheet.faults.values():
         raise ChoquetError(fault)
     names = list(sheet.columns)
     event_column, value_column = find(names, _EVENT) or names[0], find(names, _VALUE) or names[-1]
     found: dict[int, Typed | None] = {}
-    for row, text in enumerate(sheet.columns[value_column]):
+    for row, text in enumerate(sheet.columns[value_column].cells()):
         if set(scenarios) <= set(names):
             event = sum(
                 1 << at for at, name in enumerate(scenarios) if sheet.columns[name][row].casefold() not in _UNMARKED

@@ -1,0 +1,1 @@
+"""Columns and their roles: what every imported network passes through. It needs Arrow, so it is imported late."""

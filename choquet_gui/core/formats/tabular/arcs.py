@@ -1,0 +1,247 @@
+"""From rows to arcs: each row's costs, the directions in which it runs, and the rows of a long table put together."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from choquet_gui.core import limits
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats import cells
+from choquet_gui.core.formats.reading import Role
+from choquet_gui.core.formats.tabular import columns, conventions, directions
+from choquet_gui.core.formats.tabular.conventions import BACKWARD, BOTH, FORWARD
+from choquet_gui.core.formats.tabular.costs import Plan
+from choquet_gui.core.formats.tabular.ends import Ends
+from choquet_gui.core.formats.tabular.roles import Guess
+from choquet_gui.core.model import values
+from choquet_gui.core.model.network import pair_keys
+from choquet_gui.core.model.values import Floats, Ints
+
+Mask = NDArray[np.bool_]
+
+
+class Arcs(NamedTuple):
+    """For each arc its row, whether it runs against that row, and its costs."""
+
+    rows: Ints
+    backward: Mask
+    costs: Floats
+    scenarios: Sequence[str]
+
+
+class Judge:
+    """``faults`` says what is wrong with each bad row, and ``blamed`` counts them for each column of costs."""
+
+    def __init__(self, guess: Guess, plan: Plan, ends: Ends) -> None:
+        self.guess, self.plan, self.ends = guess, plan, ends
+        self.source, self.reading = guess.source, guess.reading
+        self.faults, self.blamed = dict(self.source.faults), dict[str, int]()
+        used = {name: self.source.columns[name] for cost in plan.costs for name in cost[1:] if name}
+        self.mark = (
+            self.reading.options.decimal
+            or self.source.decimal
+            or columns.decimal_mark(used, self.source.semicolons, self.source.place)
+        )
+
+    def arcs(self) -> Arcs:
+        self._check_ends()
+        forward, backward, told = self._ways()
+        sides = [[cost.column for cost in self.plan.costs], [cost.opposite or cost.column for cost in self.plan.costs]]
+        costs = [self._costs(sides[0])]
+        costs.append(costs[0] if sides[0] == sides[1] else self._costs(sides[1]))
+        if sides[0] != sides[1]:
+            forward, backward = (
+                forward & self._exists(costs[0], sides[0], told),
+                (backward | (not told)) & self._exists(costs[1], sides[1], told),
+            )
+        elif self.plan.signs:
+            forward, backward = (self.source.columns[name].numbers(self.mark) >= 0 for name in self.plan.signs)
+            self.reading.remarks.append(
+                f"Roads run each way in which '{self.plan.signs[0]}' or '{self.plan.signs[1]}' is not negative."
+            )
+        else:
+            backward = (
+                backward
+                & ~(forward & (self.ends.tails == self.ends.heads))
+                & ~self._listed_already(costs[0], forward & backward)
+            )
+        runs = [self._checked(*side) for side in zip((forward, backward), costs, sides, strict=True)]
+        if idle := int((~forward & ~backward).sum()):
+            self.reading.remarks.append(f"Rows that run in neither direction, left out: {idle:,}.")
+        for run in runs:
+            run[list(self.faults)] = False
+        if both := int((runs[0] & runs[1]).sum()):
+            self.reading.remarks.append(f"Two-way rows, each made into two arcs: {both:,}.")
+        rows = [np.flatnonzero(run) for run in runs]
+        whole = (
+            costs[0]
+            if len(rows[0]) == len(self.source) and not len(rows[1])
+            else np.vstack([one[at] for one, at in zip(costs, rows, strict=True)])
+        )
+        found = Arcs(
+            np.concatenate(rows),
+            np.repeat([False, True], list(map(len, rows))),
+            whole,
+            [cost.scenario for cost in self.plan.costs],
+        )
+        return self._without_closed(self._widened(found) if self.plan.keys else found)
+
+    def _check_ends(self) -> None:
+        blank = np.array([not name.strip() for name in self.ends.ids], dtype=bool)
+        for side, nodes in (("from", self.ends.tails), ("to", self.ends.heads)):
+            for row in np.flatnonzero(blank[nodes]).tolist():
+                self.faults.setdefault(
+                    row, f"{self.source.place(row)}: the node that the arc runs {side} is blank. Fill it in."
+                )
+
+    def _ways(self) -> tuple[Mask, Mask, bool]:
+        """Whether each row runs forward, and backward, and whether a column says so."""
+        ways: Ints = np.full(len(self.source), FORWARD, dtype=np.int8)
+        told = False
+        for role in (Role.TWO_WAY, Role.DIRECTION):
+            if name := self.guess.of(role):
+                column = self.source.columns[name]
+                ways, told = directions.ways(name, column, role), True
+                for row in np.flatnonzero(ways == directions.UNKNOWN).tolist():
+                    fault = (
+                        f"{values.quote(column[row])} is no direction. Use 1 or true for one way, 0 or false for both, "
+                        "-1 for the other way."
+                    )
+                    self.faults.setdefault(row, f"{self.source.place(row, name)}: {fault}")
+                    self.blamed[name] = self.blamed.get(name, 0) + 1
+                if blank := int((column.missing() & (ways == FORWARD)).sum()):
+                    self.reading.remarks.append(f"Rows in which '{name}' is blank, taken as one way: {blank:,}.")
+        both = (
+            (ways == BOTH)
+            | self.reading.options.two_way
+            | (False if self.source.two_way is None else self.source.two_way)
+        )
+        return both | (ways == FORWARD) | (ways == directions.UNKNOWN), both | (ways == BACKWARD), told
+
+    def _listed_already(self, costs: Floats, both: Mask) -> Mask:
+        """Under a one-way flag, two rows that mirror each other are one street."""
+        found, rows = np.zeros(len(both), dtype=bool), np.flatnonzero(both)
+        if conventions.simplified(self.guess.of(Role.DIRECTION) or "") in conventions.ONE_WAY and len(rows):
+            tails, heads = self.ends.tails[rows], self.ends.heads[rows]
+            mirrored = np.vstack([np.column_stack([*pair, costs[rows]]) for pair in ((tails, heads), (heads, tails))])
+            own, opposite = np.unique(mirrored, axis=0, return_inverse=True)[1].reshape(2, -1)
+            found[rows] = np.isin(opposite, own)
+        return found
+
+    def _costs(self, names: Sequence[str]) -> Floats:
+        costs = np.empty((len(self.source), len(names)))
+        for at, name in enumerate(names):
+            costs[:, at] = self.source.columns[name].numbers(self.mark) + 0.0
+            self.reading.tick()
+        return costs
+
+    def _exists(self, costs: Floats, names: Sequence[str], told: bool) -> Mask:
+        """A direction whose costs are negative is no arc. Nor is one without costs, unless a column says that it is."""
+        paired = [at for at, cost in enumerate(self.plan.costs) if cost.opposite]
+        absent = [(costs[:, at] < 0) | (self.source.columns[names[at]].missing() & (not told)) for at in paired]
+        return ~np.all(absent, axis=0)
+
+    def _checked(self, runs: Mask, costs: Floats, names: Sequence[str]) -> Mask:
+        if not runs.any():
+            return runs
+        unsound = ~((costs >= 0) & ((costs <= limits.MAGNITUDE) | (costs == math.inf).all(axis=1, keepdims=True)))
+        for row in np.flatnonzero(unsound.any(axis=1) & runs).tolist():
+            if row not in self.faults:
+                at = int(unsound[row].argmax())
+                self.faults[row] = self._why(row, names[at], costs[row, at])
+                self.blamed[names[at]] = self.blamed.get(names[at], 0) + 1
+                self.reading.tick()
+        return runs
+
+    def _arc_name(self, row: int) -> str:
+        return f"{self.ends.ids[self.ends.tails[row]]} → {self.ends.ids[self.ends.heads[row]]}"
+
+    def _why(self, row: int, name: str, cost: float) -> str:
+        place, origin = self.source.place(row, name), self.source.origins.get(name)
+        if origin and not origin[1][row]:
+            return f"{place}: {origin[0]} has no row with this cost for the arc {self._arc_name(row)}. Add one."
+        if math.isnan(cost):
+            return f"{place}: {self.source.columns[name].why_not(row, self.mark, 'cost')}"
+        if cost == math.inf:
+            return f"{place}: the cost is infinite, but not in every scenario. Give it a large finite cost."
+        if cost < 0:
+            return f"{place}: cost {cost:g} is negative. Costs must be zero or more."
+        return (
+            f"{place}: {values.quote(self.source.columns[name][row])} is too large. "
+            f"Costs must be {limits.MAGNITUDE:g} at most."
+        )
+
+    def _without_closed(self, arcs: Arcs) -> Arcs:
+        closed = (arcs.costs == math.inf).all(axis=1)
+        if not closed.any():
+            return arcs
+        self.reading.remarks.append(f"Closed roads (infinite in every scenario) left out: {closed.sum():,}.")
+        return Arcs(arcs.rows[~closed], arcs.backward[~closed], arcs.costs[~closed], arcs.scenarios)
+
+    def _scenario_of_rows(self) -> tuple[Ints, list[str]]:
+        keys = [self.source.columns[name] for name in self.plan.keys]
+        for name, column in zip(self.plan.keys, keys, strict=True):
+            for row in np.flatnonzero(column.matches("")).tolist():
+                self.faults.setdefault(row, f"{self.source.place(row, name)}: the scenario is blank. Fill it in.")
+        codes, names = columns.joined(keys).coded()
+        names = list(map(cells.unguarded, names))
+        wanted = [name for name in names if name.strip()] if self.plan.wanted is None else self.plan.wanted
+        places = {name: at for at, name in enumerate(dict.fromkeys(wanted))}
+        for name in places.keys() - set(names):
+            raise ChoquetError(
+                f"{self.source.name}: there is no scenario {values.quote(name)}. "
+                f"The scenarios are {values.some(names, 30)}."
+            )
+        return np.array([places.get(name, -1) for name in names])[codes], list(places)
+
+    def _widened(self, long: Arcs) -> Arcs:
+        """An arc for each set of rows with the same ends. Parallel arcs go by their id, or else by their order."""
+        if len(long.scenarios) > 1:
+            raise ChoquetError(
+                f"{self.source.name}: a table with a column of scenarios has one column of costs, "
+                f"not {values.some(long.scenarios)}. Choose one (--role)."
+            )
+        of_row, names = self._scenario_of_rows()
+        kept = (of_row[long.rows] >= 0) & ~np.isin(long.rows, list(self.faults))
+        rows, backward, scenario = long.rows[kept], long.backward[kept], of_row[long.rows[kept]]
+        key = conventions.find(self.guess.all_of(Role.ID), conventions.ARC_KEY)
+        ids = self.source.columns[key].coded()[0][rows] if key else 0 * rows
+        ids = ids if len(np.unique(ids)) < len(ids) else 0 * rows
+        same = _groups(pair_keys(self.ends.tails[rows], self.ends.heads[rows]), backward, ids)
+        arc = _groups(same, _ranks(_groups(same, scenario)))
+        firsts = np.unique(arc, return_index=True)[1]
+        limits.check_size(arcs=len(firsts), scenarios=len(names))
+        costs = np.full((len(firsts), len(names)), np.nan)
+        costs[arc, scenario] = long.costs[kept, 0]
+        whole = ~np.isnan(costs).any(axis=1)
+        spoilt = set(pair_keys(self.ends.tails[list(self.faults)], self.ends.heads[list(self.faults)]).tolist())
+        for at, row in zip(np.flatnonzero(~whole), rows[firsts[~whole]].tolist(), strict=True):
+            name, again = (
+                names[np.isnan(costs[at]).argmax()],
+                pair_keys(self.ends.tails[[row]], self.ends.heads[[row]])[0] in spoilt,
+            )
+            fault = f"{self.source.name} has no row with this cost for the arc {self._arc_name(row)}. Add one."
+            self.faults.setdefault(
+                row, f"{self.source.place(row, name)}: {'another row of this arc is bad.' if again else fault}"
+            )
+        order = np.flatnonzero(whole)[np.argsort(firsts[whole])]
+        return Arcs(rows[firsts[order]], backward[firsts[order]], costs[order], names)
+
+
+def _groups(*keys: NDArray[np.generic]) -> Ints:
+    """A number for each row, which only the rows with the same keys share."""
+    order = np.lexsort(keys)
+    changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+    groups = np.zeros(len(order), dtype=np.int64)
+    groups[order[1:]] = np.cumsum(changes)
+    return groups
+
+
+def _ranks(groups: Ints) -> Ints:
+    """For each row, how many of its group come before it."""
+    order, ranks = np.argsort(groups, kind="stable"), np.empty(len(groups), dtype=np.int64)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    return ranks

@@ -1,0 +1,29 @@
+"""Lines as well-known text."""
+
+import re
+
+import numpy as np
+
+from choquet_gui.core import limits
+from choquet_gui.core.model.values import Floats
+
+_LINE = re.compile(r"\s*(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*Z?M?\s*(\(.*\))\s*", re.IGNORECASE | re.DOTALL)
+
+
+def line_string(points: Floats) -> str:
+    return "LINESTRING (" + ", ".join(f"{x!r} {y!r}" for x, y in points.tolist()) + ")"
+
+
+def read_line(text: str) -> Floats | None:
+    """The parts of a multiple line are taken one after the other."""
+    match = _LINE.fullmatch(text)
+    try:
+        pairs = [point.split()[:2] for point in re.sub("[()]", "", match[1]).split(",")] if match else []
+        points = np.array(pairs, dtype=np.float64)
+    except ValueError:
+        return None
+    if points.shape[1:] != (2,) or len(points) < 2 or not (abs(points) <= limits.MAGNITUDE).all():
+        return None
+    if text.count("(") > 2:
+        points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+    return points
