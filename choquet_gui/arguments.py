@@ -2,11 +2,17 @@
 
 import argparse
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from choquet_gui import __version__
 from choquet_gui.core import generators
-from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Role
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats import geodata
+from choquet_gui.core.formats.maps import MODES
+from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Role, read_box
+from choquet_gui.core.model import values
 from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, MEMORY_LIMIT
 
 _STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 unreachable, 4 stopped by a limit."
@@ -21,6 +27,30 @@ def _role(text: str) -> tuple[str, Role]:
     if not equals or role.strip().casefold() not in set(Role):
         raise argparse.ArgumentTypeError(f"write COLUMN=ROLE, where the role is one of {', '.join(Role)}")
     return column.strip(), Role(role.strip().casefold())
+
+
+def _checked(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def checked(text: str) -> Any:
+        try:
+            return read(text)
+        except ChoquetError as error:
+            raise argparse.ArgumentTypeError(str(error).partition(": ")[2]) from error
+
+    return checked
+
+
+_amount = _checked(lambda text: values.real(values.typed(text, "it", 0)))
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """argparse would take a place south or west of zero, such as -30.03,-51.23, for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in ("--start", "--goal", "--bbox") and re.match(r"-\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return parser().parse_args(joined)
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -52,8 +82,14 @@ def parser() -> argparse.ArgumentParser:
     command("check", "say whether an instance is complete, monotone and concave").add_argument(
         "--json", action="store_true", help="print JSON"
     )
-    _import(command("import", "read CSV, TSV, xlsx, TNTP, GraphML or DIMACS", reads=False, writes="OUT.json"))
-    command("export", "write the network, or the stored path, in another format", writes="OUT.csv|graphml|gr|geojson")
+    _import(command("import", "read a table, a street map, TNTP, GraphML or DIMACS", reads=False, writes="OUT.json"))
+    _hazard(command("hazard", "add a scenario from a GeoTIFF, areas or a table of ways", writes="OUT.json"))
+    export = command(
+        "export",
+        "write the network, or the stored path, in another format",
+        writes="OUT.csv|graphml|gr|geojson|gpkg|gpx",
+    )
+    export.add_argument("--what", choices=geodata.PARTS, help="for a map (default: the route, or all for a GeoPackage)")
     _generate(command("generate", "make a seeded random instance", reads=False, writes="OUT.json"))
     _render(command("render", "draw the map with its robust path, without a display", writes="FIGURE.png|svg|pdf"))
     return top
@@ -74,6 +110,8 @@ def _solve(command: argparse.ArgumentParser) -> None:
         help="for labels (default: %(default)s)",
     )
     add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
+    _ends(command)
+    add("--closure-delay", metavar="DELAY", help='count each closure as this delay, such as 600 or "10 min"')
     add("--json", action="store_true", help="print the solution block alone")
     add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
 
@@ -89,8 +127,7 @@ def _import(command: argparse.ArgumentParser) -> None:
     )
     add("--nodes", type=Path, metavar="FILE", help="the nodes' coordinates")
     add("--scenarios", type=_names, metavar="A,B", help="the columns that hold costs")
-    add("--start", metavar="ID", help="where paths begin")
-    add("--goal", dest="goals", action="append", default=[], metavar="ID", help="where paths end; may be repeated")
+    _ends(command)
     add("--skip-bad-rows", action="store_true", help="import the rest, and list what was left out")
     add("--from", dest="from_column", metavar="COLUMN", help="the column of the arcs' tails")
     add("--to", dest="to_column", metavar="COLUMN", help="the column of the arcs' heads")
@@ -103,8 +140,52 @@ def _import(command: argparse.ArgumentParser) -> None:
     add("--two-way", action="store_true", help="make an arc each way of every row")
     add("--decimal", choices=DECIMALS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is not Unicode")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--mode", choices=MODES, help="who travels an OpenStreetMap extract (default: car)")
+    add("--bbox", type=_checked(read_box), metavar="W,S,E,N", help="keep the roads of a map inside this box")
+    add("--tolerance", type=_amount, metavar="M", help="within how many metres two lines' vertices are one")
+    add("--speed", type=_amount, metavar="KMH", help="for the lines of a layer that have none")
+    add("--one-way", action="store_true", help="make one arc of each line of a layer without directions")
+    add("--largest", action="store_true", help="keep only the largest piece of the network")
+    _layer(command)
     add("--coordinates", choices=("degrees", "plane"), help="whether x and y are longitude and latitude")
+
+
+def _layer(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--sheet", "--layer", metavar="NAME", help="the sheet of a workbook, or the layer of a map")
+    command.add_argument("--crs", metavar="CODE", help="a layer's coordinate system, such as EPSG:32617")
+
+
+def _ends(command: argparse.ArgumentParser) -> None:
+    add, place = command.add_argument, 'an id, a street, or "latitude, longitude"'
+    add("--start", metavar="PLACE", help=f"where paths begin: {place}")
+    add("--goal", dest="goals", action="append", default=[], metavar="PLACE", help="where paths end; may be repeated")
+
+
+def _hazard(command: argparse.ArgumentParser) -> None:
+    add, effect = command.add_argument, command.add_mutually_exclusive_group().add_argument
+    add("layers", type=Path, nargs="+", metavar="LAYER", help="each gives a scenario")
+    add("--name", dest="names", action="append", metavar="NAME", help="one for each layer (default: the file's)")
+    add("--base", metavar="SCENARIO", help="the scenario to start from (default: the first)")
+    add(
+        "--above",
+        type=_checked(lambda text: values.number(text, "it")),
+        default=0,
+        metavar="VALUE",
+        help="a cell counts if it is above this (default: 0)",
+    )
+    effect("--close", dest="effect", action="store_const", const="close", help="close the roads")
+    effect("--factor", type=_amount, metavar="F", help="multiply their costs")
+    effect(
+        "--flood",
+        dest="effect",
+        action="store_const",
+        const="flood",
+        help="slow them by the depth in metres, and close them from 0.3",
+    )
+    add("--spare-bridges", action="store_true", help="leave bridges as they are")
+    add("--field", metavar="NAME", help="the attribute that holds the areas' values")
+    add("--unit", choices=("s", "min", "h"), help="the costs' unit, if the file does not say")
+    _layer(command)
 
 
 def _generate(command: argparse.ArgumentParser) -> None:

@@ -7,19 +7,21 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import fields
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from choquet_gui import arguments, console
+from choquet_gui import arguments, console, printing
 from choquet_gui.core import generators
 from choquet_gui.core.analysis import layout, narration
+from choquet_gui.core.analysis.places import Gazetteer
+from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, geojson, instance_json, networks, writing
+from choquet_gui.core.formats import files, geodata, hazard_layers, instance_json, networks, sniffing, writing
 from choquet_gui.core.formats.reading import ImportOptions, Reading
-from choquet_gui.core.model import validation
+from choquet_gui.core.model import closures, editing, hazards, units, validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, some
@@ -33,11 +35,12 @@ DONE, FINDINGS, BAD_INPUT, UNREACHABLE, LIMIT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     console.spell_out_symbols()
-    given = arguments.parser().parse_args(argv)
+    given = arguments.parse(sys.argv[1:] if argv is None else argv)
     commands = {
         "solve": _solve,
         "check": _check,
         "import": _import,
+        "hazard": _hazard,
         "export": _export,
         "generate": _generate,
         "render": _render,
@@ -71,6 +74,23 @@ def _open(path: Path) -> instance_json.Opened:
         raise ChoquetError(f"{path.name} is not an instance file. Make one of it with 'choquet import'.") from error
     _tell(*opened.remarks)
     return opened
+
+
+def _with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[str, str]) -> Instance:
+    if given.start is None and not given.goals:
+        return instance
+    places = Gazetteer(instance.network)
+
+    def node(text: str, option: str) -> int:
+        try:
+            return places.node(text if text in instance.network.positions else aliases.get(text, text), whole=True)
+        except ChoquetError as error:
+            raise ChoquetError(f"{option}: {error}") from error
+
+    start = instance.start if given.start is None else node(given.start, "start")
+    return replace(
+        instance, start=start, goals=tuple(dict.fromkeys(node(goal, "goals") for goal in given.goals)) or instance.goals
+    )
 
 
 def _size(instance: Instance) -> str:
@@ -122,32 +142,24 @@ def _solve(given: argparse.Namespace) -> int:
         given.memory_limit * 2**20,
         given.rule_1,
     )
-    instance = _open(given.file).instance
+    instance = _with_ends(_open(given.file).instance, given, {})
+    if given.closure_delay is not None:
+        delay = units.read(given.closure_delay, instance.unit, "--closure-delay")
+        instance = editing.closures_as_delay(instance, delay).apply(instance)[0]
     solution = _search(given.file, instance, options)
     # The file may be going to standard output, and must be alone there.
     stream = sys.stderr if given.output and writing.descriptor(given.output) == 1 else sys.stdout
-    print(json.dumps(solution.to_dict()) if given.json else _summary(instance, solution), file=stream, flush=True)
+    print(
+        json.dumps(solution.to_dict()) if given.json else printing.summary(instance, solution), file=stream, flush=True
+    )
     if given.output:
         instance_json.write(instance, given.output, solution)
     if solution.status == "limit" and solution.details["stopped_by"] != "gap":
         _tell(narration.verdict(solution))
         return LIMIT
+    if solution.status == "unreachable" and (cut := closures.why_unreachable(instance)):
+        _tell(f"{cut.words(instance)} A closure can count as a delay instead (--closure-delay).")
     return UNREACHABLE if solution.status == "unreachable" else DONE
-
-
-def _summary(instance: Instance, solution: Solution) -> str:
-    lines = [f"Status: {solution.status}. {narration.verdict(solution)}"]
-    if solution.path is not None and solution.costs is not None:
-        costs = zip(instance.scenarios, solution.costs, strict=True)
-        lines += [
-            f"Path: {' → '.join(solution.path)}",
-            f"Costs: {', '.join(f'{name} {show(cost, 9)}' for name, cost in costs)}",
-            f"Certainty equivalent: {show(solution.certainty_equivalent or 0, 9)}",
-            f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
-        ]
-    return "\n".join(
-        filter(None, [*lines, narration.tie_text(solution), narration.fallback(solution), narration.effort(solution)])
-    )
 
 
 def _check(given: argparse.Namespace) -> int:
@@ -174,17 +186,46 @@ def _import(given: argparse.Namespace) -> int:
     chosen: dict[str, Any] = {field.name: getattr(given, field.name) for field in fields(ImportOptions)}
     chosen["roles"] = dict(given.roles)
     reading = Reading(ImportOptions(**chosen))
+    is_map = len(given.files) > 1 and sniffing.kind(given.files[0])
+    tables = [path for path in given.files[1:] if is_map and hazard_layers.is_hazard(path, Reading())]
     try:
-        instance = networks.read(given.files, reading)
+        instance = networks.read([path for path in given.files if path not in tables], reading)
     finally:
         _tell(*reading.summary() if reading.roles else ())
     _tell(*reading.remarks, *(f"Left out: {fault}" for fault in reading.bad_rows))
-    start, *goals = (
-        name if name in instance.network.positions else reading.aliases.get(name, name)
-        for name in (given.start, *given.goals)
+    if tables:
+        instance = _under(instance, {path.stem: path for path in tables}, hazards.Effect(None), Reading(), None)
+    return _write(layout.placed(_with_ends(instance, given, reading.aliases)), given.output)
+
+
+def _hazard(given: argparse.Namespace) -> int:
+    instance, names = _open(given.file).instance, given.names or [path.stem for path in given.layers]
+    if len(set(names)) != len(given.layers):
+        raise ChoquetError(f"--name: give each of the {len(given.layers)} layers a name of its own.")
+    base = _scenario(instance, given.base, "--base") or 0
+    kind, factor = (given.effect, 1) if given.factor is None else ("factor", given.factor)
+    effect = hazards.Effect(kind, factor, given.above, base, given.spare_bridges)
+    reading = Reading(ImportOptions(sheet=given.sheet, crs=given.crs))
+    instance = replace(instance, unit=given.unit or instance.unit)
+    return _write(
+        _under(instance, dict(zip(names, given.layers, strict=True)), effect, reading, given.field), given.output
     )
-    instance = layout.placed(instance.with_ends(start, goals))
-    return _write(instance, given.output)
+
+
+def _under(
+    instance: Instance, layers: Mapping[str, Path], effect: hazards.Effect, reading: Reading, field: str | None
+) -> Instance:
+    exposed = [(name, hazard_layers.read(path, instance, reading, field)) for name, path in layers.items()]
+    changed = hazards.add(instance, exposed, effect).apply(instance)[0]
+    added = zip(layers, changed.network.costs.T[-len(layers) :], strict=True)
+    _tell(*reading.remarks, *(f"{name}: {hazards.summary(instance, costs, effect)}." for name, costs in added))
+    return changed
+
+
+def _scenario(instance: Instance, name: str | None, option: str) -> int | None:
+    if name is not None and name not in instance.scenarios:
+        raise ChoquetError(f"{option}: there is no scenario '{name}'. Use one of {some(instance.scenarios, 30)}.")
+    return None if name is None else instance.scenarios.index(name)
 
 
 def _write(instance: Instance, path: Path) -> int:
@@ -195,13 +236,27 @@ def _write(instance: Instance, path: Path) -> int:
 
 def _export(given: argparse.Namespace) -> int:
     opened, written = _open(given.file), [given.output]
-    if given.output.suffix.casefold() == ".geojson":
-        geojson.write(opened.instance, opened.solution, given.output)
+    if given.output.suffix.casefold()[1:] in geodata.KINDS:
+        geodata.write(given.output, _layers(opened, given.what, given.output), opened.instance.credit)
     else:
         networks.write(opened.instance, given.output)
         written = networks.files_for(opened.instance, given.output)
     _tell(f"Wrote {', '.join(map(str, written))}.")
     return DONE
+
+
+def _layers(opened: instance_json.Opened, what: str | None, path: Path) -> dict[str, Any]:
+    instance, solution = opened.instance, opened.solution
+    everything = geodata.PARTS if solution and solution.arcs is not None else ("network",)
+    parts = [what] if what else everything if path.suffix.casefold() == ".gpkg" else ["route"]
+    layers: dict[str, Any] = {"route": geodata.route(instance, solution)} if parts[0] != "network" else {}
+    if "alternatives" in parts and solution:
+        from choquet_gui.core.analysis import alternatives
+
+        found = alternatives.beside(instance, solution, alternatives.Limited())
+        layers["alternatives"] = geodata.alternatives(instance, [Route.robust(instance, solution), *found])
+    layers["network"] = geodata.network(instance)
+    return {part: layers[part] for part in parts}
 
 
 def _generate(given: argparse.Namespace) -> int:
@@ -213,15 +268,11 @@ def _generate(given: argparse.Namespace) -> int:
 def _render(given: argparse.Namespace) -> int:
     opened = _open(given.file)
     instance, solution = layout.placed(opened.instance), opened.solution
-    if given.scenario is not None and given.scenario not in instance.scenarios:
-        raise ChoquetError(
-            f"--scenario: there is no scenario '{given.scenario}'. Use one of {', '.join(instance.scenarios)}."
-        )
+    scenario = _scenario(instance, given.scenario, "--scenario")
     if solution is None and not given.no_solve and not any(one.blocks for one in validation.quick_findings(instance)):
         solution = _search(given.file, instance, Options(time_limit=10))
     from choquet_gui.widgets.map import headless
 
-    scenario = None if given.scenario is None else instance.scenarios.index(given.scenario)
     headless.render(instance, solution, given.output, given.size, scenario, given.colour)
     return DONE
 

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.common import SHARED
+from choquet_gui import cli
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -27,3 +28,15 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def own_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("CHOQUET_STATE_DIR", str(tmp_path / "state"))
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """The choquet command, in a folder of its own: its status, its output and its remarks."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        status = cli.main(list(map(str, words)))
+        return status, *capsys.readouterr()
+
+    return run

@@ -64,8 +64,11 @@ def psi_of(document, costs):
     """Equation 2."""
     total = before = 0
     for level in sorted(set(costs)):
+        plausibility = v_of(document, [i for i, cost in enumerate(costs) if cost >= level])
+        if level == math.inf:
+            return math.inf if plausibility > 1e-12 else total
         here = w_of(document, level)
-        total += (here - before) * v_of(document, [i for i, cost in enumerate(costs) if cost >= level])
+        total += (here - before) * plausibility
         before = here
     return total
 
@@ -80,7 +83,7 @@ def all_paths(document, source=None):
         elif not (arcs and node in blocked):
             for index, arc in enumerate(document["arcs"]):
                 if arc["from"] == node and arc["to"] not in seen:
-                    more = [a + b for a, b in zip(costs, arc["costs"], strict=True)]
+                    more = [a + (math.inf if b == "closed" else b) for a, b in zip(costs, arc["costs"], strict=True)]
                     yield from walk(arc["to"], seen | {arc["to"]}, [*arcs, index], more)
 
     source = source or document["start"]
@@ -88,7 +91,16 @@ def all_paths(document, source=None):
 
 
 def optimum(document):
-    return min((psi_of(document, costs) for _, costs in all_paths(document)), default=None)
+    values = (psi_of(document, costs) for _, costs in all_paths(document))
+    return min((value for value in values if value < math.inf), default=None)
+
+
+def with_closures(document, seed):
+    random = np.random.default_rng(seed)
+    share = random.choice([0.03, 0.1, 0.3])
+    for arc in document["arcs"]:
+        arc["costs"] = ["closed" if random.random() < share else cost for cost in arc["costs"]]
+    return document | {"version": 2}
 
 
 def random_capacity(random, kind, names, concave=True):

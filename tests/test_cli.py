@@ -3,19 +3,8 @@ import json
 import pytest
 from PIL import Image
 
-from choquet_gui import cli, core, system
+from choquet_gui import core, system
 from tests.support import CASES, case
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        status = cli.main(list(map(str, words)))
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_solve_prints_the_block_and_writes_it(run, tmp_path):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from choquet_gui import core
 from choquet_gui.core.analysis import alternatives, layout
-from choquet_gui.core.formats import geojson, networks
+from choquet_gui.core.formats import geodata, networks
 from choquet_gui.core.formats.reading import ImportOptions, Reading
 from choquet_gui.core.formats.tabular import capacity_csv
 from tests import support
@@ -96,7 +96,6 @@ def test_tables_as_people_save_them(read, content):
         ("a,b,1,-3", "row 4, column 'rain': cost -3 is negative"),
         ("a,b,1,NaN", "row 4, column 'rain': 'NaN' is not a number"),
         ("a,b,1,1_0", "row 4, column 'rain': '1_0' is not a number"),
-        ("a,b,1,inf", "row 4, column 'rain': the cost is infinite, but not in every scenario"),
         ("a,b,1e999,1e999", "row 4, column 'dry': '1e999' is too large"),
         ("a,b,1,5,2", "row 4: it has 5 cells for 4 columns"),
         (",b,1,2", "row 4: the node that the arc runs from is blank"),
@@ -261,7 +260,7 @@ def test_export_then_import(tmp_path_factory, suffix, seed, names, geographic):
 
 def test_geojson_follows_street_shapes(tmp_path):
     instance = core.load(support.ROOT / "tests" / "data" / "version-1" / "every-field.json")
-    geojson.write(instance, core.solve(instance), tmp_path / "a.geojson")
+    geodata.write(tmp_path / "a.geojson", {"route": geodata.route(instance, core.solve(instance))})
     (feature,) = json.loads((tmp_path / "a.geojson").read_text(encoding="utf-8"))["features"]
     assert feature["geometry"] == {"type": "LineString", "coordinates": [[2.35, 48.85], [2.351, 48.857], [2.36, 48.86]]}
 

@@ -60,7 +60,7 @@ def test_what_we_write_fits_the_schema_and_comes_back(tmp_path, seed):
     [
         ("[10, 0]", "[10, -1]", r"arcs\[0\] \(s → x\), scenario '2': cost -1 is negative"),
         ("[10, 0]", "[10, NaN]", "scenario '2': NaN is not a number"),
-        ("[10, 0]", "[10, 1e999]", "scenario '2': inf is too large"),
+        ("[10, 0]", "[10, 1e999]", "scenario '2': .* is too large"),
         ("[10, 0]", "[10, 1" + "0" * 400 + "]", "too large"),
         ("[10, 0]", "[10, 1" + "0" * 9000 + "]", "thousands of digits"),
         ("[10, 0]", "[10, true]", "True is not a number"),
@@ -71,7 +71,7 @@ def test_what_we_write_fits_the_schema_and_comes_back(tmp_path, seed):
         ('"id": "x"', '"id": "s"', r"nodes\[1\]: the id 's' is a duplicate of nodes\[0\]"),
         ('"id": "x"', '"id": "x", "id": "y"', "'id' is given twice"),
         ('"id": "x"', '"id": "\\ud800"', "half of a Unicode character"),
-        ('"version": 1', '"version": 2', "version 2 is newer than this program"),
+        ('"version": 1', '"version": 3', "version 3 is newer than this program"),
         ('"version": 1', '"version": 1, "more": ' + "[" * 40 + "]" * 40, "nested more than 32 deep"),
         ('"version": 1', '"version": 1, "more": ' + "[" * 99_999, "nested more than 32 deep"),
         ('"scale"', '"scael"', "has no field 'scael'"),

@@ -363,3 +363,21 @@ def test_real_tables():
     for name, noticed in (("ChicagoSketch", True), ("Anaheim", False), ("SiouxFalls", False)):
         networks.read([NETWORKS / "tntp" / f"{name}_net.tntp"], reading := Reading())
         assert any("not the BPR" in remark for remark in reading.remarks) == noticed
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to,t\n1,NA,1\nNA,3,1\n1,2,5\n2,3,5\n", "row 2: the node that the arc runs to is blank"),
+        (",A,B,C\nA,0,4,9\nB,0,0,5\nC,0,0,0\nTotal,0,4,14\n", "do not name the same nodes"),
+        ("1,2,n/a\n2,3,5\n1,3,12\n", "row 1, column 'column 3': 'n/a' is not a number"),
+    ],
+)
+def test_a_flaw_is_not_read_as_another_table(read, text, message):
+    with pytest.raises(core.ChoquetError, match=message):
+        read(text)
+
+
+def test_a_matrix_is_told_from_a_list(read):
+    assert arcs(read("A,B,4\nB,C,5\nA,C,9\n")) == [("A", "B", [4]), ("B", "C", [5]), ("A", "C", [9])]
+    assert arcs(read(",a,b\nA,0,4\nB,0,0\n")) == [("A", "B", [4])]

@@ -214,7 +214,7 @@ def test_sydney_is_imported_flooded_solved_and_exported(user, tmp_path):
     costs = user.instance.network.costs
     assert 1000 < (costs[:, 1] > 2.9 * costs[:, 0]).sum() < len(costs) == 75_379
     user.expect_file(tmp_path / "path")
-    user.menu("File", "Export", "Path as GeoJSON")
+    user.menu("File", "Export", "Route for a map")
     (feature,) = json.loads((tmp_path / "path.geojson").read_text())["features"]
     assert len(feature["geometry"]["coordinates"]) == len(user.solution.path) > 5
 

@@ -72,12 +72,12 @@ def test_a_faulty_table_pushes_nothing_off_a_small_screen(town):
 
 def test_no_text_covers_the_robust_path_or_a_count(town):
     town.solve()
-    picture = town.map.picture
+    picture = town.map.picture.lettering
     lines = picture.frame.lines(np.array(town.solution.arcs))
     on_path = [lines.along(at, share) for at in range(len(lines.arcs)) for share in np.linspace(0.25, 0.75, 30)]
     counts = [
-        *(picture._badge_places(picture.frame.nodes, 1) + np.array([11, 0])),
-        *picture._badge_places(picture.frame.nodes, -1),
+        *(picture.badge_places(picture.frame.nodes, 1) + np.array([11, 0])),
+        *picture.badge_places(picture.frame.nodes, -1),
     ]
     assert sum(not is_name for _, _, is_name, _ in picture.texts) > 15
     assert [text for area, text, _, _ in picture.texts if any(area.contains(*at) for at in on_path + counts)] == []

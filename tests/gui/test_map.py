@@ -173,7 +173,7 @@ def test_finding_a_node(town):
     assert names(town) == ["Museum"]
     assert abs(town.at("Museum").x() - town.map.width() / 2) < 2
     town.keys("Ctrl+F")
-    assert "No node is called 'zoo'" in town.notice
+    assert "There is no node 'zoo'" in town.notice
 
 
 def test_scenarios_and_painting(town):

@@ -25,9 +25,11 @@ from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.outcome import core_vector
 from choquet_gui.core.search.records import TIE
+from choquet_gui.core.search.scoring import open_costs
 
 SECONDS_EACH = 2.0
 MEMORY_EACH = 2**28
+_NEXT_BEST = 3
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,16 @@ def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
         if found.arcs is not None:
             route = Route.of(instance, kind, name, found.arcs, found.status == "optimal")
             yield replace(route, about=about).named(instance)
+
+
+def beside(instance: Instance, best: Solution, solve: Limited) -> Iterator[Route]:
+    """All the routes that are set beside the robust one."""
+    return itertools.chain(classics(instance, solve), next_best(instance, best, _NEXT_BEST, solve))
+
+
+def usual(instance: Instance, solve: Limited) -> list[int] | None:
+    """The best path in the first scenario."""
+    return solve(expectation(instance, np.eye(1, len(instance.scenarios))[0])).arcs
 
 
 class _Part(NamedTuple):
@@ -134,7 +146,10 @@ def _part_bound(instance: Instance) -> Callable[[_Part], float | None]:
         nodes = instance.path_nodes(part.prefix)
         arcs = [a for a in out.arc[out.first[nodes[-1]] : out.last[nodes[-1]]] if a not in part.banned]
         arcs = [a for a in arcs if network.heads[a] not in nodes]
-        ways = (instance.path_costs(part.prefix) + network.costs[arcs]) @ direction + remaining[network.heads[arcs]]
+        ways = (
+            open_costs(instance.path_costs(part.prefix) + network.costs[arcs]) @ direction
+            + remaining[network.heads[arcs]]
+        )
         least = float(ways.min(initial=math.inf))
         return None if least == math.inf else scale * least + float(plane[-1])
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from choquet_gui.core.analysis import routes
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, show_vector
@@ -64,7 +66,7 @@ def fate(trace: Trace, label: int, step: int = NEVER - 1) -> str:
 def verdict(solution: Solution) -> str:
     """How a search ended."""
     if solution.status == "unreachable":
-        return "No path leads from the start to a goal."
+        return "No open path leads from the start to a goal."
     if solution.status == "optimal":
         return "This path is optimal: no other has a lower ψ."
     why = STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
@@ -83,9 +85,10 @@ def tie_text(solution: Solution) -> str:
     tie = solution.details.get("tied_with")
     if not isinstance(tie, dict) or not isinstance(tie.get("costs"), list) or solution.costs is None:
         return ""
-    if not all(isinstance(cost, int | float) for cost in tie["costs"]):
+    try:
+        return routes.tie(np.array(solution.costs), np.array([values.cost(one, "") for one in tie["costs"]]))
+    except ChoquetError:
         return ""
-    return routes.tie(np.array(solution.costs), np.array(tie["costs"]))
 
 
 def fallback(solution: Solution) -> str:
@@ -221,7 +224,7 @@ class Narrator:
             return " It waits, as that node is closed." if trace.node[label] in trace.closed_nodes_at(step) else ""
         rivals = np.flatnonzero(trace.node[:label] == trace.node[label])
         for rival in rivals[trace.pruned[rivals] > step][-4:]:
-            lead = trace.costs[rival] - trace.costs[label]
+            lead = trace.costs[rival].clip(0, 1e200) - trace.costs[label].clip(0, 1e200)
             if lead.max() > 0 and value(trace.costs[rival]) < value(trace.costs[label]):
                 scores = " against ".join(show(value(trace.costs[one]), 4) for one in (rival, label))
                 return (

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import probabilities
+from choquet_gui.core.model import probabilities, units
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import pair_keys
+from choquet_gui.core.model.network import mean_costs, pair_keys
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Floats, show, show_vector
+from choquet_gui.core.model.values import Floats, show, show_vector, some, weighted_sum
 from choquet_gui.core.search.records import TIE
 
 
@@ -38,6 +39,10 @@ class Route:
         figures = np.array(scored.costs), scored.value or 0.0, scored.certainty_equivalent or 0.0
         return cls(kind, name, list(arcs), *figures, proved)
 
+    @classmethod
+    def robust(cls, instance: Instance, solution: Solution) -> "Route":
+        return cls.of(instance, "robust", "Robust", solution.arcs or [], solution.status == "optimal")
+
     def named(self, instance: Instance) -> "Route":
         """With the name that its scenario or its node has in this instance."""
         if self.about is None:
@@ -56,56 +61,70 @@ def neutral_probabilities(capacity: Capacity) -> Floats:
 def regrets(routes: Sequence[Route]) -> Floats:
     """For each route, the most that it costs above the best of these routes in any one scenario."""
     costs = np.array([route.costs for route in routes])
-    return (costs - costs.min(axis=0)).max(axis=1)
+    return _differences(costs, costs.min(axis=0)).max(axis=1)
 
 
 def expected_costs(instance: Instance, routes: Sequence[Route]) -> list[float]:
     p = neutral_probabilities(instance.capacity)
-    return [float(p @ route.costs) for route in routes]
+    return [weighted_sum(route.costs, p) for route in routes]
 
 
-def _apart(first: float, second: float) -> str:
-    """ "a against b", with enough digits for the two to differ."""
-    digits = next((digits for digits in range(4, 16) if show(first, digits) != show(second, digits)), 16)
-    return f"{show(first, digits)} against {show(second, digits)}"
+def _apart(first: float, second: float, unit: str) -> str:
+    """Two costs, with enough digits to differ."""
+    shown = units.show(first, unit, 4), units.show(second, unit, 4)
+    digits = (digits for digits in range(4, 18) if show(first, digits) != show(second, digits))
+    if shown[0] == shown[1] and (enough := next(digits, None)):
+        shown = f"{show(first, enough)} {unit}".strip(), f"{show(second, enough)} {unit}".strip()
+    return " against ".join(shown)
 
 
 def _differences(first: Floats, second: Floats) -> Floats:
     """Zero where they differ only by rounding."""
-    return np.where(np.isclose(first, second, rtol=TIE, atol=0), 0, first - second)
+    apart = ~np.isclose(first, second, rtol=TIE, atol=0)
+    return np.subtract(first, second, out=np.zeros(apart.shape), where=apart)
 
 
-def _greatest(scenarios: Sequence[str], ours: Floats, theirs: Floats, amounts: Floats, words: str) -> str:
-    """The scenario of the greatest amount above zero, and how many more there are."""
+def _greatest(instance: Instance, ours: Floats, theirs: Floats, gain: bool) -> str:
+    """The scenario of the greatest gain or loss, and how many more have one. Nothing if none has."""
+    amounts = _differences(theirs, ours) if gain else _differences(ours, theirs)
     at, more = int(amounts.argmax()), int((amounts > 0).sum()) - 1
-    rest = f", and up to as much in {more} other scenario{'s' * (more > 1)}" if more else ""
-    said = words.format(show(amounts[at], 4))
-    return f"{said} in scenario “{scenarios[at]}” ({_apart(ours[at], theirs[at])}){rest}"
+    where, amount = f"in scenario “{instance.scenarios[at]}”", units.show(amounts[at], instance.unit, 4)
+    others = f"{more} other scenario{'s' * (more > 1)}"
+    if amounts[at] == math.inf:
+        said = f"stays open {where}, where that one is closed" if gain else f"is closed {where}"
+        return said + (f", and does {'better' if gain else 'worse'} in {others}" if more else "")
+    said = (
+        f"{f'saves {amount}' if gain else f'costs {amount} more'} {where} "
+        f"({_apart(ours[at], theirs[at], instance.unit)})"
+    )
+    return "" if more < 0 else said + (f", and up to as much in {others}" if more else "")
+
+
+def _trade(instance: Instance, ours: Route, theirs: Route) -> str:
+    return ", but ".join(filter(None, (_greatest(instance, ours.costs, theirs.costs, gain) for gain in (True, False))))
 
 
 def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> str:
     """What the path gains and what it loses beside the one of least expected cost."""
     cautious = instance.capacity.concave and instance.disutility.convex
-    extra = _differences(robust.costs, neutral.costs)
-    if not extra.any():
+    if not (trade := _trade(instance, robust, neutral)):
         least = "the least expected cost" if neutral.proved else "the least expected cost found so far"
         return f"{'Robustness is free here: this' if cautious else 'This'} path also has {least}."
-    trade = [
-        _greatest(instance.scenarios, robust.costs, neutral.costs, amounts, words)
-        for amounts, words in ((-extra, "saves {}"), (extra, "costs {} more"))
-        if amounts.max() > 0
-    ]
     ours, theirs = expected_costs(instance, [robust, neutral])
-    average = "On average it costs the same."
-    if price := float(_differences(np.array(ours), np.array(theirs))):
-        average = (
-            f"On average it costs {show(abs(price), 4)} {'more' if price > 0 else 'less'} ({_apart(ours, theirs)})."
-        )
+    average, price = " On average it costs the same.", float(_differences(np.array(ours), np.array(theirs)))
+    if price:
+        amount = f"{units.show(abs(price), instance.unit, 4)} {'more' if price > 0 else 'less'}"
+        average = f" On average it costs {amount} ({_apart(ours, theirs, instance.unit)})." * (abs(price) < math.inf)
     subject = "the robust path" if cautious and robust.proved else "this path"
-    attitude = (
-        "" if cautious else " These beliefs or this disutility favour a gamble, so this is no measure of caution."
+    attitude = " These beliefs or this disutility are not cautious throughout, so this is no price of caution." * (
+        not cautious
     )
-    return f"Beside the path of least expected cost, {subject} {', but '.join(trade)}. {average}{attitude}"
+    return f"Beside the path of least expected cost, {subject} {trade}.{average}{attitude}"
+
+
+def usual(found: Sequence[Route]) -> Route | None:
+    """The best route in the first scenario, which an import makes the ordinary day."""
+    return next((route for route in found if route.kind == "scenario" and route.about == 0), None)
 
 
 def tie(ours: Floats, theirs: Floats) -> str:
@@ -120,7 +139,7 @@ def reversal(instance: Instance, robust: Route, other: Route) -> str | None:
     shared = 0
     while shared < min(len(robust.arcs), len(other.arcs)) and robust.arcs[-1 - shared] == other.arcs[-1 - shared]:
         shared += 1
-    if not shared or other.value <= robust.value * (1 + TIE):
+    if not shared or other.value <= robust.value * (1 + TIE) or other.value == math.inf:
         return None
     ours, theirs = (instance.path_costs(route.arcs[:-shared]) for route in (robust, other))
     if instance.value(theirs) >= instance.value(ours):
@@ -129,7 +148,8 @@ def reversal(instance: Instance, robust: Route, other: Route) -> str | None:
     return (
         f"As far as {node} the robust path looks worse than another way there: {show_vector(ours, 4)} has "
         f"ψ = {show(instance.value(ours), 4)}, and {show_vector(theirs, 4)} only {show(instance.value(theirs), 4)}. "
-        f"The rest of the way adds {show_vector(robust.costs - ours, 4)} to both and turns the order round: "
+        f"The rest of the way adds {show_vector(instance.path_costs(robust.arcs[-shared:]), 4)} to "
+        "both and turns the order round: "
         f"{show(robust.value, 4)} against {show(other.value, 4)}. So a search must keep the worse sub-path."
     )
 
@@ -141,17 +161,30 @@ def explanations(instance: Instance, found: Sequence[Route], known_tie: str = ""
     )
     said = [known_tie] if known_tie else [tie(found[0].costs, one.costs) for one in tied if one.value < math.inf][:1]
     said += [price_of_robustness(instance, found[0], route) for route in found if route.kind == "expected"]
+    # Under a hazard, the path of least expected cost may be a detour too, and then says nothing of what was given up.
+    plain = usual(found)
+    told = plain is None or any(route.kind == "expected" and route.arcs == plain.arcs for route in found)
+    if (
+        plain
+        and not told
+        and (plain.value == math.inf or instance.unit)
+        and (trade := _trade(instance, found[0], plain))
+    ):
+        said.insert(0, f"Beside the usual route, this path {trade}.")
     return said + [text for route in found[1:] if (text := reversal(instance, found[0], route))][:1]
 
 
 def side_by_side(instance: Instance, robust: Route, other: Route) -> str:
     if other.arcs == robust.arcs:
         return f"“{other.name}” is the robust path itself."
-    at = int((other.costs - robust.costs).argmax())
+    at, unit = int(_differences(other.costs, robust.costs).argmax()), instance.unit
+    if other.equivalent == math.inf:
+        closed = [f"“{instance.scenarios[at]}”" for at in np.flatnonzero(other.costs == math.inf)]
+        return f"“{other.name}” is closed in {some(closed, 5)}, so no sure cost is as bad."
     return (
-        f"“{other.name}” has a certainty equivalent of {show(other.equivalent, 5)}, against the robust path's "
-        f"{show(robust.equivalent, 5)}. It compares worst in scenario “{instance.scenarios[at]}”: "
-        f"{show(other.costs[at], 5)} against {show(robust.costs[at], 5)}."
+        f"“{other.name}” has a certainty equivalent of {units.show(other.equivalent, unit, 5)}, against the robust "
+        f"path's {units.show(robust.equivalent, unit, 5)}. It compares worst in scenario “{instance.scenarios[at]}”: "
+        f"{units.show(other.costs[at], unit, 5)} against {units.show(robust.costs[at], unit, 5)}."
     )
 
 
@@ -166,7 +199,7 @@ def join(instance: Instance, tail: int, head: int) -> list[int]:
     """The arcs between two clicked nodes: a direct arc if there is one, or else the least mean cost."""
     from scipy.sparse import csgraph, csr_array
 
-    network, mean = instance.network, instance.network.costs.mean(axis=1)
+    network, mean = instance.network, mean_costs(instance.network.costs).clip(0, limits.MAGNITUDE)
 
     def cheapest(a: int, b: int) -> list[int]:
         direct = np.flatnonzero((network.tails == a) & (network.heads == b))

@@ -51,7 +51,10 @@ def own_parameter(instance: Instance) -> Parameter:
 
 @dataclass(frozen=True)
 class Sweep:
-    """``winners`` has a position in ``routes`` for each value; ``equivalents`` has a row for each route."""
+    """``winners`` has a position in ``routes`` for each value; ``equivalents`` has a row for each route.
+
+    Where closures leave no route, every equivalent is infinite.
+    """
 
     parameter: Parameter
     values: Floats
@@ -63,13 +66,16 @@ class Sweep:
 
 def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Callable[[Instance], Solution]) -> Sweep:
     values = np.linspace(parameter.neutral, parameter.cautious, POINTS).round(6)
-    variants = [parameter.at(instance, value, max(best.costs or [0]) or 1) for value in values.tolist()]
+    variants = [
+        parameter.at(instance, value, max((cost for cost in best.costs or () if cost < np.inf), default=0) or 1)
+        for value in values.tolist()
+    ]
     found = [solve(variant) for variant in variants]
-    paths = list(dict.fromkeys(tuple(one.arcs or ()) for one in found))
+    paths = list(dict.fromkeys(tuple(one.arcs or ()) for one in [*found, best] if one.arcs is not None))
     equivalents = np.array([[Solution.of_path(v, path).certainty_equivalent for v in variants] for path in paths])
     # Of tied paths the one met first wins, so that ties do not show as changes.
     winners = (equivalents <= equivalents.min(axis=0) * (1 + 1e-12)).argmax(axis=0)
     kept, winners = np.unique(winners, return_inverse=True)
     routes = [Route.of(instance, "sweep", f"Sweep path {rank + 1}", paths[index]) for rank, index in enumerate(kept)]
-    proved = [one.status == "optimal" for one in found]
+    proved = [one.status != "limit" for one in found]
     return Sweep(parameter, values, routes, winners.tolist(), proved, equivalents[kept])

@@ -20,7 +20,7 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, list):
         return "(" + ", ".join(map(as_text, cell)) + ")"
     if isinstance(cell, float):
-        return str(values.plain(cell)) if math.isfinite(cell) else "" if math.isnan(cell) else str(cell)
+        return str(values.plain(cell)) if math.isfinite(cell) else "" if math.isnan(cell) else values.CLOSED
     return "" if cell is None else str(cell)
 
 

@@ -1,5 +1,6 @@
 """Reading files: limits, unpacking and decoding."""
 
+import bz2
 import codecs
 import contextlib
 import gzip
@@ -9,7 +10,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
@@ -41,7 +42,7 @@ def naming(path: PathLike) -> Iterator[None]:
 
 
 def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
-    """A file's contents, unpacked if it is gzipped."""
+    """A file's contents, unpacked if it is packed by gzip or bzip2."""
     try:
         with open(path, "rb") as file:
             size, chunks = os.fstat(file.fileno()).st_size, []
@@ -51,17 +52,20 @@ def read_bytes(path: PathLike, tick: Tick = no_tick) -> bytes:
                 chunks.append(chunk)
                 check_length(path, sum(map(len, chunks)))
         data = b"".join(chunks)
-        if not data.startswith(b"\x1f\x8b"):
+        unpack: Any = (
+            gzip.open if data.startswith(b"\x1f\x8b") else bz2.open if re.match(rb"BZh\d1AY&SY", data) else None
+        )
+        if unpack is None:
             return data
         # Measured first and kept only afterwards, so that a small file that unpacks hugely takes no memory.
-        with gzip.open(io.BytesIO(data)) as unpacked:
+        with unpack(io.BytesIO(data)) as unpacked:
             while unpacked.read(_CHUNK):
                 check_length(path, unpacked.tell())
                 tick()
             unpacked.seek(0)
             return unpacked.read()
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise ChoquetError(f"{Path(path).name}: the gzip data is damaged ({error}). Download it again.") from error
+        raise ChoquetError(f"{Path(path).name}: the packed data is damaged ({error}). Download it again.") from error
     except OSError as error:
         raise ChoquetError(
             f"{path}: cannot be read: {error.strerror or error}. Check the name and the permissions."

@@ -184,7 +184,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     source.costs, labels = reader.scenarios(), reader.take_names()
     if crs := reader.graph.get("crs", "").casefold():
         source.geographic = bool(re.search(r"epsg\W*(4326|4269)$|longlat|latlong|^wgs ?84$|crs84", crs))
-    found = source.source(two_way=np.array(reader.two_way))
+    found = source.source(keeps_closed=bool(source.costs), two_way=np.array(reader.two_way))
     found.nodes.labels = labels
     return found
 
@@ -227,7 +227,10 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     streets = network.arc_field("name")
 
     def edge(at: int) -> str:
-        shape, costs = network.full_shape(at), {f"c{i}": cost for i, cost in enumerate(network.costs[at].tolist())}
+        shape, costs = (
+            network.full_shape(at),
+            {f"c{i}": "Infinity" if cost == np.inf else cost for i, cost in enumerate(network.costs[at].tolist())},
+        )
         street = _NOT_XML.sub(" ", streets[at]) if isinstance(streets[at], str) else None
         ends = f"source={quoteattr(network.ids[network.tails[at]])} target={quoteattr(network.ids[network.heads[at]])}"
         return (

@@ -1,7 +1,9 @@
-"""The instance file: JSON, format version 1."""
+"""The instance file: JSON, format versions 1 and 2."""
 
 import itertools
 import json
+import math
+import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, json_batches, writing
+from choquet_gui.core.formats import files, json_batches, sniffing, writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
@@ -39,6 +41,8 @@ class Opened:
 
 def read(path: PathLike, tick: Tick = no_tick) -> Opened:
     data, remark = files.read_bytes(path, tick), None
+    if not data.startswith(b"{"):
+        sniffing.kind(Path(path))
     with files.naming(path):
         if not data.isascii() or b"\0" in data[:4]:
             text, remark = files.decode(data)
@@ -130,7 +134,7 @@ def _parse(data: bytes, tick: Tick, counter: Iterator[int]) -> Any:
     if not text.strip():
         raise ChoquetError("line 1: the file is empty. Choose an instance file.")
     try:
-        return json.loads(text, object_pairs_hook=build)
+        return json.loads(text, object_pairs_hook=build, parse_float=_float)
     except json.JSONDecodeError as error:
         near = values.quote(text[max(0, error.pos - 20) : error.pos + 20].strip())
         raise ChoquetError(
@@ -143,6 +147,12 @@ def _parse(data: bytes, tick: Tick, counter: Iterator[int]) -> Any:
         raise
     except ValueError as error:
         raise ChoquetError("contents: a number has thousands of digits. Numbers must be 1e+100 at most.") from error
+
+
+def _float(text: str) -> Any:
+    """1e999 is a number that is too large, and must not turn into a closed road."""
+    found = float(text)
+    return found if found - found == 0 else math.copysign(sys.float_info.max, found)
 
 
 def _too_deep() -> ChoquetError:

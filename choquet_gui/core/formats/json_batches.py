@@ -8,7 +8,7 @@ import itertools
 import json
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
@@ -32,7 +32,7 @@ class _Node(msgspec.Struct, forbid_unknown_fields=True, gc=False):
 class _Arc(msgspec.Struct, forbid_unknown_fields=True, gc=False, rename={"tail": "from", "head": "to"}):
     tail: str
     head: str
-    costs: tuple[float, ...]
+    costs: tuple[float | Literal["closed"], ...]
 
 
 _NODES, _ARCS = msgspec.json.Decoder(list[_Node]), msgspec.json.Decoder(list[_Arc])
@@ -59,7 +59,10 @@ def _plain_arcs(text: bytes) -> PlainArcs | None:
     rows = _each(arcs, "costs")
     if _colons(text) != 3 * len(arcs) or len(set(map(len, rows))) != 1:
         return None
-    costs = np.fromiter(itertools.chain.from_iterable(rows), np.float64, len(rows) * len(rows[0]))
+    flat: Iterator[Any] = itertools.chain.from_iterable(rows)
+    if b'"closed"' in text or b"\\" in text:
+        flat = (np.inf if type(cost) is str else cost for cost in flat)
+    costs = np.fromiter(flat, np.float64, len(rows) * len(rows[0]))
     return PlainArcs(_each(arcs, "tail"), _each(arcs, "head"), costs.reshape(len(rows), -1))
 
 

@@ -1,5 +1,6 @@
 """Importing and exporting networks. The window, a dropped file and the command line all come through here."""
 
+import contextlib
 import importlib
 import re
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ import numpy as np
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import writing
+from choquet_gui.core.formats import maps, sniffing, writing
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import match_rows
@@ -26,7 +27,8 @@ FORMATS = {
     "tabular.arc_tables": r".*",
 }
 """The module for each kind of file name. It has ``read``, and may have ``add_places``, ``write`` and ``files_for``."""
-PATTERNS = "*.csv *.tsv *.txt *.xlsx *.tntp *.graphml *.xml *.gr *.co *.gz"
+_MAPS = "*.pbf *.osm *.gpkg *.shp *.zip *.geojson"
+PATTERNS = f"*.csv *.tsv *.txt *.xlsx *.tntp *.graphml *.xml *.gr *.co {_MAPS} *.gz *.bz2"
 EXPORTS = {"csv": "CSV arc and node tables", "graphml": "GraphML", "gr": "DIMACS"}
 
 
@@ -36,6 +38,7 @@ def _module(name: str) -> Any:
 
 
 def _format(path: Path) -> str:
+    """By its name alone."""
     return next(
         one for one, names in FORMATS.items() if re.fullmatch(rf"(?is:{names})(\.gz)?", path.name, re.IGNORECASE)
     )
@@ -43,13 +46,24 @@ def _format(path: Path) -> str:
 
 def is_instance_file(path: Path) -> bool:
     """Whatever is not named like a network of another format."""
-    if path.is_dir():
-        return False
+    with contextlib.suppress(ChoquetError):
+        if path.is_dir() or sniffing.kind(path):
+            return False
     return path.name.casefold().endswith(".json.gz") or f"*{path.suffix.casefold()}" not in PATTERNS.split()
 
 
 def load(paths: Sequence[Path], reading: Reading) -> "Source":
     """Read the files. :func:`assemble` can then try any roles on what they hold."""
+    kinds = [sniffing.kind(path) for path in paths]
+    if sniffing.RASTER in kinds:
+        raster = paths[kinds.index(sniffing.RASTER)].name
+        raise ChoquetError(
+            f"{raster} is a raster, which holds no roads. Import a network first, and add this as a hazard."
+        )
+    if kind := next(filter(None, kinds), None):
+        return maps.module("osm" if kind == sniffing.OSM else "line_layers").read(paths, reading)
+    if odd := next((path for path in paths if path.is_file() and f"*{path.suffix.casefold()}" in _MAPS.split()), None):
+        raise ChoquetError(f"{odd.name} is not what its name says, or it is damaged. Download or save it again.")
     chosen = _format(paths[0])
     for path in paths:
         if path.suffix.casefold() == ".json":
@@ -80,7 +94,7 @@ def assemble(paths: Sequence[Path], source: "Source", reading: Reading) -> Insta
     """An instance without a start or goals. Nodes without coordinates have none yet."""
     from choquet_gui.core.formats.tabular import assembly
 
-    name = re.sub(r"(_net)?(\.osm)?(\.\w+)(\.gz)?$", "", paths[0].absolute().name, flags=re.IGNORECASE)
+    name = re.sub(r"(_net)?(\.osm)?(\.\w+)(\.gz|\.bz2)?$", "", paths[0].absolute().name, flags=re.IGNORECASE)
     return assembly.assemble(source, reading, paths[0].absolute().parent.name if name == "link" else name)
 
 

@@ -38,8 +38,16 @@ class Role(StrEnum):
 
 
 DECIMALS = {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"}
+OSM_CREDIT = "© OpenStreetMap contributors"
 LAYOUTS = {"arcs": "A row for each arc", "matrix": "Adjacency matrix"}
 ZEROS = {"absent": "No arc", "free": "An arc that costs nothing"}
+
+
+def read_box(text: str) -> tuple[float, float, float, float]:
+    sides = [values.number(side, "The box") for side in re.split(r"[,;\s]+", text.strip())]
+    if len(sides) != 4 or sides[0] >= sides[2] or sides[1] >= sides[3]:
+        raise ChoquetError(f"The box: {values.quote(text)} is not west, south, east and north, in that order.")
+    return sides[0], sides[1], sides[2], sides[3]
 
 
 class Doubt(ChoquetError):
@@ -65,10 +73,27 @@ class ImportOptions:
     two_way: bool = False
     merge_ids: bool = False
     skip_bad_rows: bool = False
+    mode: str | None = None
+    bbox: tuple[float, float, float, float] | None = None
+    crs: str | None = None
+    tolerance: float | None = None
+    speed: float | None = None
+    one_way: bool = False
+    largest: bool = False
 
     def reads_like(self, other: "ImportOptions") -> bool:
         """Whether what was read from the files under the other options serves for these too."""
-        later = "scenarios", "from_column", "to_column", "roles", "two_way", "merge_ids", "skip_bad_rows"
+        later = (
+            "scenarios",
+            "from_column",
+            "to_column",
+            "roles",
+            "two_way",
+            "merge_ids",
+            "skip_bad_rows",
+            "one_way",
+            "largest",
+        )
         return replace(self, **{name: getattr(other, name) for name in later}) == other
 
 
@@ -89,6 +114,8 @@ class Reading:
     """The options that this file gives cause for, beyond the usual ones."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Other names that a node can be asked for by."""
+    strays: Sequence[int] = ()
+    """The arcs that lie outside the largest piece of the network."""
 
     def resumed(self, options: ImportOptions, tick: Tick) -> "Reading":
         """A copy that goes on from here, so that the files need not be read again."""

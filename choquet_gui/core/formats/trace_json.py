@@ -9,6 +9,7 @@ from choquet_gui.core.formats import writing
 from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.formats.instance_json import write_json
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import written_costs
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import NEVER, Trace
 
@@ -31,7 +32,7 @@ def write(instance: Instance, trace: Trace, path: PathLike, tick: Tick = no_tick
             yield {
                 "node": instance.network.ids[trace.node[label]],
                 "arcs": trace.last_arcs(label).tolist(),
-                "costs": trace.costs[label].tolist(),
+                "costs": written_costs(trace.costs[label].tolist()),
                 "bound": _finite(trace.bound[label]),
                 "pruned_by": _event(trace.pruned_by[label]),
             } | {

@@ -1,6 +1,7 @@
 """A picture that lies under the map."""
 
 import base64
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,3 +31,36 @@ class Background:
 
     def to_dict(self) -> dict[str, Any]:
         return {"x": self.x, "y": self.y, "width": self.width, "image": base64.b64encode(self.image).decode()}
+
+
+@dataclass(frozen=True, eq=False)
+class Underlay:
+    """A PNG that is shown under the streets with its scenario. ``bounds`` are west, south, east and north."""
+
+    image: bytes
+    bounds: tuple[float, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"bounds": list(self.bounds), "image": base64.b64encode(self.image).decode()}
+
+
+def read_underlays(given: Any, scenarios: Sequence[str]) -> dict[str, Underlay]:
+    """None at all, unless the field is just as we write it: in a file of the first release it may hold anything."""
+    try:
+        found = {
+            one["scenario"]: Underlay(
+                base64.b64decode(one["image"], validate=True), tuple(values.number(side, "") for side in one["bounds"])
+            )
+            for one in given
+        }
+    except (TypeError, KeyError, ValueError):
+        return {}
+    return (
+        found
+        if given == write_underlays(found, scenarios) and all(len(one.bounds) == 4 for one in found.values())
+        else {}
+    )
+
+
+def write_underlays(underlays: Mapping[str, Underlay], scenarios: Sequence[str]) -> list[dict[str, Any]]:
+    return [{"scenario": name} | underlays[name].to_dict() for name in scenarios if name in underlays]

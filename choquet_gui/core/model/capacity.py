@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import events, values
@@ -114,6 +114,10 @@ class Capacity(ABC):
         """v(A)."""
         inside = events.indicator(event, self.size)
         return float(self.formula(lambda weights: np.array([weights @ inside]))[0]) if event else 0.0
+
+    def plausible(self) -> NDArray[np.bool_]:
+        """Whether each scenario alone has a v above zero."""
+        return self.formula(lambda weights: weights) > 0
 
     def table(self) -> Floats:
         """v on all 2^m events, indexed by bit mask."""

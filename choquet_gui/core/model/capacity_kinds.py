@@ -218,7 +218,9 @@ class Intervals(Capped):
 
     def terms(self) -> tuple[Floats, Floats, float]:
         lower = reals(self.lower)
-        return lower, reals(self.upper) - lower, max(0.0, 1 - float(lower.sum()))
+        # What is left over by rounding alone must not make an impossible scenario plausible.
+        left = 1 - float(lower.sum())
+        return lower, reals(self.upper) - lower, left if left > 1e-14 else 0.0
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
         lower, upper = reals(self.lower), reals(self.upper)

@@ -46,9 +46,10 @@ class Disutility(ABC):
         """The file's form."""
 
     def __call__(self, costs: ArrayLike) -> Floats:
-        """w of each cost; infinity where it overflows."""
+        """w of each cost; infinity where it overflows, and for a closed road."""
+        given = np.asarray(costs, dtype=np.float64)
         with np.errstate(over="ignore"):
-            return self.formula(np.asarray(costs, dtype=np.float64))
+            return np.where(given == math.inf, math.inf, self.formula(given))[()]
 
     @abstractmethod
     def formula(self, costs: Floats) -> Floats: ...

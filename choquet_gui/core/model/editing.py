@@ -22,10 +22,19 @@ from choquet_gui.core.model.edits import (
     SetFields,
 )
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS, arc_rows, node_rows, objects, pair_keys
+from choquet_gui.core.model.network import (
+    ARC_COLUMNS,
+    NODE_COLUMNS,
+    arc_rows,
+    mean_costs,
+    node_rows,
+    objects,
+    pair_keys,
+)
+from choquet_gui.core.model.network_codec import are_costs
 from choquet_gui.core.model.values import Floats, Ints
 
-PAINTS = {"multiply": "Multiply by", "add": "Add", "set": "Set to"}
+PAINTS = {"multiply": "Multiply by", "add": "Add", "set": "Set to", "close": "Close"}
 
 
 def positions(given: Iterable[int] | Ints = ()) -> Ints:
@@ -60,7 +69,7 @@ def add_arcs(instance: Instance, tails: Sequence[int], heads: Sequence[int]) -> 
     sample = geometry.sample_arcs(network)
     drawn = geometry.lengths(network, network.tails[sample], network.heads[sample])
     if (drawn > 0).any():
-        rate = float(np.median(network.costs[sample].mean(axis=1)[drawn > 0] / drawn[drawn > 0]))
+        rate = float(np.median(mean_costs(network.costs[sample])[drawn > 0] / drawn[drawn > 0]))
         costs = costs * (1 if rate == 0 or 0.9 < rate < 1.1 else rate)
     rounded = [round(cost) if cost >= 10 else float(f"{cost:.2g}") for cost in costs.clip(0, limits.MAGNITUDE).tolist()]
     return _append(
@@ -128,7 +137,7 @@ def cost_place(instance: Instance, arc: int, scenario: int) -> str:
 
 def set_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) -> Edit:
     """``costs`` has a row for each of the arcs and a column for each of the scenarios."""
-    for row, column in np.argwhere(~((costs >= 0) & (costs <= limits.MAGNITUDE)))[:1]:
+    for row, column in np.argwhere(~are_costs(costs))[:1]:
         values.cost(costs[row, column], cost_place(instance, arcs[row], scenarios[column]))
     return SetCells("costs", np.ix_(arcs, scenarios), costs)
 
@@ -151,14 +160,24 @@ def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: flo
     if not len(arcs) or not len(scenarios):
         raise ChoquetError("There is nothing to paint. Select some arcs, and tick at least one scenario.")
     old = instance.network.costs[np.ix_(arcs, scenarios)]
-    new = {"multiply": old * amount, "add": old + amount, "set": np.full_like(old, amount)}[how]
+    new = np.full_like(old, np.inf if how == "close" else amount)
+    if how in ("multiply", "add"):
+        new = (np.multiply if how == "multiply" else np.add)(old, amount, out=old.copy(), where=old < np.inf)
     return set_costs(instance, arcs, scenarios, _without_noise(new))
+
+
+def closures_as_delay(instance: Instance, delay: float) -> Edit:
+    """Where an arc is closed, it costs instead its least cost in the other scenarios plus a delay."""
+    arcs = instance.network.closures
+    old = instance.network.costs[arcs]
+    usual = np.nan_to_num(old.min(axis=1, keepdims=True), posinf=0)
+    return set_costs(instance, arcs, np.arange(old.shape[1]), np.where(old < np.inf, old, usual + delay))
 
 
 def _without_noise(costs: Floats) -> Floats:
     """0.3, where arithmetic gave 0.30000000000000004."""
     rounded = costs.round(9)
-    return np.where(abs(rounded - costs) <= 1e-15 * abs(costs), rounded, costs)
+    return np.where(np.isclose(rounded, costs, rtol=1e-15, atol=0), rounded, costs)
 
 
 def add_scenarios(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
@@ -175,7 +194,7 @@ def add_scenarios(instance: Instance, names: Sequence[str], costs: Floats) -> Ed
 def add_scenario(instance: Instance) -> Edit:
     """Each arc starts at its mean cost."""
     name = fresh_name("scenario ", instance.scenarios, len(instance.scenarios) + 1)
-    return add_scenarios(instance, [name], _without_noise(instance.network.costs.mean(axis=1, keepdims=True)))
+    return add_scenarios(instance, [name], _without_noise(mean_costs(instance.network.costs)[:, None]))
 
 
 def duplicate_scenario(instance: Instance, scenario: int) -> Edit:
@@ -185,12 +204,17 @@ def duplicate_scenario(instance: Instance, scenario: int) -> Edit:
 def remove_scenario(instance: Instance, scenario: int) -> Edit:
     if len(instance.scenarios) == 1:
         raise ChoquetError("This is the only scenario. Add another before you remove it.")
-    return RemoveScenario(scenario, instance.capacity.without(scenario))
+    underlays = {name: one for name, one in instance.underlays.items() if name != instance.scenarios[scenario]}
+    return Batch([SetFields(underlays=underlays), RemoveScenario(scenario, instance.capacity.without(scenario))])
 
 
 def rename_scenario(instance: Instance, scenario: int, name: str) -> Edit:
     names = instance.scenarios
-    return SetFields(scenarios=(*names[:scenario], _new_name(name, names, "scenario"), *names[scenario + 1 :]))
+    name = _new_name(name, names, "scenario")
+    underlays = {
+        name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
+    }
+    return SetFields(scenarios=(*names[:scenario], name, *names[scenario + 1 :]), underlays=underlays)
 
 
 def excerpt(instance: Instance, nodes: Ints, arcs: Ints) -> Instance:
@@ -200,7 +224,7 @@ def excerpt(instance: Instance, nodes: Ints, arcs: Ints) -> Instance:
     inner[arcs] = True
     kept = np.concatenate([nodes, network.tails[arcs], network.heads[arcs]])
     rest = Remove(np.setdiff1d(np.arange(network.node_count), kept), np.flatnonzero(~inner))
-    return replace(rest.apply(instance)[0], start=None, goals=(), notes="", background=None, extras={})
+    return replace(rest.apply(instance)[0], start=None, goals=(), notes="", background=None, extras={}, underlays={})
 
 
 def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
@@ -211,7 +235,7 @@ def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
     for name in nodes["ids"]:
         ids.append(fresh_name(f"{name}-", taken) if name in taken else name)
         taken.add(ids[-1])
-    by_name, mean = dict(zip(part.scenarios, arcs["costs"].T, strict=True)), arcs["costs"].mean(axis=1)
+    by_name, mean = dict(zip(part.scenarios, arcs["costs"].T, strict=True)), mean_costs(arcs["costs"])
     if by_name.keys() & set(instance.scenarios) or len(by_name) != len(instance.scenarios):
         arcs["costs"] = np.column_stack([by_name.get(name, mean) for name in instance.scenarios])
     arcs |= {end: arcs[end] + instance.network.node_count for end in ("tails", "heads")}

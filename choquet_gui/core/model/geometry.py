@@ -57,3 +57,44 @@ def metres_between(first: Floats, second: Floats) -> Floats:
     half = np.sin((b - a) / 2) ** 2
     share = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(share.clip(0, 1)))
+
+
+def distances(first: Floats, second: Floats, degrees: bool) -> Floats:
+    return metres_between(first, second) if degrees else np.linalg.norm(first - second, axis=-1)
+
+
+def in_space(points: Floats) -> Floats:
+    """Longitudes and latitudes as points in metres, between which short distances are true."""
+    east, north = np.radians(points).T
+    return EARTH_RADIUS * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def extent_text(points: Floats) -> str:
+    """West, south, east and north, or nothing."""
+    points = points[np.isfinite(points).all(axis=1)]
+    return ", ".join(f"{side:.7g}" for side in (*points.min(axis=0), *points.max(axis=0))) if len(points) else ""
+
+
+def polylines(network: Network) -> tuple[Floats, Ints]:
+    """All arcs' points from tail to head, and the arc that each belongs to."""
+    bends = np.array([0 if shape is None else len(shape) for shape in network.shapes], dtype=np.int64)
+    last = np.cumsum(bends + 2) - 1
+    points, inner = (
+        np.empty((int(bends.sum()) + 2 * len(bends), 2)),
+        np.ones(int(bends.sum()) + 2 * len(bends), dtype=bool),
+    )
+    for at, ends in ((last - bends - 1, network.tails), (last, network.heads)):
+        points[at], inner[at] = network.xy[ends], False
+    points[inner] = np.concatenate([np.zeros((0, 2)), *network.shapes[bends > 0]])
+    return points, np.repeat(np.arange(len(bends)), bends + 2)
+
+
+def pieces(network: Network, connection: str = "weak") -> Ints:
+    """For each node the number of its piece of the network: 0 for that with the most arcs, and so on."""
+    from scipy.sparse import csgraph, csr_array
+
+    graph = csr_array(
+        (np.ones(network.arc_count, dtype=bool), (network.tails, network.heads)), shape=(network.node_count,) * 2
+    )
+    count, piece = csgraph.connected_components(graph, connection=connection)
+    return np.argsort(np.argsort(-np.bincount(piece[network.tails], minlength=count), kind="stable"))[piece]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import network_codec, networkx_graphs, values
-from choquet_gui.core.model.background import Background
+from choquet_gui.core.model.background import Background, Underlay, read_underlays, write_underlays
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Distortion
 from choquet_gui.core.model.capacity_table import Table
@@ -19,7 +19,8 @@ from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats, Ints
 
 FORMAT = "choquet-instance"
-VERSION = 1
+VERSION = 2
+"""The newest. A document is written in the oldest version that holds it."""
 _FIELDS = frozenset(
     {"format", "version", "name", "notes", "scenarios", "geographic", "nodes", "arcs", "start", "goals"}
     | {"capacity", "disutility", "background", "solution"}
@@ -51,6 +52,7 @@ class Instance:
     extras: Mapping[str, Any] = field(default_factory=dict)
     keys: networkx_graphs.Keys | None = None
     unit: str = ""
+    underlays: Mapping[str, Underlay] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
@@ -69,8 +71,10 @@ class Instance:
         scenarios = read_scenarios(document["scenarios"])
         network = network_codec.read_network(document, scenarios)
         given = {key: value for key, value in document.items() if value is not None}
-        # In a file from the first release, a field of this name may hold anything.
-        known = _FIELDS | {"unit"} if isinstance(given.get("unit"), str) and given["unit"] else _FIELDS
+        # In a file from the first release, fields of these names may hold anything.
+        unit = given["unit"] if isinstance(given.get("unit"), str) else ""
+        underlays = read_underlays(given.get("hazard_layers", []), scenarios)
+        known = _FIELDS | {key for key, read in (("unit", unit), ("hazard_layers", underlays)) if read}
         instance = cls(
             network,
             scenarios,
@@ -80,7 +84,8 @@ class Instance:
             notes=values.text(given.get("notes", ""), "notes"),
             background=Background.from_dict(given["background"]) if "background" in given else None,
             extras={key: value for key, value in document.items() if key not in known},
-            unit=values.text(given["unit"], "unit") if "unit" in known else "",
+            unit=values.text(unit, "unit"),
+            underlays=underlays,
         )
         return instance.with_ends(given.get("start"), values.items(given.get("goals", []), "goals")).indexed()
 
@@ -176,9 +181,14 @@ class Instance:
         """What the caller calls each node: its id, or its NetworkX node."""
         return self.keys.nodes if self.keys else self.network.ids
 
+    @property
+    def credit(self) -> str:
+        """Whose map data these are."""
+        return said if isinstance(said := self.extras.get("credit"), str) else ""
+
     def indexed(self) -> "Instance":
         """This instance, with its adjacency arrays built."""
-        _ = self.network.adjacency
+        _ = self.network.adjacency, self.network.closures
         return self
 
     def with_ends(self, start: object, goals: Iterable[object]) -> "Instance":
@@ -197,7 +207,7 @@ class Instance:
         network = self.network
         document = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 2 if len(network.closures) else 1,
             "name": self.name,
             "notes": self.notes or None,
             "scenarios": list(self.scenarios),
@@ -209,6 +219,7 @@ class Instance:
             "goals": [network.ids[goal] for goal in self.goals],
             "capacity": self.capacity.to_dict(self.scenarios),
             "disutility": self.disutility.to_dict(),
+            "hazard_layers": write_underlays(self.underlays, self.scenarios) or None,
             "background": self.background.to_dict() if self.background else None,
         }
         found = {key: part for key, part in document.items() if part is not None}
@@ -261,10 +272,11 @@ def _check_header(document: object) -> None:
     version = values.record(document, "the instance", "version")["version"]
     if values.number(version, "version") > VERSION:
         raise ChoquetError(
-            f"version: format version {version} is newer than this program, which reads version {VERSION}. "
+            f"version: format version {version} is newer than this program, which reads up to version {VERSION}. "
             "Update Choquet Explorer."
         )
-    values.typed(version, "version", VERSION, VERSION)
+    if values.real(values.typed(version, "version", 1, VERSION)) % 1:
+        raise ChoquetError(f"version: there is no format version {version}. Write 1 or 2.")
 
 
 def _matrix(given: ArrayLike, place: str, layout: str) -> Floats:

@@ -64,6 +64,12 @@ def build_adjacency(node_count: int, tails: Ints, heads: Ints, costs: Floats) ->
     )
 
 
+def mean_costs(costs: Floats) -> Floats:
+    """Each arc's, over the scenarios in which it is open."""
+    open_ones = costs < np.inf
+    return np.where(open_ones.any(axis=1), costs.sum(axis=1, where=open_ones) / open_ones.sum(axis=1).clip(1), np.inf)
+
+
 def pair_keys(tails: Ints, heads: Ints) -> Ints:
     """A number for each arc, which only its parallel arcs share."""
     return tails.astype(np.int64) << 32 | heads
@@ -140,6 +146,31 @@ class Network:
         return build_adjacency(self.node_count, self.tails, self.heads, self.costs)
 
     @cached_property
+    def closures(self) -> Ints:
+        """The arcs that are closed in some scenario."""
+        if not self.costs.size or self.costs.max() < np.inf:
+            return np.zeros(0, dtype=np.int64)
+        return np.flatnonzero(self.costs.max(axis=1) == np.inf)
+
+    def open_in(self, scenarios: NDArray[Any]) -> NDArray[np.bool_]:
+        """Whether each arc is open in all of some scenarios."""
+        found = np.ones(self.arc_count, dtype=bool)
+        found[self.closures] = (self.costs[self.closures][:, scenarios] < np.inf).all(axis=1)
+        return found
+
+    def adjacency_open_in(self, scenarios: NDArray[np.bool_]) -> Adjacency:
+        """Without the arcs that are closed in one of these scenarios. The others keep their numbers."""
+        key = scenarios.tobytes()
+        if (last := vars(self).get("_open", (None, None)))[0] != key:
+            arcs = np.flatnonzero(self.open_in(scenarios)).astype(np.int32)
+            out, into = build_adjacency(self.node_count, self.tails[arcs], self.heads[arcs], self.costs[arcs])
+            kept = Adjacency(
+                out._replace(arc=arcs[out.arc], costs=frozen(self.costs)), into._replace(arc=arcs[into.arc])
+            )
+            last = vars(self)["_open"] = key, kept
+        return last[1]
+
+    @cached_property
     def positions(self) -> dict[str, int]:
         """Each id's position."""
         return dict(zip(self.ids.tolist(), range(self.node_count), strict=True))
@@ -153,6 +184,9 @@ class Network:
         """One of the arcs' extras, with None where an arc lacks it."""
         extras = self.arc_extras if self.arc_extras.strides[0] else self.arc_extras[:1]
         return np.broadcast_to(objects([one.get(field) if one else None for one in extras]), self.arc_count)
+
+    def street(self, arc: int) -> str:
+        return name if isinstance(name := (self.arc_extras[arc] or {}).get("name"), str) else ""
 
     def arc_name(self, arc: int) -> str:
         return f"{self.ids[self.tails[arc]]} → {self.ids[self.heads[arc]]}"

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
@@ -76,10 +77,15 @@ def find_node(given: object, positions: Mapping[str, int], place: str) -> int:
     return positions[name]
 
 
+def are_costs(numbers: Floats) -> NDArray[np.bool_]:
+    return (numbers >= 0) & ((numbers <= limits.MAGNITUDE) | (numbers == math.inf))
+
+
 def check_costs(network: Network, scenarios: Sequence[str]) -> None:
     costs = network.costs
-    if costs.size and not (costs.min() >= 0 and costs.max() <= limits.MAGNITUDE):
-        arc, scenario = np.argwhere(~((costs >= 0) & (costs <= limits.MAGNITUDE)))[0]
+    if not costs.size or (costs.min() >= 0 and costs.max() <= limits.MAGNITUDE):
+        return
+    for arc, scenario in np.argwhere(~are_costs(costs))[:1]:
         values.cost(costs[arc, scenario], f"arcs[{arc}] ({network.arc_name(arc)}), scenario '{scenarios[scenario]}'")
 
 
@@ -171,11 +177,12 @@ def _read_shape(given: object, place: str) -> Floats | None:
 
 
 def plain_rows(matrix: Floats) -> list[list[float]]:
-    """A matrix as lists, with whole numbers as integers."""
+    """A matrix as lists, with whole numbers as integers and closures as words."""
     whole = (matrix == np.rint(matrix)) & (abs(matrix) < 1e15)
     if whole.all():
         return list(matrix.astype(np.int64).tolist())
     mixed = matrix.astype(object)
+    mixed[matrix == math.inf] = values.CLOSED
     mixed[whole] = matrix[whole].astype(np.int64)
     return list(mixed.tolist())
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import validation, values
+from choquet_gui.core.model import closures, validation, values
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import Instance
@@ -44,7 +44,8 @@ class Solution:
     def scored(cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility) -> "Solution":
         """A path with its figures, and no claim yet to be the best."""
         weights = v.weights_at(costs)
-        equivalent = w.equivalent(costs[weights > 0], weights[weights > 0])
+        counted = costs[weights > 0]
+        equivalent = w.equivalent(counted, weights[weights > 0]) if counted.max() < math.inf else math.inf
         return cls("limit", "", path, arcs, costs.tolist(), v.integral(w(costs)), None, equivalent)
 
     @classmethod
@@ -66,6 +67,8 @@ class Solution:
         del block["details"], block["edges"]
         if self.path is not None:
             block["path"] = [str(node) for node in self.path]
+        if self.costs is not None:
+            block["costs"] = values.written_costs(self.costs)
         return {key: part for key, part in block.items() if part is not None} | dict(self.details)
 
 
@@ -77,7 +80,7 @@ def read_solution(given: object, instance: Instance) -> Solution:
     validation.require_solvable(instance)
     status, algorithm = block["status"], values.name(block.get("algorithm", "unknown"), "solution.algorithm")
     if status == "unreachable":
-        if validation.goal_reachable(instance):
+        if closures.surely_passable(instance):
             raise ChoquetError("solution.status: it says 'unreachable', but a path leads to a goal.")
         solution = Solution(status, algorithm)
     elif status == "limit" and not block.get("path"):
@@ -97,6 +100,8 @@ def read_solution(given: object, instance: Instance) -> Solution:
 
 def _figure(given: object, place: str) -> float:
     # ψ may exceed the limit on input numbers.
+    if given == values.CLOSED and place.endswith("costs"):
+        return math.inf
     return given if isinstance(given, float) and math.isfinite(given) else values.number(given, place)
 
 

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import events, probabilities, values
+from choquet_gui.core.model import closures, events, probabilities, values
 from choquet_gui.core.model.capacity import Capacity, Violations
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.disutility import Disutility
@@ -17,6 +15,7 @@ TITLES = {
     "start": "No start",
     "goal": "No goal",
     "unreachable": "No way to a goal",
+    "cut": "Closures cut the way",
     "blank": "Blank capacity cells",
     "parameters": "Beliefs do not add up",
     "monotone": "Beliefs not monotone",
@@ -91,23 +90,15 @@ def end_findings(instance: Instance) -> list[Finding]:
     return found
 
 
-def goal_reachable(instance: Instance) -> bool:
-    from scipy.sparse import csgraph, csr_array
-
-    network = instance.network
-    usable = network.through[network.tails] | (network.tails == instance.start)
-    ends = network.tails[usable], network.heads[usable]
-    graph = csr_array((np.ones(len(ends[0])), ends), shape=(network.node_count,) * 2)
-    reached = csgraph.breadth_first_order(graph, instance.start, return_predecessors=False)
-    return bool(np.isin(instance.goals, reached).any())
-
-
 def reach_findings(instance: Instance) -> list[Finding]:
-    if instance.start is None or not instance.goals or goal_reachable(instance):
+    if instance.start is None or not instance.goals:
         return []
-    start = instance.network.ids[instance.start]
-    message = f"No goal can be reached from '{start}'. Add arcs, or check their directions."
-    return [Finding("unreachable", message, blocks=False)]
+    if not closures.passable(instance, []):
+        start = instance.network.ids[instance.start]
+        message = f"No goal can be reached from '{start}'. Add arcs, or check their directions."
+        return [Finding("unreachable", message, blocks=False)]
+    cut = closures.find_cut(instance, instance.capacity.plausible()) if len(instance.network.closures) else None
+    return [Finding("cut", cut.words(instance), blocks=False)] if cut else []
 
 
 def quick_findings(instance: Instance) -> list[Finding]:

@@ -19,6 +19,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Typed: TypeAlias = int | float | str
 """A number as its author wrote it: 0.25, or the text "1/4"."""
 
+CLOSED = "closed"
+_CLOSURES = (CLOSED, "inf", "∞")
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -70,7 +72,11 @@ def _parse(written: str, place: str) -> float:
 
 
 def cost(value: object, place: str) -> float:
-    """A cost: a finite number that is not negative."""
+    """A cost: a number that is not negative, or infinity for a closed road."""
+    if (isinstance(value, str) and value.strip().casefold() in _CLOSURES) or (
+        isinstance(value, float) and value == math.inf
+    ):
+        return math.inf
     result = number(value, place)
     if result < 0:
         raise ChoquetError(f"{place}: cost {result:g} is negative. Costs must be zero or more.")
@@ -148,8 +154,22 @@ def show(value: Typed, digits: int = 6) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
 
 
+def show_cost(value: float, digits: int = 6) -> str:
+    return CLOSED if value == math.inf else show(value, digits)
+
+
+def written_costs(costs: Iterable[float]) -> list[float | str]:
+    """As in a file, which never holds Infinity."""
+    return [CLOSED if cost == math.inf else cost for cost in costs]
+
+
+def weighted_sum(costs: Floats, weights: Floats) -> float:
+    """A scenario without weight does not count, even where it is closed."""
+    return float(costs[weights > 0] @ weights[weights > 0])
+
+
 def show_vector(values: Iterable[float], digits: int = 6, most: int = 12) -> str:
-    parts = [show(value, digits) for value in values]
+    parts = [show_cost(value, digits) for value in values]
     return "(" + ", ".join(parts if len(parts) <= most else [*parts[:most], "…"]) + ")"
 
 

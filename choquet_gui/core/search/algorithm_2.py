@@ -10,7 +10,7 @@ from choquet_gui.core.search import labels
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.labels import Problem, Store
 from choquet_gui.core.search.records import CLOSED, GOAL, NONE, OPEN, Event
-from choquet_gui.core.search.scoring import psi
+from choquet_gui.core.search.scoring import opened, psi
 
 
 @kernel
@@ -111,7 +111,7 @@ def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floa
     for k in range(len(offsets)):
         heights[k] = offsets[k]
     for i in range(len(costs)):
-        cost, row = costs[i], slopes[i]
+        cost, row = opened(costs[i]), slopes[i]
         for k in range(len(offsets)):
             heights[k] += cost * row[k]
     a = b = c = d = 0.0

@@ -47,12 +47,15 @@ class Graph:
 
     @classmethod
     def of(cls, instance: Instance) -> "Graph":
+        """Without the arcs that are closed in a plausible scenario, since any path along one has an infinite ψ."""
         network = instance.network
         assert instance.start is not None
         goals = np.array(instance.goals, dtype=np.int32)
         role = np.where(network.through, np.int8(THROUGH), np.int8(BLOCKED))
         role[goals] = GOAL
-        return cls(*network.adjacency, network.heads, role, instance.start, goals)
+        closed = len(network.closures)
+        adjacency = network.adjacency_open_in(instance.capacity.plausible()) if closed else network.adjacency
+        return cls(*adjacency, network.heads, role, instance.start, goals)
 
     def smaller(
         self, stays: NDArray[np.bool_], tails: Ints, heads: Ints, costs: Floats, undo: Callable[[Ints], Ints]
@@ -67,8 +70,8 @@ class Graph:
         return Graph(*adjacency, heads, role, *ends, lambda arcs: own_arcs(undo(arcs)), node_ids)
 
     def weigh(self, direction: Floats) -> Floats:
-        """Each arc's cost under a weight per scenario, in the order of ``incoming``."""
-        weights = np.empty(len(self.heads))
+        """Each arc's cost under a weight per scenario, in the order of ``incoming``. A closure counts as nothing."""
+        weights = np.empty(len(self.incoming.arc))
         if len(weights) < _WORTH_A_THREAD:
             weigh_arcs(self.incoming.costs, direction, weights, 0, len(weights))
         else:
@@ -123,7 +126,7 @@ def weigh_arcs(costs: Floats, direction: Floats, weights: Floats, begin: int, en
         for scenario in range(len(costs)):
             row, factor = costs[scenario, first:], direction[scenario]
             for at in range(len(block) if factor else 0):
-                block[at] += factor * row[at]
+                block[at] += factor * (row[at] if row[at] < math.inf else 0.0)
 
 
 @kernel

@@ -12,6 +12,7 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.labels import Estimates
 from choquet_gui.core.search.options import Watch
+from choquet_gui.core.search.scoring import open_costs
 
 Heuristic: TypeAlias = Callable[[Any], Any] | Mapping[Any, Any] | Sequence[Any] | Floats
 """A value for each node: a function or a mapping of node ids, or a sequence in the order of the nodes."""
@@ -86,19 +87,17 @@ def read_set(given: Any, size: int, node: object) -> Floats:
             f"Give a vector of {size} costs of zero or more, or a list of such vectors."
         )
     vectors = vectors.reshape(-1, size)
-    return vectors[np.isfinite(vectors).all(axis=1)]
+    return vectors[np.isfinite(vectors).any(axis=1)]
 
 
 def read_scalar(given: Any, node: object) -> float:
     """h̄(n). Infinity marks a dead end."""
-    if isinstance(given, float) and given == math.inf:
-        return given
     return values.cost(given, f"scalar heuristic, node {values.quote(node)}")
 
 
 def scalar_of_set(vectors: Floats, p: Floats) -> float:
     """The h̄(n) that an admissible H(n) implies."""
-    return float((vectors @ p).min(initial=math.inf))
+    return float((open_costs(vectors) @ p).min(initial=math.inf))
 
 
 def overridden(

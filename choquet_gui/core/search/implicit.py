@@ -1,7 +1,7 @@
 """Algorithms 2 and 3 on a graph that is only ever known by its successor function."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,8 @@ from choquet_gui.core.search.records import GOAL, NONE, THROUGH
 from choquet_gui.core.search.solver import KERNELS, warm_up
 
 Successors = Iterable[tuple[Hashable, ArrayLike]]
+_NOWHERE = object()
+"""Where an arc leads that is closed in a plausible scenario."""
 _STATE_BYTES = 250
 """A rough price of one state: the caller's object, and our dictionary entry for it."""
 _LONGEST_PATH = 2000
@@ -56,12 +58,17 @@ class _Explored:
     """The part of the graph met so far, in the arrays that the kernels read."""
 
     def __init__(
-        self, p: Floats, describe: Callable[[Any], tuple[bool, Floats, float]], successors: Callable[[Any], Successors]
+        self,
+        p: Floats,
+        plausible: NDArray[np.bool_],
+        describe: Callable[[Any], tuple[bool, Floats, float]],
+        successors: Callable[[Any], Successors],
     ) -> None:
         def ints() -> NDArray[Any]:
             return np.empty(256, dtype=np.int32)
 
         self._p, self._describe, self._successors = p, describe, successors
+        self._plausible, self.has_closures = plausible, False
         self.states: list[Hashable] = []
         self._numbers: dict[Hashable, int] = {}
         self.nodes = _Rows(
@@ -72,7 +79,7 @@ class _Explored:
 
     def number(self, state: Hashable) -> int:
         if state not in self._numbers:
-            goal, vectors, scalar = self._describe(state)
+            goal, vectors, scalar = (False, np.zeros(0), math.inf) if state is _NOWHERE else self._describe(state)
             begin = self.vectors.count
             for h in vectors:
                 self.vectors.append(h=h)
@@ -89,6 +96,9 @@ class _Explored:
             costs = [values.cost(cost, place) for cost in values.items(given, place)]
             if len(costs) != len(self._p):
                 raise ChoquetError(f"{place}: {len(costs)} costs for {len(self._p)} scenarios. Give one for each.")
+            if math.inf in costs:
+                self.has_closures = True
+                state = _NOWHERE if np.isinf(costs)[self._plausible].any() else state
             self.arcs.append(head=self.number(state), arc=self.arcs.count, costs=costs)
         self.nodes["first"][node], self.nodes["last"][node] = begin, self.arcs.count
 
@@ -171,7 +181,7 @@ def solve_implicit(
         return bool(is_goal(state)), vectors, scalar
 
     warm_up(options.algorithm)
-    watch, explored = Watch(options, progress, should_stop), _Explored(direction, describe, successors)
+    watch, explored = Watch(options, progress, should_stop), _Explored(direction, v.plausible(), describe, successors)
     explored.number(start)
     criterion = scoring.criterion(v, w, _LONGEST_PATH)
     estimates = partial(explored.estimates, direction, p is not None)
@@ -180,16 +190,22 @@ def solve_implicit(
     stopped_by = explored.finish(run, estimates)
     outcome = Outcome(options.algorithm, None, float(run.state["lower"]), stopped_by, p, run)
     if run.state["best"] == NONE:
-        if run.state["rule_2"] and not stopped_by:
+        if run.state["rule_2"] and not stopped_by and not (explored.has_closures and not v.concave):
             raise overflow("a path's costs")
         return outcome.conclude(None, options, watch)
     found = explored.scored(run, v, w)
+
+    def below(costs: Floats, ceiling: Floats) -> tuple[tuple[Solution, Floats] | None, str | None]:
+        # Weights no less than p keep h̄ optimistic, and those above zero make every open scenario count.
+        weights = np.where(costs < math.inf, np.where(direction < 1e-6, 1 / v.size, direction), 0)
+        estimates = partial(explored.estimates, weights, bool((weights >= direction).all()), ceiling=ceiling)
+        search = ties.search_below(explored.graph, estimates(), costs, options, watch)
+        stopped_by = explored.finish(search, estimates)
+        better = None if search.state["best"] == NONE else explored.scored(search, v, w)
+        return None if better is None else (better, np.array(better.costs)), stopped_by
+
     if not stopped_by:
-        # Weights no less than p keep h̄ optimistic, and those above zero make every scenario count.
-        costs, weights = np.array(found.costs), np.where(direction < 1e-6, 1 / v.size, direction)
-        estimates = partial(explored.estimates, weights, True, ceiling=ties.ceiling_over(costs, criterion))
-        below = ties.search_below(explored.graph, estimates(), costs, options, watch)
-        outcome = replace(outcome, stopped_by=explored.finish(below, estimates), lower=found.value or 0.0)
-        if below.state["best"] != NONE:
-            outcome.tie, found = Tie(found.arcs or [], costs.tolist(), True), explored.scored(below, v, w)
+        first, outcome.lower = found, found.value or 0.0
+        found, outcome.stopped_by = ties.undominated(first, np.array(first.costs), criterion, below)
+        outcome.tie = None if found is first else Tie(first.arcs or [], first.costs or [], True)
     return within_range(outcome.conclude(found, options, watch), v, w, bool)

@@ -14,12 +14,13 @@ from choquet_gui.core.model import probabilities, validation
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Floats, Ints, show_vector
+from choquet_gui.core.model.values import Floats, Ints, show_vector, written_costs
 from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.labels import Estimates
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.records import LABEL, LOG_ROW, TIE
 from choquet_gui.core.search.runner import COUNTS, Runner
+from choquet_gui.core.search.scoring import open_costs
 from choquet_gui.core.search.trace import Estimate, Recording, Round, Shortcuts
 
 _TELLS_APART = 1e-4
@@ -87,7 +88,7 @@ class Outcome:
         if self.stopped_by:
             details["stopped_by"] = self.stopped_by
         if self.tie:
-            details["tied_with"] = self.tie._asdict()
+            details["tied_with"] = self.tie._asdict() | {"costs": written_costs(self.tie.costs)}
         details["seconds"] = round(watch.seconds, 6)
         if scored is None or scored.value is None:
             if self.stopped_by:
@@ -100,7 +101,11 @@ class Outcome:
 
 def _estimate(estimates: Estimates, node: int, costs: Floats) -> Estimate:
     vector = estimates.vectors[estimates.first[node]] if len(estimates.vectors) else None
-    plane = float((costs @ estimates.slopes + estimates.offsets[node]).max()) if len(estimates.offsets) else None
+    plane = (
+        float((open_costs(costs) @ estimates.slopes + estimates.offsets[node]).max())
+        if len(estimates.offsets)
+        else None
+    )
     return Estimate(vector, float(estimates.scalar[node]) if estimates.proposition_1 else None, plane)
 
 

@@ -100,6 +100,8 @@ def disutility(w: Curve, cost: float) -> float:
         return _power(cost / w.scale, w.shape)
     if w.kind == _EXPONENTIAL:
         power = w.shape * cost
+        if cost == math.inf:
+            return cost
         return math.exp(power - math.log(w.scale)) if power > LARGEST_RATE else math.expm1(power) / w.scale
     piece = _piece(w, cost)
     return float(w.knots[piece, 1] + w.knots[piece, 2] * (cost - w.knots[piece, 0]))
@@ -196,9 +198,19 @@ def line(rule: Criterion, cost: float) -> tuple[float, float]:
 
 
 @kernel_step
+def opened(cost: float) -> float:
+    return cost if cost < math.inf else 0.0
+
+
+@kernel_step
 def dot(first: Floats, second: Floats) -> float:
-    """Over the length of the first."""
+    """Over the length of the first, which are costs. A closure counts as nothing, which keeps every bound true."""
     total = 0.0
     for i in range(len(first)):
-        total += first[i] * second[i]
+        total += opened(first[i]) * second[i]
     return total
+
+
+def open_costs(costs: Floats) -> Floats:
+    """:func:`opened` for Python."""
+    return np.where(costs < math.inf, costs, 0.0)

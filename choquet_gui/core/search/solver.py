@@ -8,6 +8,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation
+from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
@@ -96,12 +97,26 @@ def unchecked(
     watch = Watch(options, progress, should_stop)
     outcome = ties.settle(instance, _run(algorithm, instance, p, options, watch, trace_limit, own), options, watch)
     scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
+    if scored and scored.value == math.inf and not outcome.stopped_by and len(instance.network.closures):
+        scored = scored if _has_open_path(instance, scored, options, watch) else None
+        outcome.stopped_by = None if scored else watch.reason_to_stop()
+        outcome.lower = outcome.lower if scored else 0.0
     solution = outcome.conclude(scored, options, watch)
     logged = outcome.runner.state["logged"] if outcome.runner else 0
     if not trace_limit or (outcome.stopped_by == "cancelled" and logged > _QUICKLY_INDEXED):
         return solution, None
     final = math.inf if solution.value is None else solution.value, solution.lower_bound or 0.0
     return solution, Trace(outcome.recording(), instance.network.node_count, final)
+
+
+def _has_open_path(instance: Instance, known: Solution, options: Options, watch: Watch) -> bool:
+    """Whether it is overflow, and not closures alone, that makes every ψ infinite."""
+    if instance.capacity.integral(np.array(known.costs)) < math.inf:
+        return True
+    network = replace(instance.network, costs=np.where(instance.network.costs < math.inf, 0, math.inf))
+    bare = replace(instance, network=network, disutility=Power(1))
+    found = _run("2", bare, None, Options("2", memory_limit=options.memory_limit), watch.silent(), 0, (None, None))
+    return found.arcs is not None and bare.value(bare.path_costs(found.arcs)) < math.inf
 
 
 def warm_up(algorithm: str) -> None:

@@ -5,8 +5,9 @@ the least weighted sum of costs under a ceiling, which Algorithm 2's kernel does
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,8 +27,11 @@ from choquet_gui.core.search.records import BLOCKED, GOAL, NONE, TIE
 from choquet_gui.core.search.runner import Runner
 from choquet_gui.core.search.scoring import Criterion
 
+Path = TypeVar("Path")
 _WALL = 1e30
 """A plane this steep lets through all that is below it, and nothing that is above."""
+_ANY = 1e120
+"""A ceiling over any cost but a closure."""
 _DETOUR_WORK = 100_000
 
 
@@ -40,12 +44,15 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
     value = score(rule, costs := instance.path_costs(arcs))
     if value == math.inf:
         return outcome
-    while True:
-        better, stopped_by = _dominating(lead, len(arcs), costs, ceiling_over(costs, rule), options, watch)
-        if better is not None:
-            arcs, costs = better, instance.path_costs(better)
-        if better is None or stopped_by:
-            break
+    latest = arcs
+
+    def below(costs: Floats, ceiling: Floats) -> tuple[tuple[Ints, Floats] | None, str | None]:
+        nonlocal latest
+        better, stopped_by = _dominating(lead, len(latest), costs, ceiling, options, watch)
+        latest = latest if better is None else better
+        return None if better is None else (better, instance.path_costs(better)), stopped_by
+
+    arcs, stopped_by = undominated(arcs, costs, rule, below)
     if arcs is not outcome.arcs:
         tie: Tie | None = Tie(outcome.arcs.tolist(), instance.path_costs(outcome.arcs).tolist(), True)
     else:
@@ -53,20 +60,45 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
     return replace(outcome, arcs=arcs, tie=tie, stopped_by=stopped_by, lower=value)
 
 
-def ceiling_over(costs: Floats, rule: Criterion) -> Floats:
-    """A cost that is higher only by rounding counts as the same, unless w makes something of the difference."""
-    raised = costs * (1 + rule.rounding.margin)
-    return raised if score(rule, raised) <= score(rule, costs) * (1 + TIE) else costs
+def undominated(
+    path: Path,
+    costs: Floats,
+    rule: Criterion,
+    below: Callable[[Floats, Floats], tuple[tuple[Path, Floats] | None, str | None]],
+) -> tuple[Path, str | None]:
+    """Replace a path for as long as ``below(costs, ceiling)`` finds a better. Says what stopped that."""
+    # First for a path that is open where this one is closed, at whatever cost.
+    questions: list[int | None] = [*np.flatnonzero(costs == math.inf).tolist(), None]
+    for scenario in questions:
+        while scenario is None or costs[scenario] == math.inf:
+            # A cost that is higher only by rounding counts as the same, unless w makes something of the difference.
+            ceiling = costs * (1 + rule.rounding.margin)
+            ceiling = ceiling if score(rule, ceiling) <= score(rule, costs) * (1 + TIE) else costs.copy()
+            if scenario is not None:
+                ceiling[scenario] = _ANY
+            better, stopped_by = below(costs, ceiling)
+            path, costs = better or (path, costs)
+            if stopped_by:
+                return path, stopped_by
+            if better is None:
+                break
+    return path, None
+
+
+def _to_beat(weights: Floats, costs: Floats, ceiling: Floats) -> float:
+    """Where a closure is to go, any path under the ceiling will do."""
+    own = float(weights @ scoring.open_costs(costs))
+    return 2 * own + 1 if (ceiling == _ANY).any() else own
 
 
 def search_below(
     graph: tuple[Outgoing, Ints, int], estimates: Estimates, costs: Floats, options: Options, watch: Watch
 ) -> Runner:
-    """A search for a path whose costs, weighted by ``estimates.p``, are less than these."""
+    """A search for a path under the ceiling whose costs, weighted by ``estimates.p``, are less than these."""
     rule = scoring.weighted_sum(estimates.p, len(graph[1]))
     options = Options("2", memory_limit=options.memory_limit)
     run = Runner(algorithm_2, Problem(*graph, rule, estimates, runner.rules(options)), options, watch.silent())
-    run.carry_over(float(estimates.p @ costs), 0.0, 0)
+    run.carry_over(_to_beat(estimates.p, costs, estimates.ceiling), 0.0, 0)
     return run
 
 
@@ -75,18 +107,21 @@ def _dominating(
 ) -> tuple[Ints | None, str | None]:
     """A path that dominates one of so many arcs with these costs, and what stopped the search, if anything did."""
     room = 1 + 4 * rounding.allowance(Power(1), len(costs), len(lead.graph.role)).worst
-    limits = np.nextafter(lead.directions @ ceiling * room, math.inf)
+    with np.errstate(over="ignore"):
+        limits = np.nextafter(lead.directions @ ceiling.clip(0, _ANY) * room, math.inf)
     graph = reduction.reduced(lead.graph, lead.directions[0], lead.distance, limits[0])
-    if len(graph.heads) <= length or not costs.any():
+    if len(graph.heads) <= length:
         return None, None
     # Each scenario counts by the share of its cost that is saved, so that a dear one cannot drown a cheap one.
-    weights = np.divide(costs[costs > 0].min(), costs, out=np.zeros(len(costs)), where=costs > 0)
-    weights /= weights.sum()
+    counts = (costs > 0) & (costs < math.inf)
+    weights = np.divide(costs[counts].min(initial=_ANY), costs, out=np.zeros(len(costs)), where=counts)
     walls = lead.directions[limits > 1e-250] / limits[limits > 1e-250, None]
     planes = np.vstack([weights, walls])
     distance = graph.tree(graph.weigh(weights)).distance
     offsets = heuristics.plane_distances(graph, planes, distance, watch)
-    steep = _WALL * float(weights @ costs)
+    steep = _WALL * _to_beat(weights, costs, ceiling)
+    if not steep:
+        return None, None
     offsets[:, 1:], planes[1:] = steep * (offsets[:, 1:] - 1), steep * walls
     estimates = heuristics.one_per_node(heuristics.scenario_distances(graph, watch), weights, distance, False)
     estimates = estimates._replace(slopes=np.ascontiguousarray(planes.T), offsets=offsets, ceiling=ceiling)
@@ -96,11 +131,15 @@ def _dominating(
 
 
 class _Detours(NamedTuple):
-    """A path: its nodes, its costs up to each, and each node's place on it. ``next_arc`` is a tree to the goals."""
+    """A path: its nodes, its costs up to each and on from each, and each node's place on it.
+
+    ``next_arc`` is a tree to the goals.
+    """
 
     nodes: Ints
     arcs: Ints
     so_far: Floats
+    to_come: Floats
     place: Ints
     next_arc: Ints
     heads: Ints
@@ -114,8 +153,11 @@ def _detour(instance: Instance, rule: Criterion, arcs: Ints, next_arc: Ints, val
     place = np.full(len(graph.role), NONE, dtype=np.int32)
     place[nodes] = np.arange(len(nodes))
     size = len(instance.scenarios)
-    so_far = np.vstack([np.zeros(size), instance.network.costs[arcs].cumsum(axis=0)])
-    path = _Detours(nodes, arcs.astype(np.int32), so_far, place, next_arc, graph.heads, graph.role, np.empty(size))
+    rows = instance.network.costs[arcs]
+    so_far, to_come = (np.vstack([np.zeros(size), rows[::way].cumsum(axis=0)])[::way].copy() for way in (1, -1))
+    path = _Detours(
+        nodes, arcs.astype(np.int32), so_far, to_come, place, next_arc, graph.heads, graph.role, np.empty(size)
+    )
     at, arc = _tied_detour(graph.outgoing, path, rule, value)
     if arc == NONE:
         return None
@@ -154,7 +196,7 @@ def _follow(costs: Floats, path: _Detours, at: int, arc: int) -> tuple[bool, int
         joined = path.place[node]
         if joined != NONE:
             for i in range(len(path.scratch)):
-                path.scratch[i] += path.so_far[-1, i] - path.so_far[joined, i]
+                path.scratch[i] += path.to_come[joined, i]
             return joined > at, steps
         arc = NONE if path.role[node] == BLOCKED else path.next_arc[node]
     return path.role[node] == GOAL, steps

@@ -1,5 +1,6 @@
 """Questions, messages and file choosers. Their text is always plain."""
 
+import re
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -36,6 +37,11 @@ def run(dialog: QDialog) -> bool:
     accepted = dialog.exec() == QDialog.DialogCode.Accepted
     dialog.deleteLater()
     return accepted
+
+
+def without_flags(message: str) -> str:
+    """Messages name the command line's options in brackets. In a dialog those are controls."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
 def warn(parent: QWidget, title: str, text: str) -> None:

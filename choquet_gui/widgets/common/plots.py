@@ -170,3 +170,7 @@ class Plot(QWidget):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         controls.menu_item(menu, "Export plot…", self.save)
         menu.popup(self.mapToGlobal(at))
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({controls.shorten(unit, 12)})" if unit else title

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QPoint, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderView, QMenu, QTableView, QWidget
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
-from choquet_gui.core.model.values import show
+from choquet_gui.core.model import units
+from choquet_gui.core.model.values import show_cost
 from choquet_gui.widgets.common import controls, dialogs
 from choquet_gui.widgets.common.observing import Follow
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
+SWATCH = QSize(10, 10)
 Row: TypeAlias = Callable[[int], Sequence[Any]]
 
 
@@ -31,6 +33,7 @@ class Rows(QAbstractTableModel):
         super().__init__()
         self.columns: Sequence[tuple[str, str]] = ()
         self.column_digits: dict[int, int] = {}
+        self.units: dict[int, str] = {}
         self.swatch: Callable[[int], QColor | None] = lambda _: None
         self.count = self._shown = 0
         self.row: Row = lambda _: ()
@@ -72,7 +75,9 @@ class Rows(QAbstractTableModel):
             return ", ".join(_brief(part, len(cell)) for part in cell[:16])
         if role == Role.DisplayRole:
             return (
-                show(cell, self.column_digits.get(index.column(), self.digits))
+                units.show(
+                    cell, self.units.get(index.column(), ""), self.column_digits.get(index.column(), self.digits)
+                )
                 if isinstance(cell, float)
                 else cells.as_text(cell)
             )
@@ -262,4 +267,4 @@ class EditableTable(Table):
 
 
 def _brief(cost: float, among: int) -> str:
-    return show(cost, 4 if among <= 3 else 3 if cost >= 10 else 2)
+    return show_cost(cost, 4 if among <= 3 else 3 if cost >= 10 else 2)

@@ -13,10 +13,12 @@ from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common.observing import PaletteWatch
 from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.map.frame import Frame
-from choquet_gui.widgets.map.marks import Marks
+from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.painting import Picture, Shading
 from choquet_gui.widgets.map.scene import Camera, Scene
 from choquet_gui.widgets.state.workspace import Display
+
+_MOST_MARKED = 20_000
 
 
 class Canvas(QWidget):
@@ -126,3 +128,16 @@ class Canvas(QWidget):
 
     def paint_above(self, painter: QPainter) -> None:
         """Over everything."""
+
+
+class Preview(Canvas):
+    """A map in a dialog, on which some arcs stand out."""
+
+    _marks = Marks()
+
+    def mark(self, arcs: Ints | Sequence[int], title: str, role: str, width: float) -> None:
+        self._marks = Marks([Stroke(np.asarray(arcs[:_MOST_MARKED]), title, role, width)] if len(arcs) else [])
+        self.update()
+
+    def marks(self) -> Marks:
+        return self._marks

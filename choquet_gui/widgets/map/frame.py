@@ -57,10 +57,13 @@ class Frame:
         if len(scene.shapes.points):
             self.arc_in_sight |= self._shape_in_sight()
         self.nodes, self.arcs = np.flatnonzero(self.node_in_sight), np.flatnonzero(self.arc_in_sight)
-        self.detailed = len(self.arcs) <= _MOST_IN_DETAIL and len(self.nodes) <= _MOST_IN_DETAIL
         self.room = scene.spacing * camera.scale
+        few = len(self.arcs) <= _MOST_IN_DETAIL and len(self.nodes) <= _MOST_IN_DETAIL
+        self.detailed = few and (not scene.streets or self.room > 45)
         self.radius = float(np.clip(self.room / 9, 3, 14) if self.detailed else np.clip(self.room / 10, 0.8, 3))
-        if len(scene.points) < 12:
+        if scene.streets:
+            self.radius = min(self.radius, 6)
+        elif len(scene.points) < 12:
             self.radius = max(self.radius, 11)
 
     def _shape_in_sight(self) -> NDArray[np.bool_]:
@@ -111,7 +114,7 @@ class Frame:
     def _curves(self, arcs: Ints, tails: Floats, heads: Floats) -> Floats:
         lane, span = self.scene.lanes.offset[arcs], heads - tails
         t = np.linspace(0, 1, _CURVE_POINTS)[:, None]
-        widest = np.where(self.scene.lanes.crowd[arcs] > 2, 30, 20)
+        widest = 4 if self.scene.streets else np.where(self.scene.lanes.crowd[arcs] > 2, 30, 20)
         bulge = to_right(unit(span)) * (lane * np.minimum(np.hypot(*span.T) / 8, widest))[:, None]
         curves = tails[:, None] + t * span[:, None] + 4 * t * (1 - t) * bulge[:, None]
         loops = self.network.tails[arcs] == self.network.heads[arcs]
@@ -128,9 +131,9 @@ class Frame:
         near = len(distances) and distances.min() <= max(self.radius + 2, 6)
         return int(self.nodes[distances.argmin()]) if near else None
 
-    def nearest_node(self, pixel: Floats) -> int | None:
+    def nearest_node(self, pixel: Floats, reach: float = 24) -> int | None:
         distances = np.hypot(*(self.pixels[self.nodes] - pixel).T)
-        return int(self.nodes[distances.argmin()]) if len(distances) and distances.min() <= 24 else None
+        return int(self.nodes[distances.argmin()]) if len(distances) and distances.min() <= reach else None
 
     def arc_at(self, pixel: Floats) -> int | None:
         lines = self.in_sight

@@ -1,11 +1,11 @@
-"""One class for each thing that a drag can do. A gesture changes the document only when it finishes."""
+"""One class for each thing that a drag can do. Most change the document only when they finish."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QPainter, QPolygonF
 
 from choquet_gui.core.model import editing, geometry
-from choquet_gui.core.model.edits import Batch, Edit
+from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common.theme import Theme, faded
@@ -22,6 +22,8 @@ class Gesture:
         self.view, self.document = view, view.workspace.document
         self.origin = self.at = origin
         self.shift, self.dragged = shift, False
+        self.editing = False
+        """Whether the gesture itself is changing the document. Any other change cancels it."""
 
     def move(self, at: Floats) -> None:
         self.at = at
@@ -183,6 +185,30 @@ class ChooseEnd(Gesture):
             self.document.perform("Change goals", lambda instance: editing.toggle_goals(instance, [node]))
 
 
+class MoveEnd(Gesture):
+    """Drags the start or a goal from node to node. The document follows at once, and so does Live."""
+
+    def __init__(self, view: Surface, origin: Floats, node: int, click: Gesture) -> None:
+        super().__init__(view, origin)
+        self._node, self._click, self._is_start = node, click, node == self.document.instance.start
+
+    def drag(self) -> None:
+        node, instance = self.view.picture.frame.nearest_node(self.at, reach=200), self.document.instance
+        if node is not None and node != self._node and (self._is_start or node not in instance.goals):
+            goals = tuple(node if goal == self._node else goal for goal in instance.goals)
+            edit = SetFields(start=node) if self._is_start else SetFields(goals=goals)
+            self._node, self.editing = node, True
+            self.document.perform("Move start" if self._is_start else "Move goal", lambda _: edit, self)
+            self.editing = False
+
+    def finish(self) -> None:
+        if not self.dragged:
+            self._click.finish()
+
+    def cancel(self) -> None:
+        self.document.retract(self)
+
+
 class ExtendRoute(Gesture):
     """A click that takes the user's own route on to a node or along an arc."""
 
@@ -200,6 +226,22 @@ class ExtendRoute(Gesture):
 def begin(view: Surface, at: Floats, shift: bool) -> Gesture:
     """The gesture that the left button starts with the current tool."""
     tool, node = view.workspace.display.tool, view.picture.frame.node_at(at)
+    instance = view.workspace.document.instance
+    ends = [instance.start] * (tool != "goal") + list(instance.goals) * (tool != "start")
+    end = next(
+        (
+            one
+            for one in ends
+            if one is not None
+            and np.hypot(*(view.picture.frame.pixels[one] - at)) <= max(10, view.picture.frame.radius)
+        ),
+        None,
+    )
+    # On a drawing, Select moves the node itself. A junction on the globe is hardly ever meant to move.
+    if end is not None and (
+        tool in ("start", "goal") or (tool == "select" and instance.network.geographic and not shift)
+    ):
+        return MoveEnd(view, at, end, RubberBand(view, at) if tool == "select" else ChooseEnd(view, at))
     if node is not None and tool == "arc":
         return DrawArc(view, at, shift, node)
     if node is not None and tool in ("select", "node") and not shift:

@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from choquet_gui.core.model import values
+from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model.values import Floats
 
 
 def costs_text(costs: Floats) -> str:
-    return ", ".join(str(values.plain(cost)) for cost in costs.tolist())
+    return ", ".join(as_text(cost) for cost in costs.tolist())
 
 
 class InlineEditor(QLineEdit):

@@ -13,8 +13,8 @@ _LINE = 16
 _KEY_WIDTHS = {"": 0, "ramp": 66}
 
 
-def paint(painter: QPainter, entries: list[tuple[str | Stroke, str]], camera: Camera, theme: Theme) -> None:
-    """Each entry is a key and its words. They run along the bottom, in as many lines as they need."""
+def paint(painter: QPainter, entries: list[tuple[str | Stroke, str]], camera: Camera, theme: Theme) -> float:
+    """Each entry is a key and its words. They run along the bottom, in as many lines as they need. Returns its top."""
     metrics = QFontMetricsF(font())
     placed, x, line = [], 8.0, 0
     for key, title in entries:
@@ -26,7 +26,7 @@ def paint(painter: QPainter, entries: list[tuple[str | Stroke, str]], camera: Ca
         placed.append((key, text, x, indent, line))
         x += width + 12
     if not placed:
-        return
+        return camera.height
     top = camera.height - (line + 1) * _LINE - 4
     painter.fillRect(QRectF(0, top - 2, camera.width, camera.height), faded(theme.paper, 0.88))
     painter.setFont(font())
@@ -35,6 +35,7 @@ def paint(painter: QPainter, entries: list[tuple[str | Stroke, str]], camera: Ca
         painter.setPen(theme.ink)
         box = QRectF(x + indent, top + line * _LINE, camera.width, _LINE)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+    return top - 2
 
 
 def _key(painter: QPainter, key: str | Stroke, x: float, y: float, theme: Theme) -> None:

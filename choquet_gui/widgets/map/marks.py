@@ -1,5 +1,6 @@
 """What is drawn over the network: paths, and the labels of a search."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import PRUNINGS, Trace
+
+_MOST_RINGED = 12
 
 
 class Stroke(NamedTuple):
@@ -30,6 +33,12 @@ class Marks:
     closed_counts: Ints | None = None
     closed_nodes: Ints | None = None
     pruned_at: int | None = None
+    ringed: Sequence[int] = ()
+    """Arcs that must be seen however short they are."""
+
+
+def cut(arcs: Ints) -> Marks:
+    return Marks([Stroke(arcs, "where the way is cut", "pruned", 10)], ringed=arcs[:_MOST_RINGED].tolist())
 
 
 def answer(solution: Solution | None) -> Marks:
@@ -50,7 +59,8 @@ def at_step(trace: Trace, step: int, solution: Solution) -> Marks:
             marks.strokes.append(Stroke(trace.rounds[step].arcs, "this round's path", "active"))
         elif label != NONE:
             marks.strokes.append(Stroke(trace.path(label), "this step's label", "active"))
-    if len(trace.node):
+    # On a city, the labels that are left would only bury the answer.
+    if len(trace.node) and (step < len(trace) - 1 or trace.node_count < 300):
         at_nodes = (trace.node[labels] for labels in (trace.open_at(step), trace.closed_at(step)))
         marks.open_counts, marks.closed_counts = (np.bincount(nodes, minlength=trace.node_count) for nodes in at_nodes)
     if trace.algorithm == "3":

@@ -1,25 +1,28 @@
 """Painting a frame of the map, on the screen or into a figure."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
 
-from choquet_gui.core.model.values import Floats, Ints, show
+from choquet_gui.core.model import units
+from choquet_gui.core.model.network import mean_costs
+from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
-from choquet_gui.widgets.map import legend, pens
-from choquet_gui.widgets.map.frame import Frame, to_right, unit
+from choquet_gui.widgets.map import legend, pens, streets
+from choquet_gui.widgets.map.frame import Frame
+from choquet_gui.widgets.map.lettering import Lettering
 from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.scene import Scene
 from choquet_gui.widgets.state.workspace import Display
 
 _SHADES = 9
+_CLOSURE = Stroke([], "", "pruned", 2, dashed=True)
 _MOST_PIXELS = 12_000_000
 """Arcs whose lengths add up to more than this are thinned out, which the legend then says."""
-_MOST_LABELLED = 320
 _MOST_UNHURRIED = 100
 
 
@@ -32,13 +35,14 @@ class Shading:
     def __init__(self, scene: Scene, display: Display) -> None:
         costs, names = scene.instance.network.costs, scene.instance.scenarios
         if display.colouring == "spread":
-            amounts, self.title = np.ptp(costs, axis=1), "dearest − cheapest scenario"
+            amounts, self.title = costs.max(axis=1) - costs.min(axis=1).clip(0, 1e300), "dearest − cheapest scenario"
         elif display.scenario is None:
-            amounts, self.title = costs.mean(axis=1), "mean cost"
+            amounts, self.title = mean_costs(costs), "mean cost"
         else:
             amounts, self.title = costs[:, display.scenario], f"cost in {names[display.scenario]}"
-        self.low, top = (float(amounts.min()), float(amounts.max())) if len(amounts) else (0.0, 0.0)
-        above = amounts[amounts > self.low]
+        known = amounts[amounts < np.inf]
+        self.low, top = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+        above = known[known > self.low]
         self.high = float(np.quantile(above, 0.98)) if len(above) > 200 else top
         self.capped = self.high < top
         self.shade = (
@@ -61,8 +65,6 @@ class Picture:
     moving: bool = False
     keep_clear: Sequence[int] = ()
     thinning: int = 1
-    _leaders: list[QLineF] = field(default_factory=list)
-    """From an arc to its costs, where they stand beside it."""
 
     @property
     def hurried(self) -> bool:
@@ -81,7 +83,12 @@ class Picture:
         if marks.pruned_at is not None:
             size = max(7, self.frame.radius * 0.8)
             pens.symbols(painter, self.frame.pixels[[marks.pruned_at]], "cross", size, self.theme.colour("pruned"))
-        legend.paint(painter, _legend(self, marks), self.frame.camera, self.theme)
+        if marks.ringed:
+            lines = self.frame.lines(np.array(marks.ringed))
+            middles = np.array([lines.along(at, 0.5) for at in range(len(marks.ringed))])
+            pens.circles(painter, middles, 20, pens.pen(self.theme.colour("pruned"), 2.5))
+        top = legend.paint(painter, _legend(self, marks), self.frame.camera, self.theme)
+        streets.margin(painter, self.frame, self.theme, top)
 
     def ground(self, painter: QPainter) -> None:
         """The paper, the background picture and the arcs; on a crowded map the nodes too."""
@@ -92,8 +99,11 @@ class Picture:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), frame.scene.picture)
             painter.setOpacity(1)
+        streets.underlay(painter, frame, self.display.scenario)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 4000)
-        for arcs, colour in self._batches():
+        if frame.scene.streets and not self.shading:
+            streets.roads(painter, frame, self.theme, self.hurried)
+        for arcs, colour in self._batches() if self.shading or not frame.scene.streets else ():
             if frame.detailed:
                 lines = frame.lines(arcs)
                 pens.stroke(painter, lines, pens.pen(colour, 0 if self.hurried else 2 if self.shading else 1.2))
@@ -101,8 +111,16 @@ class Picture:
                     pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
             else:
                 pens.hairlines(painter, frame.segments(arcs), colour)
-        if not frame.detailed and frame.room > 4 and not self.shading:
+        streets.closures(painter, frame, self.closed, self.theme, self.hurried)
+        if not frame.detailed and frame.room > 4 and not self.shading and not frame.scene.streets:
             pens.dots(painter, frame.pixels[frame.nodes], round(2 * frame.radius), self.theme.colour("quiet"))
+
+    @cached_property
+    def closed(self) -> Ints:
+        """The arcs in sight that are closed in the scenario shown, or in any."""
+        arcs, scenario = self.frame.network.closures, self.display.scenario
+        arcs = arcs[self.frame.arc_in_sight[arcs]]
+        return arcs if scenario is None else arcs[self.frame.network.costs[arcs, scenario] == np.inf]
 
     def _batches(self) -> list[tuple[Ints, QColor]]:
         frame, arcs = self.frame, self.frame.arcs
@@ -124,9 +142,9 @@ class Picture:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for stroke in marks.strokes:
             colour, lines = self.theme.colour(stroke.role), self.frame.lines(np.asarray(stroke.arcs))
-            width = stroke.width * (0.85 if self.frame.radius > 6 else 0.6)
+            width = stroke.width * (0.85 if self.frame.radius > 6 else 0.75 if self.frame.scene.streets else 0.6)
             pens.stroke(painter, lines, pens.pen(faded(colour, 0.85), width, stroke.dashed))
-            if self.frame.detailed:
+            if self.frame.detailed and not self.frame.scene.streets:
                 pens.arrowheads(painter, lines, self.frame.radius - 1, 7 + 1.5 * width, colour)
 
     def figures(self, painter: QPainter) -> None:
@@ -134,8 +152,8 @@ class Picture:
         frame, theme, instance = self.frame, self.theme, self.frame.scene.instance
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         radius, outline = max(frame.radius, 5), pens.pen(theme.ink, 1.4)
-        if frame.detailed and self.hurried:
-            pens.dots(painter, frame.pixels[frame.nodes], round(frame.radius), theme.colour("quiet"))
+        if frame.detailed and (self.hurried or frame.scene.streets):
+            pens.dots(painter, frame.pixels[frame.nodes], round(frame.radius / 2), theme.colour("quiet"))
         elif frame.detailed:
             through = frame.network.through[frame.nodes]
             edge, fill = theme.colour("quiet"), blend(theme.paper, theme.ink, 0.06)
@@ -149,112 +167,27 @@ class Picture:
         goals = frame.places(instance.goals)
         pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
         pens.circles(painter, goals, radius - 0.5, outline)
-        texts = self.texts
+        texts = self.lettering.texts
         painter.setPen(pens.pen(theme.colour("quiet"), 0.8))
-        painter.drawLines(self._leaders)
+        painter.drawLines(self.lettering.leaders)
         for box, text, is_name, _ in texts:
             painter.setFont(font(11 if is_name else 10))
             inside = is_name and box.height() > 20
             ground = faded(theme.paper, 0 if inside else 0.85)
             pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
 
+        if frame.scene.streets and not self.hurried:
+            streets.names(painter, frame, theme, self.lettering.space)
+
     @cached_property
-    def texts(self) -> list[tuple[QRectF, str, bool, int]]:
-        """The names and costs that find room, each with its box, whether it is a name, and its node or arc."""
-        frame, instance = self.frame, self.frame.scene.instance
-        space, r = pens.Space(frame.camera.width, frame.camera.height), max(frame.radius, 5)
-        labelled = frame.detailed and len(frame.nodes) <= _MOST_LABELLED and frame.room > 28 and not self.hurried
-        ends = [node for node in (instance.start, *instance.goals[:20]) if node is not None]
-        nodes = list(dict.fromkeys(ends + (frame.nodes.tolist() if labelled else [])))
-        for x, y in frame.pixels[nodes].clip(-1e4, 1e4).tolist():
-            space.take(QRectF(x - r + 1, y - r + 1, 2 * r - 2, 2 * r - 2))
-        if labelled:
-            self._reserve(space)
-        found, metrics = [], QFontMetricsF(font())
-        for node in nodes:
-            name = metrics.elidedText(frame.network.ids[node], Qt.TextElideMode.ElideRight, 120)
-            at, width = frame.pixels[node], metrics.horizontalAdvance(name) + 4
-            if width <= 2 * r and r > 10:
-                found.append((QRectF(at[0] - r, at[1] - r, 2 * r, 2 * r), name, True, node))
-                continue
-            out = r + (6 if node in ends else 1)
-            across, up = out + width / 2, out + (19 if self._roomy else 7)
-            around = np.array(
-                [[0, out + 7], [across, 4], [-across, 4], [0, -up], [across - 6, out + 3], [6 - across, out + 3]]
-            )
-            if box := space.find(at + around, width, 13):
-                found.append((box, name, True, node))
-        if labelled and self.display.cost_labels and len(frame.arcs) <= _MOST_LABELLED:
-            found += self._cost_texts(space)
-        return found
-
-    @property
-    def _roomy(self) -> bool:
-        """Whether nodes are large enough for their labels to be counted in figures."""
-        return self.frame.radius >= 8 and len(self.frame.nodes) <= _MOST_LABELLED
-
-    def _badge_places(self, nodes: Ints, side: int) -> Floats:
-        frame = self.frame
-        return frame.pixels[nodes] + np.array([side, -1]) * (frame.radius * 0.9 + 2 if frame.detailed else 0)
-
-    def _reserve(self, space: pens.Space) -> None:
-        """Keep text off the path, and off the places where a search shows its labels."""
-        arcs = np.asarray(self.keep_clear, dtype=np.int64)
-        space.take_along(self.frame.lines(arcs[self.frame.arc_in_sight[arcs]]), 3)
-        for side in (-1, 1) if self._roomy and len(arcs) else ():
-            for x, y in self._badge_places(self.frame.nodes, side).tolist():
-                space.take(QRectF(x - 6 if side > 0 else x - 20, y - 7, 26, 13))
-
-    def _cost_texts(self, space: pens.Space) -> list[tuple[QRectF, str, bool, int]]:
-        frame, lines = self.frame, self.frame.in_sight
-        lanes, costs, found, metrics = frame.scene.lanes, frame.network.costs, [], QFontMetricsF(font(10))
-        pairs: dict[int, list[int]] = {}
-        for index, arc in enumerate(lines.arcs.tolist()):
-            pairs.setdefault(int(lanes.first[arc]), []).append(index)
-        for group in pairs.values():
-            arcs = lines.arcs[group]
-            texts = [self._cost_text(costs[arc]) for arc in arcs]
-            # A two-way street that costs the same both ways gets one label, between its arcs.
-            shared = (
-                len(group) == 2
-                and texts[0] == texts[1]
-                and frame.network.tails[arcs[0]] != frame.network.tails[arcs[1]]
-            )
-            for index, arc, text in zip(group[: 1 if shared else None], arcs.tolist(), texts, strict=False):
-                width = metrics.horizontalAdvance(text) + 4
-                way = lines.along(index, 0.5) - lines.points[lines.first[index]]
-                aside = to_right(unit(way))
-                aside = aside * (abs(aside) @ (width / 2, 6) + (12 if shared else 7))
-                on_arc = [
-                    (lines.along(index, t) + lines.along(group[1], 1 - t)) / 2 if shared else lines.along(index, t)
-                    for t in (0.5, 0.4, 0.6, 0.3, 0.7)
-                ]
-                spots = (at + off * aside for off in (0, 1, -1) for at in on_arc)
-                span = abs(way) * 2
-                fits = span[0] > width + 2 * frame.radius + 12 or span[1] > 2 * frame.radius + 22
-                if fits and (box := space.find(spots, width, 12)):
-                    found.append((box, text, False, arc))
-                    foot = min(on_arc, key=lambda at: QLineF(QPointF(*at), box.center()).length())
-                    if not box.contains(*foot):
-                        edge = np.clip(foot, (box.left(), box.top()), (box.right(), box.bottom()))
-                        self._leaders.append(QLineF(*foot, *edge))
-        return found
-
-    def _cost_text(self, costs: Floats) -> str:
-        if self.display.scenario is not None:
-            return _short(costs[self.display.scenario])
-        if len(costs) > 5:
-            return f"{_short(costs.min())} to {_short(costs.max())}"
-        return ", ".join(map(_short, costs))
-
-    def cost_label_at(self, pixel: Floats) -> int | None:
-        return next((arc for box, _, is_name, arc in self.texts if not is_name and box.contains(*pixel)), None)
+    def lettering(self) -> Lettering:
+        return Lettering(self.frame, self.display, self.hurried, self.keep_clear)
 
     def badges(self, painter: QPainter, marks: Marks) -> None:
         """The labels of the search at their nodes."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         frame, theme = self.frame, self.theme
-        large = self._roomy
+        large = self.lettering.roomy
         if marks.closed_nodes is not None and frame.detailed:
             centres = frame.places(marks.closed_nodes)
             pens.closed_nodes(painter, centres, frame.radius, theme.colour("closed"))
@@ -266,7 +199,7 @@ class Picture:
             if counts is None:
                 continue
             nodes = frame.nodes[counts[frame.nodes] > 0]
-            centres = self._badge_places(nodes, side)
+            centres = self.lettering.badge_places(nodes, side)
             if len(nodes) > 1500:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
                 pens.dots(painter, centres, 3, theme.colour(role))
@@ -293,18 +226,16 @@ def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
             "no through traffic",
         ),
         *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
+        (bool(len(picture.closed)), _CLOSURE, "closed in some scenario" if scenario is None else "closed"),
         (marks.open_counts is not None, "open", "OPEN label"),
         (marks.closed_counts is not None, "closed", "CLOSED label"),
         (marks.closed_nodes is not None and picture.frame.detailed, "disc", "closed node"),
         (marks.open_counts is not None, "pruned", "pruned"),
-        (any(not is_name for _, _, is_name, _ in picture.texts), "", f"costs {costs}"),
+        (any(not is_name for _, _, is_name, _ in picture.lettering.texts), "", f"costs {costs}"),
         (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
     ]
     if shading:
-        scale = f"{show(shading.low, 3)} to {show(shading.high, 3)}{' and over' if shading.capped else ''}"
+        scale = " to ".join(units.show(end, instance.unit, 3) for end in (shading.low, shading.high))
+        scale += " and over" * shading.capped
         entries.append((True, "ramp", f"{scale}: {shading.title}"))
     return [(key, text) for wanted, key, text in entries if wanted]
-
-
-def _short(cost: float) -> str:
-    return show(cost, 3 if cost >= 1 else 2)

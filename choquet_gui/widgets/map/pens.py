@@ -54,13 +54,13 @@ def stroke(painter: QPainter, lines: Lines, style: QPen) -> None:
         painter.strokePath(_path(lines.points, lines.joined()), style)
 
 
-def hairlines(painter: QPainter, segments: Floats, colour: QColor) -> None:
+def hairlines(painter: QPainter, segments: Floats, colour: QColor, width: float = 0) -> None:
     """The only lines that are quick enough for a crowded map."""
     if len(segments):
         lines = PrimitiveArray(QLineF, 4)
         lines.resize(len(segments))
         lines.ndarray()[...] = segments.reshape(-1, 4)
-        painter.setPen(QPen(colour, 0))
+        painter.setPen(QPen(colour, width))
         painter.drawLines(*lines.drawargs())
 
 
@@ -128,6 +128,16 @@ class Space:
             count = 2 + int(min(np.hypot(*(ends[1] - ends[0])) / reach, 400))
             for x, y in np.linspace(ends[0], ends[1], count).clip(-1e4, 1e4).tolist():
                 self.take(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))
+
+    def find_along(self, middle: Floats, way: Floats, length: float) -> bool:
+        """Take the room for a line of text at a slant, if it is free."""
+        centres = middle + np.linspace(-0.5, 0.5, 2 + int(length / 9))[:, None] * length * way
+        boxes = [QRectF(x - 5, y - 5, 10, 10) for x, y in centres.tolist()]
+        if not all(self._view.contains(box) and not self._cells(box).any() for box in boxes):
+            return False
+        for box in boxes:
+            self.take(box)
+        return True
 
     def find(self, centres: Iterable[Floats], width: float, height: float) -> QRectF | None:
         """Take the first free box around one of these points."""

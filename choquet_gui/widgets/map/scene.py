@@ -8,8 +8,11 @@ from PySide6.QtGui import QImage
 
 from choquet_gui.core.model import geometry
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, objects, pair_keys
 from choquet_gui.core.model.values import Floats, Ints
+
+_RANKS = dict.fromkeys(("motorway", "trunk", "primary", "freeway", "interstate"), 2)
+_RANKS |= dict.fromkeys(("secondary", "tertiary", "motorway_link", "trunk_link", "primary_link", "arterial"), 1)
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,23 @@ class Shapes:
         self.points = np.concatenate([np.zeros((0, 2)), *found.values()]) * stretch
 
 
+class Streets:
+    """What makes a network a street map. ``rank`` is 0 for a lane, 1 for a through road and 2 for a main one."""
+
+    def __init__(self, network: Network, lanes: Lanes, shapes: Shapes) -> None:
+        kinds, names = network.arc_field("road"), network.arc_field("name")
+        self.rank = np.array([_RANKS.get(one, 0) if isinstance(one, str) else 0 for one in kinds], dtype=np.int8)
+        self.names = objects([one if isinstance(one, str) else "" for one in names])
+        twin = (
+            (lanes.crowd == 2)
+            & (lanes.ends[:, 0] != lanes.ends[lanes.first, 0])
+            & (shapes.count == shapes.count[lanes.first])
+        )
+        self.drawn = ~twin
+        """One of the two arcs of a two-way street stands for both."""
+        self.one_way = ~np.isin(pair_keys(network.heads, network.tails), pair_keys(network.tails, network.heads))
+
+
 class Scene:
     """Positions are in a plane that is true to shape: the file's coordinates times ``stretch``."""
 
@@ -106,6 +126,8 @@ class Scene:
             "lanes": changed("tails", "heads"),
             "shapes": changed("shapes"),
             "spacing": changed("xy", "tails", "heads"),
+            "streets": changed("tails", "heads", "shapes", "arc_extras"),
+            "underlays": old.underlays is not new.underlays,
             "picture": old.background is not new.background,
         }
         for name in filter(outdated.get, outdated):
@@ -118,6 +140,24 @@ class Scene:
     @cached_property
     def shapes(self) -> Shapes:
         return Shapes(self.instance.network, self.stretch)
+
+    @cached_property
+    def streets(self) -> Streets | None:
+        """For a network on the globe whose arcs have names, classes or shapes."""
+        network = self.instance.network
+        described = network.arc_extras[: None if network.arc_extras.strides[0] else 1].any() or len(self.shapes.points)
+        return (
+            Streets(network, self.lanes, self.shapes)
+            if network.geographic and network.arc_count > 60 and described
+            else None
+        )
+
+    @cached_property
+    def underlays(self) -> dict[str, QImage]:
+        return {
+            name: QImage.fromData(one.image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+            for name, one in self.instance.underlays.items()
+        }
 
     @cached_property
     def spacing(self) -> float:

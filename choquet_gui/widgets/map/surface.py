@@ -38,7 +38,7 @@ class Surface(Canvas):
         if (node := picture.frame.node_at(pixel)) is not None:
             return node, None
         arc = picture.frame.arc_at(pixel)
-        return None, picture.cost_label_at(pixel) if arc is None else arc
+        return None, picture.lettering.cost_label_at(pixel) if arc is None else arc
 
     def add_node(self, pixel: Floats) -> None:
         self._document.grow("Add node", lambda instance: editing.add_node(instance, self.place_of(pixel)))

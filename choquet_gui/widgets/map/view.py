@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from choquet_gui.core.model import editing
-from choquet_gui.core.model.values import Floats, Ints, show
+from choquet_gui.core.model import editing, units
+from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
 from choquet_gui.widgets.map import gestures, inline, marks, pens
@@ -53,7 +53,8 @@ class MapView(Surface):
         self.show_anew(self._document.instance)
 
     def _edited(self) -> None:
-        self.cancel_gesture()
+        if not (self.gesture and self.gesture.editing):
+            self.cancel_gesture()
         self.editor.dismiss()
         self.fitted &= self._document.instance.network.xy is self.scene.instance.network.xy
         self.scene.update(self._document.instance)
@@ -88,7 +89,9 @@ class MapView(Surface):
         if result is None or solving.stale:
             arcs = result.solution.arcs if result and solving.drawable else None
             return Marks([Stroke(arcs, "stale result", "arc", 5, dashed=True)] if arcs else [])
-        if playback.trace and not (comparison.shown or comparison.draft):
+        if result.cut:
+            return marks.cut(result.cut.arcs)
+        if playback.trace and not (comparison.shown or comparison.draft or comparison.stretch):
             found = marks.at_step(playback.trace, playback.step, result.solution)
         else:
             found = marks.answer(result.solution)
@@ -98,6 +101,10 @@ class MapView(Surface):
             )
         for route in comparison.shown:
             found.strokes.append(Stroke(route.arcs, route.name, comparison.role(route), 4, dashed=True))
+        if comparison.detour and not comparison.shown and (not playback.trace or playback.step == playback.last):
+            found.strokes.append(Stroke(comparison.detour, "off the usual route", "violet", 7))
+        if comparison.stretch:
+            found.strokes.append(Stroke(comparison.stretch.arcs, comparison.stretch.street, "selected", 11))
         if comparison.draft:
             found.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
         return found
@@ -218,9 +225,9 @@ class MapView(Surface):
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             QToolTip.showText(event.globalPos(), controls.tip(self._describe(np.array([event.x(), event.y()]))), self)
             return True
-        # These begin a cost, and are also the keys that step through a search.
+        # These begin a cost, "closed" or "inf", and are shortcuts too.
         overriding = event.type() == QEvent.Type.ShortcutOverride and len(self._document.arcs)
-        if overriding and isinstance(event, QKeyEvent) and controls.is_typing(event) and event.text() in ".,":
+        if overriding and isinstance(event, QKeyEvent) and controls.is_typing(event) and event.text() in ".,ci":
             event.accept()
             return True
         return super().event(event)
@@ -229,7 +236,8 @@ class MapView(Surface):
         instance, (node, arc), found = self._document.instance, self.under(pixel), self.marks()
         if arc is not None:
             costs = zip(instance.scenarios[:16], instance.network.costs[arc], strict=False)
-            return "\n".join([instance.network.arc_name(arc), *(f"{name}: {show(cost)}" for name, cost in costs)])
+            lines = (f"{name}: {units.show(cost, instance.unit)}" for name, cost in costs)
+            return "\n".join(filter(None, [instance.network.street(arc), instance.network.arc_name(arc), *lines]))
         if node is None or found.open_counts is None or found.closed_counts is None:
             return "" if node is None else instance.network.ids[node]
         return f"{instance.network.ids[node]}\n{found.open_counts[node]} OPEN, {found.closed_counts[node]} CLOSED"

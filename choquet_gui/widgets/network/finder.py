@@ -1,57 +1,51 @@
-"""A field for naming a node, with completion."""
+"""A field for naming a node, a street or a place, with completion."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
-from choquet_gui.core.model import values
+from choquet_gui.core.analysis.places import Gazetteer
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 
-_MOST_OFFERED = 30
-
 
 class NodeField(QLineEdit):
-    """Takes a whole name, or any part that fits just one node."""
+    """Takes a whole name, any part that fits just one, two streets joined by &, or a latitude and a longitude."""
 
     def __init__(self, document: Document, name: str, chosen: Callable[[int], object] | None = None) -> None:
         super().__init__()
         self._document = document
+        self._places: Gazetteer | None = None
         controls.named(self, name)
         self._offers = QStringListModel(self)
         completer = QCompleter(self._offers, self)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.setCompleter(completer)
-        self.textEdited.connect(lambda: self._offers.setStringList(self._matches()))
+        self.textEdited.connect(lambda text: self._offers.setStringList(self.places.matches(text)))
         if chosen:
             self.returnPressed.connect(lambda: (node := self.node()) is None or chosen(node))
 
-    def _matches(self) -> list[str]:
-        part, found = self.text().strip().casefold(), []
-        for name in self._document.instance.network.ids if part else ():
-            if part in name.casefold():
-                found.append(name)
-                if len(found) == _MOST_OFFERED:
-                    break
-        return found
+    @property
+    def places(self) -> Gazetteer:
+        if self._places is None or self._places.network is not self._document.instance.network:
+            self._places = Gazetteer(self._document.instance.network)
+        return self._places
 
     def node(self) -> int | None:
-        """None, after saying why, if the text names no single node."""
-        positions, text = self._document.instance.network.positions, self.text().strip()
-        matches = [text] if text in positions else self._matches()
-        matches = [name for name in matches if name.casefold() == text.casefold()] or matches
-        if len(matches) == 1:
-            return positions[matches[0]]
-        many = f"Several nodes have {values.quote(text)} in their name. Type more of it."
-        self._document.refused.emit(many if matches else f"No node is called {values.quote(text)}. Check the spelling.")
-        return None
+        """None, after saying why, if the text names no single place."""
+        try:
+            return self.places.node(self.text())
+        except ChoquetError as error:
+            self._document.refused.emit(str(error))
+            return None
 
 
 def ask_for_node(parent: QWidget, document: Document, title: str, accept: str) -> int | None:
-    field = NodeField(document, "Node name")
-    dialog = dialogs.form_dialog(parent, title, layouts.form({"Node name": field}), accept)
+    field, on_globe = NodeField(document, "Node name"), document.instance.network.geographic
+    field.setPlaceholderText("a street, two joined by &, or latitude, longitude" * on_globe)
+    dialog = dialogs.form_dialog(parent, title, layouts.form({"Place" if on_globe else "Node name": field}), accept)
     # The list of completions would keep the first Enter for itself.
     field.returnPressed.connect(dialog.accept)
     return field.node() if dialogs.run(dialog) else None

@@ -35,6 +35,9 @@ class ProblemList(QWidget):
         instance = workspace.document.instance
         if finding.kind in ("start", "goal"):
             workspace.set_display(tool=finding.kind)
+        elif finding.kind == "cut":
+            workspace.solving.solve()
+            return
         elif finding.kind == "unreachable" and instance.start is not None:
             workspace.document.select([instance.start, *instance.goals])
             workspace.wants_nodes.emit(workspace.document.nodes)

@@ -40,13 +40,19 @@ class Overview(Page):
     def build(self) -> None:
         self._name = Entry("Instance name", lambda text: self.document.set("Rename instance", name=text))
         self._name.setPlaceholderText("Name")
+        self._unit = Entry(
+            "Unit of the costs",
+            lambda text: self.document.set("Change unit", unit=text.strip()),
+            "Such as s, min or m. It changes no cost.",
+        )
         self._counts = Text()
         self.heading.setText("Network")
-        self.setLayout(layouts.column(self.heading, self._name, self._counts))
+        self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self._unit}), self._counts))
 
     def refresh(self) -> None:
         instance, nodes = self.document.instance, len(self.document.nodes)
         self._name.show_value(instance.name)
+        self._unit.show_value(instance.unit)
         sizes = f"{counted(instance.network.node_count, 'node')}, {counted(instance.network.arc_count, 'arc')}."
         hint = (
             f"{nodes:,} nodes are selected."
@@ -101,7 +107,9 @@ class NodePage(Page):
 class ArcPage(Page):
     def build(self) -> None:
         names = self.document.instance.scenarios
-        self._costs = [Entry(f"Cost in {name}", partial(self._set, at)) for at, name in enumerate(names)]
+        self._costs = [
+            Entry(f"Cost in {name}", partial(self._set, at), "A number, or “closed”") for at, name in enumerate(names)
+        ]
         fields = layouts.form({})
         for name, entry in zip(names, self._costs, strict=True):
             fields.addRow(controls.caption(shorten(name, 17), name), entry)
@@ -114,7 +122,7 @@ class ArcPage(Page):
 
     def refresh(self) -> None:
         network, arc = self.document.instance.network, int(self.document.arcs[0])
-        self.heading.setText(f"Costs of {network.arc_name(arc)}")
+        self.heading.setText(f"Costs of {network.street(arc) or network.arc_name(arc)}")
         for entry, cost in zip(self._costs, network.costs[arc], strict=True):
             entry.show_value(as_text(cost))
 
@@ -124,7 +132,7 @@ class PaintPage(Page):
         names = self.document.instance.scenarios
         self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", name) for name in names]
         self._ticks[-1].setChecked(True)
-        self._how = controls.Choice("How to paint", editing.PAINTS)
+        self._how = controls.Choice("How to paint", editing.PAINTS, lambda how: self._amount.setEnabled(how != "close"))
         self._how.setMinimumContentsLength(8)
         self._amount = controls.named(QLineEdit("3"), "Amount")
         self._done = controls.Note()
@@ -138,11 +146,11 @@ class PaintPage(Page):
         scenarios = np.flatnonzero([tick.isChecked() for tick in self._ticks])
 
         def build(instance: Instance) -> Edit:
-            amount = values.number(self._amount.text(), "The amount to paint")
+            amount = values.number(self._amount.text(), "The amount to paint") if self._amount.isEnabled() else 0
             return editing.paint(instance, self.document.arcs, scenarios, self._how.key, amount)
 
         if self.document.perform("Paint costs", build):
-            done = f"{editing.PAINTS[self._how.key]} {self._amount.text().strip()}"
+            done = f"{editing.PAINTS[self._how.key]} {self._amount.text().strip() * self._amount.isEnabled()}".strip()
             self._done.report(
                 f"{done}: done. “Colour by spread” in the toolbar shows where scenarios differ.", "robust"
             )

@@ -1,8 +1,9 @@
 """The robust path beside its alternatives and the user's own routes."""
 
+import math
 from typing import Any
 
-from PySide6.QtCore import QItemSelectionModel, QSize
+from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import routes
@@ -21,12 +22,12 @@ class ComparePanel(QWidget):
         self.table, self._status = tables.Table("Alternatives"), controls.Text()
         self.table.rows.digits, self.table.rows.column_digits = 6, {1: 5, 2: 5, 3: 4, 4: 4}
         self.table.setMinimumHeight(150)
-        self.table.setIconSize(QSize(10, 10))
+        self.table.setIconSize(tables.SWATCH)
         self._status.setMinimumHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self._mirroring = False
         self.table.selectionModel().selectionChanged.connect(self._show_on_map)
         self._via = NodeField(workspace.document, "Node to pass through", self._comparison.pass_through)
-        self._via.setPlaceholderText("or name a node to pass")
+        self._via.setPlaceholderText("or name a place to pass")
         self._draw = draw = controls.button(
             "Click out a route",
             lambda: workspace.set_display(tool="route" if self._draw.isChecked() else "select"),
@@ -71,8 +72,10 @@ class ComparePanel(QWidget):
         def row(at: int) -> tuple[Any, ...]:
             route = found[at]
             name = route.name + ("" if route.proved else " (unproved)")
-            return name, route.equivalent, expected[at], route.value, regrets[at], *route.costs.tolist()
+            figures = route.equivalent, expected[at], route.value, regrets[at]
+            return name, *("∞" if one == math.inf else one for one in figures), *route.costs.tolist()
 
+        self.table.rows.units = {at: result.instance.unit for at in range(len(columns)) if at != 3} if result else {}
         self._mirroring = True
         self.table.rows.fill(columns, len(found), row)
         self.table.fit_columns()

@@ -10,7 +10,7 @@ from choquet_gui.core.analysis.sweep import PARAMETERS, own_parameter
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.plots import Plot, with_unit
 from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
@@ -44,12 +44,19 @@ class SweepPlot(Plot):
             return
         values, winners, best = sweep.values, np.array(sweep.winners), sweep.equivalents.min(axis=0)
         found = [self._comparison.listed(route) for route in sweep.routes]
-        margin = (best.max() - best.min()) / 3 or best.max() / 20 or 1
-        top = best.max() + margin * (1 + min(len(found), 4) / 2)
-        bottom = best.min() - margin / 2
+        passable = best < np.inf
+        if not passable.any():
+            self.instead("Closures leave no route at any of these values.")
+            return
+        low, high = best[passable].min(), best[passable].max()
+        margin = (high - low) / 3 or high / 20 or 1
+        top = high + margin * (1 + min(len(found), 4) / 2)
+        bottom = low - margin / 2
         half = abs(values[1] - values[0]) / 2
         for index, curve in enumerate(sweep.equivalents):
-            colour, wins = self.theme.colour(self._comparison.role(found[index])), winners == index
+            colour, wins = self.theme.colour(self._comparison.role(found[index])), (winners == index) & passable
+            if not wins.any():
+                continue
             band = pg.BarGraphItem(
                 x=values[wins],
                 width=2 * half,
@@ -71,7 +78,7 @@ class SweepPlot(Plot):
                 (anchor, -0.6 * (index % 4)),
                 colour,
             )
-        unproved = ~np.array(sweep.proved)
+        unproved = ~np.array(sweep.proved) & passable
         self.points(values[unproved], best[unproved], self.theme.ink, "x")
         keys = [("✕ unproved", self.theme.ink)] if unproved.any() else []
         if (now := sweep.parameter.current(result.instance)) is not None and values.min() <= now <= values.max():
@@ -81,10 +88,11 @@ class SweepPlot(Plot):
         if self.at is not None:
             self.marker(values[self.at])
             words = f"● at {show(values[self.at], 3)}, “{found[winners[self.at]].name}” wins"
+            words = words if passable[self.at] else f"● at {show(values[self.at], 3)}, closures leave no route"
         self.caption(
             (words, self.theme.ink),
             *keys,
-            left="certainty equiv.",
+            left=with_unit("certainty equiv.", result.instance.unit),
             bottom=f"{sweep.parameter.title}: neutral → cautious",
         )
         self.axes.invertX(values[0] > values[-1])

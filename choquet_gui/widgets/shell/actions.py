@@ -61,7 +61,7 @@ MENUS = {
     "&File": "new open Recent import generate | save save_as | export_solved Export | quit",
     "&Edit": "undo redo | cut copy paste duplicate delete | select_all find edit",
     "&Network": (
-        f"add_node {_ON_NODES} {_ON_ARCS} | disruptions scenario_table "
+        f"add_node {_ON_NODES} {_ON_ARCS} | hazard disruptions scenario_table "
         "capacity_table | layered forces | background no_background"
     ),
     "&Tools": " ".join(f"tool_{name}" for name in TOOLS) + " | two_way snap",
@@ -73,7 +73,7 @@ MENUS = {
     "&Help": "manual about",
 }
 """A bar is a separator; a capital marks a part that is filled in by code."""
-EXPORTS = "export_map export_animation Plots Tables | export_network export_path export_trace"
+EXPORTS = "export_map export_animation Plots Tables | export_network export_path export_routes export_trace"
 CONTEXT = f"edit {_ON_NODES} pass_through {_ON_ARCS} | cut copy paste duplicate delete | select_all fit"
 
 
@@ -102,9 +102,13 @@ def _file(parts: Parts) -> dict[str, Command]:
         ),
         "export_map": Command("&Map as a figure…", exports.map),
         "export_animation": Command("&Animation as GIF…", exports.animation, enabled=lambda: workspace.playback.trace),
-        "export_network": Command("&Network as CSV, GraphML or DIMACS…", exports.network, enabled=has_arcs),
-        "export_path": Command("Path as &GeoJSON…", exports.path, enabled=on_globe),
+        "export_network": Command("&Network…", exports.network, enabled=has_arcs),
+        "export_path": Command("R&oute for a map or a GPS…", partial(exports.geodata, "route"), enabled=on_globe),
+        "export_routes": Command(
+            "A&lternatives for a map…", partial(exports.geodata, "alternatives"), enabled=on_globe
+        ),
         "export_trace": Command("T&race as JSON…", exports.trace, enabled=lambda: workspace.playback.trace),
+        "hazard": Command("Add a &hazard…", sources.choose_hazards, enabled=has_arcs),
         "disruptions": Command("Add random &disruptions…", sources.add_disruptions, enabled=has_arcs),
         "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),
         "capacity_table": Command("&Import capacity table…", sources.import_capacity),
@@ -139,7 +143,7 @@ def _edit(parts: Parts) -> dict[str, Command]:
         "duplicate": on_map("D&uplicate", edits.duplicate, "Ctrl+D"),
         "delete": on_map("&Delete", edits.delete, "Del; Backspace"),
         "select_all": on_map("Select &all", edits.select_all, "Ctrl+A", has_nodes),
-        "find": Command("&Find node…", edits.find, "Ctrl+F", "magnify", has_nodes),
+        "find": Command("&Find…", edits.find, "Ctrl+F", "magnify", has_nodes),
         "edit": on_map("&Edit name or costs", parts.map.edit_selection, "F2", lambda: one_node() or len(document.arcs)),
         "add_node": Command("Add &node", edits.add_node, "Shift+N"),
         "add_arc": Command("Add &arc to…", edits.add_arc, "Shift+A", enabled=one_node),

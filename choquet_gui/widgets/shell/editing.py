@@ -73,7 +73,7 @@ class EditCommands(QObject):
         self._document.select(np.arange(network.node_count), np.arange(network.arc_count))
 
     def find(self) -> None:
-        node = finder.ask_for_node(self._view, self._document, "Find node", "Find")
+        node = finder.ask_for_node(self._view, self._document, "Find", "Find")
         if node is not None:
             self._document.select([node])
             self._workspace.wants_nodes.emit(self._document.nodes)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject
 
-from choquet_gui.core.formats import geojson, gif, networks, trace_json
+from choquet_gui.core.formats import geodata, gif, networks, trace_json
 from choquet_gui.widgets.common import controls, dialogs, figures, layouts
 from choquet_gui.widgets.common.dialogs import attempt
 from choquet_gui.widgets.common.workers import Job
@@ -28,8 +29,14 @@ class Exports(QObject):
 
     def network(self) -> None:
         instance, title = self._workspace.document.instance, "Export network"
-        path = dialogs.file_to_write(self._view, title, self._files.stem, networks.EXPORTS)
+        on_globe = {kind: geodata.KINDS[kind] for kind in ("geojson", "gpkg") if instance.network.geographic}
+        path = dialogs.file_to_write(self._view, title, self._files.stem, networks.EXPORTS | on_globe)
         if path is None:
+            return
+        if path.suffix.casefold()[1:] in geodata.KINDS:
+            layers: dict[str, Any] = {"network": geodata.network(instance)}
+            if attempt(self._view, title, lambda job: geodata.write(path, layers, instance.credit, job.tick)):
+                self._files.announced.emit(f"Wrote {path.name}")
             return
         names = [one.name for one in networks.files_for(instance, path)]
         taken = [name for name in names if name != path.name and path.with_name(name).exists()]
@@ -42,13 +49,19 @@ class Exports(QObject):
         if attempt(self._view, title, lambda job: networks.write(instance, path, job.tick)):
             self._files.announced.emit(f"Wrote {', '.join(names)}")
 
-    def path(self) -> None:
+    def geodata(self, part: str) -> None:
+        """The route, or its alternatives."""
         instance, result = self._workspace.document.instance, self._workspace.solving.fresh
-        self._export(
-            "Export path",
-            {"geojson": "GeoJSON"},
-            lambda path, _: geojson.write(instance, result.solution if result else None, path),
-        )
+        solution, found = result.solution if result else None, self._workspace.comparison.routes
+
+        def write(path: Path, job: Job) -> None:
+            makers: dict[str, Callable[[], Any]] = {
+                "route": lambda: geodata.route(instance, solution),
+                "alternatives": lambda: geodata.alternatives(instance, found),
+            }
+            geodata.write(path, {part: makers[part]()}, instance.credit, job.tick)
+
+        self._export(f"Export {part}", geodata.KINDS, write, f" {part}")
 
     def trace(self) -> None:
         instance, trace = self._workspace.document.instance, self._workspace.playback.trace

@@ -1,8 +1,8 @@
 """The import dialog: it reads in the background, previews the rows and the map, and lets guesses be corrected."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,12 +12,13 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QWidget
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
-from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Doubt, ImportOptions, Reading, Role
+from choquet_gui.core.formats.maps import MODES
+from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Doubt, ImportOptions, Reading, Role, read_box
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
-from choquet_gui.widgets.map.canvas import Canvas
+from choquet_gui.widgets.map.canvas import Preview
 from choquet_gui.widgets.shell.role_table import RoleTable
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ _ENCODINGS = {"cp1252": "Western (1252)", "cp1250": "Central European (1250)", "
 _ENCODINGS |= {"cp1253": "Greek (1253)", "cp1254": "Turkish (1254)", "cp932": "Japanese (932)"}
 _ENCODINGS |= {"gbk": "Chinese (GBK)", "mac_roman": "Mac Roman"}
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
-    "sheet": ("Sheet", {}),
+    "mode": ("Travel by", MODES),
+    "sheet": ("Sheet or layer", {}),
     "layout": ("Layout", _GUESS | LAYOUTS),
     "header": ("First row", _GUESS | {True: "Headings", False: "An arc"}),
     "zeros": ("A zero is", _GUESS | ZEROS),
@@ -38,10 +40,18 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
 }
 _SWITCHES = {
     "two_way": ("Every row is a two-way road", ""),
+    "one_way": ("Every line is one arc", "Where no attribute gives directions"),
+    "largest": ("Keep only the largest piece", "The others are marked on the map"),
     "merge_ids": ("Merge ids that look alike", "Those that differ only in case or spacing"),
     "skip_bad_rows": ("Skip bad rows", "Import the rest, and list what was left out"),
 }
-_USUAL = {"nodes", "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
+_ENTRIES: dict[str, tuple[str, str, Callable[[str], Any]]] = {
+    "bbox": ("Cut to", "west, south, east, north", read_box),
+    "speed": ("Speed, km/h", "where a line has none", lambda text: values.real(values.positive(text, "Speed"))),
+    "tolerance": ("Join within, m", "0.5", lambda text: values.real(values.typed(text, "Tolerance", 0))),
+    "crs": ("Coordinates", "as the file says, or EPSG:…", str),
+}
+_FOR_TABLES = {"nodes", "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
 _MOST_LISTED = 5000
 
 
@@ -71,11 +81,6 @@ def _read(paths: Sequence[Path], options: ImportOptions, loaded: _Loaded | None,
         return _Attempt(loaded, reading, error)
 
 
-def _without_flags(message: str) -> str:
-    """Messages name the command line's options in brackets. Here those are controls."""
-    return re.sub(r" \(--[a-z][^()]*\)", "", message)
-
-
 class ImportDialog(QDialog):
     def __init__(self, parent: QWidget, jobs: Jobs, paths: Sequence[Path], title: str = "Import") -> None:
         super().__init__(parent)
@@ -84,11 +89,11 @@ class ImportDialog(QDialog):
         self.instance: Instance | None = None
         self._loaded: _Loaded | None = None
         self.reading = Reading()
-        self.rows, self.map, self.status = RoleTable(), Canvas(Instance.empty()), controls.Note()
+        self.rows, self.map, self.status = RoleTable(), Preview(Instance.empty()), controls.Note()
         self.rows.chosen.connect(lambda name, role: self._give(name, Role(role)))
-        self.rows.setFixedHeight(11 * self.fontMetrics().lineSpacing())
+        self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
         self.log = controls.named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "What was assumed or left out")
-        self.log.setFixedHeight(6 * self.fontMetrics().lineSpacing())
+        self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 2 * self.log.frameWidth() + 8)
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
         self._confirm = controls.button(
             "Read it as shown", lambda: self._change(roles=dict(self.reading.roles)), "Keep the roles above the columns"
@@ -120,11 +125,19 @@ class ImportDialog(QDialog):
         self._nodes = controls.button(
             "Choose a file…", self._choose_nodes, "A table of the nodes' coordinates: id, x, y"
         )
+        self._measure = controls.Choice(
+            "Route by", {"travel_time": "Travel time", "length": "Length"}, lambda name: self._change(scenarios=[name])
+        )
         self._choices = {field: controls.Choice(*looks, setter(field)) for field, looks in _CHOICES.items()}
         self._controls: dict[str, QWidget] = {"nodes": self._nodes, **self._choices}
         self._fields = layouts.form(
             {"Node table": self._nodes} | {_CHOICES[field][0]: one for field, one in self._choices.items()}
         )
+        self._fields.addRow("Route by", self._measure)
+        for field, (title, example, _) in _ENTRIES.items():
+            entry = self._controls[field] = controls.Entry(title, partial(self._enter, field))
+            entry.setPlaceholderText(example)
+            self._fields.addRow(title, entry)
         for field, (text, help_text) in _SWITCHES.items():
             self._controls[field] = controls.check_box(text, setter(field), help_text)
             self._fields.addRow(self._controls[field])
@@ -142,6 +155,16 @@ class ImportDialog(QDialog):
             roles |= {one: Role.SCENARIO for one in shown if shown[one] is Role.SCENARIO}
             scenarios = [one for one in shown if (role if one == name else shown[one]) is Role.COST]
         self._change(roles=roles | {name: role}, scenarios=scenarios)
+
+    def _enter(self, field: str, text: str) -> None:
+        entry = self._controls[field]
+        assert isinstance(entry, controls.Entry)
+        entry.show_value(text)
+        try:
+            self._change(**{field: _ENTRIES[field][2](text) if text.strip() else None})
+        except ChoquetError as error:
+            self._accept.setEnabled(False)
+            self.status.report(str(error), "pruned")
 
     def _choose_nodes(self) -> None:
         for path in dialogs.files_to_open(self, "Node table", f"Tables ({networks.PATTERNS})"):
@@ -172,14 +195,17 @@ class ImportDialog(QDialog):
         self._show_offers()
         fate = "Left out" if self.options.skip_bad_rows else "Bad"
         lines = [
-            *map(_without_flags, reading.remarks),
+            *map(dialogs.without_flags, reading.remarks),
             *(f"{fate}: {fault}" for fault in reading.bad_rows[:_MOST_LISTED]),
         ]
         self.log.setPlainText("\n".join(lines))
         self.log.setVisible(bool(lines))
+        self.map.mark(
+            [] if isinstance(outcome, ChoquetError) else reading.strays, "outside the largest piece", "pruned", 5
+        )
         self.map.show_anew(Instance.empty() if isinstance(outcome, ChoquetError) else outcome)
         if isinstance(outcome, ChoquetError):
-            self.status.report(_without_flags(str(outcome)), "open" if isinstance(outcome, Doubt) else "pruned")
+            self.status.report(dialogs.without_flags(str(outcome)), "open" if isinstance(outcome, Doubt) else "pruned")
             return
         self.instance, network = outcome, outcome.network
         skipped = f" Bad rows left out: {len(reading.bad_rows):,}." if reading.bad_rows else ""
@@ -196,7 +222,13 @@ class ImportDialog(QDialog):
         tool = f"The columns are read as {reading.tool} writes them. " if reading.tool else ""
         self._heading.say(f"{tool}Click a heading to change its role." if reading.preview else "")
         self._choices["sheet"].offer(_GUESS | {name: name for name in reading.sheets})
-        offered = _USUAL | reading.offers | ({"sheet"} if len(reading.sheets) > 1 else set())
+        usual_ones = (
+            set() if "mode" in reading.offers else {"skip_bad_rows"} if "crs" in reading.offers else _FOR_TABLES
+        )
+        self.rows.setVisible("mode" not in reading.offers)
+        self._heading.setVisible(bool(reading.preview) and "mode" not in reading.offers)
+        self._fields.setRowVisible(self._measure, "mode" in reading.offers)
+        offered = usual_ones | reading.offers | ({"sheet"} if len(reading.sheets) > 1 else set())
         for field, control in self._controls.items():
             self._fields.setRowVisible(
                 control, field in offered or getattr(self.options, field) != getattr(usual, field)

@@ -29,6 +29,7 @@ TITLES = {
     Role.UNUSED: "Not used",
 }
 _TINTS = {Role.FROM: "closed", Role.TO: "closed", Role.COST: "robust", Role.REVERSE: "robust"}
+_MOST_UNSORTED = 8
 
 
 class _Rows(tables.Rows):
@@ -58,6 +59,7 @@ class RoleTable(tables.Table):
         self.horizontalHeader().sectionClicked.connect(self._offer)
 
     def show_reading(self, reading: Reading) -> None:
+        before = self.names
         self.names, *rows = reading.preview or [[]]
         here, scrolled = self.currentIndex().column(), self.horizontalScrollBar().value()
         self._rows.fill((), 0, rows.__getitem__)
@@ -68,9 +70,19 @@ class RoleTable(tables.Table):
         ]
         self._rows.fill(headings, len(rows), rows.__getitem__)
         self.fit_columns()
+        if self.names != before:
+            self._arrange(roles)
         self.setCurrentIndex(self._rows.index(0, here))
         self.updateGeometries()
         self.horizontalScrollBar().setValue(scrolled)
+
+    def _arrange(self, roles: list[Role]) -> None:
+        """In a long row, the columns that make the network come first, where they are seen."""
+        header, order = self.horizontalHeader(), list(range(len(roles)))
+        if _MOST_UNSORTED < len(roles) < 500:
+            order.sort(key=lambda column: (roles[column] not in _TINTS, roles[column] in (Role.UNUSED, Role.ID)))
+        for place, column in enumerate(order):
+            header.moveSection(header.visualIndex(column), place)
 
     def _offer(self, column: int) -> None:
         menu, header = QMenu(self), self.horizontalHeader()

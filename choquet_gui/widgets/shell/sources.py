@@ -9,18 +9,22 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from choquet_gui.core import generators, limits
 from choquet_gui.core.analysis.disruptions import disruptions
-from choquet_gui.core.formats import networks
+from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.formats import hazard_layers, networks
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, dialogs, layouts
+from choquet_gui.widgets.common.workers import run_to_end
 from choquet_gui.widgets.shell.documents import Documents
+from choquet_gui.widgets.shell.hazard_dialog import HazardDialog
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
 from choquet_gui.widgets.state.workspace import Workspace
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".qmd")
 _LARGEST_SEED = 999_999
 
 
@@ -30,11 +34,36 @@ class Sources(QObject):
         self._window, self._workspace, self._document, self._files = window, workspace, workspace.document, files
 
     def open_any(self, paths: Sequence[Path]) -> None:
-        """An instance file is opened; anything else is imported."""
-        if paths and networks.is_instance_file(paths[0]):
+        """An instance file is opened, a hazard is laid over the network, and anything else is imported."""
+        if paths and networks.is_instance_file(paths[0]) and paths[0].suffix.casefold() not in _COMPANIONS:
             self._files.open(paths[0])
-        else:
+        elif paths:
             self._import_network(paths)
+
+    def choose_hazards(self) -> None:
+        self._add_hazards(
+            dialogs.files_to_open(self._window, "Add a hazard", f"Hazards ({hazard_layers.PATTERNS})", several=True)
+        )
+
+    def _hazards_among(self, paths: Sequence[Path]) -> list[Path]:
+        try:
+            return run_to_end(
+                self._window,
+                "Reading",
+                lambda job: [path for path in paths if hazard_layers.is_hazard(path, Reading(tick=job.tick))],
+            )
+        except Cancelled:
+            return []
+
+    def _add_hazards(self, paths: Sequence[Path]) -> None:
+        if not paths:
+            return
+        dialog = HazardDialog(self._window, self._workspace.jobs, self._document.instance, paths)
+        if not dialogs.run(dialog) or dialog.edit is None:
+            return
+        edit = dialog.edit
+        if self._document.perform("Add hazard", lambda _: edit):
+            self._workspace.set_display(scenario=len(self._document.instance.scenarios) - len(paths))
 
     def choose_instance(self) -> None:
         self.open_any(dialogs.files_to_open(self._window, "Open", "Instances (*.json)"))
@@ -44,8 +73,13 @@ class Sources(QObject):
         self._import_network(paths)
 
     def _import_network(self, paths: Sequence[Path]) -> None:
-        if paths and (instance := self._import(paths, "Import")):
-            self._files.adopt(Opened(instance), saved=False)
+        paths = [path for path in paths if len(paths) == 1 or path.suffix.casefold() not in _COMPANIONS]
+        layers = self._hazards_among(paths)
+        if roads := [path for path in paths if path not in layers]:
+            instance = self._import(roads, "Import")
+            if not (instance and self._files.adopt(Opened(instance), saved=False)):
+                return
+        self._add_hazards(layers)
 
     def _import(self, paths: Sequence[Path], title: str) -> Instance | None:
         dialog = ImportDialog(self._window, self._workspace.jobs, paths, title)
@@ -54,6 +88,9 @@ class Sources(QObject):
     def add_scenario_columns(self) -> None:
         title = "Add scenarios from a table"
         paths = dialogs.files_to_open(self._window, title, f"Networks ({networks.PATTERNS})")
+        if self._hazards_among(paths):
+            self._add_hazards(paths)
+            return
         other = self._import(paths, title) if paths else None
         if other is None:
             return
@@ -115,7 +152,9 @@ class Sources(QObject):
             limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + count.value())
             costs = disruptions(instance, base.key, count.value(), factor.value(), share.value() / 100, seed.value())
             return editing.add_scenarios(
-                instance, [f"disruption {at + 1}" for at in range(count.value())], costs.clip(0, limits.MAGNITUDE)
+                instance,
+                [f"disruption {at + 1}" for at in range(count.value())],
+                np.where(costs < np.inf, costs.clip(0, limits.MAGNITUDE), costs),
             )
 
         if dialogs.run(

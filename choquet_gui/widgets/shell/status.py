@@ -16,8 +16,8 @@ HINTS = {
     "pan": "Drag to move the map. The wheel zooms.",
     "node": "Click to add a node. Double-click one to rename it.",
     "arc": "Drag from a node to add an arc, then type its costs. Shift makes it two-way.",
-    "start": "Click the node where paths begin.",
-    "goal": "Click a node to make it a goal, or to unmake it.",
+    "start": "Click the node where paths begin, or drag the start there.",
+    "goal": "Click a node to make it a goal, or to unmake it. Drag a goal to move it.",
     "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
 }
 
@@ -132,7 +132,9 @@ class Notes(QWidget):
         instance, text = self._document.instance, self._document.instance.notes
         if not text and instance.network.arc_count and instance.start is None:
             text = "Pick a start and a goal with their tools, then Solve."
-            if len(instance.scenarios) == 1:
+            if len(instance.scenarios) == 1 and instance.network.geographic:
+                text += " Drop a flood map or other hazard here to make a scenario of it. Ctrl+F finds a street."
+            elif len(instance.scenarios) == 1:
                 text += (
                     " To add scenarios: duplicate this one, lasso a district "
                     "and paint its costs, or see the Network menu."

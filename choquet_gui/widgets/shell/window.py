@@ -136,10 +136,17 @@ class MainWindow(QMainWindow):
 
     def _show_answer(self) -> None:
         dock = self._docks[_Area.BottomDockWidgetArea]
-        if self.workspace.playback.trace and not dock.isVisible():
+        playback = self.workspace.playback
+        if playback.trace and self.map.scene.streets and playback.trace.algorithm == "auto" and not dock.isVisible():
+            # On a street map the route is what was asked for. The replay is under View.
+            playback.go(playback.last)
+        elif playback.trace and not dock.isVisible():
             dock.show()
             self.resizeDocks([dock], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
-        if not self.solver.isVisible() and not self.compare.isVisible():
+        result = self.workspace.solving.result
+        if result and result.cut and result.instance.scenarios[result.cut.scenarios[0]] in result.instance.underlays:
+            self.workspace.set_display(scenario=result.cut.scenarios[0])
+        if (result and result.cut) or not (self.solver.isVisible() or self.compare.isVisible()):
             layouts.bring_forward(self.answer)
 
     def _show_stored(self) -> None:

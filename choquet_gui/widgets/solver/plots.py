@@ -110,6 +110,7 @@ class CostSpacePlot(Plot):
         label = next((int(one) for one in trace.label[step::-1][:2] if one != NONE), 0)
         node = int(document.nodes[0]) if len(document.nodes) == 1 else int(trace.node[label])
         here = np.flatnonzero(trace.node[: trace.made_count[step]] == node)[-600:]
+        here = here[np.isfinite(trace.costs[here][:, [choice.key for choice in self.choices]]).all(axis=1)]
         x, y = (trace.costs[here, choice.key] for choice in self.choices)
         states = trace.pruned[here] <= step, trace.closed[here] <= step, trace.left_open[here] > step
         for chosen, role, symbol in zip(states, ("pruned", "closed", "open"), ("x", "s", "t1"), strict=True):

@@ -1,12 +1,12 @@
 """The routes set beside the robust one: alternatives, the user's own, and a sweep."""
 
-import itertools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from choquet_gui.core.analysis import routes, sweep
+from choquet_gui.core.analysis import itinerary, routes, sweep
+from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.analysis.sweep import Parameter, Sweep
 from choquet_gui.core.errors import ChoquetError
@@ -17,7 +17,6 @@ from choquet_gui.widgets.state.solving import Result, Solving, prepare
 if TYPE_CHECKING:
     from choquet_gui.core.analysis.alternatives import Limited
 
-_NEXT_BEST = 3
 _CHANNELS = "alternatives", "via", "sweep"
 
 
@@ -32,8 +31,7 @@ def _alternatives(result: Result, job: Job) -> list[Route]:
     solve, found = _limited(job), []
     from choquet_gui.core.analysis import alternatives
 
-    following = alternatives.next_best(result.instance, result.solution, _NEXT_BEST, solve)
-    for route in itertools.chain(alternatives.classics(result.instance, solve), following):
+    for route in alternatives.beside(result.instance, result.solution, solve):
         found.append(route)
         job.report(tuple(found))
     return found
@@ -58,6 +56,7 @@ class Comparison(QObject):
         self._asked: list[Route] = []
         self.shown: list[Route] = []
         self.draft: list[int] = []
+        self.stretch: Stretch | None = None
         self.sweep: Sweep | None = None
         self._paths: dict[tuple[int, ...], int] = {}
         solving.changed.connect(self._restart)
@@ -83,8 +82,24 @@ class Comparison(QObject):
         return self._jobs.on("alternatives") is not None
 
     def show(self, shown: list[Route]) -> None:
-        self.shown = shown
+        self.shown, self.stretch = shown, None
         self.shown_changed.emit()
+
+    def show_stretch(self, stretch: Stretch) -> None:
+        self.shown, self.stretch = [], stretch
+        self.shown_changed.emit()
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The robust route by street."""
+        if self.result is None:
+            return []
+        usual = routes.usual(self._found)
+        return itinerary.stretches(self.result.instance, self._found[0].arcs, usual.arcs if usual else None)
+
+    @property
+    def detour(self) -> list[int]:
+        return [arc for one in self.stretches if one.detour for arc in one.arcs]
 
     def _restart(self) -> None:
         result = self._solving.fresh
@@ -98,7 +113,7 @@ class Comparison(QObject):
         self.result = result if result and result.solution.arcs is not None else None
         self._found, self._asked, self.draft, self.sweep = [], [], [], None
         if result and (arcs := result.solution.arcs) is not None:
-            self._found = [Route.of(result.instance, "robust", "Robust", arcs, result.solution.status == "optimal")]
+            self._found = [Route.robust(result.instance, result.solution)]
             self._paths = {tuple(arcs): 0}
             self._start("alternatives", "", _alternatives, self._take)
         self.show([])

@@ -8,7 +8,8 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import validation
+from choquet_gui.core.model import closures, validation
+from choquet_gui.core.model.closures import Cut
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.search import cache
@@ -24,12 +25,13 @@ _MOST_WATCHED = 500
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """``stored`` marks a solution that came from a file."""
+    """``stored`` marks a solution that came from a file. ``cut`` is why there is no path, if closures are."""
 
     instance: Instance
     solution: Solution
     trace: Trace | None = None
     stored: bool = False
+    cut: Cut | None = None
 
     def named(self, instance: Instance) -> "Result":
         """For the same problem under other names."""
@@ -62,7 +64,9 @@ def _search(instance: Instance, options: Options, trace_limit: int, job: Job) ->
     prepare(job, options.algorithm)
     from choquet_gui.core.search import solver
 
-    return Result(instance, *solver.search(instance, options, trace_limit, job.report, job.should_stop))
+    solution, trace = solver.search(instance, options, trace_limit, job.report, job.should_stop)
+    cut = closures.why_unreachable(instance) if solution.status == "unreachable" else None
+    return Result(instance, solution, None if cut else trace, cut=cut)
 
 
 def _same(first: Instance, second: Instance, *columns: str) -> bool:
@@ -177,7 +181,10 @@ class Solving(QObject):
         now = self._document.instance
         self.stale = self.result is not None and not same_problem(self.result.instance, now)
         self.drawable = self.result is not None and _same(self.result.instance, now, "tails", "heads")
-        if (old := self.fresh) and (old.instance.scenarios != now.scenarios or not _same(old.instance, now, "ids")):
+        if (old := self.fresh) and (
+            (old.instance.scenarios, old.instance.unit) != (now.scenarios, now.unit)
+            or not _same(old.instance, now, "ids")
+        ):
             self.result = old.named(now)
 
     def _edited(self) -> None:

@@ -70,11 +70,11 @@ class Workspace(QObject):
         self.document.undo_stack.blockSignals(True)
 
     def _put_routes_away(self) -> None:
-        if self.comparison.shown:
+        if self.comparison.shown or self.comparison.stretch:
             self.comparison.show([])
 
     def _hold_playback(self) -> None:
-        if self.playback.playing and (self.comparison.shown or self.comparison.draft):
+        if self.playback.playing and (self.comparison.shown or self.comparison.draft or self.comparison.stretch):
             self.playback.pause()
 
     def _reset_display(self) -> None:
@@ -85,7 +85,8 @@ class Workspace(QObject):
         if (self.display.scenario or 0) >= len(instance.scenarios):
             self.set_display(scenario=None)
         network = instance.network
-        basis = network.tails, network.heads, network.through, instance.start, instance.goals
+        basis: tuple[Any, ...] = network.tails, network.heads, network.through, instance.start, instance.goals
+        basis += (network.costs, instance.capacity, instance.scenarios) if len(network.closures) else (None,) * 3
         if not self._reach_of or any(a is not b for a, b in zip(basis, self._reach_of, strict=True)):
             self._reach_of, self._reach = basis, []
             self.jobs.start("reach", "", lambda _: validation.reach_findings(instance), self._set_findings)

@@ -18,6 +18,7 @@ from choquet_gui.core.formats.tabular.ends import Ends
 from choquet_gui.core.formats.tabular.roles import Guess
 from choquet_gui.core.model import values
 from choquet_gui.core.model.network import pair_keys
+from choquet_gui.core.model.network_codec import are_costs
 from choquet_gui.core.model.values import Floats, Ints
 
 Mask = NDArray[np.bool_]
@@ -114,12 +115,26 @@ class Judge:
                     self.blamed[name] = self.blamed.get(name, 0) + 1
                 if blank := int((column.missing() & (ways == FORWARD)).sum()):
                     self.reading.remarks.append(f"Rows in which '{name}' is blank, taken as one way: {blank:,}.")
+        if self.source.measured and not told and not any(cost.opposite for cost in self.plan.costs):
+            ways[:] = self._way_of_lines()
         both = (
             (ways == BOTH)
             | self.reading.options.two_way
             | (False if self.source.two_way is None else self.source.two_way)
         )
         return both | (ways == FORWARD) | (ways == directions.UNKNOWN), both | (ways == BACKWARD), told
+
+    def _way_of_lines(self) -> int:
+        """A line on a map is a street that runs both ways, unless the layer has a line for each."""
+        tails, heads = self.ends.tails, self.ends.heads
+        self.reading.offers |= {"one_way", "two_way"}
+        if self.reading.options.one_way or (
+            len(tails) > 3 and np.isin(pair_keys(heads, tails), pair_keys(tails, heads)).mean() > 0.6
+        ):
+            self.reading.remarks.append("Each line is taken as one arc, in its own direction (--two-way).")
+            return FORWARD
+        self.reading.remarks.append("No attribute gives directions, so every line is taken as two-way (--one-way).")
+        return BOTH
 
     def _listed_already(self, costs: Floats, both: Mask) -> Mask:
         """Under a one-way flag, two rows that mirror each other are one street."""
@@ -134,7 +149,7 @@ class Judge:
     def _costs(self, names: Sequence[str]) -> Floats:
         costs = np.empty((len(self.source), len(names)))
         for at, name in enumerate(names):
-            costs[:, at] = self.source.columns[name].numbers(self.mark) + 0.0
+            costs[:, at] = self.source.columns[name].numbers(self.mark) * self.source.shares + 0.0
             self.reading.tick()
         return costs
 
@@ -147,7 +162,7 @@ class Judge:
     def _checked(self, runs: Mask, costs: Floats, names: Sequence[str]) -> Mask:
         if not runs.any():
             return runs
-        unsound = ~((costs >= 0) & ((costs <= limits.MAGNITUDE) | (costs == math.inf).all(axis=1, keepdims=True)))
+        unsound = ~are_costs(costs)
         for row in np.flatnonzero(unsound.any(axis=1) & runs).tolist():
             if row not in self.faults:
                 at = int(unsound[row].argmax())
@@ -165,8 +180,6 @@ class Judge:
             return f"{place}: {origin[0]} has no row with this cost for the arc {self._arc_name(row)}. Add one."
         if math.isnan(cost):
             return f"{place}: {self.source.columns[name].why_not(row, self.mark, 'cost')}"
-        if cost == math.inf:
-            return f"{place}: the cost is infinite, but not in every scenario. Give it a large finite cost."
         if cost < 0:
             return f"{place}: cost {cost:g} is negative. Costs must be zero or more."
         return (
@@ -175,7 +188,11 @@ class Judge:
         )
 
     def _without_closed(self, arcs: Arcs) -> Arcs:
+        """Tools write infinity for a road that is not there. One that is called closed stays, to be seen as such."""
         closed = (arcs.costs == math.inf).all(axis=1)
+        if closed.any():
+            first = self.source.columns[self.plan.costs[0].column]
+            closed &= ~first.matches("(?i:closed)")[arcs.rows] & (not self.source.keeps_closed)
         if not closed.any():
             return arcs
         self.reading.remarks.append(f"Closed roads (infinite in every scenario) left out: {closed.sum():,}.")

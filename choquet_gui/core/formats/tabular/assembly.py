@@ -1,7 +1,9 @@
 """From a reader's columns to an instance. Whatever is left out is reported."""
 
 import math
+import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
-from choquet_gui.core.formats.reading import Reading, Role
+from choquet_gui.core.formats.reading import OSM_CREDIT, Reading, Role
 from choquet_gui.core.formats.tabular import columns, conventions, costs, ends, places, structure
 from choquet_gui.core.formats.tabular.arcs import Arcs, Judge
 from choquet_gui.core.formats.tabular.columns import Kind
@@ -17,9 +19,10 @@ from choquet_gui.core.formats.tabular.costs import Plan
 from choquet_gui.core.formats.tabular.ends import Ends
 from choquet_gui.core.formats.tabular.roles import PLACES, Guess
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import values
+from choquet_gui.core.model import geometry, values
 from choquet_gui.core.model.capacity_kinds import Distortion
 from choquet_gui.core.model.disutility import Power
+from choquet_gui.core.model.edits import Remove
 from choquet_gui.core.model.instance import Instance, read_scenarios
 from choquet_gui.core.model.network import Network, objects, pair_keys
 
@@ -34,6 +37,9 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
     structure.find_ends(guess)
     nodes = _ends(guess)
     plan = costs.plan(guess, nodes.tails, nodes.heads)
+    lines = places.lines(guess)
+    xy = places.of_nodes(guess, nodes, lines)
+    nodes = places.as_drawn(guess, nodes, lines, xy)
     limits.check_size(0, len(source), len(plan.costs))
     judge = Judge(guess, plan, nodes)
     arcs = judge.arcs()
@@ -45,14 +51,16 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
             f"{source.name}: not one arc can be used. {next(iter(reading.bad_rows), 'Check the columns.')}"
         )
     limits.check_size(0, *arcs.costs.shape)
-    network = _network(guess, nodes, arcs)
+    network = _in_one_piece(_network(guess, nodes, arcs, lines, xy), reading)
     sample = network.costs[:: 1 + network.costs.size // 20_000]
     typical = float(np.median(np.append(sample[sample < math.inf], [] if sample.min() < math.inf else 0))) * math.sqrt(
         network.node_count
     )
     scale = values.plain(10.0 ** min(max(math.ceil(math.log10(typical or 1)), -99), 99))
     beliefs = Distortion.even(len(arcs.scenarios)), Power(2, scale)
-    return Instance(network, read_scenarios(list(arcs.scenarios)), *beliefs, name=name, unit=_unit(guess, plan))
+    credit = source.credit or OSM_CREDIT * (reading.tool == "OSMnx")
+    more: dict[str, Any] = {"name": name, "unit": _unit(guess, plan), "extras": {"credit": credit} if credit else {}}
+    return Instance(network, read_scenarios(list(arcs.scenarios)), *beliefs, **more)
 
 
 def _ends(guess: Guess) -> Ends:
@@ -98,7 +106,7 @@ def _unit(guess: Guess, plan: Plan) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
-def _network(guess: Guess, nodes: Ends, arcs: Arcs) -> Network:
+def _network(guess: Guess, nodes: Ends, arcs: Arcs, lines: Any, xy: values.Floats) -> Network:
     source, reading, rows = guess.source, guess.reading, arcs.rows
     tails, heads = (
         np.where(arcs.backward, b[rows], a[rows]) for a, b in ((nodes.tails, nodes.heads), (nodes.heads, nodes.tails))
@@ -110,12 +118,11 @@ def _network(guess: Guess, nodes: Ends, arcs: Arcs) -> Network:
     order = np.argsort(first)[: np.count_nonzero(first < len(met))]
     number = np.zeros(len(first), dtype=np.int32)
     number[order] = np.arange(len(order))
-    lines = places.lines(guess)
-    ids, xy = objects(nodes.ids)[order], places.of_nodes(guess, nodes, lines)[order]
+    ids, xy = objects(nodes.ids)[order], xy[order]
     tails, heads, placed = number[tails], number[heads], ~np.isnan(xy[:, 0])
     if placed.any() and not placed.all():
         reading.remarks.append(f"Nodes without coordinates, placed near their neighbours: {(~placed).sum():,}.")
-    if parallel := int(np.count_nonzero(np.diff(np.sort(pair_keys(tails, heads))) == 0)):
+    if not source.credit and (parallel := int(np.count_nonzero(np.diff(np.sort(pair_keys(tails, heads))) == 0))):
         reading.remarks.append(f"Arcs that run parallel to another, all kept: {parallel:,}.")
     alone = np.flatnonzero(np.bincount(np.append(tails, heads), minlength=len(ids)) == 0)
     if source.nodes.table and len(alone):
@@ -137,11 +144,54 @@ def _network(guess: Guess, nodes: Ends, arcs: Arcs) -> Network:
 
 
 def _extras(guess: Guess, rows: values.Ints) -> Any:
-    """The arcs of one street share their extras."""
-    name = guess.of(Role.NAME)
-    if name is None:
+    """The street's name and, on a map, its class, its way in OpenStreetMap and whether it is a bridge."""
+    source = guess.source
+    if source.extras is not None:
+        return source.extras[rows]
+    names = {"name": guess.of(Role.NAME)}
+    if guess.of(Role.SHAPE) or source.shapes is not None or guess.tool:
+        spellings = {"road": conventions.ROAD_CLASS, "osm_way": conventions.WAY_ID, "bridge": ["bridge", "isbridge"]}
+        names |= {
+            field: conventions.find(guess.all_of(Role.UNUSED) + guess.all_of(Role.ID), known)
+            for field, known in spellings.items()
+        }
+    found = {field: source.columns[name].coded() for field, name in names.items() if name}
+    if not found:
         return None
-    codes, streets = guess.source.columns[name].coded()
-    return objects([None if columns.is_missing(one) else {"name": cells.unguarded(one)} for one in streets])[
-        codes[rows]
-    ]
+    read = {field: [_extra(field, cell) for cell in texts] for field, (_, texts) in found.items()}
+    # Arcs that are alike share one dictionary.
+    kinds, kind = np.unique(np.column_stack([codes[rows] for codes, _ in found.values()]), axis=0, return_inverse=True)
+    records = ({field: read[field][at] for field, at in zip(found, one, strict=True)} for one in kinds.tolist())
+    return objects([{field: value for field, value in one.items() if value} or None for one in records])[kind.ravel()]
+
+
+def _extra(field: str, cell: str) -> Any:
+    """OSMnx writes a list where it has merged ways."""
+    if columns.is_missing(cell):
+        return None
+    if field == "osm_way":
+        ways = list(map(int, re.findall(r"(?<![.\d])\d{1,18}", cell)))
+        return ways[0] if len(ways) == 1 else ways
+    if field == "bridge":
+        return cell.casefold() not in ("no", "false", "f", "0", "n")
+    listed = re.match(r"""\[(['"])(.+?)\1[,\]]""", cell)
+    return listed[2] if listed else cells.unguarded(cell)
+
+
+def _in_one_piece(network: Network, reading: Reading) -> Network:
+    """Say how many pieces there are, and keep the largest if that is asked for."""
+    piece = geometry.pieces(network)
+    count, strays = int(piece[network.tails].max()) + 1, np.flatnonzero(piece[network.tails])
+    if count == 1:
+        return network
+    reading.offers |= {"largest"}
+    said = (
+        f"The network is in {count:,} pieces that no arc joins; "
+        f"{len(strays):,} of its {network.arc_count:,} arcs lie outside the largest."
+    )
+    if not reading.options.largest:
+        reading.strays = strays.tolist()
+        reading.remarks.append(f"{said} They can be left out (--largest).")
+        return network
+    reading.remarks.append(f"{said} They are left out.")
+    return Remove(np.flatnonzero(piece), strays).apply(replace(Instance.empty(), network=network))[0].network

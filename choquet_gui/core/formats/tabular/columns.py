@@ -78,11 +78,16 @@ class Column:
     def of_numbers(cls, numbers: Floats) -> "Column":
         return cls(None, numbers)
 
-    @property
+    @cached_property
     def text(self) -> Any:
-        if self._text is None:
-            self._text = pa.array(self.stored, from_pandas=True).cast(pa.string()).fill_null("")
-        return self._text
+        return self._written(None) if self._text is None else self._text
+
+    def _written(self, most: int | None) -> Any:
+        assert self.stored is not None
+        numbers = self.stored[:most]
+        whole = np.isnan(numbers) | ((numbers == numbers.round()) & (abs(numbers) < 2**53))
+        found = pa.array(numbers, from_pandas=True)
+        return (found.cast(pa.int64()) if whole.all() else found).cast(pa.string()).fill_null("")
 
     def __len__(self) -> int:
         return len(self.text if self.stored is None else self.stored)
@@ -91,11 +96,13 @@ class Column:
         return self.text[row].as_py()
 
     def cells(self, most: int | None = None) -> list[str]:
-        return self.text[:most].to_pylist()
+        return (self._written(most) if self._text is None else self._text[:most]).to_pylist()
 
     def take(self, rows: Ints) -> "Column":
         """A row of -1 gives a blank."""
         stored = None if self.stored is None else np.where(rows < 0, np.nan, self.stored[rows])
+        if self._text is None:
+            return Column(None, stored)
         return Column(self.text.take(pa.array(rows, mask=rows < 0)).fill_null(""), stored)
 
     def matches(self, pattern: str) -> NDArray[np.bool_]:
@@ -139,7 +146,9 @@ class Column:
 
     def numbers(self, mark: str = "point") -> Floats:
         """NaN where a cell holds no number. Only a cell that says so is infinite. Durations come in seconds."""
-        if self.plain is not None and (mark == "point" or self._text is None):
+        if self._text is None and self.stored is not None:
+            return self.stored
+        if self.plain is not None and mark == "point":
             return self.plain
         if self.kind is Kind.DURATIONS:
             found = self._seconds()

@@ -87,7 +87,7 @@ NAMED = {
     Role.TO_X: _axes(_SECOND, " ".join(X)),
     Role.TO_Y: _axes(_SECOND, " ".join(Y)),
     Role.TWO_WAY: ["twoway", "istwoway", "bidirectional", "isbidirectional", "undirected", "bothways", "bidirected"],
-    Role.NAME: ["name", "street", "streetname", "roadname", "road", "linkname", "label"],
+    Role.NAME: ["name", "street", "streetname", "roadname", "fullname", "stname", "linkname", "road", "label"],
 }
 ONE_WAY = ["oneway", "isoneway", "onewaystreet"]
 """A blank under these means both ways, and such a table may list both directions of a road."""
@@ -145,7 +145,8 @@ SPEED = [
     "maxspeed",
     "speedlimit",
 ]
-METRES = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344}
+ROAD_CLASS = ["highway", "fclass", "road", "roadclass", "facilitytype"]
+WAY_ID = ["osmway", "osmwayid", "wayid", "osmid", "osmidoriginal", "way"]
 UNITS = {
     "s": "s|secs?|seconds?",
     "min": "mins?|minutes?",

@@ -106,6 +106,9 @@ def _find_costs(guess: Guess, long: bool) -> list[str]:
         if simplified(stems[name]) not in own and (what := _no_cost(guess, name, stems[name])):
             guess.give(name, Role.UNUSED, f"it seems to be {what}")
             figures.remove(name)
+    for name in [name for name in figures if guess.source.measured and not _may_be_a_lines_cost(guess, name, figures)]:
+        guess.give(name, Role.UNUSED, "it does not grow with the lines' lengths")
+        figures.remove(name)
     best = next((name for spelling in own for name in figures if simplified(stems[name]) == spelling), None)
     if guess.all_of(Role.COST) and (best or long):
         return []
@@ -115,6 +118,9 @@ def _find_costs(guess: Guess, long: bool) -> list[str]:
             for name in figures
             if name == best or (simplified(stems[name]) not in own and simplified(stems[best]) in simplified(name))
         ]
+    elif measured := [name for name in guess.source.measured if name in figures]:
+        given = [name for name in figures if name not in measured and measure(name) in (None, "time")]
+        chosen = _of_one_measure(guess, given) if given or guess.all_of(Role.COST) else measured[:1]
     else:
         chosen = _of_one_measure(guess, figures)
     if long and len(chosen) > 1:
@@ -132,12 +138,34 @@ def _find_costs(guess: Guess, long: bool) -> list[str]:
             else (Role.UNUSED, f"it is another measure than '{[*chosen, *guess.all_of(Role.COST)][0]}'"),
         )
     for name in guess.open(Kind.AMOUNTS):
-        if not _no_cost(guess, name, name) and not best and (not chosen or not measure(name)):
+        if (
+            not _no_cost(guess, name, name)
+            and not best
+            and not guess.source.measured
+            and (not chosen or not measure(name))
+        ):
             guess.doubts.append(
                 f"'{name}' holds figures such as {values.quote(max(guess.source.columns[name].cells(50)))}. "
                 f"Make plain numbers of them, or leave it out (--role {name}=unused)."
             )
     return chosen
+
+
+def _may_be_a_lines_cost(guess: Guess, name: str, figures: list[str]) -> bool:
+    """A map's attributes are mostly not costs, so one with a name that tells nothing must act like one."""
+    source = guess.source
+    if (
+        measure(name)
+        or re.fullmatch(conventions.PLAIN_COST, simplified(name))
+        or source.columns[name].kind is Kind.DURATIONS
+    ):
+        return True
+    numbers, lengths = source.columns[name].numbers(), source.columns[source.measured[-1]].numbers()
+    known = np.isfinite(numbers)
+    if known.sum() < 30 or np.ptp(lengths) < lengths.max() / 5:
+        return sum(measure(one) is None for one in figures) > 1
+    ranks = [np.unique(one[known], return_inverse=True)[1] for one in (numbers, lengths)]
+    return bool(ranks[0].any() and ranks[1].any() and np.asarray(np.corrcoef(ranks))[0, 1] > 0.4)
 
 
 def _holds_figures(guess: Guess, name: str) -> bool:
@@ -222,7 +250,7 @@ def _account_for_the_rest(guess: Guess, fixed: bool) -> None:
         if kind in FIGURES:
             why = "other columns are the costs"
         elif kind is Kind.EMPTY and not guess.tool and not fixed:
-            why = "it is empty"
+            why = "it is empty" * (not guess.source.measured)
         guess.give(name, Role.UNUSED, why)
     for why, names in guess.passed.items():
         guess.reading.remarks.append(

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from choquet_gui.core import limits
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular.columns import Column
+from choquet_gui.core.formats.tabular.columns import Column, is_missing
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Ints
@@ -40,13 +40,22 @@ def number(tails: Column, heads: Column, source: Source, reading: Reading) -> En
     if source.exact_ids or pc.all(pc.match_substring_regex(pa.array(ids, pa.string()), r"^(0|[1-9]\d*)$")).as_py():
         return ends
     ends = _renamed(ends, lambda at, name: name if at < own else cells.unguarded(name))
-    return _alike(_without_fractions(ends, reading), reading)
+    return _alike(_without_fractions(_without_gaps(ends), reading), reading)
 
 
 def _renamed(ends: Ends, rename: Callable[[int, str], str]) -> Ends:
     positions: dict[str, int] = {}
     new = np.array([positions.setdefault(rename(*one), len(positions)) for one in enumerate(ends.ids)], dtype=np.int32)
     return Ends(list(positions), new[ends.tails], new[ends.heads], new[ends.listed])
+
+
+def _without_gaps(ends: Ends) -> Ends:
+    """Among numbers, NA is no node but a missing one. As a node it would join roads that never meet."""
+    words = {name for name in ends.ids if not (_WHOLE.fullmatch(name) or _FLOAT.fullmatch(name))}
+    gaps = words - {ends.ids[at] for at in ends.listed}
+    if len(ends.ids) - len(words) < 3 or not all(map(is_missing, words)):
+        return ends
+    return _renamed(ends, lambda _, name: "" if name in gaps else name)
 
 
 def _without_fractions(ends: Ends, reading: Reading) -> Ends:

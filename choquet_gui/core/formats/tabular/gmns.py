@@ -8,9 +8,10 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import conventions, sheets
 from choquet_gui.core.formats.tabular.columns import Column, Kind
-from choquet_gui.core.formats.tabular.conventions import METRES, find
+from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import geometry, values
+from choquet_gui.core.model.units import METRES
 
 _METRES_A_SECOND = {"mph": 0.44704, "kph": 1 / 3.6, "kmh": 1 / 3.6, "kmph": 1 / 3.6, "mps": 1, "ms": 1}
 

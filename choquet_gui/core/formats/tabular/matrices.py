@@ -11,10 +11,17 @@ from choquet_gui.core.formats.tabular.source import Nodes, Source
 
 
 def is_labelled(top: list[list[str]]) -> bool:
-    """Whether the first cells of a table's first rows name its columns. R puts an X before a name that is a number."""
-    header, firsts = top[0], {row[0] for row in top[1:]}
-    names = {name.removeprefix("X") if name[1:].isdigit() else name for name in header}
-    return len(firsts) == len(top) - 1 >= max(2, min(len(header) - 1, 50)) and firsts <= names
+    """Whether most of the first cells of a table's first rows name its columns, and the next cells are costs."""
+    names, firsts = set(map(_loosely, top[0])), {_loosely(row[0]) for row in top[1:]}
+    seconds = ["".join(row[1:2]) for row in top[1:]]
+    figures = sum(bool(columns.looks_numeric(cell) or columns.is_missing(cell)) for cell in seconds)
+    named = len(firsts & names)
+    return len(firsts) == len(top) - 1 and named > max(1, len(firsts) / 2) and 2 * figures > len(seconds)
+
+
+def _loosely(name: str) -> str:
+    """R puts an X before a heading that is a number."""
+    return name[1:] if name[:1] == "X" and name[1:].isdigit() else name.casefold()
 
 
 def is_bare(table: Source) -> bool:
@@ -28,12 +35,12 @@ def is_bare(table: Source) -> bool:
 def arcs(table: Source, reading: Reading, headed: bool) -> Source:
     """A row for each cell that is an arc."""
     titles = list(table.columns)
-    if len(titles) == len(table) + 1:
+    if len(titles) != len(table) or table.columns[titles[0]].kind is columns.Kind.TEXT:
         tails = list(map(cells.unguarded, table.columns[titles.pop(0)].cells()))
     else:
         tails = titles if headed else [str(at + 1) for at in range(len(table))]
-    known = set(tails)
-    heads = [name if name in known else name.removeprefix("X") for name in titles] if headed else tails
+    known, loose = set(tails), {_loosely(name): name for name in tails}
+    heads = [name if name in known else loose.get(_loosely(name), name) for name in titles] if headed else tails
     if len(heads) != len(tails) or set(heads) != known or len(known) < len(tails):
         raise ChoquetError(
             f"{table.name}: its rows and its columns do not name the same nodes, "

@@ -1,5 +1,6 @@
 """Where the nodes lie: by a table of nodes, by columns of coordinates, or by the ends of the arcs' lines."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -68,10 +69,42 @@ def from_lines(tails: Ints, heads: Ints, shapes: NDArray[Any], count: int) -> Fl
     return xy
 
 
+def as_drawn(guess: Guess, ends: Ends, shapes: NDArray[Any] | None, xy: Floats) -> Ends:
+    """On a map, and in OSMnx's undirected tables, a one-way street runs as it is drawn, whatever its u and v."""
+    options, flag = guess.reading.options, conventions.simplified(guess.of(Role.DIRECTION) or "")
+    by_line = guess.source.measured or (guess.reading.tool, guess.of(Role.FROM)) == ("OSMnx", "u")
+    if (
+        shapes is None
+        or not by_line
+        or flag not in conventions.ONE_WAY
+        or options.from_column
+        or Role.FROM in options.roles.values()
+    ):
+        return ends
+    against = np.array(
+        [
+            line is not None and _is_against(line, xy[tail], xy[head])
+            for line, tail, head in zip(shapes, ends.tails, ends.heads, strict=True)
+        ]
+    )
+    if against.any():
+        guess.reading.remarks.append(
+            f"Lines that are drawn from '{guess.of(Role.TO)}' to '{guess.of(Role.FROM)}', and run that way: "
+            f"{against.sum():,}. If the columns are right, name them (--from, --to)."
+        )
+    return ends._replace(
+        tails=np.where(against, ends.heads, ends.tails), heads=np.where(against, ends.tails, ends.heads)
+    )
+
+
+def _is_against(line: Floats, tail: Floats, head: Floats, if_alike: bool = False) -> bool:
+    along, against = (math.dist(line[0], a) + math.dist(line[-1], b) for a, b in ((tail, head), (head, tail)))
+    return against < along or (against == along and if_alike)
+
+
 def between(line: Floats, tail: Floats, head: Floats, backward: bool) -> Floats:
     """The points of a line between its ends, in the order in which an arc passes them."""
-    along, against = (np.hypot(*(line[0] - a)) + np.hypot(*(line[-1] - b)) for a, b in ((tail, head), (head, tail)))
-    return line[-2:0:-1] if against < along or (against == along and backward) else line[1:-1]
+    return line[-2:0:-1] if _is_against(line, tail, head, backward) else line[1:-1]
 
 
 def are_degrees(xy: Floats, guess: Guess) -> bool:

@@ -93,7 +93,10 @@ def has_header(found: Found) -> bool:
     numeric = [
         at for at in range(len(first)) if 2 * sum(looks_numeric("".join(row[at : at + 1])) for row in rest) > len(rest)
     ]
-    return not numeric or not all(looks_numeric(first[at]) for at in numeric) or _lacks_corner(found.grid, found.top)
+    # One odd cell in a row of numbers is a bad cell, not a heading.
+    worded = not first[0] or not any(map(looks_numeric, first[:2]))
+    worded &= not all(looks_numeric(first[at]) for at in numeric)
+    return not numeric or worded or _lacks_corner(found.grid, found.top)
 
 
 def gather(found: Found, reading: Reading, header: bool) -> Source:

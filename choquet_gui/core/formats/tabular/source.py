@@ -45,9 +45,17 @@ class Source:
     """Whether the format declares its nodes, so that ids are never a tool's way of writing others."""
     nodes: Nodes = field(default_factory=Nodes)
     geographic: bool | None = None
+    keeps_closed: bool = False
+    """Whether this is a file of ours, in which an arc that is infinite throughout is still an arc."""
+    shares: Floats | float = 1.0
+    """What each row has of its costs, where a line was cut at junctions."""
     two_way: NDArray[np.bool_] | None = None
     shapes: NDArray[Any] | None = None
     """Each row's whole line, or None, where the format has lines of its own."""
+    measured: list[str] = field(default_factory=list)
+    """For a layer of lines, the costs that were worked out from its geometry, the best first."""
+    extras: NDArray[Any] | None = None
+    credit: str = ""
 
     def __len__(self) -> int:
         return len(self.numbers)

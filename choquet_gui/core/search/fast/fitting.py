@@ -44,7 +44,7 @@ def fitted_planes(known: Relaxation, graph: Graph, store: Store, count: int) -> 
     kept = np.flatnonzero(labels["status"] != PRUNED)
     chosen = np.unique(kept[np.linspace(len(kept) / 10, len(kept) - 1, count).astype(np.int64)])
     size = len(known.best_costs)
-    room = np.empty(len(graph.heads)), *graph.room_for_tree(), np.empty(size + 1), np.empty(size)
+    room = np.empty(len(graph.incoming.arc)), *graph.room_for_tree(), np.empty(size + 1), np.empty(size)
     space = _Workspace(graph.incoming, graph.heads, graph.outgoing.costs, graph.role, graph.goals, *room)
     planes = np.tile(known.best_plane, (len(chosen), 1))
     tolerance = known.slack / 20

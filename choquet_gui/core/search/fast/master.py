@@ -13,7 +13,7 @@ import numpy as np
 
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.compiling import kernel, kernel_step
-from choquet_gui.core.search.scoring import Criterion, dot, psi, tangent
+from choquet_gui.core.search.scoring import Criterion, dot, opened, psi, tangent
 
 MOST_PATHS = 160
 _EPSILON = 1e-11
@@ -89,7 +89,7 @@ def _approach(game: Game, rule: Criterion, here: float, anchor: Floats) -> None:
         if here <= 4 * game.scale:
             break
         for i in range(len(anchor)):
-            game.point[i] = (game.point[i] + anchor[i]) / 2
+            game.point[i] = (game.point[i] + opened(anchor[i])) / 2
         here = psi(rule, game.point)
 
 
@@ -102,7 +102,7 @@ def _payoff(game: Game, plane: int, path: int) -> float:
 def _add_path(game: Game, costs: Floats) -> None:
     rows, new = game.used[0], game.used[1]
     for i in range(len(costs)):
-        game.paths[new, i] = costs[i]
+        game.paths[new, i] = opened(costs[i])
     game.tableau[0, new] = -1.0
     for row in range(1, rows):
         game.tableau[row, new] = _payoff(game, -game.basic[row], new) if game.basic[row] < 0 else 0.0

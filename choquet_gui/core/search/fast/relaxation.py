@@ -78,7 +78,10 @@ class Relaxation:
             mixture = self._game.mixture
             plane = _STEADINESS * self.best_plane + (1 - _STEADINESS) * mixture if steady else mixture.copy()
             costs = self._round(plane, self.graph.tree(self.graph.weigh(plane), self.graph.start))
-            steady = costs is not None and costs @ mixture[:-1] + mixture[-1] < upper - (upper - self.lower) / 10
+            steady = (
+                costs is not None
+                and scoring.open_costs(costs) @ mixture[:-1] + mixture[-1] < upper - (upper - self.lower) / 10
+            )
         return None
 
     def _first_round(self, p: Floats) -> Floats | None:

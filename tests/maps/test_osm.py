@@ -1,0 +1,122 @@
+import bz2
+import gzip
+import json
+
+import osmium
+import pytest
+
+from choquet_gui import core
+from tests.maps import town
+from tests.maps.town import MAPS, STEP, needs_maps
+
+TWO = {1: (0, 0), 2: (1, 0), 8: (0, 5), 9: (1, 5)}
+BOTH = ["1>2", "2>1"]
+
+
+def one_way(tmp_path, tags):
+    return town.osm(tmp_path / "a.osm", TWO, [([1, 2], tags), ([8, 9], {})])
+
+
+@pytest.mark.parametrize(
+    ("mode", "tags", "arcs"),
+    [
+        ("car", {}, BOTH),
+        ("car", {"oneway": "yes"}, ["1>2"]),
+        ("car", {"oneway": "-1"}, ["2>1"]),
+        ("car", {"oneway": "reversible"}, []),
+        ("car", {"highway": "motorway"}, ["1>2"]),
+        ("car", {"highway": "motorway", "oneway": "no"}, BOTH),
+        ("car", {"junction": "roundabout"}, ["1>2"]),
+        ("car", {"highway": "service"}, []),
+        ("car", {"area": "yes"}, []),
+        ("car", {"access": "private"}, []),
+        ("car", {"access": "no", "motorcar": "yes"}, BOTH),
+        ("car", {"access": "yes", "motor_vehicle": "no"}, []),
+        ("car", {"access": "destination"}, BOTH),
+        ("bike", {"oneway": "yes"}, ["1>2"]),
+        ("bike", {"oneway": "yes", "oneway:bicycle": "no"}, BOTH),
+        ("bike", {"highway": "motorway"}, []),
+        ("bike", {"highway": "footway"}, []),
+        ("bike", {"highway": "footway", "bicycle": "yes"}, BOTH),
+        ("bike", {"motor_vehicle": "no"}, BOTH),
+        ("walk", {"oneway": "yes"}, BOTH),
+        ("walk", {"highway": "steps"}, BOTH),
+        ("walk", {"foot": "no"}, []),
+    ],
+)
+def test_who_may_go_which_way(imported, tmp_path, mode, tags, arcs):
+    assert sorted(imported(one_way(tmp_path, tags), "--mode", mode).keys() - {"8>9", "9>8"}) == arcs
+
+
+@pytest.mark.parametrize(
+    ("tags", "along", "against"),
+    [
+        ({}, 30, 30),
+        ({"highway": "primary"}, 60, 60),
+        ({"maxspeed": "45"}, 45, 45),
+        ({"maxspeed": "45 km/h"}, 45, 45),
+        ({"maxspeed": "25 mph"}, 40.2336, 40.2336),
+        ({"maxspeed": "70;50"}, 50, 50),
+        ({"maxspeed": "DE:rural"}, 100, 100),
+        ({"maxspeed": "walk"}, 6, 6),
+        ({"maxspeed": "signals"}, 30, 30),
+        ({"maxspeed": "0"}, 30, 30),
+        ({"maxspeed": "50", "maxspeed:backward": "20"}, 50, 20),
+    ],
+)
+def test_speed_limits(imported, tmp_path, tags, along, against):
+    arcs = imported(one_way(tmp_path, tags))
+    assert [3.6 * STEP / arcs[arc] for arc in BOTH] == pytest.approx([along, against], rel=1e-3)
+
+
+def test_only_junctions_are_nodes_and_lengths_follow_the_street(imported, tmp_path):
+    nodes = {1: (0, 0), 2: (0, 1), 3: (1, 1), 4: (2, 1), 5: (1, 2), 6: (0, 3)}
+    ways = [([1, 2, 3, 4], {"name": "A & <B>"}), ([3, 5], {"oneway": "yes"}), ([2, 6], {"highway": "footway"})]
+    arcs = imported(town.osm(tmp_path / "a.osm", nodes, ways), "--scenarios", "length")
+    steps = {"1>3": 2, "3>1": 2, "3>4": 1, "4>3": 1, "3>5": 1}
+    assert arcs == pytest.approx({arc: count * STEP for arc, count in steps.items()}, rel=1e-4)
+    document = json.loads((tmp_path / "map.json").read_text(encoding="utf-8"))
+    first = document["arcs"][0]
+    assert (first["name"], first["osm_way"], first["shape"]) == ("A & <B>", 101, [[10, 0.001]])
+    assert (document["unit"], document["credit"], document["version"]) == ("m", "© OpenStreetMap contributors", 1)
+
+
+def test_a_missing_node_parts_its_way(imported, tmp_path):
+    nodes = {1: (0, 0), 2: (1, 0), 4: (3, 0), 5: (4, 0)}
+    turn = '<relation id="1"><member type="way" ref="101" role="from"/><tag k="type" v="restriction"/></relation>'
+    arcs = imported(town.osm(tmp_path / "a.osm", nodes, [([1, 2, 3, 4, 5], {"oneway": "yes"})], turn))
+    assert sorted(arcs) == ["1>2", "4>5"]
+    assert "none of which is applied: 1." in imported.said
+    assert "lacks some of their nodes: 1." in imported.said
+
+
+def test_every_packing_reads_alike(imported, dry, tmp_path):
+    data = (tmp_path / "town.osm").read_bytes()
+    (tmp_path / "a.osm.gz").write_bytes(gzip.compress(data))
+    (tmp_path / "a.osm.bz2").write_bytes(bz2.compress(data))
+    (tmp_path / "download").write_bytes(data)
+    with osmium.SimpleWriter(tmp_path / "a.osm.pbf") as writer:
+        osmium.apply(tmp_path / "town.osm", writer)
+    assert len(dry) == 16
+    for name in ("a.osm.gz", "a.osm.bz2", "a.osm.pbf", "download"):
+        assert imported(name) == dry
+
+
+def test_a_box_cuts_the_extract(imported, refused, dry):
+    assert sorted(imported("town.osm", "--bbox", "9.9995,-0.0005,10.0025,0.0005")) == BOTH
+    assert "Its roads span 9.999" in refused("import", "town.osm", "--bbox", "-4,1,-3,2")
+
+
+def test_a_damaged_extract_is_refused(refused, dry, tmp_path):
+    (tmp_path / "half.osm").write_bytes((tmp_path / "town.osm").read_bytes()[:700])
+    assert "half.osm: this OpenStreetMap file is damaged" in refused("import", "half.osm")
+
+
+@needs_maps
+@pytest.mark.parametrize("name", ["Helsinki.osm.pbf", "liechtenstein-latest.osm.pbf", "monaco.osm.gz", "poa_osm.pbf"])
+def test_real_extracts_agree_with_osmnx(run, imported, name):
+    imported(MAPS / "osm" / name, "--scenarios", "length")
+    for start, goal, metres in json.loads((MAPS / "osm" / "expected.json").read_text())[name]:
+        found = json.loads(run("solve", "map.json", "--start", start, "--goal", goal, "--json")[1])
+        assert found["costs"] == [pytest.approx(metres, rel=0.005)]
+    assert core.load("map.json").unit == "m"

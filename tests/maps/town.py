@@ -1,0 +1,83 @@
+"""Small maps for the tests. A place is (east, north) in steps of a thousandth of a degree from 10° E, 0° N."""
+
+import json
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+import pyogrio.raw
+import pyproj
+import pytest
+import rasterio
+import shapely
+from rasterio.transform import from_origin
+
+from benchmarks.common import SHARED
+
+STEP = 111.195
+"""In metres."""
+MAPS = SHARED / "maps"
+needs_maps = pytest.mark.skipif(not MAPS.is_dir(), reason="real maps are found through CHOQUET_SHARED")
+
+
+def degrees(places):
+    return np.array(places, dtype=float) / 1000 + (10, 0)
+
+
+def osm(path, nodes, ways, more=""):
+    """A way is its nodes and its tags. Ways are numbered from 101."""
+    lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
+    for node, (east, north) in zip(nodes, degrees(list(nodes.values())), strict=True):
+        lines.append(f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}"/>')
+    for at, (refs, tags) in enumerate(ways, 101):
+        lines += [f'<way id="{at}">', *(f'<nd ref="{ref}"/>' for ref in refs)]
+        tags = {"highway": "residential"} | tags
+        lines += [*(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in tags.items()), "</way>"]
+    path.write_text("\n".join([*lines, more, "</osm>"]), encoding="utf-8")
+    return path
+
+
+def town(path):
+    """From 1 to 3: along the river by 2, in 4 steps, or over the hill by 4 and 5, in 8. All at 36 km/h."""
+    nodes = {1: (0, 0), 2: (2, 0), 3: (4, 0), 4: (0, 2), 5: (4, 2), 6: (2, -1), 7: (-1, 2), 8: (5, 2)}
+    streets = {"River Road": [1, 2, 3], "West Lane": [1, 4], "Höhenweg": [7, 4, 5, 8], "East Lane": [5, 3]}
+    ways = [(refs, {"name": name, "maxspeed": "36"}) for name, refs in streets.items()]
+    return osm(path, nodes, [*ways, ([2, 6], {"name": "Old Bridge", "maxspeed": "36", "bridge": "yes"})])
+
+
+def layer(path, shapes, crs="EPSG:4326", name=None, **attributes):
+    project = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
+    shapes = shapely.transform(shapes, lambda points: np.column_stack(project(*degrees(points).T)))
+    columns = [np.array(cells, dtype=object if isinstance(cells[0], str) else None) for cells in attributes.values()]
+    pyogrio.raw.write(
+        path, shapely.to_wkb(shapes), columns, list(attributes), layer=name, crs=crs, geometry_type=shapes[0].geom_type
+    )
+    return path
+
+
+def lines(path, places, **more):
+    return layer(path, [shapely.LineString(line) for line in places], **more)
+
+
+def areas(path, boxes, **more):
+    return layer(path, [shapely.box(*box) for box in boxes], **more)
+
+
+def raster(path, cells, corner=(-1.5, 3.5), **more):
+    """Cells one step wide, from the north-west corner. By default, the cell in row 3 and column 1 is round node 1."""
+    cells = np.array(cells, dtype="float32")
+    place = {"crs": "EPSG:4326", "transform": from_origin(*degrees(corner), 0.001, 0.001)}
+    with rasterio.open(path, "w", "GTiff", *cells.shape[::-1], 1, dtype="float32", **place | more) as file:
+        file.write(cells, 1)
+    return path
+
+
+def flood(path, depth, east=3, north=0):
+    """One wet cell: by default on River Road, between 2 and 3."""
+    cells = np.zeros((6, 8))
+    cells[3 - north, 1 + east] = depth
+    return raster(path, cells)
+
+
+def arcs_of(path, scenario=0):
+    document = json.loads(path.read_text(encoding="utf-8"))
+    return {f"{arc['from']}>{arc['to']}": arc["costs"][scenario] for arc in document["arcs"]}
