@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import files, searches, window
+from benchmarks import files, maps, searches, window
 from choquet_gui.core.search import solver
 
 BENCHMARKS = {
@@ -18,6 +18,8 @@ BENCHMARKS = {
     "start-up": window.start_up,
     "files": files.speed,
     "import": files.imports,
+    "maps": maps.imports,
+    "streets": window.streets,
     "largest": files.largest,
 }
 

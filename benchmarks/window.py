@@ -14,9 +14,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from benchmarks import common
+from benchmarks import common, maps
 from choquet_gui import core
+from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.model import geometry
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
@@ -40,12 +43,15 @@ def _frame(change: Callable[[int], object]) -> float:
 
 def _bare(city: core.Instance, window: MainWindow) -> float:
     network, plot = city.network, pg.PlotWidget()
-    ends = network.xy[np.column_stack([network.tails, network.heads]).ravel()]
+    points, arc = geometry.polylines(network)
+    begins = np.flatnonzero(np.diff(arc) == 0)
+    ends = points[np.column_stack([begins, begins + 1]).ravel()]
     plot.addItem(pg.PlotCurveItem(*ends.T, connect="pairs", pen=pg.mkPen(width=1)))
     plot.addItem(pg.ScatterPlotItem(*network.xy.T, size=3, pen=None))
     plot.resize(window.map.size())
     plot.show()
-    seconds = _frame(lambda count: plot.getViewBox().translateBy(x=1000 * (-1) ** count))
+    step = 0.002 * np.ptp(ends[:, 0])
+    seconds = _frame(lambda count: plot.getViewBox().translateBy(x=step * (-1) ** count))
     plot.close()
     return seconds
 
@@ -59,8 +65,8 @@ def _drag(window: MainWindow, tool: str, start: QPoint) -> float:
     return seconds
 
 
-def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:
-    view, workspace = window.map, window.workspace
+def _moves(window: MainWindow) -> Iterator[tuple[str, float]]:
+    view = window.map
     yield "Panning", _drag(window, "pan", QPoint(300, 200))
     junction = view.picture.frame.pixels[500].copy()
     yield "Zooming in 190 times, and out", _frame(lambda count: view.zoom(1.3 if count < 20 else 1 / 1.3, junction))
@@ -70,6 +76,11 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
     yield "Street level in full detail, drawn once when the view comes to rest", _frame(lambda _: view.redraw())
     view.fit()
     yield "Dragging a node", _drag(window, "select", QPoint(*view.picture.frame.pixels[500].astype(int)))
+
+
+def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:
+    view, workspace = window.map, window.workspace
+    yield from _moves(window)
     QTest.keyClick(view, Qt.Key.Key_Up)
     stack = workspace.document.undo_stack
     yield "An edit or its undo", _frame(lambda count: stack.redo() if count % 2 else stack.undo())
@@ -91,9 +102,19 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
 
 
 def frames(seed: int) -> None:
-    city = common.city("chicago-regional.json")
-    if city is None:
+    if city := common.city("chicago-regional.json"):
+        _report(city, lambda window: _actions(window, city, seed))
+
+
+def streets(seed: int) -> None:
+    """The bare plot draws every bend of every street, as the map does."""
+    if not maps.EXTRACTS.is_dir():
+        print(f"Skipped: this needs the extracts in {maps.EXTRACTS}.\n")
         return
+    _report(networks.read([maps.EXTRACTS / "poa_osm.pbf"], Reading()), _moves)
+
+
+def _report(city: core.Instance, actions: Callable[[MainWindow], Iterator[tuple[str, float]]]) -> None:
     with tempfile.TemporaryDirectory() as os.environ["CHOQUET_STATE_DIR"]:
         _ = QApplication.instance() or QApplication([])
         window = MainWindow()
@@ -103,7 +124,7 @@ def frames(seed: int) -> None:
         window.files.adopt(Opened(city))
         QTest.qWait(500)
         bare = _bare(city, window)
-        rows = [("Bare pyqtgraph plot", bare), *_actions(window, city, seed)]
+        rows = [("Bare pyqtgraph plot", bare), *actions(window)]
         window.close()
     common.table(
         ["Frame", "Time", "Times the bare plot"],

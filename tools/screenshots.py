@@ -9,13 +9,17 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.common import SHARED
+from choquet_gui import cli, core
 from choquet_gui.core.analysis.sweep import PARAMETERS
+from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
 from choquet_gui.widgets.common import layouts
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.window import MainWindow
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+MIAMI = SHARED / "maps" / "miami"
 
 
 def settle(window: MainWindow) -> None:
@@ -27,6 +31,17 @@ def settle(window: MainWindow) -> None:
 def shoot(window: MainWindow, name: str) -> None:
     settle(window)
     window.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def flooded_miami() -> core.Instance:
+    """As the tutorial has it."""
+    with tempfile.TemporaryDirectory() as folder:
+        file, floods = f"{folder}/Miami Beach.json", map(str, sorted(MIAMI.glob("RP_*.tif")))
+        ends = "--start", "Sheridan Avenue", "--goal", "25.79, -80.135"
+        cli.main(["import", str(MIAMI / "base_graph_edges.gpkg"), *ends, "-o", file])
+        cli.main(["hazard", file, *floods, "--flood", "-o", file])
+        cli.main(["solve", file, "--closure-delay", "10 min", "-o", file])
+        return core.load(file)
 
 
 def main() -> None:
@@ -54,6 +69,13 @@ def main() -> None:
     layouts.bring_forward(window.findChild(TrianglePlot))
     window.capacity.table.go_to(0b11)
     shoot(window, "capacity")
+
+    if MIAMI.is_dir():
+        window.files.adopt(Opened(flooded_miami()))
+        workspace.solving.solve()
+        settle(window)
+        workspace.set_display(scenario=1)
+        shoot(window, "flood")
     window.close()
 
 

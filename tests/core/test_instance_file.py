@@ -17,14 +17,15 @@ from tests.support import case
 
 SCHEMA = jsonschema.Draft202012Validator(json.loads(assets.path("resources", "instance.schema.json").read_text()))
 VERSION_1 = sorted((support.ROOT / "tests" / "data" / "version-1").glob("*.json"))
+VERSION_2 = sorted((support.ROOT / "tests" / "data" / "version-2").glob("*.json"))
 TEXT = json.dumps(case("example-2"))
 
 
 @pytest.mark.parametrize(
-    "path", [*VERSION_1, *assets.path("resources", "examples").glob("*")], ids=lambda path: path.stem
+    "path", [*VERSION_1, *VERSION_2, *assets.path("resources", "examples").glob("*")], ids=lambda path: path.stem
 )
-def test_version_1_files_open_whole(path, tmp_path):
-    """The files in version-1 stand for what users have saved. They are never rewritten."""
+def test_saved_files_open_whole(path, tmp_path):
+    """The files in version-1 and version-2 stand for what users have saved. They are never rewritten."""
     opened, document = instance_json.read(path), json.loads(path.read_text(encoding="utf-8"))
     assert opened.remarks == []
     core.save(opened.instance, tmp_path / "again.json", opened.solution)
@@ -37,7 +38,7 @@ def test_version_1_files_open_whole(path, tmp_path):
 
 
 def test_the_fixtures_hold_every_kind():
-    documents = [json.loads(path.read_text(encoding="utf-8")) for path in VERSION_1]
+    documents = [json.loads(path.read_text(encoding="utf-8")) for path in VERSION_1 + VERSION_2]
     assert {one["capacity"]["kind"] for one in documents} == set(core.Capacity.kinds) == set(support.CAPACITY_KINDS)
     assert {key for one in documents for key in one} >= SCHEMA.schema["properties"].keys()
     assert {key for one in documents for key in one.get("solution", ())} == SCHEMA.schema["properties"]["solution"][

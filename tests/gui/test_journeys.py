@@ -101,9 +101,9 @@ def test_real_cities(user, name):
         ]
 
 
-def drop(user, path):
+def drop(user, *paths):
     data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path)])
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(user.window, kind(QPoint(500, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
 

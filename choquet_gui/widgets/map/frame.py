@@ -68,8 +68,8 @@ class Frame:
 
     def _shape_in_sight(self) -> NDArray[np.bool_]:
         shapes = self.scene.shapes
-        pixels = self.camera.to_screen(shapes.points)
-        seen = np.append(0, np.cumsum(((pixels > 0) & (pixels < (self.camera.width, self.camera.height))).all(axis=1)))
+        x, y = self.camera.to_screen(shapes.points).T
+        seen = np.append(0, np.cumsum((x > 0) & (x < self.camera.width) & (y > 0) & (y < self.camera.height)))
         return seen[shapes.first + shapes.count] > seen[shapes.first]
 
     def places(self, nodes: Ints | Sequence[int]) -> Floats:
@@ -78,11 +78,16 @@ class Frame:
         return self.pixels[chosen[self.node_in_sight[chosen]]]
 
     def segments(self, arcs: Ints) -> Floats:
-        """Arcs without lanes, as a pair of points for each straight piece."""
-        if len(self.scene.shapes.points):
-            lines = self.lines(arcs)
-            begins = np.flatnonzero(lines.joined())
-            return lines.points.take(np.column_stack([begins, begins + 1]), axis=0)
+        """Arcs without lanes, as a pair of points for each straight piece. Bends too slight to see are left out."""
+        if not len(self.scene.shapes.points):
+            return self._chords(arcs)
+        bent = self.scene.shapes.bulge[arcs] * self.camera.scale > 0.4
+        lines = self.lines(arcs[bent])
+        begins = np.flatnonzero(lines.joined())
+        pieces = lines.points.take(np.column_stack([begins, begins + 1]), axis=0)
+        return np.concatenate([self._chords(arcs[~bent]), pieces])
+
+    def _chords(self, arcs: Ints) -> Floats:
         return self.pixels.take(self.scene.lanes.ends.take(arcs, axis=0), axis=0)
 
     def lines(self, arcs: Ints) -> Lines:

@@ -85,6 +85,12 @@ class Shapes:
         self.count[list(found)] = [len(shape) for shape in found.values()]
         self.first = np.cumsum(self.count) - self.count
         self.points = np.concatenate([np.zeros((0, 2)), *found.values()]) * stretch
+        arc = np.repeat(np.arange(network.arc_count), self.count)
+        a, b = (network.xy[ends[arc]] * stretch for ends in (network.tails, network.heads))
+        share = ((self.points - a) * (b - a)).sum(axis=1) / ((b - a) ** 2).sum(axis=1).clip(1e-300)
+        self.bulge = np.zeros(network.arc_count)
+        """How far each arc strays from its chord."""
+        np.fmax.at(self.bulge, arc, np.hypot(*(self.points - a - share.clip(0, 1)[:, None] * (b - a)).T))
 
 
 class Streets:

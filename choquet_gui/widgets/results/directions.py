@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from choquet_gui.core.analysis.itinerary import Stretch
@@ -52,8 +53,17 @@ class Directions(tables.Table):
             [("Street", "↳ marks a stretch off the usual route"), *((name, "") for name in names)], len(found), row
         )
         self.fit_columns()
-        self.setColumnWidth(0, min(self.columnWidth(0), 22 * self.fontMetrics().horizontalAdvance("0")))
+        self._share_width()
         self.setFixedHeight((min(len(found), 8) + 2) * self.rowHeight(0) + 4)
+
+    def _share_width(self) -> None:
+        """The streets get what the costs leave."""
+        left = self.viewport().width() - sum(map(self.columnWidth, range(1, self.rows.columnCount())))
+        self.setColumnWidth(0, max(left, 14 * self.fontMetrics().horizontalAdvance("0")))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_width()
 
     def _pick(self) -> None:
         if rows := self.selected_block()[0]:

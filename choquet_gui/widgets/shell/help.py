@@ -17,6 +17,7 @@ PAGES = {
     "model.md": "The model",
     "algorithms.md": "The algorithms",
     "importing.md": "Importing",
+    "maps.md": "Maps and hazards",
     "formats.md": "File formats",
     "command-line.md": "Command line",
     "python.md": "Python",

@@ -93,7 +93,7 @@ class ImportDialog(QDialog):
         self.rows.chosen.connect(lambda name, role: self._give(name, Role(role)))
         self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
         self.log = controls.named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "What was assumed or left out")
-        self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 2 * self.log.frameWidth() + 8)
+        self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 2 * self.log.frameWidth() + 4)
         self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
         self._confirm = controls.button(
             "Read it as shown", lambda: self._change(roles=dict(self.reading.roles)), "Keep the roles above the columns"

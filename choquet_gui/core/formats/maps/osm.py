@@ -36,14 +36,15 @@ class _Ways:
     restrictions: int = 0
 
     def add(self, way: Any, mode: str) -> None:
-        tags = dict(way.tags)
+        # By count: running off the end costs a C++ exception for every way.
+        tags = dict(itertools.islice(way.tags, len(way.tags)))
         if "highway" not in tags or not osm_rules.allows(mode, tags):
             return
-        before = len(self.points)
-        for node in way.nodes:
-            place = node.location
-            self.points.extend((node.ref, place.x, place.y))
-        self.sizes.append((len(self.points) - before) // 3)
+        nodes = way.nodes
+        self.sizes.append(len(nodes))
+        for at in range(self.sizes[-1]):
+            place = (node := nodes[at]).location
+            self.points.fromlist([node.ref, place.x, place.y])
         speeds = (osm_rules.speed(mode, tags, side) for side in ("forward", "backward"))
         self.rules.append((osm_rules.direction(mode, tags), next(speeds), next(speeds)))
         extras = {"name": tags.get("name") or tags.get("ref"), "road": tags["highway"], "osm_way": way.id}
@@ -147,5 +148,6 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         geographic=True,
         shapes=objects(list(itertools.chain(lines[along], (line[::-1] for line in lines[against])))),
         extras=objects(ways.extras)[way[piece]],
+        oriented=True,
         credit=OSM_CREDIT,
     )

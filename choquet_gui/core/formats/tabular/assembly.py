@@ -134,7 +134,9 @@ def _network(guess: Guess, nodes: Ends, arcs: Arcs, lines: Any, xy: values.Float
         more["through"][number[nodes.listed]] = [node not in source.nodes.zones for node in source.nodes.ids]
     if lines is not None and placed.any():
         more["shapes"] = {
-            arc: places.between(line, xy[tails[arc]], xy[heads[arc]], arcs.backward[arc])
+            arc: line[1:-1]
+            if source.oriented and not arcs.backward[arc]
+            else places.between(line, xy[tails[arc]], xy[heads[arc]], arcs.backward[arc])
             for arc, line in enumerate(lines[rows])
             if line is not None and len(line) > 2
         }

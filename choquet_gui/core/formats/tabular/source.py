@@ -52,6 +52,8 @@ class Source:
     two_way: NDArray[np.bool_] | None = None
     shapes: NDArray[Any] | None = None
     """Each row's whole line, or None, where the format has lines of its own."""
+    oriented: bool = False
+    """Whether each of ``shapes`` is known to run from its row's tail to its head."""
     measured: list[str] = field(default_factory=list)
     """For a layer of lines, the costs that were worked out from its geometry, the best first."""
     extras: NDArray[Any] | None = None

@@ -1,0 +1,134 @@
+"""From an extract and a flood map to a route by street."""
+
+import json
+import math
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from tests.gui.test_journeys import drop, when_read
+from tests.gui.user import column, press_button
+from tests.maps import town
+
+RIVER, HILL = ["1", "2", "3"], ["1", "4", "5", "3"]
+
+
+def accept_import(user):
+    def answer(dialog):
+        when_read(user, dialog)
+        press_button(dialog, "Import")
+
+    return answer
+
+
+def when_laid(user, dialog):
+    user.qtbot.waitUntil(lambda: user.workspace.jobs.on("hazard") is None, timeout=60_000)
+    return dialog.status.text()
+
+
+def add_hazards(user, *paths):
+    def answer(dialog):
+        when_laid(user, dialog)
+        user.keys("Return", to=dialog)
+
+    user.expect(answer)
+    drop(user, *paths)
+    user.settle()
+
+
+def pick(user, place, key):
+    def answer(dialog):
+        QTest.keyClicks(dialog.focusWidget(), place)
+        QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+
+    user.expect(answer)
+    user.keys("Ctrl+F")
+    user.settle()
+    user.keys(key, "F")
+
+
+@pytest.fixture
+def streets(user, tmp_path):
+    user.expect(accept_import(user))
+    drop(user, town.town(tmp_path / "town.osm"))
+    user.settle()
+    pick(user, "west lane & river", "Shift+S")
+    pick(user, "0, 10.004", "Shift+G")
+    return user
+
+
+def test_from_two_files_to_a_timed_route_by_street(streets, tmp_path):
+    user, answer = streets, streets.window.answer
+    add_hazards(user, town.flood(tmp_path / "shallow.tif", 0.15), town.flood(tmp_path / "deep.tif", 1))
+    assert user.instance.scenarios == ("travel_time", "shallow", "deep")
+    user.solve()
+    assert (user.solution.path, answer.headline.text()) == (HILL, "Certainty equivalent: 1 min 29 s")
+    assert column(answer.directions, 0) == ["↳ West Lane", "↳ Höhenweg", "↳ East Lane"]
+    assert "Beside the usual route, this path stays open in scenario “deep”" in answer.why.text()
+    user.click_cell(answer.directions, 1, 0)
+    assert user.map.marks().strokes[-1].title == "Höhenweg"
+
+    user.expect_file(tmp_path / "route.geojson")
+    user.menu("File", "Export", "Route for a map")
+    user.settle()
+    assert (
+        json.loads((tmp_path / "route.geojson").read_text(encoding="utf-8"))["features"][0]["properties"]["path"]
+        == HILL
+    )
+    user.keys("Ctrl+Z")
+    assert (user.instance.scenarios, dict(user.instance.underlays)) == (("travel_time",), {})
+
+
+def test_the_preview_follows_each_choice(streets, tmp_path):
+    def answer(dialog):
+        assert "2 of 16 arcs closed" in when_laid(streets, dialog)
+        streets.choose("Effect", "Multiply their costs", dialog)
+        assert "0 of 16 arcs closed, 2 others changed" in dialog.status.text()
+        assert len(dialog.map.marks().strokes[0].arcs) == 2
+        QTest.keyClicks(streets.control("Factor", dialog), "x")
+        assert (dialog.edit, "Factor" in dialog.status.text()) == (None, True)
+        press_button(dialog, "Cancel")
+
+    streets.expect(answer)
+    drop(streets, town.flood(tmp_path / "deep.tif", 1))
+    streets.settle()
+    assert streets.instance.scenarios == ("travel_time",)
+
+
+def test_a_cut_is_shown_and_can_count_as_a_delay(streets, tmp_path):
+    add_hazards(streets, town.areas(tmp_path / "wall.geojson", [(2.9, -1, 3.1, 3)]))
+    streets.solve()
+    assert "the way is cut in “wall”, at " in streets.window.answer.verdict.text()
+    network = streets.instance.network
+    assert {network.street(arc) for arc in streets.map.marks().ringed} == {"River Road", "Höhenweg"}
+    streets.fill("Delay for a closure", "2 min")
+    streets.settle()
+    assert (streets.solution.path, streets.solution.costs) == (RIVER, pytest.approx([44.478, 164.478]))
+
+
+def test_a_closure_is_typed_and_the_goal_dragged_with_live_following(streets):
+    streets.solve()
+    streets.menu("Search", "Live")
+    streets.click(streets.solution.arcs[1])
+    streets.type("closed")
+    streets.settle()
+    streets.qtbot.waitUntil(lambda: streets.solution.path == HILL)
+    assert math.inf in streets.instance.network.costs
+    places = streets.instance.network.xy
+    streets.drag("3", "5", "8")
+    streets.qtbot.waitUntil(lambda: streets.solution.path == ["1", "4", "5", "8"])
+    assert streets.instance.network.xy is places
+
+
+def test_stray_pieces_are_shown_and_can_be_left_out(user, tmp_path):
+    def answer(dialog):
+        when_read(user, dialog)
+        assert len(dialog.map.marks().strokes[0].arcs) == 2
+        user.press("Keep only the largest piece", dialog)
+        accept_import(user)(dialog)
+
+    user.expect(answer)
+    drop(user, town.lines(tmp_path / "a.gpkg", [[(0, 0), (1, 0)], [(1, 0), (1, 1)], [(3, 0), (3, 1)]]))
+    user.settle()
+    assert user.instance.network.arc_count == 4
