@@ -5,12 +5,15 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import files, maps, searches, window
+from benchmarks import days, files, maps, searches, window
 from choquet_gui.core.search import solver
 
 BENCHMARKS = {
     "targets": searches.targets,
     "hard": searches.hard,
+    "criteria": days.criteria,
+    "thousands": days.thousands,
+    "held-out": days.held_out,
     "milp": searches.against_milp,
     "table-1": searches.table_1,
     "implicit": searches.implicit,

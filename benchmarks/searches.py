@@ -2,78 +2,49 @@
 
 import itertools
 import statistics
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from benchmarks import common, milp
 from benchmarks.common import spread, table, timed
+from benchmarks.runs import HEADER, Run, summary, timed_run, trips
 from choquet_gui import core
 from choquet_gui.core.analysis.disruptions import disruptions
-from choquet_gui.core.model import editing
+from choquet_gui.core.model.scenarios import add as add_scenarios
 from choquet_gui.core.search import solver
 
 _MILP_TIMEOUT = 90
-
-
-class Run(NamedTuple):
-    seconds: float
-    units: float
-    solution: core.Solution
-
-
-def _run(instance: core.Instance, most_units: float | None = None, **options: Any) -> Run:
-    unit = common.unit(instance)
-    seconds, solution = timed(
-        core.solve, instance, **({"time_limit": most_units * unit} if most_units else {}), **options
-    )
-    return Run(seconds, seconds / unit, solution)
-
-
-def _row(work: str, runs: Iterable[Run]) -> list[object]:
-    runs = list(runs)
-    gaps = [100 * run.solution.gap for run in runs if run.solution.status == "limit"]
-    proved = f"{len(runs) - len(gaps)} of {len(runs)}" + (f"; gap up to {max(gaps):.2g} %" if gaps else "")
-    return [
-        work,
-        spread((run.units for run in runs), " D"),
-        spread((1000 * run.seconds for run in runs), " ms"),
-        proved,
-    ]
 
 
 def _grids(side: int, scenarios: int, seeds: range, **more: Any) -> Iterator[core.Instance]:
     return (core.generate("grid", side, scenarios=scenarios, seed=seed, **more) for seed in seeds)
 
 
-def _trips(city: core.Instance, count: int, seed: int) -> Iterator[core.Instance]:
-    for start, goal in np.random.default_rng(seed).choice(city.network.ids, (count, 2)):
-        yield city.with_ends(start, [goal])
-
-
 def _million_nodes(seed: int) -> tuple[Run, int]:
     solver.warm_up("auto")
-    return _run(core.generate("grid", 1000, scenarios=5, seed=seed)), common.peak_bytes()
+    return timed_run(core.generate("grid", 1000, scenarios=5, seed=seed)), common.peak_bytes()
 
 
 def targets(seed: int) -> None:
     def rows() -> Iterator[list[object]]:
         for algorithm, title in (("3", "Algorithm 3"), ("auto", "`auto`"), ("2", "Algorithm 2")):
             dense = (core.generate("paper", 3000, scenarios=10, seed=one) for one in range(seed, seed + 5))
-            yield _row(
-                f"Paper's graph, 3,000 nodes, 10 scenarios: {title}", (_run(one, algorithm=algorithm) for one in dense)
+            yield summary(
+                f"Paper's graph, 3,000 nodes, 10 scenarios: {title}",
+                (timed_run(one, algorithm=algorithm) for one in dense),
             )
-        yield _row(
-            "100 × 100 grid, 10 scenarios", (_run(grid, 5000) for grid in _grids(100, 10, range(seed, seed + 20)))
+        yield summary(
+            "100 × 100 grid, 10 scenarios", (timed_run(grid, 5000) for grid in _grids(100, 10, range(seed, seed + 20)))
         )
         runs, peaks = zip(*(common.in_child(_million_nodes, one) for one in range(seed, seed + 5)), strict=True)
-        yield _row(f"1,000 × 1,000 grid, 5 scenarios (whole process: {max(peaks) / 2**30:.2f} GiB)", runs)
+        yield summary(f"1,000 × 1,000 grid, 5 scenarios (whole process: {max(peaks) / 2**30:.2f} GiB)", runs)
         if city := common.city("chicago-regional.json"):
-            yield _row("Chicago Regional, random pairs", map(_run, _trips(city, 20, seed)))
+            yield summary("Chicago Regional, random pairs", map(timed_run, trips(city, 20, seed)))
 
-    table(["Work", "Median (range)", "Time", "Proved"], rows())
+    table(HEADER, rows())
 
 
 def _with_p(instance: core.Instance, weights: Any) -> core.Instance:
@@ -85,21 +56,24 @@ def hard(seed: int) -> None:
     def rows() -> Iterator[list[object]]:
         random, seeds = np.random.default_rng(seed), range(seed, seed + 20)
         for title, weights in (("p from uniform draws", lambda: random.random(10)), ("equal p", lambda: np.ones(10))):
-            yield _row(
+            yield summary(
                 f"100 × 100 grid, 10 scenarios, {title}",
-                (_run(_with_p(one, weights()), 5000) for one in _grids(100, 10, seeds)),
+                (timed_run(_with_p(one, weights()), 5000) for one in _grids(100, 10, seeds)),
             )
         for side, scenarios in ((30, 10), (100, 5), (100, 10)):
             grids = _grids(side, scenarios, seeds[:5], capacity="worst-case")
-            yield _row(
-                f"Min-max, {side} × {side} grid, {scenarios} scenarios", (_run(one, time_limit=10) for one in grids)
+            yield summary(
+                f"Min-max, {side} × {side} grid, {scenarios} scenarios",
+                (timed_run(one, time_limit=10) for one in grids),
             )
         if city := common.city("chicago-regional.json"):
-            more = editing.add_scenarios(city, [f"d{at}" for at in range(45)], disruptions(city, 0, 45, 5, 0.1, seed))
+            more = add_scenarios(city, [f"d{at}" for at in range(45)], disruptions(city, 0, 45, 5, 0.1, seed))
             city = _with_p(more.apply(city)[0], np.ones(50)).indexed()
-            yield _row("Chicago Regional, 50 scenarios", (_run(one, time_limit=10) for one in _trips(city, 20, seed)))
+            yield summary(
+                "Chicago Regional, 50 scenarios", (timed_run(one, time_limit=10) for one in trips(city, 20, seed))
+            )
 
-    table(["Work", "Median (range)", "Time", "Proved"], rows())
+    table(HEADER, rows())
 
 
 def against_milp(seed: int) -> None:

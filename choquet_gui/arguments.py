@@ -8,10 +8,11 @@ from typing import Any
 
 from choquet_gui import __version__
 from choquet_gui.core import generators
+from choquet_gui.core.analysis.aims import AIMS
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import geodata
 from choquet_gui.core.formats.maps import MODES
-from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Role, read_box
+from choquet_gui.core.formats.reading import COST_ROWS, DECIMALS, LAYOUTS, ZEROS, Role, read_box
 from choquet_gui.core.model import values
 from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, MEMORY_LIMIT
 
@@ -111,6 +112,14 @@ def _solve(command: argparse.ArgumentParser) -> None:
     )
     add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
     _ends(command)
+    add("--aim", choices=AIMS, help="in place of the file's capacity, disutility and measure")
+    add("--deadline", metavar="COST", help="also give the share of the scenarios within it")
+    add(
+        "--hold-out",
+        metavar="WHICH",
+        help="later, alternate, random, a share such as 0.25, or a file of more scenarios",
+    )
+    add("--seed", type=int, default=0, help="for a random hold-out (default: %(default)s)")
     add("--closure-delay", metavar="DELAY", help='count each closure as this delay, such as 600 or "10 min"')
     add("--json", action="store_true", help="print the solution block alone")
     add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
@@ -126,6 +135,8 @@ def _import(command: argparse.ArgumentParser) -> None:
         help="one network; for DIMACS, a .gr for each scenario; for GMNS, its folder",
     )
     add("--nodes", type=Path, metavar="FILE", help="the nodes' coordinates")
+    add("--costs", type=Path, metavar="FILE", help="a matrix of costs without ends, in the arcs' order")
+    add("--cost-rows", choices=COST_ROWS, help="what the rows of a square matrix of costs are")
     add("--scenarios", type=_names, metavar="A,B", help="the columns that hold costs")
     _ends(command)
     add("--skip-bad-rows", action="store_true", help="import the rest, and list what was left out")

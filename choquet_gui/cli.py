@@ -12,16 +12,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from choquet_gui import arguments, console, printing
+from choquet_gui import adjusting, arguments, console, printing
 from choquet_gui.core import generators
 from choquet_gui.core.analysis import layout, narration
-from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files, geodata, hazard_layers, instance_json, networks, sniffing, writing
 from choquet_gui.core.formats.reading import ImportOptions, Reading
-from choquet_gui.core.model import closures, editing, hazards, units, validation
+from choquet_gui.core.model import closures, hazards, units, validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, some
@@ -76,23 +75,6 @@ def _open(path: Path) -> instance_json.Opened:
     return opened
 
 
-def _with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[str, str]) -> Instance:
-    if given.start is None and not given.goals:
-        return instance
-    places = Gazetteer(instance.network)
-
-    def node(text: str, option: str) -> int:
-        try:
-            return places.node(text if text in instance.network.positions else aliases.get(text, text), whole=True)
-        except ChoquetError as error:
-            raise ChoquetError(f"{option}: {error}") from error
-
-    start = instance.start if given.start is None else node(given.start, "start")
-    return replace(
-        instance, start=start, goals=tuple(dict.fromkeys(node(goal, "goals") for goal in given.goals)) or instance.goals
-    )
-
-
 def _size(instance: Instance) -> str:
     network = instance.network
     return f"{network.node_count:,} nodes, {network.arc_count:,} arcs; scenarios: {some(instance.scenarios)}"
@@ -142,15 +124,15 @@ def _solve(given: argparse.Namespace) -> int:
         given.memory_limit * 2**20,
         given.rule_1,
     )
-    instance = _with_ends(_open(given.file).instance, given, {})
-    if given.closure_delay is not None:
-        delay = units.read(given.closure_delay, instance.unit, "--closure-delay")
-        instance = editing.closures_as_delay(instance, delay).apply(instance)[0]
+    instance = adjusting.for_solving(adjusting.with_ends(_open(given.file).instance, given, {}), given)
+    deadline = None if given.deadline is None else units.read(given.deadline, instance.unit, "--deadline")
     solution = _search(given.file, instance, options)
     # The file may be going to standard output, and must be alone there.
     stream = sys.stderr if given.output and writing.descriptor(given.output) == 1 else sys.stdout
     print(
-        json.dumps(solution.to_dict()) if given.json else printing.summary(instance, solution), file=stream, flush=True
+        json.dumps(solution.to_dict()) if given.json else printing.summary(instance, solution, deadline),
+        file=stream,
+        flush=True,
     )
     if given.output:
         instance_json.write(instance, given.output, solution)
@@ -177,7 +159,7 @@ def _check(given: argparse.Namespace) -> int:
             print(f"{title}: { {True: 'yes', False: 'no', None: 'not known yet'}[report[key]] }")
         for key, title in (("shapley", "Shapley values"), ("max_entropy", "Maximum entropy")):
             if report[key] is not None:
-                print(f"{title}: {', '.join(map(show, report[key]))}")
+                print(f"{title}: {some(list(map(show, report[key])), 20)}")
         print("\n".join(finding["message"] for finding in report["findings"]) or "No findings.")
     return FINDINGS if report["findings"] else DONE
 
@@ -195,7 +177,7 @@ def _import(given: argparse.Namespace) -> int:
     _tell(*reading.remarks, *(f"Left out: {fault}" for fault in reading.bad_rows))
     if tables:
         instance = _under(instance, {path.stem: path for path in tables}, hazards.Effect(None), Reading(), None)
-    return _write(layout.placed(_with_ends(instance, given, reading.aliases)), given.output)
+    return _write(layout.placed(adjusting.with_ends(instance, given, reading.aliases)), given.output)
 
 
 def _hazard(given: argparse.Namespace) -> int:

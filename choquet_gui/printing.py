@@ -1,42 +1,74 @@
 """A solution in words, for the command line."""
 
-from choquet_gui.core.analysis import itinerary, narration
+from choquet_gui.core.analysis import distributions, itinerary, narration
+from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.model import units
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show
 
 _MOST_COLUMNS = 5
 
 
-def summary(instance: Instance, solution: Solution) -> str:
+def summary(instance: Instance, solution: Solution, deadline: float | None = None) -> str:
     lines = [f"Status: {solution.status}. {narration.verdict(solution)}"]
-    if solution.path is not None and solution.costs is not None:
-        costs = zip(instance.scenarios, solution.costs, strict=True)
+    if solution.path is not None and solution.arcs is not None:
         streets = _by_street(instance, solution)
         lines += [
             f"Path: {narration.route_text(solution.path, 12 if streets else len(solution.path))}",
             *streets,
-            f"Costs: {', '.join(f'{name} {units.show(cost, instance.unit, 9)}' for name, cost in costs)}",
-            f"Certainty equivalent: {units.show(solution.certainty_equivalent or 0, instance.unit, 9)}",
+            *_costs(instance, solution.arcs, deadline),
+            narration.headline(instance, solution, 9),
             f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
+            *(_held_out(instance, solution.arcs, deadline) if instance.held_out else ()),
         ]
     notes = narration.tie_text(solution), narration.fallback(solution), narration.effort(solution)
     return "\n".join(filter(None, [*lines, *notes]))
 
 
+def _on_time(spread: Distribution, deadline: float | None, unit: str) -> str:
+    return (
+        ""
+        if deadline is None
+        else f"; {distributions.percent(spread.within(deadline))} within {units.show(deadline, unit)}"
+    )
+
+
+def _costs(instance: Instance, arcs: list[int], deadline: float | None) -> list[str]:
+    spread, unit = Distribution.of(instance, arcs), instance.unit
+    if len(spread.names) <= FEW or instance.measure.scales:
+        costs = (f"{name} {units.show(cost, unit, 9)}" for name, cost in zip(spread.names, spread.costs, strict=True))
+        return [f"Costs: {', '.join(costs)}{_on_time(spread, deadline, unit)}"]
+    return [
+        f"Costs over {len(spread.names):,} scenarios: {spread.words(unit)}{_on_time(spread, deadline, unit)}",
+        f"Worst in: {spread.worst_days(unit)}",
+    ]
+
+
+def _held_out(instance: Instance, arcs: list[int], deadline: float | None) -> list[str]:
+    from choquet_gui.core.analysis import alternatives
+
+    lines, neutral = [], alternatives.neutral(instance, alternatives.Limited())
+    for title, path in {"this route": arcs, "least expected cost": neutral}.items():
+        if path is not None:
+            spread = Distribution.of(instance, path, held_out=True)
+            lines.append(f"Held out, {title}: {spread.words(instance.unit)}{_on_time(spread, deadline, instance.unit)}")
+    return lines if neutral is None else [*lines, distributions.did_caution_pay(instance, arcs, neutral)]
+
+
 def _by_street(instance: Instance, solution: Solution) -> list[str]:
     if not (stretches := itinerary.stretches(instance, solution.arcs or [])):
         return []
-    if len(instance.scenarios) > 1:
+    if 1 < len(instance.scenarios) <= FEW:
         from choquet_gui.core.analysis import alternatives
 
         stretches = itinerary.stretches(
             instance, solution.arcs or [], alternatives.usual(instance, alternatives.Limited())
         )
-    rows = [["  Street", *instance.scenarios[:_MOST_COLUMNS]]]
+    rows = [["  Street", *itinerary.titles(instance)[:_MOST_COLUMNS]]]
     for one in stretches:
-        costs = (units.show(cost, instance.unit, 4) for cost in one.costs[:_MOST_COLUMNS])
+        costs = (units.show(cost, instance.unit, 4) for cost in itinerary.figures(instance, one)[:_MOST_COLUMNS])
         rows.append([f"{'*' if one.detour else ' '} {one.street}", *costs])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]

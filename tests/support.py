@@ -13,7 +13,17 @@ from benchmarks.common import NETWORKS
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "data" / "cases"
 FAULTS = ROOT / "tests" / "data" / "faults"
-CAPACITY_KINDS = ["table", "plausibility", "distortion", "cvar", "contamination", "intervals", "owa", "worst_case"]
+CAPACITY_KINDS = [
+    "table",
+    "plausibility",
+    "distortion",
+    "cvar",
+    "contamination",
+    "intervals",
+    "owa",
+    "worst_case",
+    "quantile",
+]
 
 needs_networks = pytest.mark.skipif(not NETWORKS.is_dir(), reason="set CHOQUET_SHARED to the folder of real data")
 
@@ -45,6 +55,7 @@ def v_of(document, event):
         "intervals": lambda: min(total("upper"), 1 - total("lower", rest)),
         "owa": lambda: total("weights", range(len(event))),
         "worst_case": lambda: 1,
+        "quantile": lambda: float(total("probabilities") > 1 - spec["level"] + 1e-9),
     }[spec["kind"]]()
 
 
@@ -62,6 +73,10 @@ def w_of(document, t):
 
 def psi_of(document, costs):
     """Equation 2."""
+    if measure := document.get("measure"):
+        scales = measure.get("scales", [1] * len(costs))
+        origins = document["least"] if measure["kind"] == "regret" else [0] * len(costs)
+        costs = [x if x == math.inf else (x - o) / s for x, o, s in zip(costs, origins, scales, strict=True)]
     total = before = 0
     for level in sorted(set(costs)):
         plausibility = v_of(document, [i for i, cost in enumerate(costs) if cost >= level])
@@ -103,6 +118,18 @@ def with_closures(document, seed):
     return document | {"version": 2}
 
 
+def with_measure(document, seed):
+    """``least`` is for :func:`psi_of`."""
+    random, size = np.random.default_rng(seed), len(document["scenarios"])
+    scales = {"scales": random.choice([0.1, 1, 3, 50], size).tolist()} if random.random() < 0.6 else {}
+    least = np.min([costs for _, costs in all_paths(document)] or [[0] * size], axis=0).tolist()
+    return document | {
+        "version": 2,
+        "measure": {"kind": str(random.choice(["regret", "regret", "cost"])), **scales},
+        "least": least,
+    }
+
+
 def random_capacity(random, kind, names, concave=True):
     size = len(names)
     weights = random.integers(0, 5, size) + np.eye(size, dtype=int)[random.integers(size)]
@@ -126,6 +153,7 @@ def random_capacity(random, kind, names, concave=True):
         },
         "owa": {"weights": sorted(p, key=number, reverse=concave)},
         "worst_case": {},
+        "quantile": {"probabilities": p, "level": 1 if concave else float(random.choice([0.95, 0.75, 0.5, 1e-12]))},
     }[kind]
 
 

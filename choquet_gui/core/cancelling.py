@@ -13,3 +13,11 @@ class Cancelled(Exception):
 
 def no_tick() -> None:
     """For callers who never cancel."""
+
+
+def ticker(should_stop: Callable[[], bool] | None) -> Tick:
+    def tick() -> None:
+        if should_stop and should_stop():
+            raise Cancelled
+
+    return tick

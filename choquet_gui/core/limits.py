@@ -7,7 +7,8 @@ NESTING = 32
 NODES = 10_000_000
 ARCS = 20_000_000
 COSTS = 200_000_000
-SCENARIOS = 256
+SCENARIOS = 10_000
+SCENARIOS_IN_VERSION_1 = 256
 TABLE_SCENARIOS = 16
 # Far above any real figure, and low enough that sums and squares of such numbers stay finite.
 MAGNITUDE = 1e100

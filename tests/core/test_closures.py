@@ -109,7 +109,7 @@ def test_a_cut_is_one_and_a_delay_mends_it(seed, cautious):
     assert all(set(arcs) & set(cut.arcs.tolist()) for arcs in paths)
     for scenarios in [[at] for at in cut.scenarios] if cut.alone else [cut.scenarios]:
         assert all(any(costs[at] == math.inf for at in scenarios) for costs in paths.values())
-    assert editing.closures_as_delay(instance, 5).apply(instance)[0].to_dict()["version"] == 1
+    assert editing.closures_as_delay(instance, 5).apply(instance)[0].network.costs.max() < math.inf
 
 
 @pytest.mark.parametrize("suffix", ["json", *networks.EXPORTS])
@@ -125,9 +125,8 @@ def test_files_keep_closures(tmp_path_factory, suffix, seed):
         opened = instance_json.read(path)
         again = opened.instance
         assert (opened.remarks, opened.solution.costs) == ([], solution.costs)
-        assert json.loads(path.read_text(), parse_constant=pytest.fail)["version"] == 1 + bool(
-            len(again.network.closures)
-        )
+        newer = len(again.network.closures) or again.capacity.kind == "quantile"
+        assert json.loads(path.read_text(), parse_constant=pytest.fail)["version"] == 1 + bool(newer)
     else:
         networks.write(instance, path)
         again = networks.read(

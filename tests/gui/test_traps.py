@@ -112,7 +112,7 @@ def test_each_kind_keeps_what_was_typed_in_it(user):
 def test_one_verdict_covers_v_and_w_and_the_result_names_the_search(town):
     town.fill("Exponent of w", "0.5")
     assert town.window.capacity.verdict.text() == (
-        "⚠ The disutility is not convex: its exponent, 0.5, is below 1. Only Algorithm 2 applies."
+        "⚠ The disutility is not convex: its exponent, 0.5, is below 1. Algorithm 3 does not apply."
     )
     town.solve("Fast exact")
     assert "Algorithm 2 ran in its place" in town.window.answer.verdict.text()

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from choquet_gui import core
 from choquet_gui.core.analysis import layout
-from choquet_gui.core.model import editing, edits
+from choquet_gui.core.model import editing, edits, scenarios
 from choquet_gui.widgets.state.document import Document
 from tests.support import CAPACITY_KINDS, random_document
 
@@ -28,10 +28,12 @@ def random_edit(instance, random):
         lambda: edits.SetFields(start=node),
         lambda: edits.SetCells("through", nodes, False),
         lambda: editing.paint(instance, arcs, np.array([scenario]), str(random.choice(list(editing.PAINTS))), point[0]),
-        lambda: editing.add_scenario(instance),
-        lambda: editing.duplicate_scenario(instance, scenario),
-        lambda: editing.remove_scenario(instance, scenario),
-        lambda: editing.rename_scenario(instance, scenario, f"s{node}"),
+        lambda: scenarios.add_blank(instance),
+        lambda: scenarios.duplicate(instance, scenario),
+        lambda: scenarios.remove(instance, [scenario]),
+        lambda: scenarios.hold_out(instance, [scenario]),
+        lambda: scenarios.bring_back(instance),
+        lambda: scenarios.rename(instance, scenario, f"s{node}"),
         lambda: editing.paste(instance, editing.excerpt(instance, nodes, arcs), point),
         lambda: edits.SetFields(capacity=core.Capacity.kinds[random.choice(CAPACITY_KINDS)].like(instance.capacity)),
     ]

@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from choquet_gui.core.analysis import aims
 from choquet_gui.core.analysis.routes import Route, neutral_probabilities
 from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Distortion, WorstCase
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
@@ -48,7 +51,7 @@ class Limited:
 
 
 def _linear(instance: Instance, capacity: Capacity) -> Instance:
-    return replace(instance, capacity=capacity, disutility=Power(1))
+    return replace(instance, capacity=capacity, disutility=Power(1), measure=Measure(scales=instance.measure.scales))
 
 
 def expectation(instance: Instance, p: Floats) -> Instance:
@@ -57,13 +60,19 @@ def expectation(instance: Instance, p: Floats) -> Instance:
 
 
 def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
-    """The least expected cost, the min-max path, then each scenario's best."""
+    """The least expected cost, the min-max path, then each scenario's best or, among many, the other aims' routes."""
     size = len(instance.scenarios)
     asked: list[tuple[str, str, int | None, Instance]] = [
         ("expected", "Least expected cost", None, expectation(instance, neutral_probabilities(instance.capacity))),
         ("min-max", "Min-max", None, _linear(instance, WorstCase(size))),
     ]
-    asked += [("scenario", "", at, expectation(instance, sure)) for at, sure in enumerate(np.eye(size))]
+    if size <= scenarios.FEW:
+        asked += [("scenario", "", at, expectation(instance, sure)) for at, sure in enumerate(np.eye(size))]
+    else:
+        asked += [
+            ("aim", aims.AIMS[key].title, None, aims.adopt(instance, key).apply(instance)[0])
+            for key in ("bad-days", "19-in-20")
+        ]
     for kind, name, about, changed in asked:
         found = solve(changed)
         if found.arcs is not None:
@@ -74,6 +83,11 @@ def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
 def beside(instance: Instance, best: Solution, solve: Limited) -> Iterator[Route]:
     """All the routes that are set beside the robust one."""
     return itertools.chain(classics(instance, solve), next_best(instance, best, _NEXT_BEST, solve))
+
+
+def neutral(instance: Instance, solve: Limited) -> list[int] | None:
+    """The path of least expected cost."""
+    return solve(expectation(instance, neutral_probabilities(instance.capacity))).arcs
 
 
 def usual(instance: Instance, solve: Limited) -> list[int] | None:
@@ -160,7 +174,7 @@ def _rewired(
     instance: Instance, through: Ints, ends: tuple[Ints, Ints], costs: Floats, start: int, goals: Sequence[int]
 ) -> Instance:
     network = Network.build(np.full(len(through), "", dtype=object), *ends, costs, through=through)
-    return replace(instance, network=network, start=start, goals=tuple(goals), keys=None)
+    return replace(instance.pinned(), network=network, start=start, goals=tuple(goals), keys=None)
 
 
 def _part(instance: Instance, prefix: list[int], banned: list[int]) -> tuple[Instance, Ints]:

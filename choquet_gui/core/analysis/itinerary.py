@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from choquet_gui.core.analysis import distributions
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 
@@ -31,3 +32,14 @@ def stretches(instance: Instance, arcs: Sequence[int], usual: Sequence[int] | No
         own = [arc for _, arc in run]
         found.append(Stretch(street, own, instance.path_costs(own), detour))
     return found
+
+
+def titles(instance: Instance) -> tuple[str, ...]:
+    """Those of :func:`figures`."""
+    return distributions.FIGURES if distributions.applies(instance) else instance.scenarios
+
+
+def figures(instance: Instance, stretch: Stretch) -> list[float]:
+    if distributions.applies(instance):
+        return list(distributions.Distribution.of(instance, stretch.arcs).figures())
+    return stretch.costs.tolist()

@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.analysis import routes
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import values
+from choquet_gui.core.model import units, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, show_vector
@@ -80,6 +80,14 @@ def verdict(solution: Solution) -> str:
     )
 
 
+def headline(instance: Instance, solution: Solution, digits: int) -> str:
+    """The certainty equivalent, and what it is of."""
+    of = {("regret", False): "regret", ("regret", True): "scaled regret", ("cost", True): "scaled cost"}
+    what = of.get((instance.measure.kind, bool(instance.measure.scales)))
+    amount = units.show(solution.certainty_equivalent or 0, instance.outcome_unit, digits)
+    return f"Certainty equivalent{f' of {what}' if what else ''}: {amount}"
+
+
 def tie_text(solution: Solution) -> str:
     """What is known of another path with the same ψ, or nothing."""
     tie = solution.details.get("tied_with")
@@ -95,7 +103,7 @@ def fallback(solution: Solution) -> str:
     """Why the search that ran is not the one asked for, if it is not."""
     options = solution.details.get("options")
     if isinstance(options, dict) and options.get("algorithm") == "auto" and solution.algorithm == "2":
-        return "The fast search needs a concave capacity and a convex disutility, so Algorithm 2 ran in its place."
+        return "The fast search has no edge on a small network where ψ is not convex, so Algorithm 2 ran in its place."
     return ""
 
 
@@ -172,21 +180,27 @@ class Narrator:
             )
         if rest.scalar is not None:
             so_far = float(trace.scalar[label])
-            value = float(instance.disutility(so_far + rest.scalar))
-            terms.append(f"w(p·g + h̄) = w({show(so_far, 4)} + {show(rest.scalar, 4)}) = {show(value, 4)}")
+            p = np.array(self._solution.details["probabilities"]) / instance.measure.divisors(len(costs))
+            centre = float(p @ instance.origins())
+            value = float(instance.disutility(max(so_far + rest.scalar - centre, 0)))
+            less, amount = (" − p·o", f" − {show(centre, 4)}") if centre else ("", "")
+            terms.append(f"w(p·g + h̄{less}) = w({show(so_far, 4)} + {show(rest.scalar, 4)}{amount}) = {show(value, 4)}")
         if rest.plane is not None:
             terms.append(f"the highest plane, {show(rest.plane, 4)}")
+        elif (
+            trace.algorithm == "auto"
+            and rest.vector is not None
+            and trace.bound[label] > instance.value(costs + rest.vector) * (1 + 1e-9)
+        ):
+            terms.append(f"{bound}, which counts that one way on must serve every scenario")
         said = f"the greater of {' and '.join(terms)}" if len(terms) > 1 else terms[0]
         if len(terms) > 1 and trace.pruned_by[label] == Event.RULE_2:
             said = f"enough to prune it, from {' and '.join(terms)}"
         to_come = "h̄" if rest.vector is None else "h"
-        p = (
-            ""
-            if rest.scalar is None
-            else f", and p = {show_vector(self._solution.details['probabilities'], 3, most=6)}"
-        )
+        vector = "" if rest.scalar is None else f", and p = {show_vector(p, 3, most=6)}"
         return (
-            f"{subject}: its bound, {bound}, is {said}. g is its cost so far, {to_come} an optimistic cost to come{p}."
+            f"{subject}: its bound, {bound}, is {said}. g is its cost so far, "
+            f"{to_come} an optimistic cost to come{vector}."
         )
 
     def _node(self, label: int) -> str:

@@ -12,6 +12,7 @@ from choquet_gui.core.model import probabilities, units
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import mean_costs, pair_keys
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, show, show_vector, some, weighted_sum
 from choquet_gui.core.search.records import TIE
@@ -58,15 +59,25 @@ def neutral_probabilities(capacity: Capacity) -> Floats:
     return probabilities.shapley(capacity).clip(0) if own is None else own
 
 
-def regrets(routes: Sequence[Route]) -> Floats:
+def distinct(found: Sequence[Route]) -> list[tuple[Route, list[str]]]:
+    """Each path once, with the names of the other routes that are the same path."""
+    paths: dict[tuple[int, ...], tuple[Route, list[str]]] = {}
+    for route in found:
+        first, others = paths.setdefault(tuple(route.arcs), (route, []))
+        others += [route.name] * (route is not first and route.proved)
+    return list(paths.values())
+
+
+def regrets(routes: Sequence[Route], instance: Instance | None = None) -> Floats:
     """For each route, the most that it costs above the best of these routes in any one scenario."""
     costs = np.array([route.costs for route in routes])
-    return _differences(costs, costs.min(axis=0)).max(axis=1)
+    scales = 1 if instance is None else instance.measure.divisors(costs.shape[1])
+    return (_differences(costs, costs.min(axis=0)) / scales).max(axis=1)
 
 
 def expected_costs(instance: Instance, routes: Sequence[Route]) -> list[float]:
     p = neutral_probabilities(instance.capacity)
-    return [weighted_sum(route.costs, p) for route in routes]
+    return [weighted_sum(route.costs / instance.measure.divisors(len(p)), p) for route in routes]
 
 
 def _apart(first: float, second: float, unit: str) -> str:
@@ -87,7 +98,7 @@ def _differences(first: Floats, second: Floats) -> Floats:
 def _greatest(instance: Instance, ours: Floats, theirs: Floats, gain: bool) -> str:
     """The scenario of the greatest gain or loss, and how many more have one. Nothing if none has."""
     amounts = _differences(theirs, ours) if gain else _differences(ours, theirs)
-    at, more = int(amounts.argmax()), int((amounts > 0).sum()) - 1
+    at, more = int((amounts / instance.measure.divisors(len(amounts))).argmax()), int((amounts > 0).sum()) - 1
     where, amount = f"in scenario “{instance.scenarios[at]}”", units.show(amounts[at], instance.unit, 4)
     others = f"{more} other scenario{'s' * (more > 1)}"
     if amounts[at] == math.inf:
@@ -97,7 +108,11 @@ def _greatest(instance: Instance, ours: Floats, theirs: Floats, gain: bool) -> s
         f"{f'saves {amount}' if gain else f'costs {amount} more'} {where} "
         f"({_apart(ours[at], theirs[at], instance.unit)})"
     )
-    return "" if more < 0 else said + (f", and up to as much in {others}" if more else "")
+    return (
+        ""
+        if more < 0
+        else said + (f", and {'likewise' if instance.measure.scales else 'up to as much'} in {others}" if more else "")
+    )
 
 
 def _trade(instance: Instance, ours: Route, theirs: Route) -> str:
@@ -115,9 +130,10 @@ def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> st
     if price:
         amount = f"{units.show(abs(price), instance.unit, 4)} {'more' if price > 0 else 'less'}"
         average = f" On average it costs {amount} ({_apart(ours, theirs, instance.unit)})." * (abs(price) < math.inf)
+    average *= not instance.measure.scales
     subject = "the robust path" if cautious and robust.proved else "this path"
     attitude = " These beliefs or this disutility are not cautious throughout, so this is no price of caution." * (
-        not cautious
+        not cautious and instance.capacity.kind != "quantile"
     )
     return f"Beside the path of least expected cost, {subject} {trade}.{average}{attitude}"
 
@@ -171,19 +187,22 @@ def explanations(instance: Instance, found: Sequence[Route], known_tie: str = ""
         and (trade := _trade(instance, found[0], plain))
     ):
         said.insert(0, f"Beside the usual route, this path {trade}.")
+    if len(instance.scenarios) > FEW or not instance.measure.plain:
+        return said
     return said + [text for route in found[1:] if (text := reversal(instance, found[0], route))][:1]
 
 
 def side_by_side(instance: Instance, robust: Route, other: Route) -> str:
     if other.arcs == robust.arcs:
         return f"“{other.name}” is the robust path itself."
-    at, unit = int(_differences(other.costs, robust.costs).argmax()), instance.unit
+    apart = _differences(other.costs, robust.costs) / instance.measure.divisors(len(other.costs))
+    at, unit, own = int(apart.argmax()), instance.unit, instance.outcome_unit
     if other.equivalent == math.inf:
         closed = [f"“{instance.scenarios[at]}”" for at in np.flatnonzero(other.costs == math.inf)]
         return f"“{other.name}” is closed in {some(closed, 5)}, so no sure cost is as bad."
     return (
-        f"“{other.name}” has a certainty equivalent of {units.show(other.equivalent, unit, 5)}, against the robust "
-        f"path's {units.show(robust.equivalent, unit, 5)}. It compares worst in scenario “{instance.scenarios[at]}”: "
+        f"“{other.name}” has a certainty equivalent of {units.show(other.equivalent, own, 5)}, against the robust "
+        f"path's {units.show(robust.equivalent, own, 5)}. It compares worst in scenario “{instance.scenarios[at]}”: "
         f"{units.show(other.costs[at], unit, 5)} against {units.show(robust.costs[at], unit, 5)}."
     )
 

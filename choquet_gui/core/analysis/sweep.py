@@ -66,10 +66,9 @@ class Sweep:
 
 def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Callable[[Instance], Solution]) -> Sweep:
     values = np.linspace(parameter.neutral, parameter.cautious, POINTS).round(6)
-    variants = [
-        parameter.at(instance, value, max((cost for cost in best.costs or () if cost < np.inf), default=0) or 1)
-        for value in values.tolist()
-    ]
+    instance = instance.pinned()
+    scale = max((cost for cost in instance.outcomes(best.costs or ()).tolist() if cost < np.inf), default=0) or 1
+    variants = [parameter.at(instance, value, scale) for value in values.tolist()]
     found = [solve(variant) for variant in variants]
     paths = list(dict.fromkeys(tuple(one.arcs or ()) for one in [*found, best] if one.arcs is not None))
     equivalents = np.array([[Solution.of_path(v, path).certainty_equivalent for v in variants] for path in paths])

@@ -54,6 +54,21 @@ def is_instance_file(path: Path) -> bool:
 
 def load(paths: Sequence[Path], reading: Reading) -> "Source":
     """Read the files. :func:`assemble` can then try any roles on what they hold."""
+    source = _load(paths, reading)
+    if reading.options.costs:
+        _module("tabular.cost_matrices").add_to(source, reading.options.costs, reading)
+    return source
+
+
+def bare_costs(path: Path, instance: Instance, reading: Reading) -> tuple[list[str], Floats] | None:
+    """More scenarios for a network, with their names, if the file is a matrix without ends."""
+    matrices = _module("tabular.cost_matrices")
+    if sniffing.kind(path) or _format(path) != "tabular.arc_tables" or matrices.has_ends(path, instance, reading):
+        return None
+    return matrices.read(path, instance.network.arc_count, reading)
+
+
+def _load(paths: Sequence[Path], reading: Reading) -> "Source":
     kinds = [sniffing.kind(path) for path in paths]
     if sniffing.RASTER in kinds:
         raster = paths[kinds.index(sniffing.RASTER)].name

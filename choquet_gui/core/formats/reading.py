@@ -39,6 +39,7 @@ class Role(StrEnum):
 
 DECIMALS = {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"}
 OSM_CREDIT = "© OpenStreetMap contributors"
+COST_ROWS = {"scenarios": "Scenarios", "arcs": "Arcs"}
 LAYOUTS = {"arcs": "A row for each arc", "matrix": "Adjacency matrix"}
 ZEROS = {"absent": "No arc", "free": "An arc that costs nothing"}
 
@@ -59,6 +60,8 @@ class ImportOptions:
     """None means: work it out from the file. docs/importing.md explains each."""
 
     nodes: Path | None = None
+    costs: Path | None = None
+    cost_rows: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     header: bool | None = None

@@ -77,12 +77,12 @@ class Capacity(ABC):
         """v on a batch of non-empty events."""
 
     @abstractmethod
-    def extended(self) -> Self:
-        """With one more scenario, which takes an equal share of belief."""
+    def extended(self, count: int = 1) -> Self:
+        """With more scenarios, each of which takes an equal share of belief."""
 
     @abstractmethod
-    def without(self, scenario: int) -> Self:
-        """With one scenario fewer; the others share its belief."""
+    def without(self, scenario: int, *more: int) -> Self:
+        """With fewer scenarios; the others share their belief."""
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
         """Why the parameters do not yet make a capacity, if they do not."""
@@ -117,7 +117,15 @@ class Capacity(ABC):
 
     def plausible(self) -> NDArray[np.bool_]:
         """Whether each scenario alone has a v above zero."""
-        return self.formula(lambda weights: weights) > 0
+        return self.singles() > 0
+
+    def singles(self) -> Floats:
+        """v of each scenario alone."""
+        return self.formula(lambda weights: weights)
+
+    def least_probabilities(self) -> Floats:
+        """1 − v(all the others), for each scenario."""
+        return 1 - self.formula(lambda weights: weights.sum() - weights) if self.size > 1 else np.ones(1)
 
     def table(self) -> Floats:
         """v on all 2^m events, indexed by bit mask."""

@@ -43,9 +43,9 @@ def _unit(vector: Sequence[Typed]) -> Floats:
 
 
 def _probabilities_like(other: Capacity) -> Vector:
-    if isinstance(other, _Probabilistic):
+    if isinstance(other, Probabilistic):
         return other.probabilities
-    return shares(np.nan_to_num([other.of(1 << i) for i in range(other.size)], nan=1 / other.size).clip(0))
+    return shares(np.nan_to_num(other.singles(), nan=1 / other.size).clip(0))
 
 
 def _witness(capacity: Capacity, a: int, b: int) -> Violations:
@@ -69,13 +69,15 @@ class Capped(Capacity):
     def entropy_order(self) -> Ints:
         # The most even point of the core pours the cap onto the bases like water, up to one level.
         base, slack, cap = self.terms()
-        levels = np.sort(np.concatenate([base, base + slack]))
-        poured = (levels[:, None] - base).clip(0, slack).sum(axis=1)
+        ends = np.concatenate([base, base + slack])
+        order = np.argsort(ends, kind="stable")
+        levels, filling = ends[order], np.cumsum(np.where(order < len(base), 1, -1))
+        poured = np.append(0, np.cumsum(np.diff(levels) * filling[:-1]))
         return np.argsort(np.clip(np.interp(cap, poured, levels), base, base + slack), kind="stable")
 
 
 @dataclass(frozen=True)
-class _Probabilistic(Capacity):
+class Probabilistic(Capacity):
     probabilities: Vector
 
     @cached_property
@@ -89,15 +91,19 @@ class _Probabilistic(Capacity):
     def defect(self, scenarios: Sequence[str]) -> str | None:
         return _sum_defect(self.probabilities, "probabilities")
 
-    def extended(self) -> Self:
-        return replace(self, probabilities=shares(np.append(self.p, self.p.mean())))
+    def closed_shapley(self) -> Floats | None:
+        return None if np.ptp(self.p) else np.full(self.size, 1 / self.size)
 
-    def without(self, scenario: int) -> Self:
-        return replace(self, probabilities=shares(np.delete(self.p, scenario)))
+    def extended(self, count: int = 1) -> Self:
+        share = self.p.mean() if np.ptp(self.p) else self.p[0]
+        return replace(self, probabilities=shares(np.append(self.p, np.full(count, share))))
+
+    def without(self, scenario: int, *more: int) -> Self:
+        return replace(self, probabilities=shares(np.delete(self.p, [scenario, *more])))
 
 
 @dataclass(frozen=True)
-class Distortion(_Probabilistic):
+class Distortion(Probabilistic):
     """v(A) = 1 − (1 − P(A))ʳ. With r = 2 it is the paper's v₁."""
 
     exponent: Typed = 2
@@ -131,14 +137,14 @@ class Distortion(_Probabilistic):
         return _witness(self, likeliest, events.everything(self.size) ^ likeliest)
 
     def closed_shapley(self) -> Floats | None:
-        return self.p.copy() if real(self.exponent) in (1, 2) else None
+        return self.p.copy() if real(self.exponent) in (1, 2) else super().closed_shapley()
 
     def entropy_order(self) -> Ints:
         return np.argsort(self.p, kind="stable")
 
 
 @dataclass(frozen=True)
-class Cvar(_Probabilistic, Capped):
+class Cvar(Probabilistic, Capped):
     """v(A) = min(1, P(A) / α)."""
 
     tail: Typed = 0.5
@@ -159,7 +165,44 @@ class Cvar(_Probabilistic, Capped):
 
 
 @dataclass(frozen=True)
-class Contamination(_Probabilistic, Capped):
+class Quantile(Probabilistic):
+    """v(A) is 1 if P(A) > 1 − q or A is everything, and else 0. So ψ is w of the q-quantile."""
+
+    level: Typed = 0.95
+    kind = "quantile"
+    fields = ("probabilities", "level")
+
+    @classmethod
+    def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self:
+        level = values.positive(spec["level"], "capacity.level", 1)
+        return cls(_read_vector(spec, "probabilities", len(scenarios)), level)
+
+    @classmethod
+    def like(cls, other: Capacity) -> Self:
+        return cls(_probabilities_like(other))
+
+    @property
+    def ignored(self) -> float:
+        """The most probability that does not count."""
+        return 1 - real(self.level) + TOLERANCE
+
+    def formula(self, total: Total) -> Floats:
+        return ((total(self.p) > self.ignored) | (total(np.ones(self.size)) == self.size)).astype(np.float64)
+
+    @cached_property
+    def concavity_violations(self) -> Violations:
+        """There are none if the scenarios that do not count alone do not count together."""
+        order = np.argsort(self.p, kind="stable")
+        first = int(self.chain(order).argmax())
+        before = np.isin(np.arange(self.size), order[:first])
+        return _witness(self, events.of(before), 1 << int(order[first]))
+
+    def entropy_order(self) -> Ints:
+        return np.argsort(self.p, kind="stable")
+
+
+@dataclass(frozen=True)
+class Contamination(Probabilistic, Capped):
     """v(A) = (1 − ε) P(A) + ε."""
 
     epsilon: Typed = 0.2
@@ -199,9 +242,8 @@ class Intervals(Capped):
 
     @classmethod
     def like(cls, other: Capacity) -> Self:
-        sure = events.everything(other.size)
-        upper = np.nan_to_num([other.of(1 << i) for i in range(other.size)], nan=1)
-        lower = np.nan_to_num([1 - other.of(sure ^ 1 << i) for i in range(other.size)])
+        upper = np.nan_to_num(other.singles(), nan=1)
+        lower = np.nan_to_num(other.least_probabilities())
         return cls._widened(np.minimum(lower, upper), np.maximum(lower, upper))
 
     @classmethod
@@ -233,12 +275,12 @@ class Intervals(Capped):
             return f"The upper probabilities add up to {upper.sum():.10g}. They must add up to 1 or more."
         return None
 
-    def extended(self) -> Self:
-        share = 1 / (self.size + 1)
-        return self._widened(*(np.append(reals(side) * (1 - share), share) for side in (self.lower, self.upper)))
+    def extended(self, count: int = 1) -> Self:
+        added = np.full(count, 1 / (self.size + count))
+        return self._widened(*(np.append(reals(side) * (1 - added.sum()), added) for side in (self.lower, self.upper)))
 
-    def without(self, scenario: int) -> Self:
-        return self._widened(np.delete(reals(self.lower), scenario), np.delete(reals(self.upper), scenario))
+    def without(self, scenario: int, *more: int) -> Self:
+        return self._widened(*(np.delete(reals(side), [scenario, *more]) for side in (self.lower, self.upper)))
 
 
 @dataclass(frozen=True)
@@ -267,11 +309,11 @@ class WorstCase(Capped):
     def closed_shapley(self) -> Floats:
         return np.full(self.size, 1 / self.size)
 
-    def extended(self) -> Self:
-        return type(self)(self.size + 1)
+    def extended(self, count: int = 1) -> Self:
+        return type(self)(self.size + count)
 
-    def without(self, scenario: int) -> Self:
-        return type(self)(self.size - 1)
+    def without(self, scenario: int, *more: int) -> Self:
+        return type(self)(self.size - 1 - len(more))
 
 
 @dataclass(frozen=True)
@@ -322,11 +364,11 @@ class Owa(Capacity):
         curve = np.interp(np.linspace(0, self.size, size + 1), np.arange(self.size + 1), self.by_count)
         return type(self)(shares(np.diff(curve)))
 
-    def extended(self) -> Self:
-        return self._resampled(self.size + 1)
+    def extended(self, count: int = 1) -> Self:
+        return self._resampled(self.size + count)
 
-    def without(self, scenario: int) -> Self:
-        return self._resampled(self.size - 1)
+    def without(self, scenario: int, *more: int) -> Self:
+        return self._resampled(self.size - 1 - len(more))
 
 
 @dataclass(frozen=True)
@@ -403,9 +445,10 @@ class Plausibility(Capacity):
                 masses[event] = masses.get(event, 0) + mass
         return masses
 
-    def extended(self) -> Self:
+    def extended(self, count: int = 1) -> Self:
         masses = self._merged([event for event, _ in self.masses])
-        return self._scaled(self.size + 1, masses | {1 << self.size: 1 / self.size})
+        return self._scaled(self.size + count, masses | {1 << self.size + at: 1 / self.size for at in range(count)})
 
-    def without(self, scenario: int) -> Self:
-        return self._scaled(self.size - 1, self._merged([events.drop_scenario(e, scenario) for e, _ in self.masses]))
+    def without(self, scenario: int, *more: int) -> Self:
+        rows = np.delete(self.inside, [scenario, *more], axis=1)
+        return self._scaled(rows.shape[1], self._merged([events.of(row > 0) for row in rows]))

@@ -94,16 +94,16 @@ class Table(Capacity):
     def formula(self, total: Total) -> Floats:
         return self.cells[total(2.0 ** np.arange(self.size)).astype(np.int64)]
 
-    def extended(self) -> Self:
-        _check_size(self.size + 1)
-        share = 1 / (self.size + 1)
-        kept = self.cells * (1 - share)
-        return self.computed(np.concatenate([kept, kept + share]))
+    def extended(self, count: int = 1) -> Self:
+        _check_size(size := self.size + count)
+        added = events.totals(np.full(count, 1 / size))
+        return self.computed((added[:, None] + self.cells * (1 - count / size)).ravel())
 
-    def without(self, scenario: int) -> Self:
-        kept = self.cells.reshape(-1, 2, 1 << scenario)[:, 0].ravel()
+    def without(self, scenario: int, *more: int) -> Self:
+        kept = self.cells[np.arange(len(self.cells)) & sum(1 << at for at in (scenario, *more)) == 0]
         if kept[-1] <= TOLERANCE:
-            return self.computed(events.totals(np.full(self.size - 1, 1 / (self.size - 1))))
+            size = self.size - 1 - len(more)
+            return self.computed(events.totals(np.full(size, 1 / size)))
         return self.computed(kept if np.isnan(kept[-1]) else kept / kept[-1])
 
     def blanks(self) -> list[int]:
@@ -193,5 +193,5 @@ def _check_size(size: int) -> None:
     if size > limits.TABLE_SCENARIOS:
         raise ChoquetError(
             f"capacity: a table holds up to {limits.TABLE_SCENARIOS} scenarios, not {size}. "
-            f"Choose another kind of capacity; they hold up to {limits.SCENARIOS}."
+            f"Choose another kind of capacity; they hold up to {limits.SCENARIOS:,}."
         )

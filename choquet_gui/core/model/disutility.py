@@ -59,6 +59,10 @@ class Disutility(ABC):
         """The cost whose disutility this is."""
 
     @abstractmethod
+    def least_slope(self, low: Floats, high: float) -> Floats:
+        """Between each of some costs and a higher one."""
+
+    @abstractmethod
     def concave_part(self) -> str | None:
         """Why w is not convex, if it is not."""
 
@@ -97,6 +101,10 @@ class Power(Disutility):
 
     def inverse(self, value: float) -> float:
         return float(self.reach * value ** (1 / real(self.exponent)))
+
+    def least_slope(self, low: Floats, high: float) -> Floats:
+        where = low if self.convex else np.full(len(low), high)
+        return real(self.exponent) * (where / self.reach) ** (real(self.exponent) - 1) / self.reach
 
     def concave_part(self) -> str | None:
         return f"its exponent, {self.exponent}, is below 1" if real(self.exponent) < 1 else None
@@ -144,6 +152,10 @@ class Exponential(Disutility):
         if inner == math.inf:
             return self.reach * (math.log(value) + math.log(math.expm1(rate))) / rate
         return self.reach * math.log1p(inner) / rate if inner > -1 else math.inf
+
+    def least_slope(self, low: Floats, high: float) -> Floats:
+        rate, where = real(self.rate), low if self.convex else np.full(len(low), high)
+        return (rate / math.expm1(rate) if rate else 1) * np.exp(rate * where / self.reach) / self.reach
 
     def concave_part(self) -> str | None:
         return f"its rate, {self.rate}, is negative" if real(self.rate) < 0 else None
@@ -209,6 +221,11 @@ class Piecewise(Disutility):
     def inverse(self, value: float) -> float:
         xs, ys, slopes = self.knots
         return float(np.interp(value, ys, xs) + max(value - ys[-1], 0) / slopes[-1])
+
+    def least_slope(self, low: Floats, high: float) -> Floats:
+        xs, _, slopes = self.knots
+        met = (xs[:-1] <= high) & (np.append(xs[1:-1], math.inf) >= low[:, None])
+        return np.where(met, slopes, math.inf).min(axis=1)
 
     def concave_part(self) -> str | None:
         xs, _, slopes = self.knots

@@ -15,9 +15,7 @@ from choquet_gui.core.model.edits import (
     Batch,
     Edit,
     Insert,
-    InsertScenario,
     Remove,
-    RemoveScenario,
     SetCells,
     SetFields,
 )
@@ -55,6 +53,8 @@ def _append(instance: Instance, nodes: dict[str, Any], arcs: dict[str, Any]) -> 
     new_nodes = network.node_count + np.arange(len(nodes.get("ids", ())))
     new_arcs = network.arc_count + np.arange(len(arcs.get("tails", ())))
     limits.check_size(network.node_count + len(new_nodes), network.arc_count + len(new_arcs))
+    if arcs and arcs["held"].shape[1] != network.held.shape[1]:
+        arcs["held"] = np.tile(mean_costs(arcs["costs"])[:, None], network.held.shape[1])
     return Insert(new_nodes, nodes, new_arcs, arcs)
 
 
@@ -93,7 +93,13 @@ def add_opposites(instance: Instance, arcs: Ints) -> Edit:
     arcs = arcs[~np.isin(pair_keys(network.heads[arcs], network.tails[arcs]), pairs)]
     if not len(arcs):
         raise ChoquetError("The selected arcs already run both ways.")
-    rows = arc_rows(network.heads[arcs], network.tails[arcs], network.costs[arcs], _reversed_shapes(instance, arcs))
+    rows = arc_rows(
+        network.heads[arcs],
+        network.tails[arcs],
+        network.costs[arcs],
+        _reversed_shapes(instance, arcs),
+        held=network.held[arcs],
+    )
     return _append(instance, {}, rows)
 
 
@@ -113,7 +119,7 @@ def move_nodes(instance: Instance, nodes: Ints, xy: Floats, keep_shapes: bool = 
     return Batch(edits)
 
 
-def _new_name(name: str, taken: Collection[str], what: str) -> str:
+def new_name(name: str, taken: Collection[str], what: str) -> str:
     name = values.name(name.strip(), f"The {what}")
     if name in taken:
         raise ChoquetError(f"Another {what} is called {values.quote(name)}. Choose a different name.")
@@ -121,7 +127,7 @@ def _new_name(name: str, taken: Collection[str], what: str) -> str:
 
 
 def rename_node(instance: Instance, node: int, name: str) -> Edit:
-    return SetCells("ids", positions([node]), _new_name(name, instance.network.positions, "node"))
+    return SetCells("ids", positions([node]), new_name(name, instance.network.positions, "node"))
 
 
 def toggle_goals(instance: Instance, nodes: Sequence[int]) -> Edit:
@@ -163,7 +169,7 @@ def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: flo
     new = np.full_like(old, np.inf if how == "close" else amount)
     if how in ("multiply", "add"):
         new = (np.multiply if how == "multiply" else np.add)(old, amount, out=old.copy(), where=old < np.inf)
-    return set_costs(instance, arcs, scenarios, _without_noise(new))
+    return set_costs(instance, arcs, scenarios, without_noise(new))
 
 
 def closures_as_delay(instance: Instance, delay: float) -> Edit:
@@ -174,47 +180,10 @@ def closures_as_delay(instance: Instance, delay: float) -> Edit:
     return set_costs(instance, arcs, np.arange(old.shape[1]), np.where(old < np.inf, old, usual + delay))
 
 
-def _without_noise(costs: Floats) -> Floats:
+def without_noise(costs: Floats) -> Floats:
     """0.3, where arithmetic gave 0.30000000000000004."""
     rounded = costs.round(9)
     return np.where(np.isclose(rounded, costs, rtol=1e-15, atol=0), rounded, costs)
-
-
-def add_scenarios(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
-    """Append scenarios, given a column of costs for each. Each takes an equal share of belief."""
-    limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + len(names))
-    taken, capacity, edits = list(instance.scenarios), instance.capacity, []
-    for name, column in zip(names, costs.T, strict=True):
-        capacity = capacity.extended()
-        taken.append(unused_name(name, taken))
-        edits.append(InsertScenario(len(taken) - 1, taken[-1], column.copy(), capacity))
-    return Batch(edits)
-
-
-def add_scenario(instance: Instance) -> Edit:
-    """Each arc starts at its mean cost."""
-    name = fresh_name("scenario ", instance.scenarios, len(instance.scenarios) + 1)
-    return add_scenarios(instance, [name], _without_noise(mean_costs(instance.network.costs)[:, None]))
-
-
-def duplicate_scenario(instance: Instance, scenario: int) -> Edit:
-    return add_scenarios(instance, [instance.scenarios[scenario]], instance.network.costs[:, [scenario]])
-
-
-def remove_scenario(instance: Instance, scenario: int) -> Edit:
-    if len(instance.scenarios) == 1:
-        raise ChoquetError("This is the only scenario. Add another before you remove it.")
-    underlays = {name: one for name, one in instance.underlays.items() if name != instance.scenarios[scenario]}
-    return Batch([SetFields(underlays=underlays), RemoveScenario(scenario, instance.capacity.without(scenario))])
-
-
-def rename_scenario(instance: Instance, scenario: int, name: str) -> Edit:
-    names = instance.scenarios
-    name = _new_name(name, names, "scenario")
-    underlays = {
-        name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
-    }
-    return SetFields(scenarios=(*names[:scenario], name, *names[scenario + 1 :]), underlays=underlays)
 
 
 def excerpt(instance: Instance, nodes: Ints, arcs: Ints) -> Instance:
@@ -238,6 +207,8 @@ def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
     by_name, mean = dict(zip(part.scenarios, arcs["costs"].T, strict=True)), mean_costs(arcs["costs"])
     if by_name.keys() & set(instance.scenarios) or len(by_name) != len(instance.scenarios):
         arcs["costs"] = np.column_stack([by_name.get(name, mean) for name in instance.scenarios])
+    if part.held_out != instance.held_out:
+        arcs["held"] = arcs["held"][:, :0]
     arcs |= {end: arcs[end] + instance.network.node_count for end in ("tails", "heads")}
     arcs["shapes"] = objects([None if shape is None else shape + shift for shape in arcs["shapes"]])
     return _append(instance, nodes | {"ids": objects(ids), "xy": nodes["xy"] + shift}, arcs)

@@ -7,7 +7,6 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS
 from choquet_gui.core.model.values import Floats, Ints
@@ -110,26 +109,25 @@ class Remove:
 
 
 @dataclass(frozen=True)
-class InsertScenario:
-    position: int
-    name: str
+class InsertColumns:
+    """Scenarios' costs, into ``costs`` or ``held``. The positions increase, and count in the result."""
+
+    column: str
+    positions: Ints
     costs: Floats
-    capacity: Capacity
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
-        at, names = self.position, instance.scenarios
-        costs = np.ascontiguousarray(np.insert(instance.network.costs, at, self.costs, axis=1))
-        fields = {"scenarios": (*names[:at], self.name, *names[at:]), "capacity": self.capacity}
-        return _with_columns(instance, {"costs": costs}, **fields), RemoveScenario(at, instance.capacity)
+        before = self.positions - np.arange(len(self.positions))
+        costs = np.ascontiguousarray(np.insert(getattr(instance.network, self.column), before, self.costs, axis=1))
+        return _with_columns(instance, {self.column: costs}), RemoveColumns(self.column, self.positions)
 
 
 @dataclass(frozen=True)
-class RemoveScenario:
-    position: int
-    capacity: Capacity
+class RemoveColumns:
+    column: str
+    positions: Ints
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
-        at, names, costs = self.position, instance.scenarios, instance.network.costs
-        fields = {"scenarios": names[:at] + names[at + 1 :], "capacity": self.capacity}
-        changed = _with_columns(instance, {"costs": np.ascontiguousarray(np.delete(costs, at, axis=1))}, **fields)
-        return changed, InsertScenario(at, names[at], costs[:, at].copy(), instance.capacity)
+        costs = getattr(instance.network, self.column)
+        changed = _with_columns(instance, {self.column: np.ascontiguousarray(np.delete(costs, self.positions, axis=1))})
+        return changed, InsertColumns(self.column, self.positions, costs[:, self.positions])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
@@ -14,20 +15,20 @@ def members(event: int) -> list[int]:
 
 
 def indicator(event: int, size: int) -> Floats:
-    return np.array([event >> i & 1 for i in range(size)], dtype=np.float64)
+    packed = np.frombuffer(int(event).to_bytes(size // 8 + 1, "little"), dtype=np.uint8)
+    return np.unpackbits(packed, count=size, bitorder="little").astype(np.float64)
 
 
 def everything(size: int) -> int:
     return (1 << size) - 1
 
 
-def drop_scenario(event: int, scenario: int) -> int:
-    """The same event once a scenario is gone and the later ones have moved down."""
-    return event & everything(scenario) | event >> (scenario + 1) << scenario
+def of(inside: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(inside, bitorder="little").tobytes(), "little")
 
 
 def show(event: int, scenarios: Sequence[str]) -> str:
-    return "{" + ", ".join(scenarios[i] for i in members(event)) + "}" if event else "∅"
+    return "{" + values.some([scenarios[i] for i in members(event)], 16) + "}" if event else "∅"
 
 
 def in_words(event: int, scenarios: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """An instance: a network, its scenarios, a start, goals, a capacity and a disutility."""
 
+import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from choquet_gui.core import limits
+from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import network_codec, networkx_graphs, values
+from choquet_gui.core.model import measures, network_codec, networkx_graphs, values
 from choquet_gui.core.model.background import Background, Underlay, read_underlays, write_underlays
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Distortion
+from choquet_gui.core.model.capacity_kinds import Distortion, Quantile
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.disutility import Disutility, Power
+from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats, Ints
 
@@ -25,6 +28,8 @@ _FIELDS = frozenset(
     {"format", "version", "name", "notes", "scenarios", "geographic", "nodes", "arcs", "start", "goals"}
     | {"capacity", "disutility", "background", "solution"}
 )
+_NEW_FIELDS = frozenset({"measure", "held_out"})
+"""In a file of version 1, these are carried along like any unknown field."""
 
 CapacityLike = Capacity | Mapping[str, Any] | None
 DisutilityLike = Disutility | Mapping[str, Any] | None
@@ -53,6 +58,8 @@ class Instance:
     keys: networkx_graphs.Keys | None = None
     unit: str = ""
     underlays: Mapping[str, Underlay] = field(default_factory=dict)
+    measure: Measure = field(default_factory=Measure)
+    held_out: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
@@ -75,6 +82,10 @@ class Instance:
         unit = given["unit"] if isinstance(given.get("unit"), str) else ""
         underlays = read_underlays(given.get("hazard_layers", []), scenarios)
         known = _FIELDS | {key for key, read in (("unit", unit), ("hazard_layers", underlays)) if read}
+        new = {key: given.get(key) for key in _NEW_FIELDS if values.number(document["version"], "version") > 1}
+        known, held_out = known | new.keys(), tuple[str, ...]()
+        if new.get("held_out") is not None:
+            held_out, network = _read_held_out(new["held_out"], scenarios, network)
         instance = cls(
             network,
             scenarios,
@@ -86,6 +97,8 @@ class Instance:
             extras={key: value for key, value in document.items() if key not in known},
             unit=values.text(unit, "unit"),
             underlays=underlays,
+            measure=Measure.from_dict(new.get("measure"), len(scenarios)),
+            held_out=held_out,
         )
         return instance.with_ends(given.get("start"), values.items(given.get("goals", []), "goals")).indexed()
 
@@ -103,6 +116,7 @@ class Instance:
         scenarios: Sequence[str] | None = None,
         xy: ArrayLike | None = None,
         name: str = "",
+        measure: Mapping[str, Any] | None = None,
     ) -> "Instance":
         """Build from each arc's tail, head and row of costs. Nodes are numbered from 0; the arrays are copied.
 
@@ -132,7 +146,7 @@ class Instance:
         network_codec.check_costs(network, names)
         beliefs = read_capacity(capacity, names), read_disutility(disutility)
         ends = None if start is None else int(start), tuple(dict.fromkeys(last.tolist()))
-        return cls(network, names, *beliefs, *ends, name=name).indexed()
+        return cls(network, names, *beliefs, *ends, name=name, measure=Measure.from_dict(measure, len(names))).indexed()
 
     @classmethod
     def from_networkx(
@@ -159,8 +173,9 @@ class Instance:
         names = read_scenarios(attributes if size == len(attributes) else list(range(1, size + 1)))
         geographic = str(graph.graph.get("crs")).casefold() == "epsg:4326"
         network = network_codec.read_network(parts | {"geographic": geographic}, names)
+        measure = Measure.from_dict(graph.graph.get("choquet_measure"), len(names))
         beliefs = read_capacity(facts["capacity"], names), read_disutility(facts["disutility"])
-        instance = cls(network, names, *beliefs, name=str(graph.name), keys=keys)
+        instance = cls(network, names, *beliefs, name=str(graph.name), keys=keys, measure=measure)
         ids = dict(zip(keys.nodes, network.ids, strict=True))
         ends = [facts["start"], *(() if facts["goals"] is None else facts["goals"])]
         first, *last = (ids[node] if node in graph else None if node is None else str(node) for node in ends)
@@ -173,6 +188,7 @@ class Instance:
         facts |= {"goals": [nodes[goal] for goal in self.goals]} | (
             {"crs": "epsg:4326"} if self.network.geographic else {}
         )
+        facts |= {} if self.measure.plain else {"choquet_measure": self.measure.to_dict()}
         facts |= {} if self.start is None else {"start": nodes[self.start]}
         return networkx_graphs.write_graph(self.network, self.scenarios, self.keys, facts)
 
@@ -207,7 +223,7 @@ class Instance:
         network = self.network
         document = {
             "format": FORMAT,
-            "version": 2 if len(network.closures) else 1,
+            "version": self.version,
             "name": self.name,
             "notes": self.notes or None,
             "scenarios": list(self.scenarios),
@@ -219,15 +235,57 @@ class Instance:
             "goals": [network.ids[goal] for goal in self.goals],
             "capacity": self.capacity.to_dict(self.scenarios),
             "disutility": self.disutility.to_dict(),
+            "measure": None if self.measure.plain else self.measure.to_dict(),
+            "held_out": self._held_records() if self.held_out else None,
             "hazard_layers": write_underlays(self.underlays, self.scenarios) or None,
             "background": self.background.to_dict() if self.background else None,
         }
         found = {key: part for key, part in document.items() if part is not None}
-        return found | {key: part for key, part in self.extras.items() if key not in found}
+        extras = {key: part for key, part in self.extras.items() if key not in found or key in _NEW_FIELDS}
+        for key in _NEW_FIELDS & extras.keys() if self.version > 1 else ():
+            # It would gain a meaning that it never had.
+            names = (f"{key}{' (version 1)' * times}" for times in itertools.count(1))
+            extras[next(name for name in names if name not in extras)] = extras.pop(key)
+        return found | extras
+
+    def _held_records(self) -> Iterator[dict[str, Any]]:
+        for name, costs in zip(self.held_out, self.network.held.T, strict=True):
+            yield {"scenario": name, "costs": values.written_costs(costs.tolist())}
+
+    @property
+    def version(self) -> int:
+        """The oldest version of the file that holds this instance."""
+        newer = len(self.scenarios) > limits.SCENARIOS_IN_VERSION_1 or isinstance(self.capacity, Quantile)
+        return 2 if newer or len(self.network.closures) or self.held_out or not self.measure.plain else 1
+
+    def origins(self, tick: Tick = no_tick) -> Floats:
+        """What the measure takes off each cost. It is nothing in a scenario that leaves no way open."""
+        if self.measure.origins is not None:
+            return self.measure.origins
+        if self.measure.kind == "cost" or self.start is None:
+            return np.zeros(len(self.scenarios))
+        return np.nan_to_num(measures.least_costs(self.network, self.start, self.goals, tick), posinf=0)
+
+    def pinned(self, tick: Tick = no_tick) -> "Instance":
+        """With regrets that stay as they are if the network or the ends change."""
+        if self.measure.kind == "cost":
+            return self
+        return replace(self, measure=replace(self.measure, origins=self.origins(tick)))
+
+    def outcomes(self, costs: ArrayLike) -> Floats:
+        """A cost vector under the measure."""
+        vector = np.asarray(costs, dtype=np.float64)
+        if self.measure.plain or vector.shape != (len(self.scenarios),):
+            return vector
+        return (vector - self.origins()).clip(0) / self.measure.divisors(len(vector))
+
+    @property
+    def outcome_unit(self) -> str:
+        return "" if self.measure.scales else self.unit
 
     def value(self, costs: ArrayLike) -> float:
         """ψ of a cost vector: the Choquet integral of its disutilities (Equation 3)."""
-        return self.capacity.integral(self.disutility(costs))
+        return self.capacity.integral(self.disutility(self.outcomes(costs)))
 
     def path_costs(self, arcs: Sequence[int] | Ints) -> Floats:
         return values.added_up(self.network.costs[np.asarray(arcs, dtype=np.int64)])
@@ -249,6 +307,23 @@ def read_scenarios(given: object) -> tuple[str, ...]:
         if firsts.setdefault(name, index) != index:
             raise ChoquetError(f"scenarios[{index}]: the name {values.quote(name)} is a duplicate. Names must differ.")
     return names
+
+
+def _read_held_out(given: object, scenarios: tuple[str, ...], network: Network) -> tuple[tuple[str, ...], Network]:
+    records = [values.record(one, "held_out", "scenario", "costs") for one in values.items(given, "held_out")]
+    names = read_scenarios([*scenarios, *(one["scenario"] for one in records)])[len(scenarios) :]
+    limits.check_size(0, network.arc_count, len(scenarios) + len(names))
+    held = np.empty((network.arc_count, len(names)))
+    for at, record in enumerate(records):
+        place = f"held_out[{at}].costs"
+        if len(costs := values.items(record["costs"], place)) != network.arc_count:
+            raise ChoquetError(f"{place}: {len(costs):,} costs for {network.arc_count:,} arcs. Give one for each arc.")
+        plain = (int, float)
+        held[:, at] = [
+            cost if type(cost) in plain and 0 <= cost <= limits.MAGNITUDE else values.cost(cost, f"{place}[{arc}]")
+            for arc, cost in enumerate(costs)
+        ]
+    return names, replace(network, held=held)
 
 
 def read_capacity(given: CapacityLike, scenarios: Sequence[str]) -> Capacity:

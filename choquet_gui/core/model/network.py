@@ -14,7 +14,7 @@ from choquet_gui.core.model.values import Floats, Ints
 Objects = NDArray[np.object_]
 
 NODE_COLUMNS = ("ids", "xy", "through", "node_extras")
-ARC_COLUMNS = ("tails", "heads", "costs", "shapes", "arc_extras")
+ARC_COLUMNS = ("tails", "heads", "costs", "shapes", "arc_extras", "held")
 
 
 class Outgoing(NamedTuple):
@@ -107,7 +107,7 @@ class Network:
 
     ``xy`` is NaN for a node without a place. ``shapes`` holds, for an arc that is not straight, the points between
     its ends. The extras hold the fields that bear on no search, such as a street's name, and those that mean nothing to
-    us, so that saving keeps them.
+    us, so that saving keeps them. ``held`` has the costs in the scenarios that are held out.
     """
 
     ids: Objects
@@ -119,6 +119,7 @@ class Network:
     costs: Floats
     shapes: Objects
     arc_extras: Objects
+    held: Floats
     geographic: bool = False
 
     def __post_init__(self) -> None:
@@ -202,13 +203,16 @@ def node_rows(ids: Any, xy: Any = None, through: Any = None, node_extras: Any = 
     }
 
 
-def arc_rows(tails: Any, heads: Any, costs: Any, shapes: Any = None, arc_extras: Any = None) -> dict[str, Any]:
+def arc_rows(
+    tails: Any, heads: Any, costs: Any, shapes: Any = None, arc_extras: Any = None, held: Any = None
+) -> dict[str, Any]:
     return {
         "tails": np.ascontiguousarray(tails, dtype=np.int32),
         "heads": np.ascontiguousarray(heads, dtype=np.int32),
         "costs": np.ascontiguousarray(costs, dtype=np.float64),
         "shapes": _optional(shapes, len(tails)),
         "arc_extras": _optional(arc_extras, len(tails)),
+        "held": np.zeros((len(tails), 0)) if held is None else held,
     }
 
 

@@ -1,5 +1,6 @@
 """The two probability vectors of the paper's Section 3.1. Both lie in the core of a concave capacity."""
 
+import itertools
 import math
 
 import numpy as np
@@ -67,13 +68,18 @@ def algorithm_1(v: Floats) -> Floats:
 
 
 def _algorithm_1_in_order(capacity: Capacity, order: Ints) -> Floats:
-    chain = [0.0, *capacity.chain(order).tolist()]
-    p = np.zeros(capacity.size)
-    done = 0
-    while done < capacity.size:
-        share, end = min(((chain[end] - chain[done]) / (end - done), end) for end in range(done + 1, len(chain)))
-        p[order[done:end]] = max(share, 0)
-        done = end
+    """The slopes of the greatest convex curve below v's chain."""
+    chain, corners = [0.0, *capacity.chain(order).tolist()], [0]
+
+    def slope(first: int, last: int) -> float:
+        return (chain[last] - chain[first]) / (last - first)
+
+    for end in range(1, len(chain)):
+        while len(corners) > 1 and slope(corners[-2], end) < slope(corners[-2], corners[-1]):
+            corners.pop()
+        corners.append(end)
+    p = np.empty(capacity.size)
+    p[order] = np.repeat([max(slope(*run), 0) for run in itertools.pairwise(corners)], np.diff(corners))
     return p
 
 

@@ -41,17 +41,21 @@ class Solution:
     """For an instance from NetworkX, the graph's own edges along the path."""
 
     @classmethod
-    def scored(cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility) -> "Solution":
-        """A path with its figures, and no claim yet to be the best."""
-        weights = v.weights_at(costs)
-        counted = costs[weights > 0]
+    def scored(
+        cls, path: list[Any], arcs: list[int], costs: Floats, v: Capacity, w: Disutility, outcomes: Floats | None = None
+    ) -> "Solution":
+        """A path with its figures, and no claim yet to be the best. ``outcomes`` are its costs under a measure."""
+        outcomes = costs if outcomes is None else outcomes
+        weights = v.weights_at(outcomes)
+        counted = outcomes[weights > 0]
         equivalent = w.equivalent(counted, weights[weights > 0]) if counted.max() < math.inf else math.inf
-        return cls("limit", "", path, arcs, costs.tolist(), v.integral(w(costs)), None, equivalent)
+        return cls("limit", "", path, arcs, costs.tolist(), v.integral(w(outcomes)), None, equivalent)
 
     @classmethod
     def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
         path = [instance.node_names[node] for node in instance.path_nodes(arcs)]
-        scored = cls.scored(path, list(arcs), instance.path_costs(arcs), instance.capacity, instance.disutility)
+        costs = instance.path_costs(arcs)
+        scored = cls.scored(path, list(arcs), costs, instance.capacity, instance.disutility, instance.outcomes(costs))
         return replace(scored, edges=[instance.keys.edges[arc] for arc in arcs]) if instance.keys else scored
 
     @property

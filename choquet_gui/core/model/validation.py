@@ -114,7 +114,9 @@ def require_unblocked(findings: Sequence[Finding]) -> None:
 
 
 def require_solvable(instance: Instance) -> None:
-    require_unblocked(quick_findings(instance))
+    capacity = instance.capacity
+    if end_findings(instance) or capacity.defect(instance.scenarios) or capacity.monotonicity_violations.count:
+        require_unblocked(quick_findings(instance))
 
 
 def check(instance: Instance) -> dict[str, Any]:

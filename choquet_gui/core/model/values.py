@@ -1,5 +1,6 @@
 """Reading, checking and showing the single values of a document."""
 
+import functools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -101,6 +102,11 @@ def positive(value: object, place: str, high: float = math.inf) -> Typed:
     return typed(value, place, 0, high)
 
 
+@functools.lru_cache(1024)
+def _fraction(number: float) -> Fraction:
+    return Fraction(number).limit_denominator(1000)
+
+
 def real(value: Typed) -> float:
     """The float of a number that has been checked."""
     return _parse(value.strip(), "number") if isinstance(value, str) else float(value)
@@ -130,16 +136,18 @@ def tidy(value: float) -> Typed:
     """A computed number as a person would write it: 0.25, "1/3", or else all its digits."""
     if abs(round(value, 6) - value) < 1e-14:
         return plain(round(value, 6))
-    fraction = Fraction(value).limit_denominator(1000)
+    fraction = _fraction(value)
     return str(fraction) if abs(fraction - value) < 1e-14 else float(value)
 
 
 def tidy_all(numbers: Sequence[float]) -> list[Typed]:
     """Computed numbers that stand together: fractions if some need it and all allow it, and else decimals."""
+    if len(numbers) > 1 and len(set(numbers)) == 1:
+        return tidy_all(numbers[:1]) * len(numbers)
     tidied = [tidy(number) for number in numbers]
     if not any(isinstance(one, str) for one in tidied):
         return tidied
-    fractions = [Fraction(number).limit_denominator(1000) for number in numbers]
+    fractions = [_fraction(number) for number in numbers]
     if all(abs(fraction - number) < 1e-14 for fraction, number in zip(fractions, numbers, strict=True)):
         return [int(fraction) if fraction.denominator == 1 else str(fraction) for fraction in fractions]
     return [real(one) if isinstance(one, str) else one for one in tidied]

@@ -8,9 +8,9 @@ import math
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import labels
 from choquet_gui.core.search.compiling import kernel, kernel_step
-from choquet_gui.core.search.labels import Problem, Store
+from choquet_gui.core.search.labels import Problem, Store, Surcharge
 from choquet_gui.core.search.records import CLOSED, GOAL, NONE, OPEN, Event
-from choquet_gui.core.search.scoring import opened, psi
+from choquet_gui.core.search.scoring import Criterion, disutility, dot, opened, psi
 
 
 @kernel
@@ -101,6 +101,8 @@ def _rule_2(problem: Problem, store: Store, new: int) -> bool:
                 shrink = problem.criterion.rounding.shrink
                 least = min(least, _psi_with(problem, store, new, estimates.vectors[h], shrink))
         bound = max(bound, least)
+        if bound < cutoff and len(estimates.surcharge.shares):
+            bound = max(bound, _surcharged(problem.criterion, estimates.surcharge, node))
     label["bound"] = bound
     return bool(bound >= cutoff)
 
@@ -118,6 +120,19 @@ def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floa
     for k in range(0, len(offsets), 4):
         a, b, c, d = max(a, heights[k]), max(b, heights[k + 1]), max(c, heights[k + 2]), max(d, heights[k + 3])
     return max(a, b, c, d)
+
+
+@kernel_step
+def _surcharged(rule: Criterion, surcharge: Surcharge, node: int) -> float:
+    """After ψ of the ideal point."""
+    rest = highest = 0.0
+    for rank, scenario in enumerate(rule.order):
+        if not rule.weights[scenario] > 0:
+            rule.levels[scenario] = opened(disutility(rule.w, rule.outcomes[scenario]))
+        rest += surcharge.by_rank[rank] * rule.levels[scenario]
+    for k in range(len(surcharge.shares)):
+        highest = max(highest, dot(rule.levels, surcharge.shares[k]) + surcharge.amounts[node, k])
+    return rest + highest
 
 
 @kernel_step

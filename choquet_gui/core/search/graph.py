@@ -109,12 +109,16 @@ class Graph:
         if len(items) * len(self.heads) < _WORTH_A_THREAD or len(items) < 2:
             for item in items:
                 work(item)
-            return
-        with ThreadPoolExecutor(1, "dijkstra") as pool:
-            other_half = pool.submit(lambda: [work(item) for item in items[1::2]])
-            for item in items[::2]:
-                work(item)
-            other_half.result()
+        else:
+            on_two_threads(work, items)
+
+
+def on_two_threads(work: Callable[[Item], Any], items: Sequence[Item]) -> None:
+    with ThreadPoolExecutor(1, "search") as pool:
+        other_half = pool.submit(lambda: [work(item) for item in items[1::2]])
+        for item in items[::2]:
+            work(item)
+        other_half.result()
 
 
 @kernel

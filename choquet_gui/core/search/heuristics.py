@@ -8,14 +8,17 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
-from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search.graph import Graph
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import ideal_points
+from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.labels import Estimates
 from choquet_gui.core.search.options import Watch
 from choquet_gui.core.search.scoring import open_costs
 
 Heuristic: TypeAlias = Callable[[Any], Any] | Mapping[Any, Any] | Sequence[Any] | Floats
 """A value for each node: a function or a mapping of node ids, or a sequence in the order of the nodes."""
+_MOST_DIJKSTRAS = 16
+_MOST_WEIGHTS = 2**24
 
 
 def one_per_node(vectors: Floats, p: Floats, scalar: Floats, proposition_1: bool) -> Estimates:
@@ -26,10 +29,14 @@ def one_per_node(vectors: Floats, p: Floats, scalar: Floats, proposition_1: bool
     return Estimates(rows[:-1], rows[1:], vectors, p, scalar, proposition_1, *unused)
 
 
-def plane_distances(graph: Graph, planes: Floats, first: Floats, watch: Watch) -> Floats:
+def plane_distances(graph: Graph, planes: Floats, first: Tree, watch: Watch) -> Floats:
     """A column of distances for each plane's slopes, given the first. Once it is time to stop, the rest are zero."""
+    if len(planes) > _MOST_DIJKSTRAS and len(planes) * len(graph.heads) <= _MOST_WEIGHTS:
+        weights = open_costs(graph.outgoing.costs) @ planes[:, : len(graph.incoming.costs)].T
+        if (swept := ideal_points.to_goals(graph, weights, first.order, watch)) is not None:
+            return swept
     distances = np.zeros((len(graph.role), len(planes)))
-    distances[:, 0] = first
+    distances[:, 0] = first.distance
 
     def fill(index: int) -> None:
         if not watch.reason_to_stop():
@@ -39,9 +46,17 @@ def plane_distances(graph: Graph, planes: Floats, first: Floats, watch: Watch) -
     return distances
 
 
-def scenario_distances(graph: Graph, watch: Watch) -> Floats:
-    """h*ᵢ(n). Once it is time to stop, the remaining scenarios get zeros, which are optimistic too."""
-    vectors = np.zeros((len(graph.role), len(graph.incoming.costs)))
+def scenario_distances(graph: Graph, watch: Watch, order: Ints | None = None) -> Floats:
+    """h*ᵢ(n). Once it is time to stop, the remaining scenarios get zeros, which are optimistic too.
+
+    ``order`` is that of a whole tree, if one is at hand.
+    """
+    size = len(graph.incoming.costs)
+    if size > _MOST_DIJKSTRAS:
+        order = graph.tree(graph.weigh(np.full(size, 1 / size))).order if order is None else order
+        if (swept := ideal_points.to_goals(graph, graph.outgoing.costs, order, watch)) is not None:
+            return swept
+    vectors = np.zeros((len(graph.role), size))
 
     def fill(scenario: int) -> None:
         if not watch.reason_to_stop():

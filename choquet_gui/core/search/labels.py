@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heap
@@ -25,11 +27,26 @@ from choquet_gui.core.search.records import (
 from choquet_gui.core.search.scoring import Criterion, disutility, dot, psi
 
 
+class Surcharge(NamedTuple):
+    """What one way on must cost above the ideal point f = g + h. ``fast/surcharges.py`` explains it.
+
+    ψ ≥ ``by_rank`` · (w(f), worst first) + ``shares[k]`` · w(f) + ``amounts[n, k]``.
+    """
+
+    by_rank: Floats
+    shares: Floats
+    amounts: Floats
+
+
+NO_SURCHARGE = Surcharge(np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
+
+
 class Estimates(NamedTuple):
     """Optimistic costs from each node n to a goal.
 
     H(n) is ``vectors[first[n]:last[n]]``. h̄(n) is ``scalar[n]``, under the probabilities ``p``; it is infinite at a
-    dead end, and bounds ψ only if ``proposition_1``.
+    dead end, and bounds ψ only if ``proposition_1``. Under a measure, ``p`` is divided by the scales, and ``centre``
+    is the origins' mean.
 
     The fast search alone has the rest. Any path that goes on from costs g at n has ψ ≥ ``slopes[:, k]``·g +
     ``offsets[n, k]``, where plane 0 has the slopes ``p``. ``completions[n]`` is the cost of one real path from n,
@@ -49,6 +66,8 @@ class Estimates(NamedTuple):
     completions: Floats
     next_arc: Ints
     ceiling: Floats
+    centre: float = 0.0
+    surcharge: Surcharge = NO_SURCHARGE
 
 
 class Rules(NamedTuple):
@@ -164,7 +183,9 @@ def is_dead_end(problem: Problem, store: Store, label: int) -> bool:
 def proposition_1(problem: Problem, store: Store, label: int) -> float:
     """w(c_p + h̄)."""
     expected = store.labels[label]["scalar"] + problem.estimates.scalar[store.labels[label]["node"]]
-    return disutility(problem.criterion.w, expected * problem.criterion.rounding.shrink)
+    return disutility(
+        problem.criterion.w, max(expected * problem.criterion.rounding.shrink - problem.estimates.centre, 0.0)
+    )
 
 
 @kernel_step

@@ -116,26 +116,33 @@ def overflow(example: str) -> ChoquetError:
     )
 
 
-def within_range(solution: Solution, v: Capacity, w: Disutility, is_ideal: Callable[[], bool]) -> Solution:
+def within_range(
+    solution: Solution,
+    v: Capacity,
+    w: Disutility,
+    is_ideal: Callable[[], bool],
+    measured: Callable[[Any], Floats] = np.array,
+) -> Solution:
     """Refuse an answer that rests on values of w too large, too small or too alike to compare.
 
     ``is_ideal`` says whether the path is the cheapest in every scenario, and so the best under any w.
     """
     if solution.value is None or solution.costs is None:
         return solution
-    costs, finished = show_vector(solution.costs), solution.status == "optimal"
+    outcomes = measured(solution.costs)
+    costs, finished = show_vector(outcomes), solution.status == "optimal"
     if solution.value == math.inf:
         if finished or solution.lower_bound == math.inf:
             raise overflow(f"the costs {costs}")
         return Solution("limit", solution.algorithm, lower_bound=solution.lower_bound, details=solution.details)
-    if not v.integral(solution.costs):
+    if not v.integral(outcomes):
         return solution
     if solution.value < sys.float_info.min:
         raise ChoquetError(
             f"The disutility underflows: w of the costs {costs} rounds to zero, so paths cannot "
             "be told apart. Lower its scale to about the cost of a path, or lower its exponent or rate."
         )
-    flat = v.integral(w(np.multiply(solution.costs, 1 + _TELLS_APART))) <= solution.value * (1 + TIE)
+    flat = v.integral(w(outcomes * (1 + _TELLS_APART))) <= solution.value * (1 + TIE)
     if finished and flat and not is_ideal():
         raise ChoquetError(
             f"The disutility has levelled off at the costs {costs}, so w cannot tell paths apart. "

@@ -9,12 +9,14 @@ from choquet_gui.core import limits
 from choquet_gui.core.model import capacity_kinds as kinds
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
+from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints, real
 from choquet_gui.core.search.compiling import kernel_step
 from choquet_gui.core.search.rounding import Rounding, allowance
 
-_TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES = range(5)
+_TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES, _QUANTILE = range(6)
 _POWER, _EXPONENTIAL, _PIECEWISE = range(3)
+_LONGEST_INSERTION = 128
 HUGE = 1e290
 """A plane with a greater term could overflow on the way to a finite bound."""
 
@@ -37,18 +39,47 @@ class Curve(NamedTuple):
 
 
 class Criterion(NamedTuple):
-    """ψ, with room to work in: a criterion serves one thread."""
+    """ψ, with room to work in: a criterion serves one thread. It is taken of (costs − ``origins``) / ``scales``.
+
+    Only the order of the first ``depth`` outcomes matters. ``levels`` holds w of those that have weight.
+    """
 
     v: Beliefs
     w: Curve
     rounding: Rounding
+    origins: Floats
+    scales: Floats
+    measured: bool
+    depth: int
     order: Ints
     weights: Floats
+    outcomes: Floats
+    levels: Floats
 
 
 def criterion(capacity: Capacity, w: Disutility, nodes: int) -> Criterion:
-    room = np.arange(capacity.size, dtype=np.int64), np.zeros(capacity.size)
-    return Criterion(_beliefs(capacity), _curve(w), allowance(w, capacity.size, nodes), *room)
+    size = capacity.size
+    room = np.arange(size, dtype=np.int64), np.zeros(size), np.zeros(size), np.zeros(size)
+    return Criterion(
+        _beliefs(capacity),
+        _curve(w),
+        allowance(w, size, nodes),
+        np.zeros(size),
+        np.ones(size),
+        False,
+        _depth(capacity),
+        *room,
+    )
+
+
+def criterion_of(instance: Instance) -> Criterion:
+    rule, measure = criterion(instance.capacity, instance.disutility, instance.network.node_count), instance.measure
+    if measure.kind == "regret":
+        # A small regret is the difference of two large costs, and has all their error.
+        rule = rule._replace(rounding=rule.rounding._replace(shrink=1 - rule.rounding.margin))
+    return rule._replace(
+        origins=instance.origins(), scales=measure.divisors(len(rule.order)), measured=not measure.plain
+    )
 
 
 def weighted_sum(weights: Floats, nodes: int) -> Criterion:
@@ -63,11 +94,24 @@ def _beliefs(capacity: Capacity) -> Beliefs:
         return Beliefs(_CAPPED, cap, np.array([base, slack]))
     if isinstance(capacity, kinds.Distortion):
         return Beliefs(_DISTORTION, real(capacity.exponent), np.array([capacity.p]))
+    if isinstance(capacity, kinds.Quantile):
+        return Beliefs(_QUANTILE, capacity.ignored, np.array([capacity.p]))
     if isinstance(capacity, kinds.Owa):
         return Beliefs(_OWA, 0.0, np.array([np.diff(capacity.by_count)]))
     if isinstance(capacity, kinds.Plausibility) and capacity.size > limits.TABLE_SCENARIOS:
         return Beliefs(_MASSES, 0.0, np.column_stack([capacity.inside, capacity.mass]))
     return Beliefs(_TABLE, 0.0, capacity.table().reshape(1, -1))
+
+
+def _depth(capacity: Capacity) -> int:
+    if isinstance(capacity, kinds.Quantile):
+        shares, enough = capacity.p, capacity.ignored
+    elif isinstance(capacity, kinds.Capped):
+        _, shares, enough = capacity.terms()
+    else:
+        return capacity.size
+    depth = 2 + int(np.searchsorted(np.cumsum(np.sort(shares)), enough * (1 + 1e-9)))
+    return depth if depth < min(capacity.size, _LONGEST_INSERTION) else capacity.size
 
 
 def _curve(w: Disutility) -> Curve:
@@ -119,14 +163,22 @@ def slope(w: Curve, cost: float) -> float:
 
 
 @kernel_step
-def _sort_worst_first(order: Ints, costs: Floats) -> None:
+def _sort_worst_first(order: Ints, costs: Floats, depth: int) -> None:
     # Insertion, from the last call's order: successive labels rank the scenarios almost alike.
-    for end in range(1, len(order)):
-        scenario, at = order[end], end
-        while at > 0 and costs[order[at - 1]] < costs[scenario]:
-            order[at] = order[at - 1]
-            at -= 1
-        order[at] = scenario
+    # Among hundreds, that would still be quadratic, so Shell's longer strides go first.
+    stride = 1 if depth < _LONGEST_INSERTION else depth // 8
+    while stride:
+        for end in range(stride, len(order)):
+            scenario, at = order[end], end
+            if end >= depth:
+                if costs[scenario] <= costs[order[depth - 1]]:
+                    continue
+                order[end], at = order[depth - 1], depth - 1
+            while at >= stride and costs[order[at - stride]] < costs[scenario]:
+                order[at] = order[at - stride]
+                at -= stride
+            order[at] = scenario
+        stride = stride * 3 // 8 | 1 if stride > 1 else 0
 
 
 @kernel_step
@@ -145,6 +197,12 @@ def _marginals(v: Beliefs, order: Ints, weights: Floats) -> None:
             taken = min(left, v.data[1, scenario])
             weights[scenario] = v.data[0, scenario] + taken
             left -= taken
+    elif v.kind == _QUANTILE:
+        passed, left = 0.0, 1.0
+        for scenario in order:
+            passed += v.data[0, scenario]
+            weights[scenario] = left if passed > v.parameter or scenario == order[-1] else 0.0
+            left -= weights[scenario]
     elif v.kind == _TABLE:
         event = 0
         for scenario in order:
@@ -163,38 +221,43 @@ def _marginals(v: Beliefs, order: Ints, weights: Floats) -> None:
 @kernel_step
 def psi(rule: Criterion, costs: Floats) -> float:
     """Equation 3. Leaves in ``rule.weights`` the probabilities that it amounts to."""
-    _sort_worst_first(rule.order, costs)
+    for i in range(len(costs)):
+        rule.outcomes[i] = costs[i]
+    for i in range(len(costs) if rule.measured else 0):
+        rule.outcomes[i] = max(costs[i] - rule.origins[i], 0.0) / rule.scales[i]
+    _sort_worst_first(rule.order, rule.outcomes, rule.depth)
     _marginals(rule.v, rule.order, rule.weights)
     total = 0.0
     for scenario in rule.order:
         if rule.weights[scenario] > 0:
-            total += rule.weights[scenario] * disutility(rule.w, costs[scenario])
+            rule.levels[scenario] = disutility(rule.w, rule.outcomes[scenario])
+            total += rule.weights[scenario] * rule.levels[scenario]
     return total
 
 
 @kernel_step
-def tangent(rule: Criterion, costs: Floats, plane: Floats) -> None:
+def tangent(rule: Criterion, plane: Floats) -> None:
     """After ``psi(rule, costs)``: a and b, with b last, such that ψ(x) ≥ a·x + b, with equality at ``costs``."""
     size = len(rule.order)
     plane[size] = 0.0
     for i in range(size):
         plane[i] = 0.0
         if rule.weights[i] > 0:
-            rise, offset = line(rule, costs[i])
-            plane[i] = rule.weights[i] * rise
+            rise, offset = line(rule, rule.outcomes[i], rule.origins[i] / rule.scales[i])
+            plane[i] = rule.weights[i] * rise / rule.scales[i]
             plane[size] += rule.weights[i] * offset
 
 
 @kernel_step
-def line(rule: Criterion, cost: float) -> tuple[float, float]:
-    """The slope and the offset of a line that touches w at a cost, or else of one that is zero throughout.
+def line(rule: Criterion, outcome: float, origin: float) -> tuple[float, float]:
+    """The slope and the offset of a line that touches w(t − origin) at an outcome, or else of the line zero.
 
     Under a steep w the two terms of the line all but cancel, so it is lowered by what they may be out by.
     """
-    rise = slope(rule.w, cost)
+    rise, cost = slope(rule.w, outcome), outcome + origin
     if not rise * max(cost, 1.0) < HUGE:
         return 0.0, 0.0
-    return rise, disutility(rule.w, cost) - rise * cost * (1 + rule.rounding.margin)
+    return rise, disutility(rule.w, outcome) - rise * cost * (1 + rule.rounding.margin)
 
 
 @kernel_step

@@ -6,16 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from choquet_gui.core.cancelling import Cancelled, ticker
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import cache, heuristics, runner, scoring, ties
+from choquet_gui.core.search import cache, heuristics, ideal_points, runner, scoring, ties
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.algorithm_3 import algorithm_3
 from choquet_gui.core.search.fast.search import fast_search
+from choquet_gui.core.search.fast.shaving import shaving_search
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.heuristics import Heuristic
 from choquet_gui.core.search.labels import Problem
@@ -27,6 +30,9 @@ from choquet_gui.core.search.trace import Trace
 KERNELS = {"2": algorithm_2, "3": algorithm_3}
 OwnHeuristics = tuple[Heuristic | None, Heuristic | None]
 _warm: set[str] = set()
+_MOST_TRACED_COSTS = 40_000_000
+_SMALL = 2000
+"""With no more costs than this, and without Proposition 1, plain Algorithm 2 stands in for the fast search."""
 _QUICKLY_INDEXED = 100_000
 """A cancelled search keeps no longer trace than this: indexing it would hold up the answer."""
 
@@ -71,7 +77,8 @@ def search(
 ) -> tuple[Solution, Trace | None]:
     """Solve, and record up to ``trace_limit`` events."""
     solution, trace = unchecked(instance, options, trace_limit, progress, should_stop, own)
-    return within_range(solution, instance.capacity, instance.disutility, lambda: _is_ideal(instance, solution)), trace
+    beliefs = instance.capacity, instance.disutility
+    return within_range(solution, *beliefs, lambda: _is_ideal(instance, solution), instance.outcomes), trace
 
 
 def _is_ideal(instance: Instance, solution: Solution) -> bool:
@@ -92,9 +99,14 @@ def unchecked(
     if options.algorithm == "auto" and (own[0] is not None or own[1] is not None):
         raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
     p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
-    algorithm = "2" if p is None else options.algorithm
+    algorithm = "2" if p is None and instance.network.costs.size <= _SMALL else options.algorithm
     warm_up(algorithm)
+    try:
+        instance = instance.pinned(ticker(should_stop))
+    except Cancelled:
+        return Outcome(algorithm, None, 0.0, "cancelled").conclude(None, options, Watch(options)), None
     watch = Watch(options, progress, should_stop)
+    trace_limit = min(trace_limit, _MOST_TRACED_COSTS // len(instance.scenarios))
     outcome = ties.settle(instance, _run(algorithm, instance, p, options, watch, trace_limit, own), options, watch)
     scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
     if scored and scored.value == math.inf and not outcome.stopped_by and len(instance.network.closures):
@@ -114,7 +126,7 @@ def _has_open_path(instance: Instance, known: Solution, options: Options, watch:
     if instance.capacity.integral(np.array(known.costs)) < math.inf:
         return True
     network = replace(instance.network, costs=np.where(instance.network.costs < math.inf, 0, math.inf))
-    bare = replace(instance, network=network, disutility=Power(1))
+    bare = replace(instance, network=network, disutility=Power(1), measure=Measure())
     found = _run("2", bare, None, Options("2", memory_limit=options.memory_limit), watch.silent(), 0, (None, None))
     return found.arcs is not None and bare.value(bare.path_costs(found.arcs)) < math.inf
 
@@ -127,8 +139,9 @@ def warm_up(algorithm: str) -> None:
         options = Options(algorithm)
         found = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
         ties.settle(sample, found, options, Watch(options))
-        if algorithm == "auto":
-            _run(algorithm, _needs_fitting(), np.full(6, 1 / 6), options, Watch(options), 0, (None, None))
+        ideal_points.to_goals(Graph.of(sample), sample.network.costs, np.arange(3, dtype=np.int32), Watch(options))
+        for p in (np.full(6, 1 / 6), None) if algorithm == "auto" else ():
+            _run(algorithm, _needs_fitting(), p, options, Watch(options), 0, (None, None))
         cache.mark_compiled(algorithm)
         _warm.add(algorithm)
 
@@ -143,20 +156,25 @@ def _needs_fitting() -> Instance:
 def _run(
     algorithm: str, instance: Instance, p: Floats | None, options: Options, watch: Watch, log: int, own: OwnHeuristics
 ) -> Outcome:
-    if algorithm == "auto" and p is not None:
-        return fast_search(instance, p, options, watch, log)
+    if algorithm == "auto":
+        return (
+            shaving_search(instance, options, watch, log)
+            if p is None
+            else fast_search(instance, p, options, watch, log)
+        )
     graph, size = Graph.of(instance), len(instance.scenarios)
-    direction = np.full(size, 1 / size) if p is None else p
+    criterion = scoring.criterion_of(instance)
+    direction = (np.full(size, 1 / size) if p is None else p) / criterion.scales
     tree = graph.tree(graph.weigh(direction))
     reachable = tree.distance[graph.start] < math.inf
-    criterion = scoring.criterion(instance.capacity, instance.disutility, len(graph.role))
-    least = tree.distance[graph.start] * criterion.rounding.shrink
+    centre = float(direction @ criterion.origins)
+    least = max(tree.distance[graph.start] * criterion.rounding.shrink - centre, 0)
     floor = float(instance.disutility(least)) if reachable and p is not None else 0.0
     scalar = heuristics.weighted(tree.distance.copy(), options.heuristic_weight)
     vectors: Floats = np.zeros((0, size))
     if algorithm == "2" and own[0] is None:
-        vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch), options.heuristic_weight)
-    estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)
+        vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch, tree.order), options.heuristic_weight)
+    estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)._replace(centre=centre)
     estimates = heuristics.overridden(estimates, instance.node_names, *own)
     problem = Problem(graph.outgoing, graph.role, graph.start, criterion, estimates, runner.rules(options))
     run = runner.Runner(KERNELS[algorithm], problem, options, watch, log)

@@ -32,6 +32,8 @@ _WALL = 1e30
 """A plane this steep lets through all that is below it, and nothing that is above."""
 _ANY = 1e120
 """A ceiling over any cost but a closure."""
+_HARD = 10_000
+"""After a search of so many labels, the look for a better tie would be long too."""
 _DETOUR_WORK = 100_000
 
 
@@ -40,7 +42,7 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
     if outcome.stopped_by or outcome.arcs is None or outcome.lead is None:
         return outcome
     arcs, lead = outcome.arcs, outcome.lead
-    rule = scoring.criterion(instance.capacity, instance.disutility, instance.network.node_count)
+    rule = scoring.criterion_of(instance)
     value = score(rule, costs := instance.path_costs(arcs))
     if value == math.inf:
         return outcome
@@ -52,12 +54,22 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
         latest = latest if better is None else better
         return None if better is None else (better, instance.path_costs(better)), stopped_by
 
-    arcs, stopped_by = undominated(arcs, costs, rule, below)
+    hard = sum(one.labels for one in outcome.rounds) > _HARD and _every_cost_counts(instance, costs, value)
+    arcs, stopped_by = (arcs, None) if hard else undominated(arcs, costs, rule, below)
     if arcs is not outcome.arcs:
         tie: Tie | None = Tie(outcome.arcs.tolist(), instance.path_costs(outcome.arcs).tolist(), True)
     else:
         tie = _detour(instance, rule, arcs, lead.tree.arc, value)
     return replace(outcome, arcs=arcs, tie=tie, stopped_by=stopped_by, lower=value)
+
+
+def _every_cost_counts(instance: Instance, costs: Floats, value: float) -> bool:
+    """Whether a billionth off any one cost shows in ψ. The search would then have found a path that dominates."""
+    if not instance.capacity.concave or not np.isfinite(costs).all():
+        return False
+    least_weights, w = instance.capacity.least_probabilities(), instance.disutility
+    saved = w(instance.outcomes(costs)) - w(instance.outcomes(costs * (1 - 1e-9)))
+    return bool((least_weights * saved > 2 * TIE * value).all())
 
 
 def undominated(
@@ -117,13 +129,15 @@ def _dominating(
     weights = np.divide(costs[counts].min(initial=_ANY), costs, out=np.zeros(len(costs)), where=counts)
     walls = lead.directions[limits > 1e-250] / limits[limits > 1e-250, None]
     planes = np.vstack([weights, walls])
-    distance = graph.tree(graph.weigh(weights)).distance
-    offsets = heuristics.plane_distances(graph, planes, distance, watch)
+    tree = graph.tree(graph.weigh(weights))
+    offsets = heuristics.plane_distances(graph, planes, tree, watch)
     steep = _WALL * _to_beat(weights, costs, ceiling)
     if not steep:
         return None, None
     offsets[:, 1:], planes[1:] = steep * (offsets[:, 1:] - 1), steep * walls
-    estimates = heuristics.one_per_node(heuristics.scenario_distances(graph, watch), weights, distance, False)
+    estimates = heuristics.one_per_node(
+        heuristics.scenario_distances(graph, watch, tree.order), weights, tree.distance, False
+    )
     estimates = estimates._replace(slopes=np.ascontiguousarray(planes.T), offsets=offsets, ceiling=ceiling)
     run = search_below((graph.outgoing, graph.role, graph.start), estimates, costs, options, watch)
     stopped_by, best = run.run(None), int(run.state["best"])

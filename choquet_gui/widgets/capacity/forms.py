@@ -14,8 +14,10 @@ from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Plausibility, shares
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Typed
 from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 
@@ -30,6 +32,7 @@ KINDS = {
         "Use it when you trust your probabilities but for a share that goes to the worst case.",
     ),
     "cvar": ("Average of the worst tail (CVaR)", "Use it when only the worst share of outcomes matters to you."),
+    "quantile": ("Percentile", "Use it when you must keep to a time on most days, whatever happens on the rest."),
     "intervals": ("Probability intervals", "Use it when you can put a lower and an upper limit on each probability."),
     "plausibility": ("Plausibility", "Use it when your evidence points to groups of scenarios, not to single ones."),
     "owa": ("Ordered weights (OWA)", "Use it when the scenarios are alike to you and only their rank by cost counts."),
@@ -38,10 +41,10 @@ KINDS = {
 _SCALARS = {
     "exponent": ("Caution, r", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
     "tail": ("Tail, α", (0.01, 1.0), "The share of outcomes that counts: 1 is plain expectation"),
+    "level": ("Level, q", (0.5, 1.0), "The share of outcomes that must keep to the cost: 0.95 is 19 days in 20"),
     "epsilon": ("Doubt, ε", (0.0, 1.0), "The share given to the worst case: 0 is plain expectation"),
 }
 _SUM_TO_ONE = {"probabilities": "Probability of", "weights": "Weight of", "masses": "Mass of"}
-_MOST_MASSES = 64
 
 
 def _vector(capacity: Capacity, field: str) -> list[Typed]:
@@ -57,6 +60,12 @@ def _with(instance: Instance, field: str, value: Any) -> Edit:
         [row | {"mass": mass} for row, mass in zip(spec[field], value, strict=True)] if field == "masses" else value
     )
     return SetFields(capacity=Capacity.from_dict(spec, instance.scenarios))
+
+
+def _with_all(instance: Instance, vectors: Vectors) -> Edit:
+    for field, vector in vectors.items():
+        instance = _with(instance, field, list(vector)).apply(instance)[0]
+    return SetFields(capacity=instance.capacity)
 
 
 def _rebalanced(vector: Sequence[Typed], at: int, value: float) -> list[Typed]:
@@ -95,6 +104,7 @@ class CapacityForm(QWidget):
         super().__init__()
         self._document = document
         self._dials: list[tuple[Dial, Callable[[Capacity], Typed]]] = []
+        self._table: tuple[VectorTable, list[str], list[str]] | None = None
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(1)
@@ -132,9 +142,13 @@ class CapacityForm(QWidget):
 
     def _add_vectors(self, fields: dict[str, str]) -> None:
         names, masses = self._row_names(), "masses" in fields
+        if len(names) > FEW:
+            self._table = VectorTable("Beliefs", self._document, _with_all), names, list(fields)
+            self._add_wide(self._table[0])
+            return
         if len(fields) > 1:
             self._add_row(*map(controls.caption, ("", "at least", "", "at most")))
-        for at, name in enumerate(names[: _MOST_MASSES if masses else None]):
+        for at, name in enumerate(names):
             title = controls.shorten(name, 20 if len(fields) == 1 else 12)
             cells: list[QWidget] = [controls.caption(f"P({title})" if "probabilities" in fields else title, name)]
             for field, words in fields.items():
@@ -148,13 +162,14 @@ class CapacityForm(QWidget):
                     controls.icon_button(f"Remove the mass of {name}", "close", partial(self._remove_event, at))
                 )
             self._add_row(*cells)
-        if masses and len(names) > _MOST_MASSES:
-            self._add_wide(controls.Text(f"{len(names) - _MOST_MASSES:,} more masses are not listed here."))
 
     def refresh(self) -> None:
         instance = self._document.instance
         for dial, read in self._dials:
             dial.show_value(read(instance.capacity))
+        if self._table:
+            table, names, fields = self._table
+            table.show_vectors(names, {field: _vector(instance.capacity, field) for field in fields})
         self._normalise.setVisible(bool(self._summed and instance.capacity.defect(instance.scenarios)))
 
     def _scale(self) -> None:
@@ -176,12 +191,17 @@ class CapacityForm(QWidget):
         self._document.perform("Remove mass", build)
 
     def _add_event(self) -> None:
-        ticks = [controls.check_box(name) for name in self._document.instance.scenarios]
-        choices = layouts.scrolling(layouts.panel(layouts.column(*ticks, None)))
+        names = self._document.instance.scenarios
+        ticks = [controls.check_box(name) for name in names] if len(names) <= FEW else []
+        selected = controls.Text(
+            f"Those selected in the list: {values.some([names[at] for at in self._document.scenarios])}."
+        )
+        choices = layouts.scrolling(layouts.panel(layouts.column(*ticks, None) if ticks else layouts.column(selected)))
         content = layouts.column(controls.Text("Which scenarios does the evidence point to?"), choices)
         if not dialogs.run(dialogs.form_dialog(self.window(), "Add an event", content, "Add")):
             return
-        event = sum(1 << at for at, tick in enumerate(ticks) if tick.isChecked())
+        chosen = [at for at, tick in enumerate(ticks) if tick.isChecked()] if ticks else self._document.scenarios
+        event = sum(1 << at for at in chosen)
 
         def build(instance: Instance) -> Edit:
             assert isinstance(instance.capacity, Plausibility)

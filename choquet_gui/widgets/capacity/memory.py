@@ -49,11 +49,10 @@ class KindMemory(QObject):
 
 def _refitted(capacity: Capacity, old: tuple[str, ...], new: tuple[str, ...]) -> Capacity:
     """As it would have become, had it been in use while scenarios were removed or appended."""
-    staying = tuple(name for name in old if name in new)
+    kept = set(new)
+    staying = tuple(name for name in old if name in kept)
     if staying != new[: len(staying)] or not staying:
         raise ChoquetError("The scenarios are in another order.")
-    for at in reversed(range(len(old))):
-        capacity = capacity if old[at] in new else capacity.without(at)
-    for _ in new[len(staying) :]:
-        capacity = capacity.extended()
-    return capacity
+    gone, added = [at for at, name in enumerate(old) if name not in kept], len(new) - len(staying)
+    capacity = capacity.without(*gone) if gone else capacity
+    return capacity.extended(added) if added else capacity

@@ -7,14 +7,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core import limits
-from choquet_gui.core.analysis import repair
+from choquet_gui.core.analysis import aims, repair
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events
 from choquet_gui.core.model.capacity import TOLERANCE, Capacity
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.capacity import forms, pictures
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
+from choquet_gui.widgets.capacity.measure import AimChoice, MeasurePanel
 from choquet_gui.widgets.capacity.memory import KindMemory
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
 from choquet_gui.widgets.capacity.verdict import Verdict
@@ -56,16 +58,19 @@ class CapacityPanel(QWidget):
         core, self.disutility = pictures.Core(workspace, self), DisutilityPanel(self._document)
         pages = {
             "Disutility": self.disutility,
-            "Probability ranges": pictures.RangePlot(core),
+            "Measure": MeasurePanel(self._document),
+            "Ranges": pictures.RangePlot(core),
             "Triangle": pictures.TrianglePlot(core),
         }
-        below = layouts.tabs("Disutility and pictures", pages)
+        below = self._below = layouts.tabs("Disutility and pictures", pages)
         below.setFixedHeight(11 * self.fontMetrics().height() + 10)
-        top = layouts.row(controls.caption("Beliefs"), self._kind, grow=self._kind)
+        top = layouts.form({"Aim": AimChoice(self._document), "Beliefs": self._kind})
+        self._gap = QWidget()
         buttons = layouts.row(self._edit, self._mend, self._fill, self.verdict.stepper)
-        parts = top, self._advice, self._form_area, self.table, self.range, self.verdict, buttons, below
+        parts = top, self._advice, self._form_area, self.table, self._gap, self.range, self.verdict, buttons, below
         layout = layouts.padded(layouts.column(*parts, grow=self.table))
         layout.setStretchFactor(self._form_area, 100)
+        layout.setStretchFactor(self._gap, 1)
         self.setLayout(layout)
         Follow(self, self._refresh, self._document.beliefs_changed)
         self.table.refused.connect(workspace.told)
@@ -76,18 +81,22 @@ class CapacityPanel(QWidget):
         instance = self._document.instance
         capacity, is_table = instance.capacity, instance.capacity.kind == "table"
         self._kind.show_key(capacity.kind)
-        self._advice.setText(forms.KINDS[capacity.kind][1])
+        aim, listed = aims.current(instance), capacity.size <= limits.TABLE_SCENARIOS
+        self._advice.setText(aims.AIMS[aim].meaning if aim else forms.KINDS[capacity.kind][1])
+        self.table.setVisible(listed)
+        self._gap.setVisible(not listed)
+        for tab in (2, 3):
+            self._below.setTabVisible(tab, capacity.size <= FEW)
         if self._form is None or self._form_key != forms.layout_key(instance):
             self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
             layouts.replace_content(self._holder, self._form)
         self._form.refresh()
         height, line = self._form.sizeHint().height(), self.fontMetrics().height()
         self._form_area.setMinimumHeight(min(height, 6 * line))
-        self._form_area.setMaximumHeight(min(height, 10 * line))
-        self.verdict.judge(self._workspace.findings)
+        self._form_area.setMaximumHeight(min(height, (10 if listed else 18) * line))
+        self.verdict.judge(self._workspace.findings, capacity.kind == "quantile")
         kinds = {one.kind for one in self.verdict.findings}
-        self._edit.setVisible(not is_table)
-        self._edit.setEnabled(capacity.size <= limits.TABLE_SCENARIOS)
+        self._edit.setVisible(listed and not is_table)
         for button, wanted in ((self._mend, {"monotone", "concave"}), (self._fill, {"blank"})):
             button.setVisible(is_table and (button is self._mend or bool(kinds & wanted)))
             button.setEnabled(bool(kinds & wanted))

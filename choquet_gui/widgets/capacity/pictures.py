@@ -8,8 +8,9 @@ from PySide6.QtCore import QObject, QPointF, Signal
 from PySide6.QtGui import QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem
 
-from choquet_gui.core.model import events, probabilities
+from choquet_gui.core.model import probabilities
 from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.plots import Plot
@@ -31,13 +32,12 @@ class Summary(NamedTuple):
 
 
 def summarise(capacity: Capacity) -> Summary:
-    singles, sure = [1 << i for i in range(capacity.size)], events.everything(capacity.size)
-    ranges = np.array([[1 - capacity.of(sure ^ one), capacity.of(one)] for one in singles]).T
-    return Summary(ranges[0], ranges[1], probabilities.shapley(capacity), probabilities.max_entropy(capacity))
+    ranges = capacity.least_probabilities(), capacity.singles()
+    return Summary(*ranges, probabilities.shapley(capacity), probabilities.max_entropy(capacity))
 
 
 class Core(QObject):
-    """The summary of the document's capacity, if it has a core. With many scenarios a worker computes it."""
+    """The summary of the document's capacity, if it has a core and few scenarios."""
 
     changed = Signal()
 
@@ -57,13 +57,7 @@ class Core(QObject):
             return
         self.capacity, self.names = capacity, instance.scenarios
         sound = not capacity.defect(self.names) and not capacity.monotonicity_violations.count and capacity.concave
-        self._workspace.jobs.drop("core")
-        self._take(summarise(capacity) if sound and capacity.size <= 12 else None)
-        if sound and capacity.size > 12:
-            self._workspace.jobs.start("core", "", lambda _: summarise(capacity), self._take)
-
-    def _take(self, summary: Summary | None) -> None:
-        self.summary = summary
+        self.summary = summarise(capacity) if sound and capacity.size <= FEW else None
         self.changed.emit()
 
 
@@ -88,7 +82,7 @@ class RangePlot(_CorePlot):
     def draw(self) -> None:
         summary = self.core.summary
         if summary is None:
-            self.instead("This needs a complete, concave capacity.")
+            self.instead(f"This needs a complete, concave capacity over up to {FEW} scenarios.")
             return
         rows = -np.arange(len(summary.lower), dtype=np.float64)
         self.bars(summary.lower, summary.upper, rows, faded(self.theme.colour("closed"), 0.4), 0.5)

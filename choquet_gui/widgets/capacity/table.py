@@ -135,21 +135,21 @@ class CapacityTable(EditableTable):
         rows, capacity, names = self._rows, self._document.instance.capacity, self._document.instance.scenarios
         if self._shown == (capacity, names):
             return
-        self._shown, listable = (capacity, names), len(names) <= limits.TABLE_SCENARIOS
+        self._shown = capacity, names
+        if len(names) > limits.TABLE_SCENARIOS:
+            rows.fill((), 0, rows.row)
+            rows.events, rows.sure = [], 0
+            return
         sure = events.everything(len(names))
         listed = rows.events
         if sure != rows.sure:
-            listed = events.by_size(len(names)).tolist() if listable else [*(1 << i for i in range(len(names))), sure]
+            listed = events.by_size(len(names)).tolist()
             rows.fill((), 0, rows.row)
             rows.events, rows.sure = listed, sure
             rows.locked.clear()
         rows.faults = (capacity.monotonicity_violations.events | capacity.concavity_violations.events) - {sure}
         table = capacity if isinstance(capacity, capacity_table.Table) else None
-        if listable:
-            v, dual, masses = (column[listed] for column in (capacity.table(), capacity.dual(), capacity.mobius()))
-        else:
-            v, dual = np.array([[capacity.of(event), 1 - capacity.of(sure ^ event)] for event in listed]).T
-            masses = np.full(len(listed), np.nan)
+        v, dual, masses = (column[listed] for column in (capacity.table(), capacity.dual(), capacity.mobius()))
         computed = [_readable(column) for column in (v, dual, masses)]
 
         def row(at: int) -> list[Any]:

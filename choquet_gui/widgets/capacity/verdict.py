@@ -18,6 +18,7 @@ class Verdict(controls.Note):
     def __init__(self) -> None:
         super().__init__()
         self.findings: list[Finding] = []
+        self._percentile = False
         self._at, self._count = 0, controls.caption("")
         back = controls.icon_button("Previous fault", "chevron-left", lambda: self._go(self._at - 1))
         on = controls.icon_button("Next fault", "chevron-right", lambda: self._go(self._at + 1))
@@ -27,7 +28,8 @@ class Verdict(controls.Note):
     def finding(self) -> Finding | None:
         return self.findings[self._at] if self.findings else None
 
-    def judge(self, findings: list[Finding]) -> None:
+    def judge(self, findings: list[Finding], percentile: bool) -> None:
+        self._percentile = percentile
         own = [one for kind in _KINDS for one in findings if one.kind == kind]
         own.sort(key=lambda one: not one.blocks)
         at, self.findings = self._at if own == self.findings else 0, own
@@ -41,10 +43,12 @@ class Verdict(controls.Note):
         self.setToolTip(controls.tip(finding.message if finding else ""))
         if finding is None:
             self.report("The capacity is concave and the disutility convex: every algorithm applies.", "robust")
+        elif self._percentile and finding.kind == "concave":
+            self.report("A percentile is not concave, so Algorithm 3 does not apply. The others stay exact.", "closed")
         else:
             # With many or long names the sum is left to the tooltip and the marked cells.
             said = finding.message if len(finding.message) <= _MOST_LETTERS else finding.message.split(": v(")[0] + "."
             blocked = any(one.blocks for one in self.findings)
-            said = controls.shorten(said, _MOST_LETTERS) + ("" if blocked else " Only Algorithm 2 applies.")
+            said = controls.shorten(said, _MOST_LETTERS) + ("" if blocked else " Algorithm 3 does not apply.")
             self.report(said, "pruned" if finding.blocks else "open")
         self.moved.emit()

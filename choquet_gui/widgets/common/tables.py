@@ -137,7 +137,9 @@ class Table(QTableView):
         """Give each column the room that it needs, and one of them the rest."""
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        self.resizeColumnsToContents()
+        # Measuring thousands would freeze the window; the later ones keep the usual width.
+        for column in range(min(header.count(), 60)):
+            self.resizeColumnToContents(column)
         if stretch is not None and stretch < header.count():
             header.setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
 

@@ -22,6 +22,9 @@ class ProblemList(QWidget):
 
     def _refresh(self) -> None:
         self._firsts = {finding.kind: finding for finding in reversed(self._workspace.findings)}
+        if self._workspace.document.instance.capacity.kind == "quantile":
+            # Whoever asks for a percentile has made no mistake.
+            self._firsts.pop("concave", None)
         self._list.clear()
         for kind in (kind for kind in TITLES if kind in self._firsts):
             item = QListWidgetItem(("✗ " if self._firsts[kind].blocks else "⚠ ") + TITLES[kind], self._list)

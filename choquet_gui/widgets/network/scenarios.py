@@ -1,21 +1,28 @@
 """The list of scenarios."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QDoubleSpinBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from choquet_gui.core.model import editing
-from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.core.analysis.distributions import Distribution
+from choquet_gui.core.model import scenarios, values
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.state.workspace import Workspace
 
 
 class ScenarioList(QWidget):
+    """Among many, a filter selects those whose names hold its text, and the buttons act on all that are selected."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
+        self._shown: tuple[str, ...] | None = None
         self.names = controls.named(QListWidget(), "Scenarios", "Double-click a scenario, or press F2, to rename it")
         self.names.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.names.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.names.setUniformItemSizes(True)
         self.names.itemChanged.connect(self._rename)
+        self.names.itemSelectionChanged.connect(self._note_selection)
         buttons = (
             controls.icon_button("Add a scenario", "plus", self._add),
             controls.icon_button("Duplicate the scenario", "content-duplicate", self._duplicate),
@@ -26,45 +33,82 @@ class ScenarioList(QWidget):
         )
         top = layouts.row(controls.Text("Scenarios", bold=True), None, *buttons)
         top.setSpacing(0)
-        self.setLayout(layouts.column(top, self.names))
+        self._filter = controls.named(QLineEdit(placeholderText="Filter by name"), "Filter scenarios")
+        self._filter.textChanged.connect(self._sift)
+        self._count = controls.Text()
+        weigh = controls.button("Weigh…", self._weigh, "Give the selected scenarios a probability between them")
+        hold = controls.button("Hold out", self._hold_out, "Keep the selected scenarios only to judge routes by")
+        self._bulk = layouts.panel(layouts.column(self._count, layouts.row(weigh, hold)))
+        self.setLayout(layouts.column(top, self._filter, self.names, self._bulk))
+        self._document.replaced.connect(self._filter.clear)
         self._document.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         names, at = self._document.instance.scenarios, self.names.currentRow()
-        if names == tuple(self.names.item(row).text() for row in range(self.names.count())):
-            return
-        self.names.clear()
-        for name in names:
-            item = QListWidgetItem(name)
-            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-            self.names.addItem(item)
-        self.names.setCurrentRow(min(max(at, 0), len(names) - 1))
-        self.names.setFixedHeight(self.names.sizeHintForRow(0) * min(len(names), 5) + 6)
+        if names != self._shown:
+            self._shown, many = names, len(names) > scenarios.FEW
+            self._filter.clear()
+            self.names.clear()
+            for name in names:
+                item = QListWidgetItem(name)
+                item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+                self.names.addItem(item)
+            self.names.setCurrentRow(min(max(at, 0), len(names) - 1))
+            self.names.setFixedHeight(self.names.sizeHintForRow(0) * min(len(names), 8 if many else 5) + 6)
+            self._filter.setVisible(many)
+            self._bulk.setVisible(many)
+        self._note_selection()
+
+    def _sift(self, text: str) -> None:
+        for row in range(self.names.count()):
+            self.names.setRowHidden(row, text.strip().casefold() not in self.names.item(row).text().casefold())
+        self.names.selectAll() if text.strip() else self.names.clearSelection()
+        self._note_selection()
+
+    def _note_selection(self) -> None:
+        rows, instance = (index.row() for index in self.names.selectedIndexes()), self._document.instance
+        chosen = self._document.scenarios = sorted(row for row in rows if not self.names.isRowHidden(row))
+        held = f"; {len(instance.held_out):,} held out" * bool(instance.held_out)
+        self._count.setText(f"{len(chosen):,} of {len(instance.scenarios):,} selected{held}")
 
     def _name_last(self) -> None:
+        self.names.clearSelection()
         self.names.setCurrentRow(self.names.count() - 1)
         self.names.editItem(self.names.currentItem())
 
     def _add(self) -> None:
-        if self._document.perform("Add scenario", editing.add_scenario):
+        if self._document.perform("Add scenario", scenarios.add_blank):
             self._name_last()
 
     def _duplicate(self) -> None:
-        at = self.names.currentRow()
-        if self._document.perform("Duplicate scenario", lambda instance: editing.duplicate_scenario(instance, at)):
+        at = max(self.names.currentRow(), 0)
+        if self._document.perform("Duplicate scenario", lambda instance: scenarios.duplicate(instance, at)):
             self._name_last()
 
     def _remove(self) -> None:
-        at = self.names.currentRow()
-        self._document.perform("Remove scenario", lambda instance: editing.remove_scenario(instance, at))
+        self._document.perform("Remove scenario", lambda instance: scenarios.remove(instance, self._document.scenarios))
+
+    def _hold_out(self) -> None:
+        self._document.perform("Hold out scenarios", lambda now: scenarios.hold_out(now, self._document.scenarios))
+
+    def _weigh(self) -> None:
+        instance, chosen = self._document.instance, self._document.scenarios
+        now = 100 * float(Distribution.of(instance, []).p[chosen].sum())
+        share = controls.named(QDoubleSpinBox(maximum=100, value=now, suffix=" %"), "Probability of the selected")
+        said = f"{values.some([instance.scenarios[at] for at in chosen]) or 'No scenario'}: together {now:.3g} % now."
+        content = layouts.column(controls.Text(said), layouts.form({"Probability together": share}))
+        share.selectAll()
+        if dialogs.run(dialogs.form_dialog(self.window(), "Weigh scenarios", content, "Weigh")):
+            self._document.perform("Weigh scenarios", lambda now: scenarios.weigh(now, chosen, share.value() / 100))
 
     def _rename(self, item: QListWidgetItem) -> None:
         at, name = self.names.row(item), item.text().strip()
         if name != self._document.instance.scenarios[at]:
+            self._shown = (*self._document.instance.scenarios[:at], name, *self._document.instance.scenarios[at + 1 :])
             self.names.blockSignals(True)
             item.setText(name)
             self.names.blockSignals(False)
-            self._document.perform("Rename scenario", lambda instance: editing.rename_scenario(instance, at, name))
+            self._document.perform("Rename scenario", lambda instance: scenarios.rename(instance, at, name))
         # The list is still busy with its item; a refused name goes back afterwards.
         later(self, self._refresh)

@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from choquet_gui.core.analysis import distributions
 from choquet_gui.core.formats.cells import as_text
-from choquet_gui.core.model import editing, values
+from choquet_gui.core.model import editing, units, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.controls import Entry, Text, check_box, shorten
 from choquet_gui.widgets.common.observing import Follow
@@ -127,11 +129,31 @@ class ArcPage(Page):
             entry.show_value(as_text(cost))
 
 
+class SpreadPage(Page):
+    """An arc among many scenarios."""
+
+    def build(self) -> None:
+        self._figures = [controls.caption("") for _ in distributions.FIGURES]
+        self._worst = Text()
+        fields = layouts.form(dict(zip(distributions.FIGURES, self._figures, strict=True)))
+        self.setLayout(layouts.column(self.heading, fields, self._worst, Text("Edit its costs in the Arcs tab.")))
+
+    def refresh(self) -> None:
+        instance, arc = self.document.instance, int(self.document.arcs[0])
+        spread = distributions.Distribution.of(instance, [arc])
+        self.heading.setText(f"Costs of {instance.network.street(arc) or instance.network.arc_name(arc)}")
+        for label, figure in zip(self._figures, spread.figures(), strict=True):
+            label.setText(units.show(figure, instance.unit, 4))
+        self._worst.setText(f"Worst in {spread.worst_days(instance.unit)}.")
+
+
 class PaintPage(Page):
     def build(self) -> None:
         names = self.document.instance.scenarios
+        names = names if len(names) <= FEW else ()
         self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", name) for name in names]
-        self._ticks[-1].setChecked(True)
+        for tick in self._ticks[-1:]:
+            tick.setChecked(True)
         self._how = controls.Choice("How to paint", editing.PAINTS, lambda how: self._amount.setEnabled(how != "close"))
         self._how.setMinimumContentsLength(8)
         self._amount = controls.named(QLineEdit("3"), "Amount")
@@ -143,7 +165,11 @@ class PaintPage(Page):
         )
 
     def _paint(self) -> None:
-        scenarios = np.flatnonzero([tick.isChecked() for tick in self._ticks])
+        scenarios = (
+            np.flatnonzero([tick.isChecked() for tick in self._ticks])
+            if self._ticks
+            else editing.positions(self.document.scenarios)
+        )
 
         def build(instance: Instance) -> Edit:
             amount = values.number(self._amount.text(), "The amount to paint") if self._amount.isEnabled() else 0
@@ -157,7 +183,9 @@ class PaintPage(Page):
 
     def refresh(self) -> None:
         self._done.hide()
-        self.heading.setText(f"Paint {len(self.document.arcs):,} arcs, in:")
+        self.heading.setText(
+            f"Paint {len(self.document.arcs):,} arcs, in{':' if self._ticks else ' the scenarios selected above'}"
+        )
 
 
 class SelectionPanel(QWidget):
@@ -171,7 +199,8 @@ class SelectionPanel(QWidget):
 
     def _refresh(self) -> None:
         nodes, arcs, scenarios = len(self._document.nodes), len(self._document.arcs), self._document.instance.scenarios
-        kind = PaintPage if arcs > 1 else ArcPage if arcs else NodePage if nodes == 1 else Overview
+        one = ArcPage if len(scenarios) <= FEW else SpreadPage
+        kind = PaintPage if arcs > 1 else one if arcs else NodePage if nodes == 1 else Overview
         if self._page is None or type(self._page) is not kind or scenarios != self._scenarios:
             self._page, self._scenarios = kind(self._document), scenarios
             layouts.replace_content(self, self._page)

@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import narration, routes
-from choquet_gui.core.model import units
+from choquet_gui.core.analysis import distributions, narration, routes
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.results.charts import CostBars, Staircase, WorstCaseBars
 from choquet_gui.widgets.results.directions import DelayOffer, Directions
+from choquet_gui.widgets.results.spread import SpreadPanel
 from choquet_gui.widgets.state.workspace import Workspace
 
 _MOST_NAMED = 14
@@ -29,9 +29,10 @@ class AnswerPanel(QWidget):
         self.directions, self._offer = Directions(workspace), DelayOffer(workspace)
         self._plots = [kind(self._solving) for kind in (CostBars, Staircase, WorstCaseBars)]
         self._charts = layouts.panel(layouts.column(*self._plots))
-        layout = layouts.column(
-            self.verdict, self.headline, self.value, self.route, self.why, self.directions, self._offer, self._charts
-        )
+        self.spread = SpreadPanel(workspace)
+        texts = self.verdict, self.headline, self.value, self.route, self.why
+        layout = layouts.column(*texts, self.spread, self.directions, self._offer, self._charts)
+        layout.setStretchFactor(self.spread, 100)
         layout.setStretchFactor(self._charts, 100)
         layout.addStretch(1)
         self.setLayout(layouts.padded(layout))
@@ -53,14 +54,15 @@ class AnswerPanel(QWidget):
             said = f"{narration.verdict(solution)} {narration.which_search(solution)}"
             self.verdict.report(said, "robust" if solution.status == "optimal" else "open")
         self._offer.offer(bool(result and result.cut and not self._solving.stale))
-        self._charts.setVisible(solution is not None and solution.path is not None)
+        found = solution is not None and solution.path is not None
+        many = result is not None and distributions.applies(result.instance)
+        self._charts.setVisible(found and not many)
+        self.spread.setVisible(found and many)
         if result is None or solution is None or solution.path is None:
             for text in (self.headline, self.value, self.route, self.why):
                 text.say("")
             return
-        self.headline.say(
-            f"Certainty equivalent: {units.show(solution.certainty_equivalent or 0, result.instance.unit, 5)}"
-        )
+        self.headline.say(narration.headline(result.instance, solution, 5))
         self.value.say(f"Choquet expected disutility, ψ = {show(solution.value or 0)}")
         self.route.say("" if self.directions.stretches else narration.route_text(solution.path, _MOST_NAMED))
         self.why.say(

@@ -43,15 +43,21 @@ class CostBars(_AnswerPlot):
         )
 
     def draw_result(self, result: Result, costs: Floats) -> None:
-        unit, lengths = result.instance.unit, np.where(costs < np.inf, costs, 0)
+        instance, outcomes = result.instance, result.instance.outcomes(costs)
+        unit, lengths = instance.outcome_unit, np.where(outcomes < np.inf, outcomes, 0)
         # The axis of a long journey counts minutes.
         per = 60 if unit == "s" and lengths.max() > 180 else 1
-        texts = [units.show(cost, unit) for cost in costs]
+        texts = [units.show(cost, instance.unit) for cost in costs]
+        if not instance.measure.plain:
+            texts = [
+                f"{units.show(outcome, unit, 3)} (cost {text})" for outcome, text in zip(outcomes, texts, strict=True)
+            ]
+        what = "■ " + "scaled " * bool(instance.measure.scales) + instance.measure.kind
         self.scenario_bars(result, lengths / per, "robust", texts, float(lengths.max()) / per)
         self.marker((result.solution.certainty_equivalent or 0) / per)
         self.caption(
             (
-                with_unit("■ cost", "min" if per > 1 else unit) if unit else "■ cost in each scenario",
+                with_unit(what, "min" if per > 1 else unit) if unit else f"{what} in each scenario",
                 self.theme.colour("robust"),
             ),
             ("┆ certainty equivalent", self.theme.ink),
@@ -67,7 +73,7 @@ class WorstCaseBars(_AnswerPlot):
         super().__init__("Worst-case probabilities", solving, help_text)
 
     def draw_result(self, result: Result, costs: Floats) -> None:
-        weights = result.instance.capacity.weights_at(costs)
+        weights = result.instance.capacity.weights_at(result.instance.outcomes(costs))
         self.scenario_bars(
             result, weights, "closed", [show(weight, 3) for weight in weights.round(9)], float(weights.max())
         )
@@ -84,6 +90,7 @@ class Staircase(_AnswerPlot):
 
     def draw_result(self, result: Result, costs: Floats) -> None:
         instance, colour = result.instance, self.theme.colour("active")
+        costs = instance.outcomes(costs)
         order = np.argsort(-costs, kind="stable")
         counted = instance.capacity.chain(order) > 0
         heights, order = instance.capacity.chain(order)[counted][::-1], order[counted][::-1]

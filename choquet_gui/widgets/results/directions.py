@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from choquet_gui.core.analysis import itinerary
 from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.model import editing, units
 from choquet_gui.core.model.edits import Edit
@@ -41,10 +42,11 @@ class Directions(tables.Table):
         if self._shown == (shown := (result, [(one.arcs, one.detour) for one in found])):
             return
         self.stretches, self._shown = found, shown
-        names = result.instance.scenarios[:_MOST_COLUMNS] if result else ()
+        names = itinerary.titles(result.instance)[:_MOST_COLUMNS] if result else ()
+        figures = [itinerary.figures(result.instance, one)[:_MOST_COLUMNS] for one in found] if result else []
 
         def row(at: int) -> tuple[Any, ...]:
-            return ("↳ " if found[at].detour else "") + found[at].street, *found[at].costs[:_MOST_COLUMNS].tolist()
+            return ("↳ " if found[at].detour else "") + found[at].street, *figures[at]
 
         self.clearSelection()
         self.rows.units = dict.fromkeys(range(1, len(names) + 1), result.instance.unit if result else "")

@@ -92,7 +92,7 @@ class SweepPlot(Plot):
         self.caption(
             (words, self.theme.ink),
             *keys,
-            left=with_unit("certainty equiv.", result.instance.unit),
+            left=with_unit("certainty equiv.", result.instance.outcome_unit),
             bottom=f"{sweep.parameter.title}: neutral → cautious",
         )
         self.axes.invertX(values[0] > values[-1])

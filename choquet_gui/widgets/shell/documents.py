@@ -33,6 +33,7 @@ class Example(NamedTuple):
 
 EXAMPLES = (
     Example("A town in three kinds of day", "town.json", {"algorithm": "2", "heuristic_weight": 0.7}),
+    Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}),
     Example("Example 1: Ellsberg's paradox, P1 or P2", "example-1a.json", {"algorithm": "2"}),
     Example("Example 1: Ellsberg's paradox, P3 or P4", "example-1b.json", {"algorithm": "2"}),
     Example("Example 2: diversification", "example-2.json", {"algorithm": "2"}),

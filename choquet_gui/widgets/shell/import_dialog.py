@@ -13,7 +13,17 @@ from choquet_gui.core.analysis import layout
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.maps import MODES
-from choquet_gui.core.formats.reading import DECIMALS, LAYOUTS, ZEROS, Doubt, ImportOptions, Reading, Role, read_box
+from choquet_gui.core.formats.reading import (
+    COST_ROWS,
+    DECIMALS,
+    LAYOUTS,
+    ZEROS,
+    Doubt,
+    ImportOptions,
+    Reading,
+    Role,
+    read_box,
+)
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, dialogs, layouts
@@ -32,6 +42,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "mode": ("Travel by", MODES),
     "sheet": ("Sheet or layer", {}),
     "layout": ("Layout", _GUESS | LAYOUTS),
+    "cost_rows": ("Matrix rows are", _GUESS | COST_ROWS),
     "header": ("First row", _GUESS | {True: "Headings", False: "An arc"}),
     "zeros": ("A zero is", _GUESS | ZEROS),
     "coordinates": ("Coordinates", _GUESS | {"degrees": "Longitude, latitude", "plane": "Plain x, y"}),
@@ -51,7 +62,11 @@ _ENTRIES: dict[str, tuple[str, str, Callable[[str], Any]]] = {
     "tolerance": ("Join within, m", "0.5", lambda text: values.real(values.typed(text, "Tolerance", 0))),
     "crs": ("Coordinates", "as the file says, or EPSG:…", str),
 }
-_FOR_TABLES = {"nodes", "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
+_FILES = {
+    "nodes": ("Node table", "A table of the nodes' coordinates: id, x, y"),
+    "costs": ("Cost matrix", "Costs without ends, in the arcs' order: a row for each scenario, or for each arc"),
+}
+_FOR_TABLES = {*_FILES, "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
 _MOST_LISTED = 5000
 
 
@@ -122,16 +137,18 @@ class ImportDialog(QDialog):
         def setter(field: str) -> Any:
             return lambda value: self._change(**{field: value})
 
-        self._nodes = controls.button(
-            "Choose a file…", self._choose_nodes, "A table of the nodes' coordinates: id, x, y"
-        )
+        self._files = {
+            field: controls.named(controls.button("Choose a file…", partial(self._choose, field)), title, help_text)
+            for field, (title, help_text) in _FILES.items()
+        }
         self._measure = controls.Choice(
             "Route by", {"travel_time": "Travel time", "length": "Length"}, lambda name: self._change(scenarios=[name])
         )
         self._choices = {field: controls.Choice(*looks, setter(field)) for field, looks in _CHOICES.items()}
-        self._controls: dict[str, QWidget] = {"nodes": self._nodes, **self._choices}
+        self._controls: dict[str, QWidget] = {**self._files, **self._choices}
         self._fields = layouts.form(
-            {"Node table": self._nodes} | {_CHOICES[field][0]: one for field, one in self._choices.items()}
+            {_FILES[field][0]: one for field, one in self._files.items()}
+            | {_CHOICES[field][0]: one for field, one in self._choices.items()}
         )
         self._fields.addRow("Route by", self._measure)
         for field, (title, example, _) in _ENTRIES.items():
@@ -166,13 +183,13 @@ class ImportDialog(QDialog):
             self._accept.setEnabled(False)
             self.status.report(str(error), "pruned")
 
-    def _choose_nodes(self) -> None:
-        for path in dialogs.files_to_open(self, "Node table", f"Tables ({networks.PATTERNS})"):
-            self._nodes.setText(controls.shorten(path.name).replace("&", "&&"))
-            self._change(nodes=path)
+    def _choose(self, field: str) -> None:
+        for path in dialogs.files_to_open(self, _FILES[field][0], f"Tables ({networks.PATTERNS})"):
+            self._files[field].setText(controls.shorten(path.name).replace("&", "&&"))
+            self._change(**{field: path})
 
     def _change(self, **changes: Any) -> None:
-        if changes.keys() & {"sheet", "header", "layout", "encoding"}:
+        if changes.keys() & {"sheet", "header", "layout", "encoding", "costs", "cost_rows"}:
             changes |= {"roles": {}, "scenarios": None}
         paths, options, loaded = self._paths, replace(self.options, **changes), self._loaded
         self.options, self.instance = options, None

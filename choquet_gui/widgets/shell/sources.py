@@ -1,6 +1,7 @@
 """Where networks, scenarios and capacities come from, other than drawing: files and generators."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,11 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from choquet_gui.core import generators, limits
 from choquet_gui.core.analysis.disruptions import disruptions
 from choquet_gui.core.cancelling import Cancelled
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import hazard_layers, networks
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import editing
+from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, dialogs, layouts
@@ -32,6 +34,7 @@ class Sources(QObject):
     def __init__(self, window: QWidget, workspace: Workspace, files: Documents) -> None:
         super().__init__(window)
         self._window, self._workspace, self._document, self._files = window, workspace, workspace.document, files
+        workspace.wants_held_out.connect(lambda: self.add_scenario_columns(held_out=True))
 
     def open_any(self, paths: Sequence[Path]) -> None:
         """An instance file is opened, a hazard is laid over the network, and anything else is imported."""
@@ -85,16 +88,29 @@ class Sources(QObject):
         dialog = ImportDialog(self._window, self._workspace.jobs, paths, title)
         return dialog.instance if dialogs.run(dialog) else None
 
-    def add_scenario_columns(self) -> None:
-        title = "Add scenarios from a table"
+    def add_scenario_columns(self, held_out: bool = False) -> None:
+        title, add = ("Hold out scenarios", scenarios.add_held_out) if held_out else ("Add scenarios", scenarios.add)
         paths = dialogs.files_to_open(self._window, title, f"Networks ({networks.PATTERNS})")
-        if self._hazards_among(paths):
+        if not held_out and self._hazards_among(paths):
             self._add_hazards(paths)
+            return
+        instance, reading = self._document.instance, Reading()
+        try:
+            bare = paths and run_to_end(
+                self._window,
+                "Reading",
+                lambda job: networks.bare_costs(paths[0], instance, replace(reading, tick=job.tick)),
+            )
+        except (Cancelled, ChoquetError) as error:
+            self._workspace.told.emit(dialogs.without_flags(str(error)))
+            return
+        if isinstance(bare, tuple):
+            if self._document.perform(title, lambda now: add(now, *bare)):
+                self._workspace.told.emit(" ".join(reading.remarks))
             return
         other = self._import(paths, title) if paths else None
         if other is None:
             return
-        instance = self._document.instance
         costs, spare = networks.matched_costs(instance, other)
         missing = np.flatnonzero(np.isnan(costs[:, 0]))
         if len(missing) == len(costs):
@@ -113,7 +129,7 @@ class Sources(QObject):
             )
             costs[missing] = instance.network.costs[missing, :1]
         if not notes or dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) != "Cancel":
-            self._document.perform("Add scenarios", lambda now: editing.add_scenarios(now, other.scenarios, costs))
+            self._document.perform(title, lambda now: add(now, other.scenarios, costs))
 
     def import_capacity(self) -> None:
         for path in dialogs.files_to_open(self._window, "Import capacity table", _TABLES):
@@ -151,7 +167,7 @@ class Sources(QObject):
         def build(instance: Instance) -> Edit:
             limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + count.value())
             costs = disruptions(instance, base.key, count.value(), factor.value(), share.value() / 100, seed.value())
-            return editing.add_scenarios(
+            return scenarios.add(
                 instance,
                 [f"disruption {at + 1}" for at in range(count.value())],
                 np.where(costs < np.inf, costs.clip(0, limits.MAGNITUDE), costs),
@@ -170,7 +186,7 @@ class Sources(QObject):
             "Kind of network", generators.KINDS, lambda key: size.setValue(generators.USUAL_SIZES[key])
         )
         kind.show_key("roads")
-        scenarios = controls.whole_number("Number of scenarios", 1, limits.SCENARIOS, 3)
+        count = controls.whole_number("Number of scenarios", 1, limits.SCENARIOS, 3)
         capacity, seed = (
             controls.Choice("Capacity", generators.CAPACITIES),
             controls.whole_number("Seed", 0, _LARGEST_SEED, 0),
@@ -178,13 +194,13 @@ class Sources(QObject):
         fields = {
             "Kind": kind,
             "Nodes, or side of a grid": size,
-            "Scenarios": scenarios,
+            "Scenarios": count,
             "Capacity": capacity,
             "Seed": seed,
         }
         if dialogs.run(dialogs.form_dialog(self._window, "Generate an instance", layouts.form(fields), "Generate")):
             given, more = (
                 (kind.key, size.value()),
-                {"scenarios": scenarios.value(), "seed": seed.value(), "capacity": capacity.key},
+                {"scenarios": count.value(), "seed": seed.value(), "capacity": capacity.key},
             )
             self._files.load("Generating", lambda _: Opened(generators.generate(*given, **more)), self._files.adopt)

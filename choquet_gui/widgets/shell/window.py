@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from choquet_gui import assets
+from choquet_gui.core.analysis import distributions
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.capacity.panel import CapacityPanel
 from choquet_gui.widgets.common import appearance, controls, layouts, theme
@@ -137,8 +138,9 @@ class MainWindow(QMainWindow):
     def _show_answer(self) -> None:
         dock = self._docks[_Area.BottomDockWidgetArea]
         playback = self.workspace.playback
-        if playback.trace and self.map.scene.streets and playback.trace.algorithm == "auto" and not dock.isVisible():
-            # On a street map the route is what was asked for. The replay is under View.
+        from_the_field = self.map.scene.streets or distributions.applies(self.workspace.document.instance)
+        if playback.trace and from_the_field and playback.trace.algorithm == "auto" and not dock.isVisible():
+            # On a street map or measured days the route is what was asked for. The replay is under View.
             playback.go(playback.last)
         elif playback.trace and not dock.isVisible():
             dock.show()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 
 from choquet_gui.core.analysis import itinerary, routes, sweep
+from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.analysis.sweep import Parameter, Sweep
@@ -40,11 +41,13 @@ def _alternatives(result: Result, job: Job) -> list[Route]:
 class Comparison(QObject):
     """``routes`` begins with the robust one. ``shown`` are on the map; ``draft`` is a route being clicked out.
 
+    ``judged_changed`` follows the deadline, and whether routes are judged on the scenarios that are held out.
     ``answered`` follows the scoring of a route that the user asked about.
     """
 
     changed = Signal()
     shown_changed = Signal()
+    judged_changed = Signal()
     answered = Signal()
     refused = Signal(str)
 
@@ -58,6 +61,8 @@ class Comparison(QObject):
         self.draft: list[int] = []
         self.stretch: Stretch | None = None
         self.sweep: Sweep | None = None
+        self.deadline: float | None = None
+        self.on_held_out = True
         self._paths: dict[tuple[int, ...], int] = {}
         solving.changed.connect(self._restart)
         jobs.changed.connect(self._take_progress)
@@ -76,6 +81,16 @@ class Comparison(QObject):
         """A path's colour, the same in the table, in the sweep and on the map."""
         at = self._paths.setdefault(tuple(route.arcs), len(self._paths))
         return ROUTE_ROLES[(at - 1) % len(ROUTE_ROLES)] if at else "robust"
+
+    def spread(self, route: Route) -> Distribution:
+        assert self.result is not None
+        return Distribution.of(
+            self.result.instance, route.arcs, self.on_held_out and bool(self.result.instance.held_out)
+        )
+
+    def judge(self, deadline: float | None, on_held_out: bool) -> None:
+        self.deadline, self.on_held_out = deadline, on_held_out
+        self.judged_changed.emit()
 
     @property
     def working(self) -> bool:
@@ -114,7 +129,9 @@ class Comparison(QObject):
         self._found, self._asked, self.draft, self.sweep = [], [], [], None
         if result and (arcs := result.solution.arcs) is not None:
             self._found = [Route.robust(result.instance, result.solution)]
-            self._paths = {tuple(arcs): 0}
+            self._paths, spread = {tuple(arcs): 0}, self.spread(self._found[0])
+            if self.deadline is None or not spread.quantile(1e-6) <= self.deadline <= spread.quantile(1):
+                self.deadline = spread.quantile(0.95)
             self._start("alternatives", "", _alternatives, self._take)
         self.show([])
         self.changed.emit()

@@ -36,7 +36,7 @@ class Command(QUndoCommand):
 class Document(QObject):
     """``changed`` follows every edit; ``replaced`` comes before it when another document is opened.
 
-    ``beliefs_changed`` follows only the edits that touch the scenarios, the capacity or the disutility.
+    ``beliefs_changed`` follows only the edits that touch the scenarios, the capacity, w or the measure.
     ``corrected`` follows an edit of the kind that was last refused.
     """
 
@@ -52,6 +52,8 @@ class Document(QObject):
         self.instance = Instance.empty()
         self.undo_stack, self._refused = QUndoStack(self), ""
         self.nodes = self.arcs = editing.positions()
+        self.scenarios: list[int] = []
+        """Those that are selected in their list."""
 
     def replace(self, instance: Instance, saved: bool = True) -> None:
         self.instance = instance
@@ -111,7 +113,8 @@ class Document(QObject):
             self.nodes = self.arcs = editing.positions()
         self.changed.emit()
         if any(
-            getattr(old, name) is not getattr(self.instance, name) for name in ("scenarios", "capacity", "disutility")
+            getattr(old, name) is not getattr(self.instance, name)
+            for name in ("scenarios", "capacity", "disutility", "measure")
         ):
             self.beliefs_changed.emit()
         if renumbered:

@@ -76,7 +76,7 @@ def _same(first: Instance, second: Instance, *columns: str) -> bool:
 
 def same_problem(first: Instance, second: Instance) -> bool:
     """Whether they differ at most in their names and in how they are drawn."""
-    fields = ("start", "goals", "capacity", "disutility")
+    fields = ("start", "goals", "capacity", "disutility", "measure")
     alike = all(getattr(first, name) == getattr(second, name) for name in fields)
     return alike and _same(first, second, "tails", "heads", "costs", "through")
 
@@ -182,8 +182,9 @@ class Solving(QObject):
         self.stale = self.result is not None and not same_problem(self.result.instance, now)
         self.drawable = self.result is not None and _same(self.result.instance, now, "tails", "heads")
         if (old := self.fresh) and (
-            (old.instance.scenarios, old.instance.unit) != (now.scenarios, now.unit)
-            or not _same(old.instance, now, "ids")
+            (old.instance.scenarios, old.instance.held_out, old.instance.unit)
+            != (now.scenarios, now.held_out, now.unit)
+            or not _same(old.instance, now, "ids", "held")
         ):
             self.result = old.named(now)
 

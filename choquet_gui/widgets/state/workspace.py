@@ -37,6 +37,7 @@ class Workspace(QObject):
     wants_nodes = Signal(object)
     wants_fit = Signal()
     wants_finding = Signal(object)
+    wants_held_out = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -128,7 +128,7 @@ def _add_plane(game: Game, rule: Criterion) -> None:
         plane = -game.basic[new]
     else:
         game.used[0] += 1
-    tangent(rule, game.point, game.planes[plane])
+    tangent(rule, game.planes[plane])
     game.basic[new], game.tableau[new, 0] = -plane, 1.0
     for column in range(1, columns):
         game.tableau[new, column] = _payoff(game, plane, game.free[column]) if game.free[column] > 0 else 0.0

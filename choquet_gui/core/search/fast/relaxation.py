@@ -9,6 +9,7 @@ from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heuristics, scoring
 from choquet_gui.core.search.compiling import kernel
 from choquet_gui.core.search.fast import master, reduction
+from choquet_gui.core.search.fast.known import Known
 from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.records import TIE
@@ -24,41 +25,23 @@ _MOST_IDLE = 3
 """Rounds in a row that bring neither a new path nor a better bound."""
 
 
-class Relaxation:
+class Relaxation(Known):
     """Finds the plane a·x + b whose shortest path bounds ψ best, and shrinks the graph on the way.
 
-    A plane is a vector of the slopes a, then b. ``lower`` holds for the paths still in ``graph``; every other
-    path is known to be worse than the incumbent. ``slack`` is the incumbent's lead over the best plane's bound.
+    A plane is a vector of the slopes a, then b. ``slack`` is the incumbent's lead over the best plane's bound.
     ``first_tree`` is the tree under p on the whole graph; ``best_round`` is the best plane's graph and distances.
     """
 
     def __init__(self, instance: Instance, options: Options, watch: Watch) -> None:
-        self.instance, self.options, self.watch = instance, options, watch
-        self.graph = Graph.of(instance)
-        self.criterion = scoring.criterion(instance.capacity, instance.disutility, instance.network.node_count)
-        self.incumbent, self.lower = math.inf, 0.0
-        self.best_arcs: Ints | None = None
-        self.best_costs: Floats = np.zeros(len(instance.scenarios))
+        super().__init__(instance, options, watch)
         self.best_plane: Floats = np.zeros(len(instance.scenarios) + 1)
         self.planes: list[Floats] = []
-        self.rounds: list[Round] = []
         self._game = master.new_game(0, math.inf)
-        self.slack = self._slack_when_reduced = math.inf
+        self._slack_when_reduced = math.inf
         self.first_tree: Tree | None = None
         self.best_round: tuple[Graph, Floats] = self.graph, np.zeros(0)
         self._met: set[bytes] = set()
         self._idle = 0
-
-    @property
-    def proved(self) -> bool:
-        return self.lower >= self.incumbent * (1 - TIE)
-
-    def reason_to_stop(self) -> str | None:
-        if self.options.gap and 1 - self.lower / self.incumbent <= self.options.gap - 2 * TIE:
-            return "gap"
-        if self.options.step_limit is not None and len(self.rounds) >= self.options.step_limit:
-            return "steps"
-        return self.watch.reason_to_stop()
 
     def run(self, p: Floats) -> str | None:
         """Returns what stopped it, or None once it has converged or proved its incumbent."""
@@ -86,11 +69,12 @@ class Relaxation:
 
     def _first_round(self, p: Floats) -> Floats | None:
         """Proposition 1's bound, as the plane that touches w(p·x) at the path of least p·x."""
+        p = p / self.criterion.scales
         tree = self.graph.tree(self.graph.weigh(p), self.graph.start)
         least = float(tree.distance[self.graph.start])
         if least == math.inf:
             return None
-        floor, slope, offset = _floor_and_line(self.criterion, least)
+        floor, slope, offset = _floor_and_line(self.criterion, least, float(p @ self.criterion.origins))
         self.first_tree = tree
         with np.errstate(over="ignore"):
             scaled = tree._replace(distance=heuristics.weighted(tree.distance.copy(), slope))
@@ -124,19 +108,6 @@ class Relaxation:
         self.watch.report(self.incumbent, self.lower, 0)
         return costs
 
-    def take_path(self, arcs: Ints) -> None:
-        """Adopt the best path of a label search, which began from our incumbent."""
-        self.best_arcs, self.best_costs = arcs, self.instance.path_costs(arcs)
-        self.incumbent = min(self.incumbent, self.instance.value(self.best_costs))
-
-    def end_trial(self, lower: float, labels: int) -> None:
-        """Record a label search that was given up, with the bound that it had reached."""
-        assert self.best_arcs is not None
-        self.lower = min(lower, self.incumbent)
-        self.rounds.append(
-            Round(self.best_arcs, self.incumbent, self.incumbent, self.lower, len(self.graph.heads), labels)
-        )
-
     def shrink(self) -> bool:
         """Reduce the graph under the best plane, and say whether a path is left."""
         tree = self.graph.tree(self.graph.weigh(self.best_plane))
@@ -158,9 +129,9 @@ class Relaxation:
 
 
 @kernel
-def _floor_and_line(rule: Criterion, cost: float) -> tuple[float, float, float]:
-    slope, offset = scoring.line(rule, cost)
-    return scoring.disutility(rule.w, cost * rule.rounding.shrink), slope, offset
+def _floor_and_line(rule: Criterion, cost: float, centre: float) -> tuple[float, float, float]:
+    slope, offset = scoring.line(rule, max(cost - centre, 0.0), centre)
+    return scoring.disutility(rule.w, max(cost * rule.rounding.shrink - centre, 0.0)), slope, offset
 
 
 @kernel

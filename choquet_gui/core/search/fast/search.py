@@ -1,22 +1,17 @@
 """The fast search from end to end: the relaxation, then label searches on what is left of the graph."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heuristics, runner
-from choquet_gui.core.search.algorithm_2 import algorithm_2
-from choquet_gui.core.search.fast import fitting, reduction
+from choquet_gui.core.model.values import Floats
+from choquet_gui.core.search import heuristics
+from choquet_gui.core.search.fast import diving, fitting
 from choquet_gui.core.search.fast.relaxation import Relaxation
-from choquet_gui.core.search.graph import Graph, Tree
-from choquet_gui.core.search.labels import Estimates, Problem
+from choquet_gui.core.search.fast.trial import Trial, forks
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.outcome import Lead, Outcome
-from choquet_gui.core.search.records import NONE
-from choquet_gui.core.search.trace import Shortcuts
 
 
 class _Effort(NamedTuple):
@@ -25,15 +20,20 @@ class _Effort(NamedTuple):
     steps: int = 1000
     fresh_planes: int = 8
     scan_limit: int = 4
+    rule_1_pays: bool = True
 
     def raised(self, rule_1_pays: bool) -> "_Effort":
         scan_limit = 4 * self.scan_limit if rule_1_pays else max(1, self.scan_limit // 4)
-        return _Effort(4 * self.steps, self.fresh_planes * 9 // 5, scan_limit)
+        return _Effort(4 * self.steps, min(128, self.fresh_planes * 13 // 4), scan_limit, rule_1_pays)
 
 
-_BEAM_FROM = 16_000
-"""A failed trial of this many steps is followed by a beam search, as a better incumbent shrinks the graph."""
-_MOST_PLANES = 160
+_BEAM_FROM, _WIDEST_BEAM = 16_000, 64_000
+"""A trial of this many steps comes after a beam search, as a better incumbent shrinks the graph."""
+_DIVE_FROM, _ROOT_STEPS, _DIVES_PER_LABEL = 64_000, 4000, 500
+"""From then on a dive is tried, from what a short search leaves open, for about as long as the trial might take."""
+_SAMPLE_STEPS = 16_000
+"""Where Rule 1 does not pay, a trial only finds labels to fit planes to, and the dives do the rest."""
+_MOST_PLANES = 450
 """A trial with this many planes runs to its end."""
 
 
@@ -43,24 +43,23 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
     stopped_by = known.run(p)
     planes, effort = np.array([known.best_plane, *known.planes[-3:]]), _Effort()
     while not stopped_by and known.best_arcs is not None and not known.proved and known.shrink():
-        trial = _LabelSearch(known, planes, effort.scan_limit, log_rows)
-        stopped_by = trial.run.run(effort.steps if len(planes) < _MOST_PLANES else None)
-        if stopped_by != "steps":
-            if options.step_limit is not None:
-                # A trial that is given up is one step of the trace. Only now is this one known to be the last.
-                trial = _LabelSearch(known, planes, effort.scan_limit, log_rows)
-                stopped_by = trial.run.run(options.step_limit)
-            found = trial.best_arcs(), trial.lower, stopped_by, p, trial.run
-            return Outcome("auto", *found, known.rounds, trial.shortcuts, lead=_lead(known, planes))
-        made, dominated = int(trial.run.state["generated"]), int(trial.run.state["rule_1"])
+        trial = _trial(known, planes, effort.scan_limit)
+        made, last = 0, len(planes) >= _MOST_PLANES
+        if effort.steps >= _BEAM_FROM:
+            made += trial.run_as_beam(min(effort.steps, _WIDEST_BEAM))
+        if effort.steps >= _DIVE_FROM and options.step_limit is None and trial.stops_after(_ROOT_STEPS):
+            done, dived = diving.dive(known, trial, _DIVES_PER_LABEL * effort.steps)
+            made += dived
+            if done:
+                known.end_round(known.incumbent, made)
+                break
+        steps = None if last else effort.steps if effort.rule_1_pays else min(effort.steps, _SAMPLE_STEPS)
+        if outcome := trial.attempt(steps, log_rows, p, _lead(known, planes)):
+            return outcome
         planes = np.vstack([planes, fitting.fitted_planes(known, trial.graph, trial.run.store, effort.fresh_planes)])
         known.take_path(trial.best_arcs())
-        if effort.steps >= _BEAM_FROM and known.shrink():
-            beam = _LabelSearch(known, planes, 1, 0)
-            made += beam.run_as_beam(effort.steps)
-            known.take_path(beam.best_arcs())
-        known.end_trial(trial.lower, made)
-        stopped_by, effort = known.reason_to_stop(), effort.raised(50 * dominated > made)
+        known.end_round(trial.lower, made + trial.made)
+        stopped_by, effort = known.reason_to_stop(), effort.raised(trial.rule_1_pays)
     return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds, lead=_lead(known, planes))
 
 
@@ -70,62 +69,11 @@ def _lead(known: Relaxation, planes: Floats) -> Lead | None:
     return Lead(known.first_tree, *known.best_round, np.vstack([known.best_plane, planes[1:]])[:, :-1])
 
 
-class _LabelSearch:
-    """Algorithm 2's kernel, set up on the forks of the reduced graph, under many planes."""
-
-    def __init__(self, known: Relaxation, planes: Floats, scan_limit: int, log_rows: int) -> None:
-        self._known, plane = known, known.best_plane
-        in_order = known.criterion.rounding.sharp
-        graph = known.graph
-        graph = self.graph = graph if in_order else reduction.contracted(graph, graph.tree(graph.weigh(plane)))
-        tree = graph.tree(graph.weigh(plane))
-        assert graph.node_ids is not None
-        self.shortcuts = Shortcuts(graph.node_ids, graph.own_arcs, partial(graph.path, tree))
-        estimates = _estimates(graph, planes, tree, known.watch)
-        if not in_order:
-            estimates = estimates._replace(completions=graph.totals(tree)[0], next_arc=tree.arc)
-        rules = runner.rules(known.options, scan_limit, known.slack)
-        problem = Problem(graph.outgoing, graph.role, graph.start, known.criterion, estimates, rules)
-        self.run = runner.Runner(algorithm_2, problem, known.options, known.watch, log_rows)
-        self.run.carry_over(known.incumbent, known.lower, len(known.rounds))
-
-    def run_as_beam(self, steps: int) -> int:
-        """Spread about so many steps over all nodes, to find a good path. Returns the labels made."""
-        problem = self.run.problem
-        self.run.problem = problem._replace(
-            rules=problem.rules._replace(beam=1 + steps // len(self.graph.heads), gap=0.0)
-        )
-        self.run.run(None)
-        return int(self.run.state["generated"])
-
-    @property
-    def lower(self) -> float:
-        return float(self.run.state["lower"])
-
-    def best_arcs(self) -> Ints:
-        label = int(self.run.state["best"])
-        if label == NONE:
-            assert self._known.best_arcs is not None
-            return self._known.best_arcs
-        rest = self.shortcuts.rest_of_way(int(self.run.store.labels[label]["node"]))
-        arcs = self.shortcuts.own_arcs(np.concatenate([self.run.arcs_to(label), rest]))
-        return _without_loops(self._known.instance, arcs)
-
-
-def _estimates(graph: Graph, planes: Floats, tree: Tree, watch: Watch) -> Estimates:
-    vectors = heuristics.scenario_distances(graph, watch)
-    return heuristics.one_per_node(vectors, planes[0, :-1], tree.distance, False)._replace(
+def _trial(known: Relaxation, planes: Floats, scan_limit: int) -> Trial:
+    graph, tree = forks(known, known.best_plane)
+    vectors = heuristics.scenario_distances(graph, known.watch, tree.order)
+    estimates = heuristics.one_per_node(vectors, planes[0, :-1], tree.distance, False)._replace(
         slopes=np.ascontiguousarray(planes[:, :-1].T),
-        offsets=heuristics.plane_distances(graph, planes, tree.distance, watch) + planes[:, -1],
+        offsets=heuristics.plane_distances(graph, planes, tree, known.watch) + planes[:, -1],
     )
-
-
-def _without_loops(instance: Instance, arcs: Ints) -> Ints:
-    """A label's path and its completion may cross. Leaving out the loop makes no cost greater."""
-    nodes = instance.path_nodes(arcs)
-    last_visit = {node: at for at, node in enumerate(nodes)}
-    kept, at = [], last_visit[nodes[0]]
-    while at < len(arcs):
-        kept.append(at)
-        at = last_visit[nodes[at + 1]]
-    return arcs[kept]
+    return Trial(known, graph, tree, estimates, scan_limit)

@@ -1,0 +1,43 @@
+"""A table of figures with a row for each scenario, where there are too many for a slider each."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from choquet_gui.core.model import values
+from choquet_gui.core.model.edits import Edit
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Typed
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable
+from choquet_gui.widgets.state.document import Document
+
+Vectors = Mapping[str, Sequence[Typed]]
+
+
+class VectorTable(EditableTable):
+    """``change`` makes an edit of the vectors as they have been typed or pasted."""
+
+    def __init__(self, title: str, document: Document, change: Callable[[Instance, Vectors], Edit]) -> None:
+        super().__init__(title, EditableRows(lambda row, column: column > 0))
+        self._document, self._change = document, change
+        self._vectors: Vectors = {}
+        self._names: Sequence[str] = ()
+        self.refused.connect(document.refused)
+
+    def show_vectors(self, names: Sequence[str], vectors: Vectors) -> None:
+        self._names, self._vectors = names, vectors
+        columns = [("", ""), *((title.capitalize(), "") for title in vectors)]
+        self.rows.fill(columns, len(names), lambda at: [names[at], *(values.show(one[at]) for one in vectors.values())])
+        self.fit_columns(stretch=0)
+
+    def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
+        def build(instance: Instance) -> Edit:
+            self.check_fit(rows, columns)
+            vectors = [list(one) for one in self._vectors.values()]
+            for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
+                for field, (column, text) in enumerate(zip(columns, texts, strict=False)):
+                    if column:
+                        vectors[column - 1][row] = values.from_entry(
+                            text, self.pasted_place(block, line, field) + self._names[row]
+                        )
+            return self._change(instance, dict(zip(self._vectors, vectors, strict=True)))
+
+        self._document.perform(f"Set {self.title.lower()}", build)
