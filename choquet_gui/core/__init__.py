@@ -13,6 +13,7 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.validation import check
 
 if TYPE_CHECKING:
+    from choquet_gui.core.learning.interview import Interview
     from choquet_gui.core.search.implicit import solve_implicit
     from choquet_gui.core.search.solver import solve
 
@@ -21,6 +22,7 @@ __all__ = [
     "ChoquetError",
     "Disutility",
     "Instance",
+    "Interview",
     "Solution",
     "check",
     "generate",
@@ -31,10 +33,10 @@ __all__ = [
 ]
 
 # These import Numba, which the window must not wait for.
-_LAZY = {"solve": "solver", "solve_implicit": "implicit"}
+_LAZY = {"solve": "search.solver", "solve_implicit": "search.implicit", "Interview": "learning.interview"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.search.{_LAZY[name]}"), name)
+    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)

@@ -119,6 +119,18 @@ def _trade(instance: Instance, ours: Route, theirs: Route) -> str:
     return ", but ".join(filter(None, (_greatest(instance, ours.costs, theirs.costs, gain) for gain in (True, False))))
 
 
+def in_a_sentence(instance: Instance, first: Floats, second: Floats) -> str:
+    """The first's greatest loss and greatest gain, such as "4 min slower in “dry”, 16 min faster in “flood”"."""
+    apart, parts = _differences(first, second), []
+    words = ("slower", "faster") if instance.unit in units.SECONDS else ("dearer", "cheaper")
+    for amounts, word in zip((apart, -apart), words, strict=True):
+        at, more = int((amounts / instance.measure.divisors(len(apart))).argmax()), int((amounts > 0).sum()) - 1
+        if more >= 0:
+            others = f" (and in {more:,} more)" * bool(more)
+            parts.append(f"{units.show(amounts[at], instance.unit, 3)} {word} in “{instance.scenarios[at]}”{others}")
+    return ", ".join(parts) or "the same"
+
+
 def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> str:
     """What the path gains and what it loses beside the one of least expected cost."""
     cautious = instance.capacity.concave and instance.disutility.convex

@@ -7,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import editing
+from choquet_gui.core.model import answers, editing
 from choquet_gui.core.model.capacity_kinds import Probabilistic, shares
 from choquet_gui.core.model.edits import Batch, Edit, InsertColumns, RemoveColumns, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -67,7 +67,8 @@ def rename(instance: Instance, scenario: int, name: str) -> Edit:
     underlays = {
         name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
     }
-    return SetFields(scenarios=(*names[:scenario], name, *names[scenario + 1 :]), underlays=underlays)
+    names = (*names[:scenario], name, *names[scenario + 1 :])
+    return SetFields(scenarios=names, underlays=underlays, extras=answers.extras_renamed(instance, names))
 
 
 def weigh(instance: Instance, chosen: Sequence[int], share: float) -> Edit:

@@ -16,6 +16,7 @@ from choquet_gui.core.model.validation import Finding
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.capacity import forms, pictures
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
+from choquet_gui.widgets.capacity.interview import InterviewPanel
 from choquet_gui.widgets.capacity.measure import AimChoice, MeasurePanel
 from choquet_gui.widgets.capacity.memory import KindMemory
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
@@ -64,18 +65,35 @@ class CapacityPanel(QWidget):
         }
         below = self._below = layouts.tabs("Disutility and pictures", pages)
         below.setFixedHeight(11 * self.fontMetrics().height() + 10)
-        top = layouts.form({"Aim": AimChoice(self._document), "Beliefs": self._kind})
+        aim = AimChoice(self._document)
+        ask = controls.button(
+            "Help me choose", workspace.interviewing.begin, "Learn your beliefs from choices between two routes"
+        )
+        top = layouts.form({"Aim": layouts.row(aim, ask, grow=aim), "Beliefs": self._kind})
         self._gap = QWidget()
         buttons = layouts.row(self._edit, self._mend, self._fill, self.verdict.stepper)
         parts = top, self._advice, self._form_area, self.table, self._gap, self.range, self.verdict, buttons, below
         layout = layouts.padded(layouts.column(*parts, grow=self.table))
         layout.setStretchFactor(self._form_area, 100)
         layout.setStretchFactor(self._gap, 1)
-        self.setLayout(layout)
+        self._own, self._asking = layouts.panel(layout), layouts.panel(layouts.column())
+        self.interview: InterviewPanel | None = None
+        self._asking.hide()
+        self.setLayout(layouts.column(self._own, self._asking))
+        workspace.interviewing.changed.connect(self._show_interview)
         Follow(self, self._refresh, self._document.beliefs_changed)
         self.table.refused.connect(workspace.told)
         self.verdict.moved.connect(self._mark)
         workspace.wants_finding.connect(self._go_to)
+
+    def _show_interview(self) -> None:
+        """It takes the workshop's place, and is built when first wanted."""
+        active = self._workspace.interviewing.active
+        if active and self.interview is None:
+            self.interview = InterviewPanel(self._workspace)
+            layouts.replace_content(self._asking, self.interview)
+        self._own.setVisible(not active)
+        self._asking.setVisible(active)
 
     def _refresh(self) -> None:
         instance = self._document.instance

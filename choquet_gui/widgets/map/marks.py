@@ -10,6 +10,7 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import PRUNINGS, Trace
+from choquet_gui.widgets.state.interviewing import Standing
 
 _MOST_RINGED = 12
 
@@ -68,3 +69,11 @@ def at_step(trace: Trace, step: int, solution: Solution) -> Marks:
     if np.isin(trace.rows(step)["event"], PRUNINGS).any():
         marks.pruned_at = int(trace.node[label])
     return marks
+
+
+def asked(standing: Standing) -> Marks:
+    if (question := standing.question) is None:
+        return Marks([Stroke(standing.best.arcs or [], "recommended", "robust", 7)])
+    return Marks(
+        [Stroke(question.first_arcs, "route A", "closed", 9), Stroke(question.second_arcs, "route B", "open", 4.5)]
+    )

@@ -47,6 +47,7 @@ class MapView(Surface):
         workspace.solving.changed.connect(self._solved)
         for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
+        workspace.interviewing.changed.connect(self._remark)
 
     def _opened(self) -> None:
         self.cancel_gesture()
@@ -86,6 +87,8 @@ class MapView(Surface):
     def _current_marks(self) -> Marks:
         solving, playback, comparison = self.workspace.solving, self.workspace.playback, self.workspace.comparison
         result = solving.result
+        if (interviewing := self.workspace.interviewing).active:
+            return marks.asked(interviewing.standing) if interviewing.standing else Marks()
         if result is None or solving.stale:
             arcs = result.solution.arcs if result and solving.drawable else None
             return Marks([Stroke(arcs, "stale result", "arc", 5, dashed=True)] if arcs else [])

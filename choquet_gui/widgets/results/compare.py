@@ -11,6 +11,7 @@ from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.network.finder import NodeField
+from choquet_gui.widgets.results import preferring
 from choquet_gui.widgets.results.sensitivity import Sensitivity
 from choquet_gui.widgets.results.spread import Curves
 from choquet_gui.widgets.state.workspace import Workspace
@@ -42,10 +43,15 @@ class ComparePanel(QWidget):
             "Click nodes or arcs on the map, from the start to a goal",
         )
         draw.setCheckable(True)
+        self._prefer = controls.button(
+            preferring.TITLE,
+            lambda: preferring.prefer(self, workspace, self._comparison.shown[-1]),
+            "Find the least change of beliefs that makes the selected route the best",
+        )
         self.sensitivity = Sensitivity(workspace)
         self._questions = layouts.panel(
             layouts.column(
-                controls.Text("Why not this way?", bold=True),
+                layouts.row(controls.Text("Why not this way?", bold=True), self._prefer),
                 layouts.row(draw, self._via),
                 self.sensitivity,
                 grow=self.sensitivity,
@@ -68,6 +74,7 @@ class ComparePanel(QWidget):
         result, found = self._comparison.result, self._comparison.routes
         drawing = self._workspace.display.tool == "route"
         self._questions.setEnabled(result is not None)
+        self._prefer.setEnabled(any(route.arcs != found[0].arcs for route in self._comparison.shown[-1:]))
         self._draw.setChecked(drawing)
         self._draw.setStyleSheet("background: palette(highlight); color: palette(highlighted-text)" if drawing else "")
         self._draw.setText("Stop clicking" if drawing else "Click out a route")

@@ -10,6 +10,7 @@ from choquet_gui.core.model.validation import Finding
 from choquet_gui.widgets.common.workers import Jobs
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.interviewing import Interviewing
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
 
@@ -52,6 +53,7 @@ class Workspace(QObject):
         self.solving = Solving(self.document, self.jobs)
         self.playback = Playback(self.solving)
         self.comparison = Comparison(self.solving, self.jobs)
+        self.interviewing = Interviewing(self.document, self.solving, self.jobs)
         # The map shows either the search or the routes compared: whichever the user turned to last.
         self.playback.stepped.connect(self._put_routes_away)
         self.comparison.shown_changed.connect(self._hold_playback)

@@ -1,0 +1,1 @@
+"""Learning a capacity from choices between routes."""

@@ -1,0 +1,49 @@
+"""A route that the user holds to be better than the robust one."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.model.values import show
+from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common.workers import Job
+from choquet_gui.widgets.state.solving import prepare
+from choquet_gui.widgets.state.workspace import Workspace
+
+if TYPE_CHECKING:
+    from choquet_gui.core.learning.persuasion import Change
+
+TITLE = "I prefer this route"
+
+
+def prefer(parent: QWidget, workspace: Workspace, route: Route) -> None:
+    """Offer the least change of beliefs that makes it optimal, or say why there is none."""
+    instance = workspace.document.instance
+
+    def work(job: Job) -> "Change":
+        prepare(job, "auto")
+        from choquet_gui.core.analysis.alternatives import Limited
+        from choquet_gui.core.learning.persuasion import least_change
+
+        return least_change(instance, route.arcs, Limited(job.should_stop, 10))
+
+    def offer(change: "Change") -> None:
+        if workspace.document.instance is not instance:
+            workspace.told.emit(f"The instance changed meanwhile. Choose “{TITLE}” again.")
+            return
+        view, cells = tables.Table("Proposed values"), change.cells
+        view.rows.fill((("Event", ""), ("Now", ""), ("Proposed", "")), len(cells), lambda at: cells[at])
+        view.fit_columns(stretch=0)
+        total = show(sum(abs(old - new) for _, old, new in cells), 3)
+        said = (
+            f"Among {change.family}, this is the nearest under which “{route.name}” is optimal. "
+            f"It differs by {total} in all."
+        )
+        if dialogs.run(dialogs.form_dialog(parent, TITLE, layouts.column(controls.Text(said), view), "Apply")):
+            workspace.document.set("Change beliefs", capacity=change.capacity)
+            workspace.solving.solve()
+
+    workspace.jobs.start(
+        "prefer", "Looking for beliefs", work, offer, lambda error: dialogs.warn(parent, TITLE, str(error))
+    )
