@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import asking, days, files, maps, searches, window
+from benchmarks import asking, days, files, many, maps, searches, window
 from choquet_gui.core.search import solver
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "thousands": days.thousands,
     "held-out": days.held_out,
     "asking": asking.simulated,
+    "trips": many.trips,
     "milp": searches.against_milp,
     "table-1": searches.table_1,
     "implicit": searches.implicit,

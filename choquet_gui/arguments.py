@@ -80,6 +80,7 @@ def parser() -> argparse.ArgumentParser:
         return made
 
     _solve(command("solve", "find the robust path"))
+    _trips(command("trips", "solve many trips, each beside its route of least expected cost", writes="OUT.csv"))
     command("check", "say whether an instance is complete, monotone and concave").add_argument(
         "--json", action="store_true", help="print JSON"
     )
@@ -96,7 +97,36 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _trips(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add(
+        "trips",
+        type=Path,
+        metavar="TRIPS.csv",
+        help="a table with the columns from and to; with --to, a list of places",
+    )
+    add("--to", type=Path, metavar="PLACES.csv", help="solve from each place of the first list to each of these")
+    add("--routes", type=Path, metavar="OUT.geojson|gpkg", help="also write the robust routes")
+    add(
+        "--jobs",
+        type=_checked(lambda text: int(values.real(values.typed(text, "it", 1)))),
+        metavar="N",
+        help="processes (default: one for each core)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    _searching(command)
+
+
 def _solve(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    _searching(command)
+    _ends(command)
+    add("--deadline", metavar="COST", help="also give the share of the scenarios within it")
+    add("--json", action="store_true", help="print the solution block alone")
+    add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
+
+
+def _searching(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--algorithm", choices=ALGORITHMS, default="auto", help="auto, the default, is the fast exact search")
     add("--bound", choices=BOUNDS, default="max-entropy", help="the probability vector (default: %(default)s)")
@@ -111,9 +141,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
         help="for labels (default: %(default)s)",
     )
     add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
-    _ends(command)
     add("--aim", choices=AIMS, help="in place of the file's capacity, disutility and measure")
-    add("--deadline", metavar="COST", help="also give the share of the scenarios within it")
     add(
         "--hold-out",
         metavar="WHICH",
@@ -121,8 +149,6 @@ def _solve(command: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=0, help="for a random hold-out (default: %(default)s)")
     add("--closure-delay", metavar="DELAY", help='count each closure as this delay, such as 600 or "10 min"')
-    add("--json", action="store_true", help="print the solution block alone")
-    add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
 
 
 def _import(command: argparse.ArgumentParser) -> None:

@@ -37,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     given = arguments.parse(sys.argv[1:] if argv is None else argv)
     commands = {
         "solve": _solve,
+        "trips": _trips,
         "check": _check,
         "import": _import,
         "hazard": _hazard,
@@ -97,9 +98,7 @@ def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
 def _search(path: Path, instance: Instance, options: Options) -> Solution:
     with files.naming(path):
         validation.require_solvable(instance)
-        if cache.folder() and not cache.is_compiled(options.algorithm):
-            _tell("Compiling the search, this first time only…")
-            cache.compile_elsewhere(options.algorithm, bool)
+        _compile(options)
         from choquet_gui.core.search import solver
 
         due = 1.0
@@ -114,16 +113,28 @@ def _search(path: Path, instance: Instance, options: Options) -> Solution:
             return solver.search(instance, options, 0, report, should_stop)[0]
 
 
+def _options(given: argparse.Namespace) -> Options:
+    limits = given.time_limit, given.gap, given.memory_limit * 2**20
+    return Options(given.algorithm, given.bound, given.heuristic_weight, *limits, given.rule_1)
+
+
+def _compile(options: Options) -> None:
+    if cache.folder() and not cache.is_compiled(options.algorithm):
+        _tell("Compiling the search, this first time only…")
+        cache.compile_elsewhere(options.algorithm, bool)
+
+
+def _trips(given: argparse.Namespace) -> int:
+    options, instance = _options(given), adjusting.for_solving(_open(given.file).instance, given)
+    _compile(options)
+    from choquet_gui import trips_command
+
+    trips_command.run(given, instance, options, _tell)
+    return DONE
+
+
 def _solve(given: argparse.Namespace) -> int:
-    options = Options(
-        given.algorithm,
-        given.bound,
-        given.heuristic_weight,
-        given.time_limit,
-        given.gap,
-        given.memory_limit * 2**20,
-        given.rule_1,
-    )
+    options = _options(given)
     instance = adjusting.for_solving(adjusting.with_ends(_open(given.file).instance, given, {}), given)
     deadline = None if given.deadline is None else units.read(given.deadline, instance.unit, "--deadline")
     solution = _search(given.file, instance, options)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from choquet_gui.core.learning.interview import Interview
     from choquet_gui.core.search.implicit import solve_implicit
     from choquet_gui.core.search.solver import solve
+    from choquet_gui.core.trips.running import solve_many
 
 __all__ = [
     "Capacity",
@@ -30,10 +31,16 @@ __all__ = [
     "save",
     "solve",
     "solve_implicit",
+    "solve_many",
 ]
 
 # These import Numba, which the window must not wait for.
-_LAZY = {"solve": "search.solver", "solve_implicit": "search.implicit", "Interview": "learning.interview"}
+_LAZY = {
+    "solve": "search.solver",
+    "solve_implicit": "search.implicit",
+    "Interview": "learning.interview",
+    "solve_many": "trips.running",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -80,7 +80,7 @@ def percent(share: float) -> str:
     return f"{min(max(100 * share, 0.1 * (share > 0)), 100 - 0.1 * (share < 1 - TOLERANCE)):.1f} %".replace(".0 ", " ")
 
 
-def _change(ours: float, theirs: float) -> str:
+def change(ours: float, theirs: float) -> str:
     if math.isclose(ours, theirs, rel_tol=1e-12):
         return "the same"
     if math.inf in (ours, theirs) or not theirs:
@@ -95,6 +95,6 @@ def did_caution_pay(instance: Instance, robust: Sequence[int], neutral: Sequence
     count = len(instance.held_out)
     return (
         f"On the {count:,} scenario{'s' * (count > 1)} held out, beside the route of least expected cost, "
-        f"this one costs {_change(ours.mean, theirs.mean)} on average, "
-        f"and {_change(ours.worst_tenth, theirs.worst_tenth)} on the worst tenth."
+        f"this one costs {change(ours.mean, theirs.mean)} on average, "
+        f"and {change(ours.worst_tenth, theirs.worst_tenth)} on the worst tenth."
     )

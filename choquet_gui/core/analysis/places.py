@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cached_property
 
 import numpy as np
 
@@ -76,9 +77,13 @@ class Gazetteer:
         nodes = self._nodes_on(name)
         return self._best_of(nodes, np.median(network.xy[nodes], axis=0))
 
+    @cached_property
+    def _pieces(self) -> Ints:
+        return geometry.pieces(self.network, "strong")
+
     def _best_of(self, nodes: Ints, point: Floats) -> int:
         """The nearest of those that can be both reached and left, if there are any."""
-        main = nodes[geometry.pieces(self.network, "strong")[nodes] == 0]
+        main = nodes[self._pieces[nodes] == 0]
         nodes = main if len(main) else nodes
         return int(
             nodes[np.nan_to_num(geometry.distances(self.network.xy[nodes], point, self.network.geographic)).argmin()]

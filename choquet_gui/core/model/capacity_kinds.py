@@ -89,7 +89,7 @@ class Probabilistic(Capacity):
         return len(self.probabilities)
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
-        return _sum_defect(self.probabilities, "probabilities")
+        return None if abs(self.p.sum() - 1) <= TOLERANCE else _sum_defect(self.probabilities, "probabilities")
 
     def closed_shapley(self) -> Floats | None:
         return None if np.ptp(self.p) else np.full(self.size, 1 / self.size)

@@ -172,6 +172,11 @@ class Network:
         return last[1]
 
     @cached_property
+    def weighed(self) -> dict[tuple[int, bytes], tuple[Incoming, Floats]]:
+        """Weights of the arcs that many searches will ask for. See ``Graph.remember``."""
+        return {}
+
+    @cached_property
     def positions(self) -> dict[str, int]:
         """Each id's position."""
         return dict(zip(self.ids.tolist(), range(self.node_count), strict=True))

@@ -1,6 +1,7 @@
 """Reading, checking and showing the single values of a document."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -177,7 +178,7 @@ def weighted_sum(costs: Floats, weights: Floats) -> float:
 
 
 def show_vector(values: Iterable[float], digits: int = 6, most: int = 12) -> str:
-    parts = [show_cost(value, digits) for value in values]
+    parts = [show_cost(value, digits) for value in itertools.islice(values, most + 1)]
     return "(" + ", ".join(parts if len(parts) <= most else [*parts[:most], "…"]) + ")"
 
 

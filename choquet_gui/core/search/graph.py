@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -44,6 +44,7 @@ class Graph:
     goals: Ints
     own_arcs: Callable[[Ints], Ints] = np.asarray
     node_ids: Ints | None = None
+    weighed: dict[tuple[int, bytes], tuple[Incoming, Floats]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, instance: Instance) -> "Graph":
@@ -55,7 +56,7 @@ class Graph:
         role[goals] = GOAL
         closed = len(network.closures)
         adjacency = network.adjacency_open_in(instance.capacity.plausible()) if closed else network.adjacency
-        return cls(*adjacency, network.heads, role, instance.start, goals)
+        return cls(*adjacency, network.heads, role, instance.start, goals, weighed=network.weighed)
 
     def smaller(
         self, stays: NDArray[np.bool_], tails: Ints, heads: Ints, costs: Floats, undo: Callable[[Ints], Ints]
@@ -71,6 +72,8 @@ class Graph:
 
     def weigh(self, direction: Floats) -> Floats:
         """Each arc's cost under a weight per scenario, in the order of ``incoming``. A closure counts as nothing."""
+        if self.weighed and (known := self.weighed.get((id(self.incoming), direction.tobytes()))):
+            return known[1]
         weights = np.empty(len(self.incoming.arc))
         if len(weights) < _WORTH_A_THREAD:
             weigh_arcs(self.incoming.costs, direction, weights, 0, len(weights))
@@ -78,6 +81,9 @@ class Graph:
             halves = [(0, len(weights) // 2), (len(weights) // 2, len(weights))]
             self.for_each(lambda half: weigh_arcs(self.incoming.costs, direction, weights, *half), halves)
         return weights
+
+    def remember(self, direction: Floats) -> None:
+        self.weighed[id(self.incoming), direction.tobytes()] = self.incoming, self.weigh(direction)
 
     def room_for_tree(self) -> tuple[Tree, Records]:
         count = len(self.role)

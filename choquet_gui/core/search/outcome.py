@@ -129,8 +129,8 @@ def within_range(
     """
     if solution.value is None or solution.costs is None:
         return solution
-    outcomes = measured(solution.costs)
-    costs, finished = show_vector(outcomes), solution.status == "optimal"
+    outcomes, finished = measured(solution.costs), solution.status == "optimal"
+    costs = show_vector(outcomes)
     if solution.value == math.inf:
         if finished or solution.lower_bound == math.inf:
             raise overflow(f"the costs {costs}")
@@ -155,7 +155,10 @@ def core_vector(capacity: Capacity, w: Disutility, scenarios: Sequence[str], opt
     """The probabilities for Proposition 1, or None where it does not apply. Algorithm 3 then declines."""
     if capacity.concave and w.convex:
         choose = probabilities.shapley if options.bound == "shapley" else probabilities.max_entropy
-        return choose(capacity).clip(0)
+        # A capacity never changes, and may serve a million trips.
+        if (key := f"_{options.bound}") not in vars(capacity):
+            vars(capacity)[key] = choose(capacity).clip(0)
+        return vars(capacity)[key].copy()
     if options.algorithm != "3":
         return None
     reason = (validation.capacity_findings(capacity, scenarios) + validation.disutility_findings(w))[0].message

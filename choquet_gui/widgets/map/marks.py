@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from choquet_gui.core.model import units
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import PRUNINGS, Trace
 from choquet_gui.widgets.state.interviewing import Standing
+from choquet_gui.widgets.state.surveying import Survey
 
 _MOST_RINGED = 12
 
@@ -25,6 +27,14 @@ class Stroke(NamedTuple):
     dashed: bool = False
 
 
+class Dots(NamedTuple):
+    """Nodes with their places on the colour bar, from 0 to 1, and its words in the legend."""
+
+    nodes: Ints
+    shares: Floats
+    title: str
+
+
 @dataclass
 class Marks:
     """The counts, for each node, are there while a search is on show."""
@@ -36,6 +46,7 @@ class Marks:
     pruned_at: int | None = None
     ringed: Sequence[int] = ()
     """Arcs that must be seen however short they are."""
+    dots: Dots | None = None
 
 
 def cut(arcs: Ints) -> Marks:
@@ -77,3 +88,42 @@ def asked(standing: Standing) -> Marks:
     return Marks(
         [Stroke(question.first_arcs, "route A", "closed", 9), Stroke(question.second_arcs, "route B", "open", 4.5)]
     )
+
+
+def _dots(survey: Survey, column: int) -> Dots | None:
+    amounts = survey.figures[: (done := survey.done), column]
+    known = ~np.isnan(amounts)
+    if not np.isfinite(amounts).any():
+        return None
+    high, unit = float(amounts[np.isfinite(amounts)].max()), survey.instance.outcome_unit
+    title = f"0 to {units.show(high, unit, 3)}: {survey.FIGURES[column].replace('_', ' ')}"
+    return Dots(survey.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
+
+
+def _traffic(shift: Ints) -> list[Stroke]:
+    strokes = []
+    for gain, word, role in ((-shift, "loses", "pruned"), (shift, "gains", "robust")):
+        most = int(gain.max(initial=0))
+        thirds = np.ceil(3 * gain / max(most, 1))
+        title = f"{word} up to {most:,} trip{'s' * (most > 1)}"
+        strokes += [
+            Stroke(np.flatnonzero(thirds == third), title * (third == 3), role, 3 * third - 1)
+            for third in (1, 2, 3)
+            if most
+        ]
+    return strokes
+
+
+def surveyed(survey: Survey, column: int, picked: int | None) -> Marks:
+    marks = (
+        Marks(dots=_dots(survey, column))
+        if survey.everywhere
+        else Marks(_traffic(survey.shift.copy()) * (picked is None))
+    )
+    if picked is not None:
+        robust, usual = survey.routes[picked]
+        marks.strokes += [
+            Stroke(robust, "robust path", "robust", 7),
+            Stroke(usual, "least expected cost", "active", 4, True),
+        ]
+    return marks

@@ -77,7 +77,8 @@ class Picture:
     def overlay(self, painter: QPainter, marks: Marks, figures: Callable[[QPainter], None]) -> None:
         """All that lies over the ground. Where nodes are close together, their labels would bury the paths."""
         layers: list[Callable[[QPainter], None]] = [partial(self.paths, marks=marks), figures]
-        layers.insert(2 if self.frame.detailed else 0, partial(self.badges, marks=marks))
+        layers.insert(2 if self.frame.detailed else 0, partial(self.dots, marks=marks))
+        layers.insert(3 if self.frame.detailed else 0, partial(self.badges, marks=marks))
         for layer in layers:
             layer(painter)
         if marks.pruned_at is not None:
@@ -137,6 +138,18 @@ class Picture:
             return [(arcs, self.theme.colour("arc"))]
         shades = self.shading.shade[arcs]
         return [(arcs[shades == shade], self.theme.ramp(shade / (_SHADES - 1))) for shade in range(_SHADES)]
+
+    def dots(self, painter: QPainter, marks: Marks) -> None:
+        if dots := marks.dots:
+            shades, size = (dots.shares * (_SHADES - 1)).round(), float(np.clip(self.frame.room * 0.8, 3, 12))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            for shade in range(_SHADES):
+                pens.dots(
+                    painter,
+                    self.frame.places(dots.nodes[shades == shade]),
+                    size,
+                    self.theme.ramp(shade / (_SHADES - 1)),
+                )
 
     def paths(self, painter: QPainter, marks: Marks) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -232,6 +245,7 @@ def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
         (marks.closed_nodes is not None and picture.frame.detailed, "disc", "closed node"),
         (marks.open_counts is not None, "pruned", "pruned"),
         (any(not is_name for _, _, is_name, _ in picture.lettering.texts), "", f"costs {costs}"),
+        (marks.dots is not None, "ramp", marks.dots.title if marks.dots else ""),
         (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
     ]
     if shading:

@@ -47,7 +47,8 @@ class MapView(Surface):
         workspace.solving.changed.connect(self._solved)
         for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
-        workspace.interviewing.changed.connect(self._remark)
+        for signal in (workspace.interviewing.changed, workspace.surveying.changed, self._document.changed):
+            signal.connect(self._remark)
 
     def _opened(self) -> None:
         self.cancel_gesture()
@@ -87,6 +88,8 @@ class MapView(Surface):
     def _current_marks(self) -> Marks:
         solving, playback, comparison = self.workspace.solving, self.workspace.playback, self.workspace.comparison
         result = solving.result
+        if (surveying := self.workspace.surveying).survey and surveying.shown and not surveying.stale:
+            return marks.surveyed(surveying.survey, surveying.colouring, surveying.picked)
         if (interviewing := self.workspace.interviewing).active:
             return marks.asked(interviewing.standing) if interviewing.standing else Marks()
         if result is None or solving.stale:

@@ -67,7 +67,8 @@ MENUS = {
     "&Tools": " ".join(f"tool_{name}" for name in TOOLS) + " | two_way snap",
     "&View": "zoom_in zoom_out fit | cost_labels | Panels reset_layout | Appearance",
     "&Search": (
-        "solve cancel live | play back forward first last | next_incumbent next_pruning next_at_node | pass_through"
+        "solve cancel live | play back forward first last | next_incumbent next_pruning next_at_node "
+        "| pass_through everywhere trips"
     ),
     "E&xamples": "Examples",
     "&Help": "manual about",
@@ -108,6 +109,12 @@ def _file(parts: Parts) -> dict[str, Command]:
             "A&lternatives for a map…", partial(exports.geodata, "alternatives"), enabled=on_globe
         ),
         "export_trace": Command("T&race as JSON…", exports.trace, enabled=lambda: workspace.playback.trace),
+        "everywhere": Command(
+            "From the start to e&verywhere",
+            workspace.surveying.to_everywhere,
+            enabled=lambda: workspace.document.instance.start is not None,
+        ),
+        "trips": Command("Solve a &table of trips…", sources.solve_trips, enabled=has_arcs),
         "hazard": Command("Add a &hazard…", sources.choose_hazards, enabled=has_arcs),
         "disruptions": Command("Add random &disruptions…", sources.add_disruptions, enabled=has_arcs),
         "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),

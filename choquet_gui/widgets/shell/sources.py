@@ -19,10 +19,11 @@ from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, dialogs, layouts
-from choquet_gui.widgets.common.workers import run_to_end
+from choquet_gui.widgets.common.workers import Job, run_to_end
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.hazard_dialog import HazardDialog
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
+from choquet_gui.widgets.state.surveying import MOST_TRIPS
 from choquet_gui.widgets.state.workspace import Workspace
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
@@ -130,6 +131,18 @@ class Sources(QObject):
             costs[missing] = instance.network.costs[missing, :1]
         if not notes or dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) != "Cancel":
             self._document.perform(title, lambda now: add(now, other.scenarios, costs))
+
+    def solve_trips(self) -> None:
+        def read(job: Job) -> list[tuple[str, str]]:
+            from choquet_gui.core.formats.tabular import trip_tables
+
+            count, places = trip_tables.trips(paths[0], Reading(tick=job.tick))
+            if count > MOST_TRIPS:
+                raise ChoquetError(f"The window takes up to {MOST_TRIPS:,} trips, not {count:,}. Use choquet trips.")
+            return list(places)
+
+        if paths := dialogs.files_to_open(self._window, "Solve a table of trips", _TABLES):
+            self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.surveying.begin)
 
     def import_capacity(self) -> None:
         for path in dialogs.files_to_open(self._window, "Import capacity table", _TABLES):

@@ -20,6 +20,7 @@ from choquet_gui.widgets.network.scenarios import ScenarioList
 from choquet_gui.widgets.network.selection import SelectionPanel
 from choquet_gui.widgets.results.answer import AnswerPanel
 from choquet_gui.widgets.results.compare import ComparePanel
+from choquet_gui.widgets.results.trips import TripsPanel
 from choquet_gui.widgets.shell import preferences, status
 from choquet_gui.widgets.shell.actions import Parts
 from choquet_gui.widgets.shell.documents import EXAMPLES, Documents
@@ -65,6 +66,8 @@ class MainWindow(QMainWindow):
         workspace.solving.changed.connect(self._show_stored)
         workspace.document.replaced.connect(self._docks[_Area.BottomDockWidgetArea].hide)
         workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
+        workspace.surveying.changed.connect(self._offer_trips)
+        workspace.surveying.begun.connect(self._show_trips)
         self.files.new()
         self.map.setFocus()
 
@@ -79,12 +82,14 @@ class MainWindow(QMainWindow):
         left.setSpacing(10)
         self.capacity, self.solver, self.arcs = CapacityPanel(workspace), SolverPanel(workspace), ArcPanel(workspace)
         self.answer, self.compare = AnswerPanel(workspace), ComparePanel(workspace)
+        self.trips = TripsPanel(workspace)
         pages = {
             "Capacity": self.capacity,
             "Solver": self.solver,
             "Result": self.answer,
             "Compare": self.compare,
             "Arcs": self.arcs,
+            "Trips": self.trips,
         }
         self.tabs = layouts.tabs("Panels", {title: layouts.scrolling(page) for title, page in pages.items()})
         self.search = SearchView(workspace, self.menus.actions)
@@ -150,6 +155,16 @@ class MainWindow(QMainWindow):
             self.workspace.set_display(scenario=result.cut.scenarios[0])
         if (result and result.cut) or not (self.solver.isVisible() or self.compare.isVisible()):
             layouts.bring_forward(self.answer)
+
+    def _offer_trips(self) -> None:
+        if self.tabs.isTabVisible(last := self.tabs.count() - 1) != (
+            wanted := self.workspace.surveying.survey is not None
+        ):
+            self.tabs.setTabVisible(last, wanted)
+
+    def _show_trips(self) -> None:
+        self._offer_trips()
+        layouts.bring_forward(self.trips)
 
     def _show_stored(self) -> None:
         result = self.workspace.solving.fresh

@@ -13,6 +13,7 @@ from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.interviewing import Interviewing
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
+from choquet_gui.widgets.state.surveying import Surveying
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
 
@@ -54,6 +55,7 @@ class Workspace(QObject):
         self.playback = Playback(self.solving)
         self.comparison = Comparison(self.solving, self.jobs)
         self.interviewing = Interviewing(self.document, self.solving, self.jobs)
+        self.surveying = Surveying(self.document, self.solving, self.jobs)
         # The map shows either the search or the routes compared: whichever the user turned to last.
         self.playback.stepped.connect(self._put_routes_away)
         self.comparison.shown_changed.connect(self._hold_playback)

@@ -1,0 +1,1 @@
+"""Many trips on one network."""

@@ -1,0 +1,127 @@
+"""Many trips in a worker: from the start to everywhere, or those of a table. Results come in as they are found."""
+
+import contextlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.trips.results import Totals, Trip
+from choquet_gui.widgets.common.workers import Job, Jobs
+from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.solving import Solving, prepare, same_problem
+
+MOST_TRIPS = 200_000
+_WORTH_PROCESSES = 2000
+_SECONDS_EACH = 10
+
+
+class Survey:
+    """A worker fills it in; only the first ``done`` rows mean anything.
+
+    ``shift`` is the number of trips that each arc gains when all turn from the least expected cost to the robust route.
+    """
+
+    FIGURES = "certainty_equivalent", "caution_costs", "caution_saves"
+
+    def __init__(self, instance: Instance, places: Sequence[tuple[str, str]], everywhere: bool) -> None:
+        self.instance, self.places, self.everywhere = instance, places, everywhere
+        self.figures, self.nodes = np.full((len(places), 3), np.nan), np.zeros(len(places), dtype=np.int64)
+        self.shift, self.totals, self.done = np.zeros(instance.network.arc_count, dtype=np.int64), Totals(), 0
+        self.statuses: list[str] = []
+        self.routes: list[tuple[Any, Any]] = []
+
+    def add(self, trip: Trip) -> None:
+        record, at = trip.record(), self.done
+        robust, usual = (np.array(arcs or [], dtype=np.int32) for arcs in (trip.solution.arcs, trip.usual))
+        self.figures[at] = [np.nan if record.get(key) is None else record[key] for key in self.FIGURES]
+        if trip.usual is not None:
+            self.shift[robust] += 1
+            self.shift[usual] -= 1
+        if self.everywhere:
+            self.nodes[at] = self.instance.network.positions[self.places[at][1]]
+        self.statuses.append(": ".join(filter(None, (record["status"].replace("_", " "), record["note"]))))
+        self.routes.append((robust, robust if trip.usual == trip.solution.arcs else usual))
+        self.totals.add(record)
+        self.done += 1
+
+
+class Surveying(QObject):
+    """``colouring`` is a column of the figures. The map shows the survey while ``shown``, and the ``picked`` trip."""
+
+    changed = Signal()
+    begun = Signal()
+
+    def __init__(self, document: Document, solving: Solving, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._solving, self._jobs = document, solving, jobs
+        self.survey: Survey | None = None
+        self.shown, self.colouring = False, 0
+        self.picked: int | None = None
+        self._pulse = QTimer(self, interval=300)
+        self._pulse.timeout.connect(self._beat)
+        document.replaced.connect(self.close)
+
+    @property
+    def working(self) -> bool:
+        return self._jobs.on("trips") is not None
+
+    @property
+    def stale(self) -> bool:
+        if self.survey is None:
+            return False
+        old, now = self.survey.instance, self._document.instance
+        return not same_problem(
+            replace(old, goals=now.goals, start=old.start if self.survey.everywhere else now.start), now
+        )
+
+    def view(self, **changes: Any) -> None:
+        vars(self).update(changes)
+        self.changed.emit()
+
+    def to_everywhere(self) -> None:
+        """In a random order, so that the whole map fills in at once."""
+        instance = self._document.instance
+        ids = instance.network.ids
+        goals: Iterable[str] = np.random.default_rng(0).permutation(ids)[:MOST_TRIPS]
+        self.begin([(str(ids[instance.start]), goal) for goal in goals], everywhere=True)
+
+    def begin(self, places: Sequence[tuple[str, str]], everywhere: bool = False) -> None:
+        survey = self.survey = Survey(self._document.instance, places, everywhere)
+        options = replace(
+            self._solving.options, step_limit=None, time_limit=self._solving.options.time_limit or _SECONDS_EACH
+        )
+
+        def work(job: Job) -> None:
+            prepare(job, options.algorithm)
+            from choquet_gui.core.trips import running
+
+            plan, ends = running.plan_for(survey.instance, options, True), running.located(survey.instance, places)
+            with contextlib.closing(
+                running.run(plan, ends, None if len(places) >= _WORTH_PROCESSES else 1, tick=job.tick)
+            ) as found:
+                for trip in found:
+                    survey.add(trip)
+                    job.report(f"{survey.done:,} of {len(places):,}")
+
+        self.picked = None
+        self._jobs.start("trips", "Solving trips", work, lambda _: self._beat())
+        self._pulse.start()
+        self.begun.emit()
+        self.changed.emit()
+
+    def _beat(self) -> None:
+        if not self.working:
+            self._pulse.stop()
+        self.changed.emit()
+
+    def stop(self) -> None:
+        self._jobs.drop("trips")
+        self._beat()
+
+    def close(self) -> None:
+        self.survey = self.picked = None
+        self.stop()

@@ -1,0 +1,155 @@
+"""Many trips: in processes, on executors and a cluster, and across an interruption."""
+
+import csv
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import networkx as nx
+import pyogrio
+import pytest
+
+from choquet_gui import core
+from choquet_gui.core.formats.journal import Journal
+from choquet_gui.core.search.options import Options
+from choquet_gui.core.trips import cluster, running
+from tests import support
+from tests.maps import town
+
+CITY = core.generate("roads", 60, scenarios=4, seed=1)
+PAIRS = list(itertools.product(CITY.network.ids[:6], CITY.network.ids[-10:]))
+
+
+@pytest.fixture(scope="module")
+def singly():
+    return [core.solve(CITY.with_ends(start, [goal])).value for start, goal in PAIRS]
+
+
+def rows(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_values_are_those_of_single_solves(singly, jobs):
+    assert [one.value for one in core.solve_many(CITY, PAIRS, jobs)] == singly
+
+
+@pytest.mark.parametrize("make", [ThreadPoolExecutor, lambda count: ProcessPoolExecutor(count, get_context("spawn"))])
+def test_any_executor_will_do(singly, make):
+    with make(2) as executor:
+        assert [one.value for one in core.solve_many(CITY, PAIRS, executor=executor)] == singly
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_trips_equal_enumeration_with_closures_and_regret(seed):
+    document = support.with_measure(support.with_closures(support.random_document(seed), seed), seed)
+    document["disutility"] = {"kind": "power", "exponent": 2}
+    pairs = [("n0", "n3"), ("n1", "n2"), ("n2", "n2")]
+    for (start, goal), found in zip(pairs, core.solve_many(core.Instance.from_dict(document), pairs), strict=True):
+        best = support.optimum(support.with_measure(document | {"start": start, "goals": [goal]}, seed))
+        assert found.value == (None if best is None else pytest.approx(best))
+
+
+def test_trips_are_read_only_a_little_ahead():
+    asked = itertools.count()
+    with ThreadPoolExecutor(2) as executor:
+        found = core.solve_many(CITY, (PAIRS[0] for _ in asked), 2, executor)
+        assert len(list(itertools.islice(found, 50))) == 50
+        found.close()
+    assert next(asked) < 2000
+
+
+def test_a_graph_s_own_nodes_are_places():
+    instance = core.Instance.from_networkx(nx.Graph([((0, 0), (0, 1), {"weight": 2})]))
+    assert [one.path for one in core.solve_many(instance, [((0, 1), (0, 0))])] == [[(0, 1), (0, 0)]]
+
+
+def test_each_row_has_its_own_status_and_both_routes(run, tmp_path):
+    core.save(core.Instance.from_arrays([0, 0], [1, 1], [[2, 10], [7, 7]], capacity={"kind": "worst_case"}), "a.json")
+    (tmp_path / "t.csv").write_text("origin,destination\n0,1\n1,0\n=x,1\n0,0")
+    status, out, _ = run("trips", "a.json", "t.csv", "-o", "out.csv")
+    first, *others = rows("out.csv")
+    assert (status, [row["status"] for row in others]) == (0, ["unreachable", "unknown_place", "optimal"])
+    assert [first[key] for key in ("value", "certainty_equivalent", "caution_costs", "caution_saves")] == [
+        "49",
+        "7",
+        "1",
+        "3",
+    ]
+    assert (others[1]["from"], "'=x'" in others[1]["note"]) == ("'=x", True)
+    assert "17 % more on average, and 30 % less in each one's worst scenario" in out
+    assert "is one of the inputs" in run("trips", "a.json", "t.csv", "-o", "t.csv")[2]
+    run("trips", "a.json", "t.csv", "--time-limit", 0, "-o", "out.csv")
+    assert (rows("out.csv")[0]["status"], rows("out.csv")[0]["note"]) == ("limit", "time")
+
+
+@pytest.mark.parametrize("routes", ["r.geojson", "r.gpkg"])
+def test_all_pairs_of_two_lists_with_their_routes(run, tmp_path, routes):
+    run("import", town.town(tmp_path / "town.osm"), "-o", "a.json")
+    (tmp_path / "depots.csv").write_text("1\nRiver Road\n")
+    (tmp_path / "shops.csv").write_text("name,lat,lon\nMill,0.002,10.004\nFord,-0.001,10.002\n")
+    assert run("trips", "a.json", "depots.csv", "--to", "shops.csv", "--routes", routes, "-o", "out.csv")[0] == 0
+    assert [round(float(row["mean"]) * 10 / town.STEP) for row in rows("out.csv")] == [6, 3, 4, 1]
+    assert pyogrio.read_info(routes)["features"] == 4
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+def test_a_second_run_carries_on(run, singly, tmp_path, how):
+    core.save(CITY, "a.json")
+    (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS * 50))
+    words = ["trips", "a.json", "t.csv", "-o", "out.csv"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "choquet_gui.cli", *words, "--jobs", "2"], stderr=subprocess.PIPE
+    ) as child:
+        while child.poll() is None and not (os.path.exists("out.csv") and os.path.getsize("out.csv") > 5000):
+            time.sleep(0.005)
+        child.send_signal(getattr(signal, how))
+        # This returns only once every worker has let go of the pipe.
+        assert b"Traceback" not in child.communicate(timeout=60)[1]
+    before = rows("out.csv")
+    assert 0 < len(before) < 3000
+    assert f"Carrying on after {len(before):,} rows" in run(*words, "--jobs", 1)[2]
+    assert [float(row["value"]) for row in rows("out.csv")] == singly * 50
+    assert not list(tmp_path.glob("*.unfinished"))
+
+
+def test_a_torn_row_is_dropped_and_other_inputs_start_afresh(tmp_path):
+    def reopened(fingerprint):
+        journal = Journal(tmp_path / "a.csv", ["a", "b"], fingerprint)
+        journal.add(["two\r\nlines", 1])
+        journal.close()
+        return journal
+
+    reopened("same")
+    with open(tmp_path / "a.csv", "ab") as file:
+        file.write(b'"torn\r\n')
+    assert list(reopened("same").records()) == [{"a": "two\r\nlines", "b": "1"}] * 2
+    assert (reopened("other").changed, len(rows(tmp_path / "a.csv"))) == (True, 1)
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(run, singly, tmp_path):
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    plan = running.plan_for(CITY, Options(), False)
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as pool, Client(pool) as client:
+        with cluster.connected(pool.scheduler_address, plan) as (executor, key, jobs):
+            sent, submit = [], executor.submit
+            executor.submit = lambda *words: sent.append(len(words) > 3) or submit(*words)
+            found = running.run(plan, running.located(CITY, PAIRS * 20), jobs, executor, key=key)
+            values = [next(found).solution.value for _ in range(100)]
+            os.kill(min(client.run(os.getpid).values()), signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
+            assert values + [trip.solution.value for trip in found] == singly * 20
+            assert not any(sent)
+            client.wait_for_workers(2)
+        core.save(CITY, "a.json")
+        (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS))
+        assert run("trips", "a.json", "t.csv", "--scheduler", pool.scheduler_address, "-o", "out.csv")[0] == 0
+    assert [float(row["value"]) for row in rows("out.csv")] == singly
