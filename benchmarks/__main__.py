@@ -21,6 +21,7 @@ BENCHMARKS = {
     "implicit": searches.implicit,
     "window": window.frames,
     "start-up": window.start_up,
+    "first-release": window.beside_the_first,
     "files": files.speed,
     "import": files.imports,
     "maps": maps.imports,

@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
@@ -174,3 +175,35 @@ def start_up(seed: int) -> None:
                 )
 
     common.table(["Cache", "Until the window shows", "First solve", "Longest pause of the window"], rows())
+
+
+_FIRST_RELEASE = "818ce42"
+_UNTIL_SHOWN = """
+import os
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from choquet_gui import app
+application = QApplication([])
+QTimer.singleShot(0, lambda: os._exit(0))
+app.main([])
+"""
+
+
+def beside_the_first(seed: int) -> None:
+    """Until the window is up, in turns with the first release, which is taken from git."""
+    root = Path(__file__).parents[1]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", _FIRST_RELEASE], cwd=root, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
+        environment["CHOQUET_STATE_DIR"] = folder
+        words = [sys.executable, "-c", _UNTIL_SHOWN]
+
+        def once(place: Path | str) -> float:
+            return common.timed(subprocess.run, words, cwd=place, env=environment, capture_output=True, check=True)[0]
+
+        first, now = np.array([[once(folder), once(root)] for _ in range(12)])[1:].T
+    common.table(
+        ["The first release", "This one", "Ratio"],
+        [[common.spread(first, " s"), common.spread(now, " s"), common.spread(now / first)]],
+    )

@@ -13,13 +13,15 @@ from tests.support import ROOT
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
+EXAMPLES = {name: text for name, text in TEXTS.items() if re.search("```(pycon|console)", text)}
+EXAMPLES["the first release's"] = (ROOT / "tests" / "data" / "release-1" / "examples.txt").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if re.search("```(pycon|console)", text)])
+@pytest.mark.parametrize("page", EXAMPLES)
 def test_examples(page, tmp_path, monkeypatch, capsys, qapp):
     monkeypatch.chdir(tmp_path)
     names, ran = {}, 0
-    for kind, file, body in re.findall(r"```(\w+) ?(\S*)\n(.*?)```", TEXTS[page], re.DOTALL):
+    for kind, file, body in re.findall(r"```(\w+) ?(\S*)\n(.*?)```", EXAMPLES[page], re.DOTALL):
         if file:
             (tmp_path / file).write_text(body, encoding="utf-8")
         elif kind == "pycon":

@@ -152,7 +152,9 @@ class Capacity(ABC):
     def marginals(self, order: Ints) -> Floats:
         """What each scenario adds to v as they join in this order."""
         result = np.empty(self.size)
-        result[order] = np.maximum(np.diff(self.chain(order), prepend=0), 0)
+        chain = self.chain(order)
+        chain[1:] = chain[1:] - chain[:-1]
+        result[order] = np.maximum(chain, 0)
         return result
 
     def weights_at(self, outcomes: Floats) -> Floats:

@@ -49,11 +49,11 @@ class Solution:
         weights = v.weights_at(outcomes)
         counted = outcomes[weights > 0]
         equivalent = w.equivalent(counted, weights[weights > 0]) if counted.max() < math.inf else math.inf
-        return cls("limit", "", path, arcs, costs.tolist(), v.integral(w(outcomes)), None, equivalent)
+        return cls("limit", "", path, arcs, costs.tolist(), values.weighted_sum(w(outcomes), weights), None, equivalent)
 
     @classmethod
     def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
-        path = [instance.node_names[node] for node in instance.path_nodes(arcs)]
+        path = list(map(instance.node_names.__getitem__, instance.path_nodes(arcs)))
         costs = instance.path_costs(arcs)
         scored = cls.scored(path, list(arcs), costs, instance.capacity, instance.disutility, instance.outcomes(costs))
         return replace(scored, edges=[instance.keys.edges[arc] for arc in arcs]) if instance.keys else scored

@@ -52,7 +52,7 @@ class Graph:
         network = instance.network
         assert instance.start is not None
         goals = np.array(instance.goals, dtype=np.int32)
-        role = np.where(network.through, np.int8(THROUGH), np.int8(BLOCKED))
+        role = np.int8(BLOCKED) - network.through.view(np.int8) * np.int8(BLOCKED - THROUGH)
         role[goals] = GOAL
         closed = len(network.closures)
         adjacency = network.adjacency_open_in(instance.capacity.plausible()) if closed else network.adjacency

@@ -14,7 +14,7 @@ from choquet_gui.core.model import probabilities, validation
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Floats, Ints, show_vector, written_costs
+from choquet_gui.core.model.values import Floats, Ints, show_vector, weighted_sum, written_costs
 from choquet_gui.core.search.graph import Graph, Tree
 from choquet_gui.core.search.labels import Estimates
 from choquet_gui.core.search.options import Options, Watch
@@ -135,14 +135,15 @@ def within_range(
         if finished or solution.lower_bound == math.inf:
             raise overflow(f"the costs {costs}")
         return Solution("limit", solution.algorithm, lower_bound=solution.lower_bound, details=solution.details)
-    if not v.integral(outcomes):
+    weights = v.weights_at(outcomes)
+    if not weighted_sum(outcomes, weights):
         return solution
     if solution.value < sys.float_info.min:
         raise ChoquetError(
             f"The disutility underflows: w of the costs {costs} rounds to zero, so paths cannot "
             "be told apart. Lower its scale to about the cost of a path, or lower its exponent or rate."
         )
-    flat = v.integral(w(outcomes * (1 + _TELLS_APART))) <= solution.value * (1 + TIE)
+    flat = weighted_sum(w(outcomes * (1 + _TELLS_APART)), weights) <= solution.value * (1 + TIE)
     if finished and flat and not is_ideal():
         raise ChoquetError(
             f"The disutility has levelled off at the costs {costs}, so w cannot tell paths apart. "

@@ -268,10 +268,14 @@ def opened(cost: float) -> float:
 @kernel_step
 def dot(first: Floats, second: Floats) -> float:
     """Over the length of the first, which are costs. A closure counts as nothing, which keeps every bound true."""
-    total = 0.0
-    for i in range(len(first)):
-        total += opened(first[i]) * second[i]
-    return total
+    # Four sums at once do not wait for each other.
+    a = b = c = d = 0.0
+    for i in range(0, len(first) - 3, 4):
+        a, b = a + opened(first[i]) * second[i], b + opened(first[i + 1]) * second[i + 1]
+        c, d = c + opened(first[i + 2]) * second[i + 2], d + opened(first[i + 3]) * second[i + 3]
+    for i in range(len(first) & ~3, len(first)):
+        a += opened(first[i]) * second[i]
+    return (a + b) + (c + d)
 
 
 def open_costs(costs: Floats) -> Floats:

@@ -121,8 +121,8 @@ def _dominating(
     room = 1 + 4 * rounding.allowance(Power(1), len(costs), len(lead.graph.role)).worst
     with np.errstate(over="ignore"):
         limits = np.nextafter(lead.directions @ ceiling.clip(0, _ANY) * room, math.inf)
-    graph = reduction.reduced(lead.graph, lead.directions[0], lead.distance, limits[0])
-    if len(graph.heads) <= length:
+    graph = reduction.reduced(lead.graph, lead.directions[0], lead.distance, limits[0], fewest=length + 1)
+    if graph is lead.graph:
         return None, None
     # Each scenario counts by the share of its cost that is saved, so that a dear one cannot drown a cheap one.
     counts = (costs > 0) & (costs < math.inf)

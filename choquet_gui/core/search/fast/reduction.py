@@ -24,17 +24,19 @@ class _Sweep(NamedTuple):
     tails: Ints
 
 
-def reduced(graph: Graph, direction: Floats, remaining: Floats, limit: float, worth: float = 1) -> Graph:
+def reduced(
+    graph: Graph, direction: Floats, remaining: Floats, limit: float, worth: float = 1, fewest: int = 0
+) -> Graph:
     """Keep the arcs of the paths that cost less than a limit in one direction.
 
     ``remaining`` is each node's distance to a goal in that direction. If more than the share ``worth`` of the arcs
-    would stay, the graph is returned as it is.
+    would stay, or fewer than ``fewest``, the graph is returned as it is.
     """
     nodes, arcs = len(graph.role), len(graph.heads)
     room = (np.empty(arcs, dtype=np.int32) for _ in range(2))
     sweep = _Sweep(np.full(nodes, math.inf), np.zeros(nodes, np.int8), np.empty(arcs + 1, dtype=ENTRY), *room)
     count = _sweep(graph.outgoing, graph.role, graph.start, direction, remaining, limit, sweep)
-    if count > worth * arcs:
+    if not fewest <= count <= worth * arcs:
         return graph
     kept = sweep.arcs[:count].copy()
     costs = graph.outgoing.costs.take(kept, axis=0)
