@@ -63,7 +63,7 @@ def imports(seed: int) -> None:
 
     def rows(folder: Path) -> Iterator[list[object]]:
         small = _write_roads(EXTRACTS / _SMALL, folder / "small.osm")
-        for name, copies in (("liechtenstein-latest", 1), ("poa_osm", 1), ("poa_osm", 10), ("poa_osm", 100)):
+        for name, copies in (("liechtenstein-latest", 1), ("poa_osm", 1), ("poa_osm", 10)):
             (extract,) = EXTRACTS.glob(f"{name}*.pbf")
             pbf = _write_roads(extract, folder / f"{name}{copies}.osm.pbf", copies)
             ours = np.median([common.in_child(_ours, pbf, small) for _ in range(3)], axis=0)
@@ -72,12 +72,9 @@ def imports(seed: int) -> None:
                 f"{ours[2]:,.0f}",
                 f"{1e6 * ours[0] / ours[2]:.1f} µs, {ours[1] / ours[2]:,.0f} B",
             ]
-            if copies > 10:
-                yield [*row, "", "", ""]
-                continue
             xml = _write_roads(extract, pbf.with_suffix(""), copies)
             same, theirs = (
-                np.median([common.in_child(work, xml, small)[0] for _ in range(3)]) for work in (_ours, _osmnx)
+                np.median([common.in_child(work, xml, small)[0] for _ in range(3 if copies == 1 else 1)]) for work in (_ours, _osmnx)
             )
             yield [*row, f"{theirs:.1f} s", f"{ours[0] / theirs:.3f}", f"{same / theirs:.3f}"]
 

@@ -1,6 +1,7 @@
 """Many trips: in processes, on executors and a cluster, and across an interruption."""
 
 import csv
+import functools
 import itertools
 import os
 import signal
@@ -105,8 +106,10 @@ def test_a_second_run_carries_on(run, singly, tmp_path, how):
     core.save(CITY, "a.json")
     (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS * 50))
     words = ["trips", "a.json", "t.csv", "-o", "out.csv"]
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(
-        [sys.executable, "-m", "choquet_gui.cli", *words, "--jobs", "2"], stderr=subprocess.PIPE
+        [sys.executable, "-m", "choquet_gui.cli", *words, "--jobs", "2"], stderr=subprocess.PIPE, preexec_fn=heed
     ) as child:
         while child.poll() is None and not (os.path.exists("out.csv") and os.path.getsize("out.csv") > 5000):
             time.sleep(0.005)

@@ -209,6 +209,7 @@ def test_the_public_names():
             "ChoquetError",
             "Disutility",
             "Instance",
+            "Interview",
             "Solution",
             "check",
             "generate",
@@ -216,6 +217,7 @@ def test_the_public_names():
             "save",
             "solve",
             "solve_implicit",
+            "solve_many",
         ]
     )
     manual = (support.ROOT / "docs" / "python.md").read_text(encoding="utf-8")

@@ -159,16 +159,22 @@ def test_pictures_show_the_core(user):
     assert [*summary.lower, *summary.upper] == pytest.approx([1 / 3, 0, 0, 1 / 3, 2 / 3, 2 / 3])
 
 
-@pytest.mark.parametrize(("size", "rows"), [(16, 65_535), (40, 41)])
-def test_many_scenarios(user, tmp_path, size, rows):
-    core.save(core.generate("grid", 3, scenarios=size), tmp_path / "many.json")
+def test_the_largest_table(user, tmp_path):
+    core.save(core.generate("grid", 3, scenarios=16), tmp_path / "many.json")
     user.open(tmp_path / "many.json")
     table = user.window.capacity.table
-    assert table.model().rowCount() == rows
+    assert table.model().rowCount() == 65_535
     user.click_cell(table, 0, 1)
     user.type("1")
-    assert ("not monotone" in verdict(user)) if size == 16 else ("holds up to 16 scenarios" in user.notice)
+    assert "not monotone" in verdict(user)
     assert table.model().index(0, 1).flags() & Qt.ItemFlag.ItemIsEditable
+
+
+def test_a_table_of_more_scenarios_is_refused(user, tmp_path):
+    core.save(core.generate("grid", 3, scenarios=40), tmp_path / "many.json")
+    user.open(tmp_path / "many.json")
+    user.choose("Kind of capacity", "Table")
+    assert ("holds up to 16 scenarios" in user.notice, user.window.capacity.table.isVisible()) == (True, False)
 
 
 def test_importing_a_table(town, tmp_path):

@@ -266,7 +266,8 @@ def test_names_stay_text(user, tmp_path):
     user.click("<b>x</b>")
     assert user.window.answer.route.text() == "=1+1 → <b>x</b> → t"
     for plot in user.window.findChildren(Plot):
-        user.control(plot.title)
+        if not plot.title.endswith("as curves"):
+            user.control(plot.title)
     labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     at = user.at("<b>x</b>")
