@@ -74,7 +74,8 @@ def imports(seed: int) -> None:
             ]
             xml = _write_roads(extract, pbf.with_suffix(""), copies)
             same, theirs = (
-                np.median([common.in_child(work, xml, small)[0] for _ in range(3 if copies == 1 else 1)]) for work in (_ours, _osmnx)
+                np.median([common.in_child(work, xml, small)[0] for _ in range(3 if copies == 1 else 1)])
+                for work in (_ours, _osmnx)
             )
             yield [*row, f"{theirs:.1f} s", f"{ours[0] / theirs:.3f}", f"{same / theirs:.3f}"]
 

@@ -53,6 +53,7 @@ def test_a_square_matrix_needs_an_option(imported):
 @pytest.mark.parametrize(
     ("matrix", "cause"),
     [
+        ([*DAYS.T, DAYS.sum(axis=1)], "is the total of the others"),
         (DAYS[:2], "2 rows and 20 columns of costs, for 3 arcs"),
         ([STEADY, [*STEADY[1:], -1], STEADY], "day.csv, row 2, column 'column 20'"),
         ([STEADY, STEADY[1:], STEADY], "day.csv, row 2"),

@@ -60,7 +60,11 @@ class Curves(Plot):
                 2 - 0.5 * bool(rank),
             )
             said = f"{controls.shorten(route.name, 22)}: {distributions.percent(spread.within(deadline))}"
-            self.note(high / per, 0, said, (1, 1 + 0.7 * (len(found) - 1 - rank)), colour)
+            # In the corner away from the deadline.
+            if deadline > (low + high) / 2:
+                self.note(low / per, 100, said, (0, -0.7 * rank), colour)
+            else:
+                self.note(high / per, 0, said, (1, 1 + 0.7 * (len(found) - 1 - rank)), colour)
         if deadline < math.inf:
             self.marker(deadline / per)
         cost = with_unit("cost", "min" if per > 1 else unit)

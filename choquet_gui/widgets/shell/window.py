@@ -164,6 +164,7 @@ class MainWindow(QMainWindow):
 
     def _show_trips(self) -> None:
         self._offer_trips()
+        self._docks[_Area.BottomDockWidgetArea].hide()
         layouts.bring_forward(self.trips)
 
     def _show_stored(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
-from choquet_gui.core.formats.reading import Reading, Role
+from choquet_gui.core.formats.reading import ImportOptions, Reading, Role
 from choquet_gui.core.formats.tabular import columns, conventions, sheets
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Source
@@ -27,7 +27,7 @@ def _are_labels(line: Sequence[str]) -> bool:
 
 def _table(path: Path, reading: Reading) -> tuple[Source, bool, list[str] | None]:
     """Its costs, whether they have headings, and the names of its rows if they have some."""
-    own = Reading(tick=reading.tick)
+    own = Reading(ImportOptions(encoding=reading.options.encoding), reading.tick)
     found = sheets.locate(path, own, lambda row: False)
     if found is None:
         raise ChoquetError(f"{path.name}: there is no matrix in it. It needs two or more rows and columns of costs.")
@@ -71,6 +71,14 @@ def read(path: Path, arcs: int, reading: Reading) -> tuple[list[str], Floats]:
     names: dict[str, None] = {}
     for at, name in enumerate(given or [""] * costs.shape[1], 1):
         names[editing.unused_name(cells.unguarded(name) or f"{path.stem} {at}", names)] = None
+    if (
+        len(names) > 3
+        and 0 < costs.max() < np.inf
+        and np.allclose(costs[:, :-1].sum(axis=1), costs[:, -1], rtol=1e-6, atol=0)
+    ):
+        raise ChoquetError(
+            f"{table.name}: its last scenario, '{list(names)[-1]}', is the total of the others. Remove it."
+        )
     rows = "an arc" if by_arc else "a scenario"
     reading.remarks.append(f"Each row of {table.name} is {rows}{', under a row of headings' * headed}.")
     return list(names), np.ascontiguousarray(costs)
