@@ -51,7 +51,10 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
             f"{source.name}: not one arc can be used. {next(iter(reading.bad_rows), 'Check the columns.')}"
         )
     limits.check_size(0, *arcs.costs.shape)
-    network = _in_one_piece(_network(guess, nodes, arcs, lines, xy), reading)
+    columns.release_memory()
+    network = _network(guess, nodes, arcs, lines, xy)
+    columns.release_memory()
+    network = _in_one_piece(network, reading)
     sample = network.costs[:: 1 + network.costs.size // 20_000]
     typical = float(np.median(np.append(sample[sample < math.inf], [] if sample.min() < math.inf else 0))) * math.sqrt(
         network.node_count

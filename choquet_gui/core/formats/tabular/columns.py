@@ -219,3 +219,8 @@ def decimal_mark(columns: Mapping[str, Column], semicolons: bool, place: Callabl
             "Choose the decimal mark (--decimal point or --decimal comma)."
         )
     return max(votes, key=votes.__getitem__)
+
+
+def release_memory() -> None:
+    """Hand back what parsing has freed, so that the next stage does not add to it."""
+    pa.default_memory_pool().release_unused()
