@@ -17,6 +17,7 @@ import pytest
 
 from choquet_gui import core
 from choquet_gui.core.formats.journal import Journal
+from choquet_gui.core.search import sharing
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips import cluster, running
 from tests import support
@@ -55,6 +56,24 @@ def test_trips_equal_enumeration_with_closures_and_regret(seed):
     for (start, goal), found in zip(pairs, core.solve_many(core.Instance.from_dict(document), pairs), strict=True):
         best = support.optimum(support.with_measure(document | {"start": start, "goals": [goal]}, seed))
         assert found.value == (None if best is None else pytest.approx(best))
+
+
+@pytest.mark.parametrize("options", [{}, {"algorithm": "3"}])
+def test_trips_to_one_goal_share_their_first_tree_and_keep_their_answers(options, monkeypatch):
+    pairs = list(itertools.product(CITY.network.ids, CITY.network.ids[:2]))
+    alone = [core.solve(CITY.with_ends(start, [goal]), **options) for start, goal in pairs]
+    trees, grow = [], sharing._Trees.reaching
+
+    def watched(*arguments):
+        trees.append(grow(*arguments))
+        return trees[-1]
+
+    monkeypatch.setattr(sharing._Trees, "reaching", watched)
+    together = list(core.solve_many(CITY, pairs, 1, **options))
+    assert len(trees) == len(pairs)
+    assert len({id(tree.arc) for tree in trees}) <= 4
+    for one, other in zip(alone, together, strict=True):
+        assert (one.arcs, one.value, one.details["labels"]) == (other.arcs, other.value, other.details["labels"])
 
 
 def test_trips_are_read_only_a_little_ahead():

@@ -1,5 +1,6 @@
 """Steep, flat and saturating disutilities, ties, and overflow."""
 
+import functools
 import itertools
 import math
 from decimal import Decimal, localcontext
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from choquet_gui import core
 from choquet_gui.core.analysis import alternatives, narration, routes
+from choquet_gui.core.model import values
 from choquet_gui.core.model.solution import read_solution
 from choquet_gui.core.search import records, solver
 from choquet_gui.core.search.options import Options
@@ -154,6 +156,25 @@ def test_compared_routes_are_undominated_and_ranked_after_those_that_dominate_th
 )
 def test_known_faults(name, costs, algorithm):
     assert core.solve(core.load(ANSWERS / f"{name}.json"), algorithm).costs == costs
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    ("dear", "cheap", "weight"), [(5, 4, 1e-13), (5, 4.999, 1e-10), (5, 4.99999999, 1e-5), (5, 4, 0.3), (1e-4, 0, 1e-5)]
+)
+def test_a_saving_too_small_to_show_in_psi_still_wins(algorithm, dear, cheap, weight):
+    capacity = {"kind": "owa", "weights": [1 - weight, weight]}
+    for costs in ([[100, dear], [100, cheap]], [[100, cheap], [100, dear]]):
+        assert (
+            core.solve(core.Instance.from_arrays([0, 0], [1, 1], costs, 0, [1], capacity), algorithm).costs[1] == cheap
+        )
+
+
+@pytest.mark.parametrize("scenarios", [1, 2, 3, 72])
+def test_costs_are_added_arc_by_arc(scenarios):
+    rows = np.random.default_rng(0).random((5000, scenarios))
+    for given_rows in (rows, np.asfortranarray(rows)):
+        assert values.added_up(given_rows).tolist() == functools.reduce(np.add, rows).tolist()
 
 
 def test_a_bound_at_a_gap_is_not_above_the_optimum():

@@ -1,5 +1,6 @@
 """Nodes and arcs as immutable columns, and the adjacency arrays that the searches read."""
 
+import itertools
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -153,6 +154,13 @@ class Network:
             return np.zeros(0, dtype=np.int64)
         return np.flatnonzero(self.costs.max(axis=1) == np.inf)
 
+    @cached_property
+    def grain(self) -> float:
+        """A thousandth if no cost has more than three decimals, so that no two sums differ by less. Otherwise 0."""
+        flat = self.costs.reshape(-1)
+        ends = [0, 64, *range(1 << 14, len(flat), 1 << 14), len(flat)]
+        return 1e-3 * all((flat[a:b].round(3) == flat[a:b]).all() for a, b in itertools.pairwise(ends))
+
     def open_in(self, scenarios: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether each arc is open in all of some scenarios."""
         found = np.ones(self.arc_count, dtype=bool)
@@ -170,11 +178,6 @@ class Network:
             )
             last = vars(self)["_open"] = key, kept
         return last[1]
-
-    @cached_property
-    def weighed(self) -> dict[tuple[int, bytes], tuple[Incoming, Floats]]:
-        """Weights of the arcs that many searches will ask for. See ``Graph.remember``."""
-        return {}
 
     @cached_property
     def positions(self) -> dict[str, int]:

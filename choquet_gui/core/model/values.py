@@ -119,7 +119,9 @@ def reals(values: Iterable[Typed]) -> Floats:
 
 def added_up(rows: Floats) -> Floats:
     """A path's costs, added arc by arc as the searches do. Under a steep w another order could give another ψ."""
-    return rows.cumsum(axis=0)[-1] if len(rows) else np.zeros(rows.shape[1])
+    # NumPy adds in pairs only along the axis that is contiguous in memory.
+    in_order = not len(rows) or (rows.shape[1] > 1 and rows.flags.c_contiguous)
+    return rows.sum(axis=0) if in_order else rows.cumsum(axis=0)[-1]
 
 
 def from_entry(entry: str, place: str) -> Typed:

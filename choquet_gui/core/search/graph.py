@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import Incoming, Outgoing, build_adjacency, frozen
+from choquet_gui.core.model.network import Incoming, Outgoing, frozen
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heap
 from choquet_gui.core.search.compiling import kernel
@@ -19,6 +19,8 @@ from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, THROUGH,
 Item = TypeVar("Item")
 _WORTH_A_THREAD = 200_000
 """Arcs to visit, below which starting a second thread costs more than it saves."""
+_BLOCK = 32
+"""So many arcs' costs stay in the nearest cache while they are turned from rows into columns."""
 
 
 class Tree(NamedTuple):
@@ -27,6 +29,15 @@ class Tree(NamedTuple):
     distance: Floats
     arc: Ints
     order: Ints
+
+
+class Arcs(NamedTuple):
+    """The arcs of a graph to be. ``rows`` says where in ``costs`` each has its own."""
+
+    tails: Ints
+    heads: Ints
+    rows: Ints
+    costs: Floats
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,6 @@ class Graph:
     goals: Ints
     own_arcs: Callable[[Ints], Ints] = np.asarray
     node_ids: Ints | None = None
-    weighed: dict[tuple[int, bytes], tuple[Incoming, Floats]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, instance: Instance) -> "Graph":
@@ -56,24 +66,29 @@ class Graph:
         role[goals] = GOAL
         closed = len(network.closures)
         adjacency = network.adjacency_open_in(instance.capacity.plausible()) if closed else network.adjacency
-        return cls(*adjacency, network.heads, role, instance.start, goals, weighed=network.weighed)
+        return cls(*adjacency, network.heads, role, instance.start, goals)
 
-    def smaller(
-        self, stays: NDArray[np.bool_], tails: Ints, heads: Ints, costs: Floats, undo: Callable[[Ints], Ints]
-    ) -> "Graph":
+    def smaller(self, stays: NDArray[np.bool_], arcs: Arcs, undo: Callable[[Ints], Ints]) -> "Graph":
         """A graph on some of these nodes. ``undo`` turns a path of its arcs into a path of ours."""
-        old, own_arcs = np.flatnonzero(stays), self.own_arcs
-        number = np.cumsum(stays, dtype=np.int32) - np.int32(1)
-        heads, role = frozen(number[heads]), self.role[old]
-        adjacency = build_adjacency(len(old), number[tails], heads, costs)
-        ends = int(number[self.start]), np.flatnonzero(role == GOAL).astype(np.int32)
+        old, own_arcs = stays.nonzero()[0], self.own_arcs
+        number, role = np.empty(len(stays), dtype=np.int32), self.role[old]
+        count, size = len(arcs.rows), arcs.costs.shape[1]
+        heads, out_heads, out_arcs, in_tails, in_arcs = np.empty((5, count), dtype=np.int32)
+        first, last, offset = np.zeros((3, len(old) + 1), dtype=np.int32)
+        outgoing = Outgoing(first[:-1], last[:-1], out_heads, out_arcs, np.empty((count, size)))
+        incoming = Incoming(offset, in_tails, in_arcs, np.empty((size, count)))
+        _regroup(old, number, arcs._replace(costs=frozen(arcs.costs)), heads, outgoing, incoming)
+        outgoing = outgoing._replace(costs=frozen(outgoing.costs))
+        ends = int(number[self.start]), (role == GOAL).nonzero()[0].astype(np.int32)
         node_ids = old if self.node_ids is None else self.node_ids[old]
-        return Graph(*adjacency, heads, role, *ends, lambda arcs: own_arcs(undo(arcs)), node_ids)
+        return Graph(outgoing, incoming, frozen(heads), role, *ends, lambda path: own_arcs(undo(path)), node_ids)
+
+    def keeping(self, stays: NDArray[np.bool_], tails: Ints, arcs: Ints) -> "Graph":
+        """With only these arcs, which leave those tails."""
+        return self.smaller(stays, Arcs(tails, self.heads[arcs], arcs, self.outgoing.costs), arcs.take)
 
     def weigh(self, direction: Floats) -> Floats:
         """Each arc's cost under a weight per scenario, in the order of ``incoming``. A closure counts as nothing."""
-        if self.weighed and (known := self.weighed.get((id(self.incoming), direction.tobytes()))):
-            return known[1]
         weights = np.empty(len(self.incoming.arc))
         if len(weights) < _WORTH_A_THREAD:
             weigh_arcs(self.incoming.costs, direction, weights, 0, len(weights))
@@ -81,9 +96,6 @@ class Graph:
             halves = [(0, len(weights) // 2), (len(weights) // 2, len(weights))]
             self.for_each(lambda half: weigh_arcs(self.incoming.costs, direction, weights, *half), halves)
         return weights
-
-    def remember(self, direction: Floats) -> None:
-        self.weighed[id(self.incoming), direction.tobytes()] = self.incoming, self.weigh(direction)
 
     def room_for_tree(self) -> tuple[Tree, Records]:
         count = len(self.role)
@@ -125,6 +137,35 @@ def on_two_threads(work: Callable[[Item], Any], items: Sequence[Item]) -> None:
         for item in items[::2]:
             work(item)
         other_half.result()
+
+
+@kernel
+def _regroup(nodes: Ints, number: Ints, arcs: Arcs, heads: Ints, out: Outgoing, into: Incoming) -> None:
+    """Number the nodes anew, and fill what ``build_adjacency`` would build. The offsets begin as zeros."""
+    for at in range(len(nodes)):
+        number[nodes[at]] = at
+    for arc in range(len(heads)):
+        heads[arc] = number[arcs.heads[arc]]
+        out.first[number[arcs.tails[arc]]] += 1
+        into.offset[heads[arc]] += 1
+    leaving = entering = 0
+    for node in range(len(nodes)):
+        leaving, entering = leaving + out.first[node], entering + into.offset[node]
+        out.first[node], out.last[node], into.offset[node] = leaving, leaving, entering
+    into.offset[len(nodes)] = entering
+    for arc in range(len(heads) - 1, -1, -1):
+        tail, head = number[arcs.tails[arc]], heads[arc]
+        out.first[tail] -= 1
+        into.offset[head] -= 1
+        out.arc[out.first[tail]], out.head[out.first[tail]] = arc, head
+        into.arc[into.offset[head]], into.tail[into.offset[head]] = arc, tail
+        row, copy = arcs.costs[arcs.rows[arc]], out.costs[arc]
+        for i in range(len(row)):
+            copy[i] = row[i]
+    for begin in range(0, len(heads), _BLOCK):
+        for i in range(len(into.costs)):
+            for slot in range(np.uint64(begin), np.uint64(min(begin + _BLOCK, len(heads)))):
+                into.costs[i, slot] = out.costs[np.uint64(into.arc[slot]), i]
 
 
 @kernel

@@ -4,7 +4,7 @@ import copy
 import math
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
@@ -50,7 +50,7 @@ class Options:
         return self.algorithm != "3" if self.rule_1 is None else bool(self.rule_1)
 
     def to_dict(self) -> dict[str, Any]:
-        given = asdict(self) | {"rule_1": self.uses_rule_1, "rule_2": bool(self.rule_2)}
+        given = vars(self) | {"rule_1": self.uses_rule_1, "rule_2": bool(self.rule_2)}
         return {key: value for key, value in given.items() if value is not None}
 
 

@@ -130,23 +130,22 @@ def within_range(
     if solution.value is None or solution.costs is None:
         return solution
     outcomes, finished = measured(solution.costs), solution.status == "optimal"
-    costs = show_vector(outcomes)
     if solution.value == math.inf:
         if finished or solution.lower_bound == math.inf:
-            raise overflow(f"the costs {costs}")
+            raise overflow(f"the costs {show_vector(outcomes)}")
         return Solution("limit", solution.algorithm, lower_bound=solution.lower_bound, details=solution.details)
     weights = v.weights_at(outcomes)
     if not weighted_sum(outcomes, weights):
         return solution
     if solution.value < sys.float_info.min:
         raise ChoquetError(
-            f"The disutility underflows: w of the costs {costs} rounds to zero, so paths cannot "
+            f"The disutility underflows: w of the costs {show_vector(outcomes)} rounds to zero, so paths cannot "
             "be told apart. Lower its scale to about the cost of a path, or lower its exponent or rate."
         )
     flat = weighted_sum(w(outcomes * (1 + _TELLS_APART)), weights) <= solution.value * (1 + TIE)
     if finished and flat and not is_ideal():
         raise ChoquetError(
-            f"The disutility has levelled off at the costs {costs}, so w cannot tell paths apart. "
+            f"The disutility has levelled off at the costs {show_vector(outcomes)}, so w cannot tell paths apart. "
             "Raise its scale to about the cost of a path, or let it rise more steeply there."
         )
     return solution

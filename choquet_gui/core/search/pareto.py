@@ -36,8 +36,7 @@ def frontier(instance: Instance, known: Floats, watch: Watch) -> list[list[int]]
     slots = np.arange(len(through))
     for costs in known:
         slots = slots[(through[slots] < costs).any(axis=1)]
-    arcs = out.arc[slots]
-    graph = graph.smaller(np.ones(len(graph.role), bool), tails[slots], out.head[slots], out.costs[arcs], arcs.take)
+    graph = graph.keeping(np.ones(len(graph.role), bool), tails[slots], out.arc[slots])
     remaining = graph.tree(graph.weigh(direction)).distance
     if remaining[graph.start] == math.inf:
         return []

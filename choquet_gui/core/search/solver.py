@@ -14,7 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import cache, heuristics, ideal_points, runner, scoring, ties
+from choquet_gui.core.search import cache, heuristics, ideal_points, runner, scoring, sharing, ties
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.algorithm_3 import algorithm_3
 from choquet_gui.core.search.fast.search import fast_search
@@ -165,7 +165,7 @@ def _run(
     graph, size = Graph.of(instance), len(instance.scenarios)
     criterion = scoring.criterion_of(instance)
     direction = (np.full(size, 1 / size) if p is None else p) / criterion.scales
-    tree = graph.tree(graph.weigh(direction))
+    tree = sharing.first_tree(instance, graph, direction)
     reachable = tree.distance[graph.start] < math.inf
     centre = float(direction @ criterion.origins)
     least = max(tree.distance[graph.start] * criterion.rounding.shrink - centre, 0)

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from choquet_gui.core.model.capacity import TOLERANCE
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Outgoing
@@ -33,7 +34,7 @@ _WALL = 1e30
 _ANY = 1e120
 """A ceiling over any cost but a closure."""
 _HARD = 10_000
-"""After a search of so many labels, the look for a better tie would be long too."""
+"""After a search of so many labels, the look for a better tie would be long too. A billionth is then no saving."""
 _DETOUR_WORK = 100_000
 
 
@@ -54,8 +55,11 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
         latest = latest if better is None else better
         return None if better is None else (better, instance.path_costs(better)), stopped_by
 
-    hard = sum(one.labels for one in outcome.rounds) > _HARD and _every_cost_counts(instance, costs, value)
-    arcs, stopped_by = (arcs, None) if hard else undominated(arcs, costs, rule, below)
+    least_saving: float | Floats = instance.network.grain / 2
+    if sum(one.labels for one in outcome.rounds) > _HARD:
+        least_saving = np.maximum(least_saving, 1e-9 * costs)
+    settled = _every_saving_shows(instance, costs, value, least_saving)
+    arcs, stopped_by = (arcs, None) if settled else undominated(arcs, costs, rule, below)
     if arcs is not outcome.arcs:
         tie: Tie | None = Tie(outcome.arcs.tolist(), instance.path_costs(outcome.arcs).tolist(), True)
     else:
@@ -63,13 +67,13 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
     return replace(outcome, arcs=arcs, tie=tie, stopped_by=stopped_by, lower=value)
 
 
-def _every_cost_counts(instance: Instance, costs: Floats, value: float) -> bool:
-    """Whether a billionth off any one cost shows in ψ. The search would then have found a path that dominates."""
-    if not instance.capacity.concave or not np.isfinite(costs).all():
+def _every_saving_shows(instance: Instance, costs: Floats, value: float, saving: float | Floats) -> bool:
+    """Whether so much off any one cost shows in ψ. The search would then have found a path that dominates."""
+    if not np.any(saving) or not instance.capacity.concave or not costs.max() < math.inf:
         return False
-    least_weights, w = instance.capacity.least_probabilities(), instance.disutility
-    saved = w(instance.outcomes(costs)) - w(instance.outcomes(costs * (1 - 1e-9)))
-    return bool((least_weights * saved > 2 * TIE * value).all())
+    now, less = instance.disutility([instance.outcomes(costs), instance.outcomes((costs - saving).clip(0))])
+    least_weights = instance.capacity.least_probabilities() - len(costs) * TOLERANCE
+    return bool(now.max() < math.inf and (least_weights * (now - less)).min() > 2 * TIE * value)
 
 
 def undominated(
@@ -167,8 +171,7 @@ def _detour(instance: Instance, rule: Criterion, arcs: Ints, next_arc: Ints, val
     place = np.full(len(graph.role), NONE, dtype=np.int32)
     place[nodes] = np.arange(len(nodes))
     size = len(instance.scenarios)
-    rows = instance.network.costs[arcs]
-    so_far, to_come = (np.vstack([np.zeros(size), rows[::way].cumsum(axis=0)])[::way].copy() for way in (1, -1))
+    so_far, to_come = np.zeros((2, len(nodes), size))
     path = _Detours(
         nodes, arcs.astype(np.int32), so_far, to_come, place, next_arc, graph.heads, graph.role, np.empty(size)
     )
@@ -185,6 +188,11 @@ def _detour(instance: Instance, rule: Criterion, arcs: Ints, next_arc: Ints, val
 
 @kernel
 def _tied_detour(arcs: Outgoing, path: _Detours, rule: Criterion, value: float) -> tuple[int, int]:
+    for at in range(len(path.arcs)):
+        back = len(path.arcs) - 1 - at
+        for i in range(len(path.scratch)):
+            path.so_far[at + 1, i] = path.so_far[at, i] + arcs.costs[path.arcs[at], i]
+            path.to_come[back, i] = path.to_come[back + 1, i] + arcs.costs[path.arcs[back], i]
     work = _DETOUR_WORK
     for at in range(len(path.arcs)):
         for slot in range(arcs.first[path.nodes[at]], arcs.last[path.nodes[at]]):

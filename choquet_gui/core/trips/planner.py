@@ -14,7 +14,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import weighted_sum
-from choquet_gui.core.search import solver
+from choquet_gui.core.search import sharing, solver
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
@@ -41,9 +41,9 @@ class Planner:
         )
         self._scales = instance.measure.divisors(len(self._p))
         p = core_vector(instance.capacity, instance.disutility, instance.scenarios, self.options)
-        Graph.of(instance).remember((np.full(len(self._p), 1 / len(self._p)) if p is None else p) / self._scales)
+        sharing.share(instance, (np.full(len(self._p), 1 / len(self._p)) if p is None else p) / self._scales)
         if self.compare:
-            Graph.of(self._neutral).remember(self._p / self._scales)
+            sharing.share(self._neutral, self._p / self._scales)
 
     def solve(self, batch: Sequence[Ends], should_stop: Callable[[], bool]) -> list[Trip]:
         return [self._trip(ends, should_stop) for ends in batch if not should_stop()]
@@ -63,8 +63,8 @@ class Planner:
         return Trip(solution, usual, self._figures(instance, solution) + self._figures(instance, other))
 
     def _usual(self, ends: tuple[int, int]) -> list[int] | None:
-        graph = Graph.of(replace(self._neutral, start=ends[0], goals=ends[1:]))
-        tree = graph.tree(graph.weigh(self._p / self._scales), graph.start)
+        graph = Graph.of(trip := replace(self._neutral, start=ends[0], goals=ends[1:]))
+        tree = sharing.first_tree(trip, graph, self._p / self._scales, graph.start)
         return graph.path(tree, graph.start).tolist() if tree.distance[graph.start] < math.inf else None
 
     def _figures(self, instance: Instance, route: Solution) -> tuple[float, ...]:

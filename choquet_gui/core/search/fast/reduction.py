@@ -9,7 +9,7 @@ from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heap
 from choquet_gui.core.search.compiling import kernel
-from choquet_gui.core.search.graph import Graph, Tree
+from choquet_gui.core.search.graph import Arcs, Graph, Tree
 from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, Records
 from choquet_gui.core.search.scoring import dot
 
@@ -38,9 +38,7 @@ def reduced(
     count = _sweep(graph.outgoing, graph.role, graph.start, direction, remaining, limit, sweep)
     if not fewest <= count <= worth * arcs:
         return graph
-    kept = sweep.arcs[:count].copy()
-    costs = graph.outgoing.costs.take(kept, axis=0)
-    return graph.smaller(sweep.distance < math.inf, sweep.tails[:count], graph.heads[kept], costs, kept.take)
+    return graph.keeping(sweep.distance < math.inf, sweep.tails[:count], sweep.arcs[:count].copy())
 
 
 def contracted(graph: Graph, tree: Tree) -> Graph:
@@ -68,7 +66,8 @@ def contracted(graph: Graph, tree: Tree) -> Graph:
         pieces = [piece for arc in arcs for piece in (firsts[arc : arc + 1], graph.path(runs, int(seconds[arc])))]
         return np.concatenate([firsts[:0], *pieces])
 
-    return graph.smaller(forks, tails[kept], ends[seconds], outgoing.costs[firsts] + costs[seconds], undo)
+    rows, joined = np.arange(len(firsts), dtype=np.int32), outgoing.costs[firsts] + costs[seconds]
+    return graph.smaller(forks, Arcs(tails[kept], ends[seconds], rows, joined), undo)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heuristics, scoring
+from choquet_gui.core.search import heuristics, scoring, sharing
 from choquet_gui.core.search.compiling import kernel
 from choquet_gui.core.search.fast import master, reduction
 from choquet_gui.core.search.fast.known import Known
@@ -70,7 +70,7 @@ class Relaxation(Known):
     def _first_round(self, p: Floats) -> Floats | None:
         """Proposition 1's bound, as the plane that touches w(p·x) at the path of least p·x."""
         p = p / self.criterion.scales
-        tree = self.graph.tree(self.graph.weigh(p), self.graph.start)
+        tree = sharing.first_tree(self.instance, self.graph, p, self.graph.start)
         least = float(tree.distance[self.graph.start])
         if least == math.inf:
             return None

@@ -13,7 +13,7 @@ from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heuristics, ideal_points
+from choquet_gui.core.search import heuristics, ideal_points, sharing
 from choquet_gui.core.search.compiling import kernel
 from choquet_gui.core.search.fast import reduction, surcharges
 from choquet_gui.core.search.fast.known import Known
@@ -36,7 +36,7 @@ _COSTS_PER_CALL = 1 << 20
 def shaving_search(instance: Instance, options: Options, watch: Watch, log_rows: int) -> Outcome:
     known = Known(instance, options, watch)
     graph, direction = known.graph, 1 / len(instance.scenarios) / known.criterion.scales
-    tree = graph.tree(graph.weigh(direction))
+    tree = sharing.first_tree(instance, graph, direction)
     if tree.distance[graph.start] == math.inf:
         return Outcome("auto", None, 0.0)
     lead = Lead(tree, graph, tree.distance, direction[None])
@@ -99,8 +99,7 @@ def _shaved(known: Known, graph: Graph, tree: Tree, to_come: Floats, alive: Mask
     slots = slots[kept]
     if not stays[graph.start]:
         return None
-    arcs = out.arc[slots]
-    smaller = graph.smaller(stays, tails[slots], out.head[slots], out.costs[arcs], arcs.take)
+    smaller = graph.keeping(stays, tails[slots], out.arc[slots])
     remaining = smaller.tree(smaller.weigh(direction)).distance
     return reduction.reduced(smaller, direction, remaining, math.inf) if remaining[smaller.start] < math.inf else None
 
