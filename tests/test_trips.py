@@ -12,10 +12,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import networkx as nx
+import numpy as np
 import pyogrio
 import pytest
 
 from choquet_gui import core
+from choquet_gui.core.formats import geodata
 from choquet_gui.core.formats.journal import Journal
 from choquet_gui.core.search import sharing
 from choquet_gui.core.search.options import Options
@@ -117,6 +119,13 @@ def test_all_pairs_of_two_lists_with_their_routes(run, tmp_path, routes):
     assert run("trips", "a.json", "depots.csv", "--to", "shops.csv", "--routes", routes, "-o", "out.csv")[0] == 0
     assert [round(float(row["mean"]) * 10 / town.STEP) for row in rows("out.csv")] == [6, 3, 4, 1]
     assert pyogrio.read_info(routes)["features"] == 4
+
+
+def test_a_geopackage_column_has_the_type_of_all_its_batches(tmp_path):
+    records = [{"cost": at, "odd": 1} for at in range(5000)] + [{"cost": 0.5, "odd": "x", "late": True}]
+    geodata.write(tmp_path / "r.gpkg", {"trips": (geodata.Feature(np.zeros((1, 2)), one) for one in records)})
+    found = pyogrio.read_arrow(tmp_path / "r.gpkg", read_geometry=False)[1].to_pylist()
+    assert found[4999:] == [{"cost": 4999, "odd": "1", "late": None}, {"cost": 0.5, "odd": '"x"', "late": True}]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")

@@ -104,7 +104,7 @@ def test_a_failed_save_keeps_the_document(town, saved):
 
 def test_layout_and_options_are_remembered_and_can_be_reset(user):
     user.choose("Search", "Algorithm 3")
-    user.press("Snap to grid")
+    user.menu("Tools", "Snap to grid")
     user.menu("View", "Network panel")
     user.window.close()
     again = MainWindow()

@@ -74,7 +74,7 @@ def test_select_move_nudge_and_undo(town):
 
 
 def test_snapping(user):
-    user.press("Snap to grid")
+    user.menu("Tools", "Snap to grid")
     user.click((203, 157))
     assert (user.instance.network.xy % user.map.grid == 0).all()
 
@@ -208,7 +208,7 @@ def test_colouring(town, colouring, title):
 @pytest.mark.parametrize("layout", ["Lay out in layers", "Lay out by forces"])
 def test_layouts(town, layout):
     before = town.instance.network.xy
-    town.menu("Network", layout)
+    town.menu("Network", "Layout", layout)
     town.settle()
     xy = town.instance.network.xy
     assert (xy != before).any()
@@ -222,7 +222,7 @@ def test_a_background_is_drawn_and_saved(user, tmp_path):
     picture.fill(Qt.GlobalColor.red)
     picture.save(str(tmp_path / "plan.png"))
     user.expect_file(tmp_path / "plan.png")
-    user.menu("Network", "Background picture")
+    user.menu("Network", "Layout", "Background picture")
     colour = user.map.grab().toImage().pixelColor(300, 200)
     assert colour.red() > colour.green() + 100
     user.expect_file(tmp_path / "traced.json")

@@ -265,8 +265,10 @@ def test_names_stay_text(user, tmp_path):
     user.keys(">")
     user.click("<b>x</b>")
     assert user.window.answer.route.text() == "=1+1 → <b>x</b> → t"
+    user.press("Sweep")
+    user.settle()
     for plot in user.window.findChildren(Plot):
-        if not plot.title.endswith("as curves"):
+        if not plot.title.endswith(("as curves", "triangle")):
             user.control(plot.title)
     labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}

@@ -6,6 +6,7 @@ import math
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from tests.gui.test_journeys import drop, when_read
 from tests.gui.user import column, press_button
@@ -132,3 +133,12 @@ def test_stray_pieces_are_shown_and_can_be_left_out(user, tmp_path):
     drop(user, town.lines(tmp_path / "a.gpkg", [[(0, 0), (1, 0)], [(1, 0), (1, 1)], [(3, 0), (3, 1)]]))
     user.settle()
     assert user.instance.network.arc_count == 4
+
+
+def test_nodes_go_by_their_streets(streets):
+    streets.click("1")
+    assert "River Road & West Lane" in [label.text() for label in streets.window.findChildren(QLabel)]
+    streets.menu("Search", "From the start to everywhere")
+    streets.settle()
+    table = streets.window.trips.table
+    assert dict(zip(column(table, 5), column(table, 0), strict=True))["1"] == "River Road & West Lane"

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 from choquet_gui import core
 from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.widgets.state import surveying
 from tests.gui.user import LEFT, column
 
 
@@ -32,6 +33,7 @@ def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
     town.menu("Search", "Solve a table of trips")
     town.settle()
     town.qtbot.waitUntil(lambda: town.window.trips.table.rows.count == 4)
+    assert town.window.trips.progress.text() == "4 trips: 3 optimal, 1 unknown place."
     table, robust = town.window.trips.table, core.solve(town.instance).arcs
     strokes = {stroke.title: set(stroke.arcs.tolist()) for stroke in town.map.marks().strokes}
     assert set() < strokes["gains up to 2 trips"] <= set(robust)
@@ -45,6 +47,13 @@ def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
     assert town.map.marks().strokes[0].arcs.tolist() == robust
     town.press("Close", town.window.trips)
     assert not town.window.trips.isVisible()
+
+
+def test_a_sample_of_everywhere_says_so(town, monkeypatch):
+    monkeypatch.setattr(surveying, "MOST_TRIPS", 10)
+    town.menu("Search", "From the start to everywhere")
+    town.settle()
+    assert "10 optimal. The goals are a random sample of the 25 nodes." in town.window.trips.progress.text()
 
 
 def test_trips_in_other_processes_can_be_stopped(user):

@@ -1,4 +1,4 @@
-"""Finding a node by its id, by a street, or by latitude and longitude."""
+"""Nodes as places: known by an id, by their streets, or by latitude and longitude."""
 
 import re
 import unicodedata
@@ -22,6 +22,15 @@ def _folded(text: str) -> str:
     return "".join(
         letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
     )
+
+
+def corners(network: Network, nodes: Ints) -> list[str]:
+    """For each node, up to two streets that meet there, joined by &. Nothing where the arcs have no names."""
+    streets: dict[int, set[str]] = {node: set() for node in nodes.tolist()}
+    for ends in (network.tails, network.heads) if network.arc_extras.strides[0] else ():
+        for arc in np.flatnonzero(np.isin(ends, nodes)).tolist():
+            streets[ends[arc]].add(network.street(arc))
+    return [" & ".join(sorted(streets[node] - {""})[:2]) for node in nodes.tolist()]
 
 
 class Gazetteer:

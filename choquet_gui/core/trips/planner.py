@@ -56,13 +56,13 @@ class Planner:
             solution = solver.search(instance, self.options, should_stop=should_stop)[0]
         except ChoquetError as error:
             return Trip(Solution("error", self.options.algorithm, details={"message": str(error)}))
-        usual = self._usual(ends) if self.compare and solution.arcs is not None else None
-        if usual is None or solution.arcs is None:
+        neutral = self._neutral_path(ends) if self.compare and solution.arcs is not None else None
+        if neutral is None or solution.arcs is None:
             return Trip(solution)
-        other = solution if usual == solution.arcs else Solution.of_path(instance, usual)
-        return Trip(solution, usual, self._figures(instance, solution) + self._figures(instance, other))
+        other = solution if neutral == solution.arcs else Solution.of_path(instance, neutral)
+        return Trip(solution, neutral, self._figures(instance, solution) + self._figures(instance, other))
 
-    def _usual(self, ends: tuple[int, int]) -> list[int] | None:
+    def _neutral_path(self, ends: tuple[int, int]) -> list[int] | None:
         graph = Graph.of(trip := replace(self._neutral, start=ends[0], goals=ends[1:]))
         tree = sharing.first_tree(trip, graph, self._p / self._scales, graph.start)
         return graph.path(tree, graph.start).tolist() if tree.distance[graph.start] < math.inf else None

@@ -15,10 +15,10 @@ _FIGURES = "certainty_equivalent", "mean", "worst", "held_out_mean", "held_out_w
 
 
 class Trip(NamedTuple):
-    """``usual`` is the path of least expected cost. ``figures`` are the robust path's, and then its."""
+    """``neutral`` is the path of least expected cost. ``figures`` are the robust path's, and then its."""
 
     solution: Solution
-    usual: list[int] | None = None
+    neutral: list[int] | None = None
     figures: tuple[float, ...] = ()
 
     def record(self) -> dict[str, Any]:
@@ -29,7 +29,7 @@ class Trip(NamedTuple):
             ours, theirs = (
                 dict(zip(_FIGURES, part, strict=False)) for part in (self.figures[:half], self.figures[half:])
             )
-            found |= ours | {f"usual_{key}": figure for key, figure in theirs.items()}
+            found |= ours | {f"neutral_{key}": figure for key, figure in theirs.items()}
             found["caution_costs"] = max(ours["mean"] - theirs["mean"], 0.0)
             found["caution_saves"] = theirs["certainty_equivalent"] - ours["certainty_equivalent"]
         return found
@@ -37,8 +37,8 @@ class Trip(NamedTuple):
 
 def columns(instance: Instance) -> list[str]:
     figures = _FIGURES if instance.held_out else _FIGURES[:3]
-    usual = [f"usual_{key}" for key in figures]
-    return ["from", "to", "status", "value", *figures, *usual, "caution_costs", "caution_saves", "lower_bound", "note"]
+    both = [f"{whose}{key}" for whose in ("", "neutral_") for key in figures]
+    return ["from", "to", "status", "value", *both, "caution_costs", "caution_saves", "lower_bound", "note"]
 
 
 class Totals:
@@ -49,8 +49,8 @@ class Totals:
         self._sums = np.zeros((2, 2, 2))
 
     def add(self, record: dict[str, Any]) -> None:
-        if record.get("usual_mean") not in (None, ""):
-            keys = (f"{whose}{key}" for key in _FIGURES[1:] for whose in ("", "usual_"))
+        if record.get("neutral_mean") not in (None, ""):
+            keys = (f"{whose}{key}" for key in _FIGURES[1:] for whose in ("", "neutral_"))
             figures = (math.inf if record.get(key) == "closed" else float(record.get(key) or 0) for key in keys)
             self._sums += (own := np.fromiter(figures, float).reshape(2, 2, 2))
             self.count, self.changed = self.count + 1, self.changed + bool((own[..., 0] != own[..., 1]).any())
@@ -60,9 +60,8 @@ class Totals:
             return ""
         (mean, worst), (held_mean, held_worst) = ([change(*pair) for pair in part] for part in self._sums.tolist())
         said = (
-            f"Caution changes the costs of {self.changed:,} of {self.count:,} trips. "
-            "Beside the routes of least expected "
-            f"cost, all together cost {mean} on average, and {worst} in each one's worst scenario."
+            f"Caution changes the costs of {self.changed:,} of {self.count:,} trips. Beside the routes of least "
+            f"expected cost, all together cost {mean} on average, and {worst} in each one's worst scenario."
         )
         held = f" On the scenarios held out they cost {held_mean} on average, and {held_worst} on the worst tenth."
         return said + held * bool(instance.held_out)

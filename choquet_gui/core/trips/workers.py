@@ -46,5 +46,4 @@ def start(key: str, plan: Plan, stop: Any) -> None:
             os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
-    keep(key, plan)
-    _planners[key] = _planners[key][0], lambda: bool(stop.value)
+    keep(key, plan, lambda: bool(stop.value))

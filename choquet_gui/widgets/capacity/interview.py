@@ -140,6 +140,7 @@ class InterviewPanel(QWidget):
         standing, given = self._interviewing.standing, answers.saved(self._document.instance)
         question, conflict = (standing.question, standing.conflict) if standing else (None, [])
         self._replies.setEnabled(question is not None)
+        self._replies.setVisible(question is not None or standing is None)
         self._use.setEnabled(standing is not None)
         self._back.setEnabled(bool(given))
         self._offer_to_go_on()

@@ -1,9 +1,10 @@
 """The capacity workshop: kind, form, table, verdict, repairs and pictures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core import limits
@@ -26,9 +27,16 @@ from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.workspace import Workspace
 
+_ALONE = (
+    "With one scenario nothing is uncertain, and the best path is the cheapest. To give it a bad day, duplicate the "
+    "scenario, lasso a district and paint its costs. Or drop a flood map on the window, or:"
+)
+
 
 class CapacityPanel(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    """With a single scenario there are no beliefs to state, so it offers the commands in ``adding`` instead."""
+
+    def __init__(self, workspace: Workspace, adding: Sequence[QAction]) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
         titles = {kind: title for kind, (title, _) in forms.KINDS.items()}
@@ -79,20 +87,24 @@ class CapacityPanel(QWidget):
         self._own, self._asking = layouts.panel(layout), layouts.panel(layouts.column())
         self.interview: InterviewPanel | None = None
         self._asking.hide()
-        self.setLayout(layouts.column(self._own, self._asking))
-        workspace.interviewing.changed.connect(self._show_interview)
+        ways = (controls.command_button(action) for action in adding)
+        self._alone = layouts.panel(layouts.padded(layouts.column(controls.Text(_ALONE), *ways, None)))
+        self.setLayout(layouts.column(self._own, self._asking, self._alone))
+        workspace.interviewing.changed.connect(self._show_page)
         Follow(self, self._refresh, self._document.beliefs_changed)
         self.table.refused.connect(workspace.told)
         self.verdict.moved.connect(self._mark)
         workspace.wants_finding.connect(self._go_to)
 
-    def _show_interview(self) -> None:
-        """It takes the workshop's place, and is built when first wanted."""
+    def _show_page(self) -> None:
+        """The interview takes the workshop's place, and is built when first wanted."""
         active = self._workspace.interviewing.active
         if active and self.interview is None:
             self.interview = InterviewPanel(self._workspace)
             layouts.replace_content(self._asking, self.interview)
-        self._own.setVisible(not active)
+        alone = len(self._document.instance.scenarios) == 1 and not (active or self.verdict.findings)
+        self._alone.setVisible(alone)
+        self._own.setVisible(not (active or alone))
         self._asking.setVisible(active)
 
     def _refresh(self) -> None:
@@ -103,8 +115,8 @@ class CapacityPanel(QWidget):
         self._advice.setText(aims.AIMS[aim].meaning if aim else forms.KINDS[capacity.kind][1])
         self.table.setVisible(listed)
         self._gap.setVisible(not listed)
-        for tab in (2, 3):
-            self._below.setTabVisible(tab, capacity.size <= FEW)
+        self._below.setTabVisible(2, capacity.size <= FEW)
+        self._below.setTabVisible(3, capacity.size == 3)
         if self._form is None or self._form_key != forms.layout_key(instance):
             self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
             layouts.replace_content(self._holder, self._form)
@@ -118,6 +130,7 @@ class CapacityPanel(QWidget):
         for button, wanted in ((self._mend, {"monotone", "concave"}), (self._fill, {"blank"})):
             button.setVisible(is_table and (button is self._mend or bool(kinds & wanted)))
             button.setEnabled(bool(kinds & wanted))
+        self._show_page()
         self._show_range()
 
     def _show_range(self) -> None:

@@ -206,3 +206,10 @@ def action_button(action: QAction) -> QToolButton:
     made.setDefaultAction(action)
     made.setAutoRaise(True)
     return made
+
+
+def command_button(action: QAction) -> QPushButton:
+    made = button(action.text().replace("&", ""), action.trigger)
+    made.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(made.setEnabled)
+    return made

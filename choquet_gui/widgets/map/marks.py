@@ -15,6 +15,7 @@ from choquet_gui.widgets.state.interviewing import Standing
 from choquet_gui.widgets.state.surveying import Survey
 
 _MOST_RINGED = 12
+_COLOURED = "certainty equivalent", "what caution costs", "what caution saves"
 
 
 class Stroke(NamedTuple):
@@ -96,7 +97,7 @@ def _dots(survey: Survey, column: int) -> Dots | None:
     if not np.isfinite(amounts).any():
         return None
     high, unit = float(amounts[np.isfinite(amounts)].max()), survey.instance.outcome_unit
-    title = f"0 to {units.show(high, unit, 3)}: {survey.FIGURES[column].replace('_', ' ')}"
+    title = f"0 to {units.show(high, unit, 3)}: {_COLOURED[column]}"
     return Dots(survey.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
 
 
@@ -121,9 +122,9 @@ def surveyed(survey: Survey, column: int, picked: int | None) -> Marks:
         else Marks(_traffic(survey.shift.copy()) * (picked is None))
     )
     if picked is not None:
-        robust, usual = survey.routes[picked]
+        robust, neutral = survey.routes[picked]
         marks.strokes += [
             Stroke(robust, "robust path", "robust", 7),
-            Stroke(usual, "least expected cost", "active", 4, True),
+            Stroke(neutral, "least expected cost", "active", 4, True),
         ]
     return marks

@@ -18,9 +18,7 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {"select": Qt.CursorShape.ArrowCursor, "pan": Qt.CursorShape.OpenHandCursor}
-_EMPTY = (
-    "Click to add nodes, then drag between them with the Arc tool.\nOr open an example, or drop a network file here."
-)
+_EMPTY = "Click to add nodes,\nthen join them with the Arc tool.\n\nOr open an example,\nor drop a network file here."
 
 
 def _at(event: QMouseEvent) -> Floats:

@@ -1,6 +1,6 @@
 """The list of scenarios."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtWidgets import QAbstractItemView, QDoubleSpinBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from choquet_gui.core.analysis.distributions import Distribution
@@ -42,6 +42,8 @@ class ScenarioList(QWidget):
         self.setLayout(layouts.column(top, self._filter, self.names, self._bulk))
         self._document.replaced.connect(self._filter.clear)
         self._document.changed.connect(self._refresh)
+        self._on_map = workspace.display.scenario
+        workspace.display_changed.connect(self._follow_map)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -60,6 +62,14 @@ class ScenarioList(QWidget):
             self._bulk.setVisible(many)
         self._note_selection()
 
+    def _follow_map(self) -> None:
+        """While the map shows a single scenario, it is the one selected here."""
+        if (shown := self._workspace.display.scenario) != self._on_map:
+            self._on_map = shown
+            if shown is not None and self._document.scenarios != [shown]:
+                self._filter.clear()
+                self.names.setCurrentRow(shown, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
     def _sift(self, text: str) -> None:
         for row in range(self.names.count()):
             self.names.setRowHidden(row, text.strip().casefold() not in self.names.item(row).text().casefold())
@@ -71,6 +81,8 @@ class ScenarioList(QWidget):
         chosen = self._document.scenarios = sorted(row for row in rows if not self.names.isRowHidden(row))
         held = f"; {len(instance.held_out):,} held out" * bool(instance.held_out)
         self._count.setText(f"{len(chosen):,} of {len(instance.scenarios):,} selected{held}")
+        if len(chosen) == 1 and self._on_map not in (None, *chosen) and chosen[0] < len(instance.scenarios):
+            self._workspace.set_display(scenario=chosen[0])
 
     def _name_last(self) -> None:
         self.names.clearSelection()

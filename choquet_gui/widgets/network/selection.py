@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from choquet_gui.core.analysis import distributions
+from choquet_gui.core.analysis import distributions, places
 from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, units, values
 from choquet_gui.core.model.edits import Edit, SetCells
@@ -45,8 +45,9 @@ class Overview(Page):
         self._unit = Entry(
             "Unit of the costs",
             lambda text: self.document.set("Change unit", unit=text.strip()),
-            "Such as s, min or m. It changes no cost.",
+            "For display: it changes no cost",
         )
+        self._unit.setPlaceholderText("such as min")
         self._counts = Text()
         self.heading.setText("Network")
         self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self._unit}), self._counts))
@@ -80,8 +81,10 @@ class NodePage(Page):
             lambda on: document.perform("Change through traffic", lambda _: SetCells("through", document.nodes, on)),
             "If not, a path may only start or end here",
         )
-        self.heading.setText("Node")
-        fields = layouts.form({"Name": self._name, "x, y": layouts.row(*self._axes)})
+        self._titles = [controls.caption("") for _ in self._axes]
+        fields = layouts.form({"Name": self._name})
+        for title, entry in zip(self._titles, self._axes, strict=True):
+            fields.addRow(title, entry)
         self.setLayout(layouts.column(self.heading, fields, layouts.row(self._start, self._goal), self._through))
 
     @property
@@ -99,6 +102,9 @@ class NodePage(Page):
     def refresh(self) -> None:
         instance, node = self.document.instance, self._node
         self._name.show_value(instance.network.ids[node])
+        self.heading.setText(places.corners(instance.network, self.document.nodes)[0] or "Node")
+        for title, text in zip(self._titles, ("Lon.", "Lat.") if instance.network.geographic else "xy", strict=True):
+            title.setText(text)
         for entry, value in zip(self._axes, instance.network.xy[node], strict=True):
             entry.show_value(values.show(value, 9))
         self._start.setChecked(node == instance.start)

@@ -58,8 +58,9 @@ class ComparePanel(QWidget):
             )
         )
         layout = layouts.column(self._status, self.table, self._curves, self._questions)
-        layout.setStretch(1, 1)
-        layout.setStretch(3, 1)
+        layout.setStretch(1, 100)
+        layout.addStretch(1)
+        self._layout = layout
         self.setLayout(layouts.padded(layout))
         Follow(
             self,
@@ -73,7 +74,10 @@ class ComparePanel(QWidget):
     def _refresh(self) -> None:
         result, found = self._comparison.result, self._comparison.routes
         drawing = self._workspace.display.tool == "route"
-        self._questions.setEnabled(result is not None)
+        for part in (self.table, self._questions):
+            part.setVisible(result is not None)
+        self.sensitivity.plot.setVisible(self._comparison.sweep is not None)
+        self._layout.setStretchFactor(self._questions, 100 * (self._comparison.sweep is not None))
         self._prefer.setEnabled(any(route.arcs != found[0].arcs for route in self._comparison.shown[-1:]))
         self._draw.setChecked(drawing)
         self._draw.setStyleSheet("background: palette(highlight); color: palette(highlighted-text)" if drawing else "")

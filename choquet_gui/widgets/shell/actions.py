@@ -57,24 +57,26 @@ TOOLS = {
     "goal": ("&Goal", "G", "bullseye"),
 }
 _ON_NODES, _ON_ARCS = "set_start toggle_goal toggle_through add_arc", "reverse make_two_way"
+NEW_SCENARIOS = "hazard scenario_table disruptions"
 MENUS = {
     "&File": "new open Recent import generate | save save_as | export_solved Export | quit",
     "&Edit": "undo redo | cut copy paste duplicate delete | select_all find edit",
-    "&Network": (
-        f"add_node {_ON_NODES} {_ON_ARCS} | hazard disruptions scenario_table "
-        "capacity_table | layered forces | background no_background"
-    ),
+    "&Network": f"add_node {_ON_NODES} {_ON_ARCS} | {NEW_SCENARIOS} capacity_table | Drawing",
     "&Tools": " ".join(f"tool_{name}" for name in TOOLS) + " | two_way snap",
     "&View": "zoom_in zoom_out fit | cost_labels | Panels reset_layout | Appearance",
-    "&Search": (
-        "solve cancel live | play back forward first last | next_incumbent next_pruning next_at_node "
-        "| pass_through everywhere trips"
-    ),
+    "&Search": "solve cancel live | pass_through everywhere trips | Replay",
     "E&xamples": "Examples",
     "&Help": "manual about",
 }
-"""A bar is a separator; a capital marks a part that is filled in by code."""
-EXPORTS = "export_map export_animation Plots Tables | export_network export_path export_routes export_trace"
+"""A bar is a separator; a capital marks a submenu, or a part that is filled in by code."""
+SUBMENUS = {
+    "Export": (
+        "E&xport",
+        "export_map export_animation Plots Tables | export_network export_path export_routes export_trace",
+    ),
+    "Drawing": ("&Layout and background", "layered forces | background no_background"),
+    "Replay": ("&Replay", "play back forward first last | next_incumbent next_pruning next_at_node"),
+}
 CONTEXT = f"edit {_ON_NODES} pass_through {_ON_ARCS} | cut copy paste duplicate delete | select_all fit"
 
 

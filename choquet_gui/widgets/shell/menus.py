@@ -93,8 +93,9 @@ class Menus(QObject):
             elif name == "Examples":
                 for example in EXAMPLES:
                     controls.menu_item(menu, example.title, partial(self._parts.files.open_example, example))
-            elif name == "Export":
-                self._fill(menu.addMenu("E&xport"), actions.EXPORTS)
+            elif name in actions.SUBMENUS:
+                title, inside = actions.SUBMENUS[name]
+                self._fill(menu.addMenu(title), inside)
             elif name == "Recent":
                 recent = menu.addMenu("Open &recent")
                 recent.aboutToShow.connect(partial(self._list_recent, recent))

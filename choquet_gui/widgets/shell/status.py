@@ -20,7 +20,7 @@ HINTS = {
     "goal": "Click a node to make it a goal, or to unmake it. Drag a goal to move it.",
     "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
 }
-
+_OUTCOMES = {"optimal": "Solved", "unreachable": "No path"}
 _SHORTEST_MS, _LONGEST_MS = 6_000, 20_000
 
 
@@ -40,6 +40,7 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         for signal in (workspace.display_changed, workspace.findings_changed, workspace.jobs.changed):
             signal.connect(self._refresh)
+        workspace.solving.changed.connect(self._refresh)
         self._refresh()
 
     def announce(self, text: str) -> None:
@@ -57,8 +58,12 @@ class StatusBar(QStatusBar):
         blocking = dict.fromkeys(TITLES[finding.kind].lower() for finding in findings if finding.blocks)
         if jobs:
             self.state.setText(controls.shorten(f"{jobs[-1].title}… {progress_text(jobs[-1].progress)}", 100))
+        elif blocking:
+            self.state.setText(f"Cannot solve yet: {', '.join(blocking)}")
+        elif result := self._workspace.solving.fresh:
+            self.state.setText(_OUTCOMES.get(result.solution.status, "Stopped before a proof"))
         else:
-            self.state.setText(f"Cannot solve yet: {', '.join(blocking)}" if blocking else "Ready to solve")
+            self.state.setText("Changed since it was solved" if self._workspace.solving.stale else "Ready to solve")
 
 
 class Notice(controls.Note):
@@ -105,7 +110,7 @@ class Notice(controls.Note):
 
 
 class Notes(QWidget):
-    """The document's own notes or, for a network that has a single cost and no ends, what to do next."""
+    """The document's own notes or, for a network without ends, what to do next."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -132,13 +137,7 @@ class Notes(QWidget):
         instance, text = self._document.instance, self._document.instance.notes
         if not text and instance.network.arc_count and instance.start is None:
             text = "Pick a start and a goal with their tools, then Solve."
-            if len(instance.scenarios) == 1 and instance.network.geographic:
-                text += " Drop a flood map or other hazard here to make a scenario of it. Ctrl+F finds a street."
-            elif len(instance.scenarios) == 1:
-                text += (
-                    " To add scenarios: duplicate this one, lasso a district "
-                    "and paint its costs, or see the Network menu."
-                )
+            text += " Ctrl+F finds a street." * instance.network.geographic
         self.text.report(controls.shorten(text, 500), "closed")
         self.setVisible(bool(text))
         self._fit()

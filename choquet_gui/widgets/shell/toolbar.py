@@ -1,4 +1,4 @@
-"""The toolbar. On a narrow screen the tools lose their names, so that Solve never goes out of sight."""
+"""The toolbar. It holds what the document calls for, and its tools lose their names before Solve goes out of sight."""
 
 from collections.abc import Mapping
 
@@ -14,7 +14,7 @@ from choquet_gui.widgets.shell.actions import TOOLS
 from choquet_gui.widgets.state.workspace import COLOURINGS, Workspace
 
 _NAMED, _BARE = Qt.ToolButtonStyle.ToolButtonTextBesideIcon, Qt.ToolButtonStyle.ToolButtonIconOnly
-_FIRST_BARE = ("pan", "lasso", "select", "start", "goal", "node", "arc")
+_FIRST_BARE = ("pan", "lasso", "select"), ("start", "goal"), ("node", "arc")
 
 
 class ToolBar(QToolBar):
@@ -23,10 +23,11 @@ class ToolBar(QToolBar):
         self.setObjectName("tools")
         self.toggleViewAction().setVisible(False)
         self._workspace = workspace
-        self._tools = {name: self._button(actions[f"tool_{name}"]) for name in TOOLS}
+        self._places: dict[str, QAction] = {}
+        self._tools = {name: self._button(name, actions[f"tool_{name}"]) for name in TOOLS}
         self.addSeparator()
-        for name in ("two_way", "snap", "fit", "undo", "redo"):
-            self._button(actions[name])
+        for name in ("fit", "undo", "redo"):
+            self._button(name, actions[name])
         self.addSeparator()
         display = workspace.set_display
         self._scenario = controls.Choice(
@@ -42,11 +43,15 @@ class ToolBar(QToolBar):
         self._algorithm = controls.Choice(
             "Search", ALGORITHMS, lambda key: workspace.solving.choose(algorithm=key), "The algorithm that Solve runs"
         )
+        self._places["scenario"] = self.addWidget(self._scenario)
+        self.addWidget(self._colouring)
+        for name in ("two_way", "snap"):
+            self._button(name, actions[name])
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        for widget in (self._scenario, self._colouring, gap, self._algorithm, _solve_button(actions["solve"])):
+        for widget in (gap, self._algorithm, _solve_button(actions["solve"])):
             self.addWidget(widget)
-        self._button(actions["live"]).setToolButtonStyle(_NAMED)
+        self._button("live", actions["live"]).setToolButtonStyle(_NAMED)
         Follow(
             self,
             self._refresh,
@@ -55,26 +60,37 @@ class ToolBar(QToolBar):
             workspace.solving.options_changed,
         )
 
-    def _button(self, action: QAction) -> QToolButton:
-        self.addAction(action)
-        button = self.widgetForAction(action)
-        assert isinstance(button, QToolButton)
-        button.setAccessibleName(action.iconText())
+    def _button(self, name: str, action: QAction) -> QToolButton:
+        """A button with a place of its own, since hiding the action would take it from its menu too."""
+        button = controls.action_button(action)
+        button.setIconSize(self.iconSize())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._places[name] = self.addWidget(button)
         return button
 
     def _refresh(self) -> None:
-        workspace = self._workspace
-        self._scenario.offer({None: "All scenarios"} | dict(enumerate(workspace.document.instance.scenarios)))
-        self._scenario.show_key(workspace.display.scenario)
-        self._colouring.show_key(workspace.display.colouring)
-        self._algorithm.show_key(workspace.solving.options.algorithm)
+        document, display = self._workspace.document, self._workspace.display
+        self._scenario.offer({None: "All scenarios"} | dict(enumerate(document.instance.scenarios)))
+        self._scenario.show_key(display.scenario)
+        self._colouring.show_key(display.colouring)
+        self._algorithm.show_key(self._workspace.solving.options.algorithm)
+        drawing = document.small or display.tool in ("node", "arc")
+        wanted = {"node": drawing, "arc": drawing, "two_way": display.two_way, "snap": display.snap}
+        wanted["scenario"] = len(document.instance.scenarios) > 1
+        if changed := [name for name, shown in wanted.items() if self._places[name].isVisible() != shown]:
+            for name in changed:
+                self._places[name].setVisible(wanted[name])
+            self._fit()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
+    def _fit(self) -> None:
         for button in self._tools.values():
             button.setToolButtonStyle(_NAMED)
-        for name in _FIRST_BARE:
-            if self.sizeHint().width() > self.width():
+        for names in _FIRST_BARE:
+            for name in names if self.sizeHint().width() > self.width() else ():
                 self._tools[name].setToolButtonStyle(_BARE)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
         super().resizeEvent(event)
 
 

@@ -22,7 +22,7 @@ from choquet_gui.widgets.results.answer import AnswerPanel
 from choquet_gui.widgets.results.compare import ComparePanel
 from choquet_gui.widgets.results.trips import TripsPanel
 from choquet_gui.widgets.shell import preferences, status
-from choquet_gui.widgets.shell.actions import Parts
+from choquet_gui.widgets.shell.actions import NEW_SCENARIOS, Parts
 from choquet_gui.widgets.shell.documents import EXAMPLES, Documents
 from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_title)
         workspace.solving.solved.connect(self._show_answer)
         workspace.solving.changed.connect(self._show_stored)
-        workspace.document.replaced.connect(self._docks[_Area.BottomDockWidgetArea].hide)
+        workspace.document.replaced.connect(self._show_beginning)
         workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
         workspace.surveying.changed.connect(self._offer_trips)
         workspace.surveying.begun.connect(self._show_trips)
@@ -80,7 +80,8 @@ class MainWindow(QMainWindow):
             layouts.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
         )
         left.setSpacing(10)
-        self.capacity, self.solver, self.arcs = CapacityPanel(workspace), SolverPanel(workspace), ArcPanel(workspace)
+        self.capacity = CapacityPanel(workspace, [self.menus.actions[name] for name in NEW_SCENARIOS.split()])
+        self.solver, self.arcs = SolverPanel(workspace), ArcPanel(workspace)
         self.answer, self.compare = AnswerPanel(workspace), ComparePanel(workspace)
         self.trips = TripsPanel(workspace)
         pages = {
@@ -140,6 +141,10 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')}[*] – Choquet Explorer")
         self.setWindowModified(self.workspace.document.modified)
 
+    def _show_beginning(self) -> None:
+        self._docks[_Area.BottomDockWidgetArea].hide()
+        self.tabs.setCurrentIndex(0)
+
     def _show_answer(self) -> None:
         dock = self._docks[_Area.BottomDockWidgetArea]
         playback = self.workspace.playback
@@ -157,9 +162,8 @@ class MainWindow(QMainWindow):
             layouts.bring_forward(self.answer)
 
     def _offer_trips(self) -> None:
-        if self.tabs.isTabVisible(last := self.tabs.count() - 1) != (
-            wanted := self.workspace.surveying.survey is not None
-        ):
+        last, wanted = self.tabs.count() - 1, self.workspace.surveying.survey is not None
+        if self.tabs.isTabVisible(last) != wanted:
             self.tabs.setTabVisible(last, wanted)
 
     def _show_trips(self) -> None:

@@ -76,7 +76,6 @@ class SolverPanel(QWidget):
         super().__init__()
         self._workspace, self._solving = workspace, workspace.solving
         choose = self._solving.choose
-        self._algorithm = controls.Choice("Algorithm", ALGORITHMS, lambda key: choose(algorithm=key))
         vector = "The probabilities p behind the bound w(p·x) of Proposition 1"
         self._bound = controls.Choice("Probability vector", BOUNDS, lambda key: choose(bound=key), vector)
         self._numbers = {
@@ -86,35 +85,20 @@ class SolverPanel(QWidget):
         self._numbers["time_limit"].setPlaceholderText("none")
         self._rule_1 = controls.check_box("Rule 1: prune dominated labels", lambda on: choose(rule_1=on))
         self._rule_2 = controls.check_box("Rule 2: prune by the best so far, λ", lambda on: choose(rule_2=on))
-        self._about, self._progress = controls.Text(), controls.Text()
-        self._solve, self._cancel = (
-            controls.button("Solve", self._solving.solve),
-            controls.button("Cancel", self._solving.cancel),
-        )
+        self._name, self._about, self._progress = controls.Text(bold=True), controls.Text(), controls.Text()
         self.race = tables.Table("Algorithms compared")
         self._raced: Instance | None = None
-        fields = layouts.form({"Algorithm": self._algorithm})
-        fields.addRow(self._about)
-        fields.addRow("Probability vector", self._bound)
-        for name, entry in self._numbers.items():
-            fields.addRow(_NUMBERS[name][0], entry)
+        self._fields = layouts.form(
+            {"Probability vector": self._bound} | {_NUMBERS[name][0]: entry for name, entry in self._numbers.items()}
+        )
         race = controls.button(
             "Run all algorithms",
             self._run_all,
             f"With both probability vectors, each for the time limit or else {_RACE_SECONDS} s",
         )
-        parts = (
-            fields,
-            self._rule_1,
-            self._rule_2,
-            layouts.row(self._solve, self._cancel),
-            self._progress,
-            race,
-            self.race,
-        )
-        self.setLayout(layouts.padded(layouts.column(*parts, grow=self.race)))
-        self.race.rows.fill(_RACE_COLUMNS, 0, self.race.rows.row)
-        self.race.fit_columns(stretch=0)
+        parts = self._name, self._about, self._fields, self._rule_1, self._rule_2, self._progress, race, self.race
+        self.setLayout(layouts.padded(layouts.column(*parts, None)))
+        self._show_race(None, [])
         Follow(self, self._show_options, self._solving.options_changed)
         Follow(self, self._show_progress, workspace.jobs.changed, self._solving.changed, workspace.document.changed)
 
@@ -134,7 +118,7 @@ class SolverPanel(QWidget):
 
     def _show_options(self) -> None:
         options = self._solving.options
-        self._algorithm.show_key(options.algorithm)
+        self._name.setText(ALGORITHMS[options.algorithm])
         self._bound.show_key(options.bound)
         self._about.setText(_ABOUT[options.algorithm])
         for name, entry in self._numbers.items():
@@ -142,12 +126,11 @@ class SolverPanel(QWidget):
             entry.show_value("" if value is None else values.show(value * _NUMBERS[name][1]))
         self._rule_1.setChecked(options.uses_rule_1)
         self._rule_2.setChecked(options.rule_2)
-        for control in (self._rule_2, self._numbers["heuristic_weight"]):
-            control.setEnabled(options.algorithm != "auto")
+        self._rule_2.setVisible(options.algorithm != "auto")
+        self._fields.setRowVisible(self._numbers["heuristic_weight"], options.algorithm != "auto")
 
     def _show_progress(self) -> None:
         job, result = self._workspace.jobs.on("solve"), self._solving.fresh
-        self._cancel.setEnabled(job is not None)
         if job:
             self._progress.setText(f"Solving. {progress_text(job.progress)}")
         else:
@@ -163,4 +146,6 @@ class SolverPanel(QWidget):
     def _show_race(self, instance: Instance | None, rows: list[tuple[Any, ...]]) -> None:
         self._raced = instance
         self.race.rows.fill(_RACE_COLUMNS, len(rows), rows.__getitem__)
+        self.race.setVisible(bool(rows))
+        self.race.setFixedHeight((len(rows) + 2) * self.race.rowHeight(0) + 4)
         self.race.fit_columns(stretch=0)

@@ -12,6 +12,8 @@ from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 
+_MOST_DRAWN = 500
+
 
 class Command(QUndoCommand):
     """Holds the one edit that leads to the other state. Commands of one ``gesture``, such as a drag, merge."""
@@ -69,6 +71,11 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         return not self.undo_stack.isClean()
+
+    @property
+    def small(self) -> bool:
+        """Whether the network is one to draw by hand and to watch a search on, and not a city."""
+        return self.instance.network.arc_count <= _MOST_DRAWN
 
     def perform(self, title: str, build: Callable[[Instance], Edit], gesture: Hashable = None) -> bool:
         """Make an edit that can be undone. If it is refused, nothing changes and ``refused`` says why."""

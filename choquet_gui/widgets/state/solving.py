@@ -19,8 +19,6 @@ from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
 
 COMPILING = "Compiling the search, this first time only"
-_MOST_WATCHED = 500
-"""A network with more arcs starts on the fast search. An empty one starts on Algorithm 2, which shows its labels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +141,6 @@ class Solving(QObject):
         else:
             self._start(TRACE_LIMIT)
 
-    def cancel(self) -> None:
-        """The search still hands in its best path so far."""
-        if job := self._jobs.on("solve"):
-            job.stop()
-
     def show(self, result: Result | None) -> None:
         self.result = result
         self._judge()
@@ -171,11 +164,10 @@ class Solving(QObject):
     def _forget(self) -> None:
         self._jobs.drop("solve")
         self.show(None)
-        arcs = self._document.instance.network.arc_count
-        if not arcs:
+        if not self._document.instance.network.arc_count:
             self.suggest(algorithm="2")
         else:
-            self.suggest(**{"algorithm": "auto"} if arcs > _MOST_WATCHED else {})
+            self.suggest(**{} if self._document.small else {"algorithm": "auto"})
 
     def _judge(self) -> None:
         now = self._document.instance

@@ -1,14 +1,18 @@
 """Many trips in a worker: from the start to everywhere, or those of a table. Results come in as they are found."""
 
+import collections
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from choquet_gui.core.analysis.places import corners
+from choquet_gui.core.model import editing
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Ints
 from choquet_gui.core.trips.results import Totals, Trip
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
@@ -22,29 +26,30 @@ _SECONDS_EACH = 10
 class Survey:
     """A worker fills it in; only the first ``done`` rows mean anything.
 
+    From the start to everywhere, ``nodes`` has the goals, and ``corners`` their streets once the first is solved.
     ``shift`` is the number of trips that each arc gains when all turn from the least expected cost to the robust route.
     """
 
     FIGURES = "certainty_equivalent", "caution_costs", "caution_saves"
 
-    def __init__(self, instance: Instance, places: Sequence[tuple[str, str]], everywhere: bool) -> None:
-        self.instance, self.places, self.everywhere = instance, places, everywhere
-        self.figures, self.nodes = np.full((len(places), 3), np.nan), np.zeros(len(places), dtype=np.int64)
+    def __init__(self, instance: Instance, places: Sequence[tuple[str, str]], nodes: Ints | None) -> None:
+        self.instance, self.places, self.everywhere = instance, places, nodes is not None
+        self.nodes, self.corners = editing.positions() if nodes is None else nodes, list[str]()
+        self.figures, self.counts = np.full((len(places), 3), np.nan), collections.Counter[str]()
         self.shift, self.totals, self.done = np.zeros(instance.network.arc_count, dtype=np.int64), Totals(), 0
         self.statuses: list[str] = []
         self.routes: list[tuple[Any, Any]] = []
 
     def add(self, trip: Trip) -> None:
         record, at = trip.record(), self.done
-        robust, usual = (np.array(arcs or [], dtype=np.int32) for arcs in (trip.solution.arcs, trip.usual))
+        robust, neutral = (np.array(arcs or [], dtype=np.int32) for arcs in (trip.solution.arcs, trip.neutral))
         self.figures[at] = [np.nan if record.get(key) is None else record[key] for key in self.FIGURES]
-        if trip.usual is not None:
+        if trip.neutral is not None:
             self.shift[robust] += 1
-            self.shift[usual] -= 1
-        if self.everywhere:
-            self.nodes[at] = self.instance.network.positions[self.places[at][1]]
-        self.statuses.append(": ".join(filter(None, (record["status"].replace("_", " "), record["note"]))))
-        self.routes.append((robust, robust if trip.usual == trip.solution.arcs else usual))
+            self.shift[neutral] -= 1
+        self.counts[status := record["status"].replace("_", " ")] += 1
+        self.statuses.append(": ".join(filter(None, (status, record["note"]))))
+        self.routes.append((robust, robust if trip.neutral == trip.solution.arcs else neutral))
         self.totals.add(record)
         self.done += 1
 
@@ -86,11 +91,11 @@ class Surveying(QObject):
         """In a random order, so that the whole map fills in at once."""
         instance = self._document.instance
         ids = instance.network.ids
-        goals: Iterable[str] = np.random.default_rng(0).permutation(ids)[:MOST_TRIPS]
-        self.begin([(str(ids[instance.start]), goal) for goal in goals], everywhere=True)
+        goals = np.random.default_rng(0).permutation(len(ids))[:MOST_TRIPS]
+        self.begin([(str(ids[instance.start]), goal) for goal in ids[goals]], goals)
 
-    def begin(self, places: Sequence[tuple[str, str]], everywhere: bool = False) -> None:
-        survey = self.survey = Survey(self._document.instance, places, everywhere)
+    def begin(self, places: Sequence[tuple[str, str]], nodes: Ints | None = None) -> None:
+        survey = self.survey = Survey(self._document.instance, places, nodes)
         options = replace(
             self._solving.options, step_limit=None, time_limit=self._solving.options.time_limit or _SECONDS_EACH
         )
@@ -99,6 +104,7 @@ class Surveying(QObject):
             prepare(job, options.algorithm)
             from choquet_gui.core.trips import running
 
+            survey.corners = corners(survey.instance.network, survey.nodes)
             plan, ends = running.plan_for(survey.instance, options, True), running.located(survey.instance, places)
             with contextlib.closing(
                 running.run(plan, ends, None if len(places) >= _WORTH_PROCESSES else 1, tick=job.tick)
