@@ -143,6 +143,11 @@ class Table(QTableView):
         if stretch is not None and stretch < header.count():
             header.setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
 
+    def leave_room(self, columns: int) -> None:
+        """The first column gets what the next so many leave, but no less than a short name."""
+        left = self.viewport().width() - sum(map(self.columnWidth, range(1, 1 + columns)))
+        self.setColumnWidth(0, max(left, 14 * self.fontMetrics().horizontalAdvance("0")))
+
     def selected_block(self) -> tuple[list[int], list[int]]:
         """The rows and the columns that have a selected cell."""
         selection = self.selectionModel().selection()

@@ -40,11 +40,15 @@ class ScenarioList(QWidget):
         hold = controls.button("Hold out", self._hold_out, "Keep the selected scenarios only to judge routes by")
         self._bulk = layouts.panel(layouts.column(self._count, layouts.row(weigh, hold)))
         self.setLayout(layouts.column(top, self._filter, self.names, self._bulk))
-        self._document.replaced.connect(self._filter.clear)
+        self._document.replaced.connect(self._forget)
         self._document.changed.connect(self._refresh)
         self._on_map = workspace.display.scenario
         workspace.display_changed.connect(self._follow_map)
         self._refresh()
+
+    def _forget(self) -> None:
+        self._shown = None
+        self.names.clear()
 
     def _refresh(self) -> None:
         names, at = self._document.instance.scenarios, self.names.currentRow()

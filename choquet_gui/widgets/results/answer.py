@@ -27,8 +27,8 @@ class AnswerPanel(QWidget):
             controls.tip("ψ is the Choquet integral of the path's disutilities. The robust path has the least.")
         )
         self.directions, self._offer = Directions(workspace), DelayOffer(workspace)
-        self._plots = [kind(self._solving) for kind in (CostBars, Staircase, WorstCaseBars)]
-        self._charts = layouts.panel(layouts.column(*self._plots))
+        bars, self._staircase, worst = (kind(self._solving) for kind in (CostBars, Staircase, WorstCaseBars))
+        self._charts = layouts.panel(layouts.column(bars, self._staircase, worst))
         self.spread = SpreadPanel(workspace)
         texts = self.verdict, self.headline, self.value, self.route, self.why
         layout = layouts.column(*texts, self.spread, self.directions, self._offer, self._charts)
@@ -57,6 +57,7 @@ class AnswerPanel(QWidget):
         found = solution is not None and solution.path is not None
         many = result is not None and distributions.applies(result.instance)
         self._charts.setVisible(found and not many)
+        self._staircase.setVisible(not self.directions.stretches)
         self.spread.setVisible(found and many)
         if result is None or solution is None or solution.path is None:
             for text in (self.headline, self.value, self.route, self.why):

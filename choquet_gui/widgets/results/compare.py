@@ -58,7 +58,8 @@ class ComparePanel(QWidget):
             )
         )
         layout = layouts.column(self._status, self.table, self._curves, self._questions)
-        layout.setStretch(1, 100)
+        for part in (self.table, self._curves):
+            layout.setStretchFactor(part, 100)
         layout.addStretch(1)
         self._layout = layout
         self.setLayout(layouts.padded(layout))

@@ -55,17 +55,12 @@ class Directions(tables.Table):
             [("Street", "↳ marks a stretch off the usual route"), *((name, "") for name in names)], len(found), row
         )
         self.fit_columns()
-        self._share_width()
+        self.leave_room(self.rows.columnCount() - 1)
         self.setFixedHeight((min(len(found), 8) + 2) * self.rowHeight(0) + 4)
-
-    def _share_width(self) -> None:
-        """The streets get what the costs leave."""
-        left = self.viewport().width() - sum(map(self.columnWidth, range(1, self.rows.columnCount())))
-        self.setColumnWidth(0, max(left, 14 * self.fontMetrics().horizontalAdvance("0")))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._share_width()
+        self.leave_room(self.rows.columnCount() - 1)
 
     def _pick(self) -> None:
         if rows := self.selected_block()[0]:

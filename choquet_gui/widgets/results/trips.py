@@ -119,6 +119,8 @@ class TripsPanel(QWidget):
         table.rows.units = dict.fromkeys(range(len(columns)), survey.instance.outcome_unit)
         table.rows.fill([one[:2] for one in columns], done, lambda at: [one.cell(order[at]) for one in columns])
         table.fit_columns()
+        if columns[-1].title == "Node":
+            table.leave_room(len(columns) - 2)
         if self._surveying.picked is not None:
             table.selectRow(int(np.flatnonzero(order == self._surveying.picked)[0]))
         table.updateGeometries()
