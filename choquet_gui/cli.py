@@ -14,7 +14,7 @@ from typing import Any
 
 from choquet_gui import adjusting, arguments, console, printing
 from choquet_gui.core import generators
-from choquet_gui.core.analysis import layout, narration
+from choquet_gui.core.analysis import layout, verdicts
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
@@ -107,7 +107,7 @@ def _search(path: Path, instance: Instance, options: Options) -> Solution:
             nonlocal due
             if progress.seconds >= due:
                 due = progress.seconds + 1
-                _tell(narration.progress_text(progress))
+                _tell(verdicts.progress_text(progress))
 
         with _stop_on_interrupt() as should_stop:
             return solver.search(instance, options, 0, report, should_stop)[0]
@@ -148,7 +148,7 @@ def _solve(given: argparse.Namespace) -> int:
     if given.output:
         instance_json.write(instance, given.output, solution)
     if solution.status == "limit" and solution.details["stopped_by"] != "gap":
-        _tell(narration.verdict(solution))
+        _tell(verdicts.verdict(solution))
         return LIMIT
     if solution.status == "unreachable" and (cut := closures.why_unreachable(instance)):
         _tell(f"{cut.words(instance)} A closure can count as a delay instead (--closure-delay).")

@@ -1,6 +1,6 @@
 """A solution in words, for the command line."""
 
-from choquet_gui.core.analysis import distributions, itinerary, narration
+from choquet_gui.core.analysis import distributions, itinerary, verdicts
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.model import units
 from choquet_gui.core.model.instance import Instance
@@ -12,18 +12,18 @@ _MOST_COLUMNS = 5
 
 
 def summary(instance: Instance, solution: Solution, deadline: float | None = None) -> str:
-    lines = [f"Status: {solution.status}. {narration.verdict(solution)}"]
+    lines = [f"Status: {solution.status}. {verdicts.verdict(solution)}"]
     if solution.path is not None and solution.arcs is not None:
         streets = _by_street(instance, solution)
         lines += [
-            f"Path: {narration.route_text(solution.path, 12 if streets else len(solution.path))}",
+            f"Path: {verdicts.route_text(solution.path, 12 if streets else len(solution.path))}",
             *streets,
             *_costs(instance, solution.arcs, deadline),
-            narration.headline(instance, solution, 9),
+            verdicts.headline(instance, solution, 9),
             f"Choquet expected disutility, ψ: {show(solution.value or 0, 9)}",
             *(_held_out(instance, solution.arcs, deadline) if instance.held_out else ()),
         ]
-    notes = narration.tie_text(solution), narration.fallback(solution), narration.effort(solution)
+    notes = verdicts.tie_text(solution), verdicts.fallback(solution), verdicts.effort(solution)
     return "\n".join(filter(None, [*lines, *notes]))
 
 

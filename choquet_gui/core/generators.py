@@ -10,7 +10,8 @@ from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Distortion, Plausibility, WorstCase
+from choquet_gui.core.model.capacity_kinds import Plausibility, WorstCase
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from choquet_gui import core
 from choquet_gui.core.analysis import alternatives, layout, narration, repair, routes, sweep
 from choquet_gui.core.analysis.disruptions import disruptions
-from choquet_gui.core.model.capacity_kinds import Distortion
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options

@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from choquet_gui import core
-from choquet_gui.core.analysis import alternatives, narration, routes, sweep
+from choquet_gui.core.analysis import alternatives, narration, reasons, routes, sweep
 from choquet_gui.core.formats import instance_json, networks, trace_json
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import closures, editing
@@ -91,7 +91,7 @@ def test_compare_and_sweeps_equal_enumeration(seed, cautious, parameter):
     assert [one.value for one in alternatives.next_best(instance, best, 3, solve)] == pytest.approx(
         ranked[1:4], rel=1e-9
     )
-    said = routes.explanations(instance, found) + [routes.side_by_side(instance, found[0], one) for one in found]
+    said = reasons.explanations(instance, found) + [reasons.side_by_side(instance, found[0], one) for one in found]
     assert not {"nan", "inf", "∞"} & set(" ".join(said).split())
     assert not np.isnan([*routes.regrets(found), *routes.expected_costs(instance, found)]).any()
     swept = sweep.sweep(instance, best, parameter, solve)

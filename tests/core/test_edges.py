@@ -11,7 +11,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from choquet_gui import core
-from choquet_gui.core.analysis import alternatives, narration, routes
+from choquet_gui.core.analysis import alternatives, narration, reasons, routes, verdicts
 from choquet_gui.core.model import values
 from choquet_gui.core.model.solution import read_solution
 from choquet_gui.core.search import records, solver
@@ -225,13 +225,13 @@ def test_a_tie_that_is_settled_afterwards_is_a_step_of_the_replay():
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_tie_is_named(algorithm):
-    assert "A different path ties" in narration.tie_text(core.solve(parallel([[1, 9], [9, 1]]), algorithm))
-    assert narration.tie_text(core.solve(parallel([[1, 9], [9, 2]]), algorithm)) == ""
+    assert "A different path ties" in verdicts.tie_text(core.solve(parallel([[1, 9], [9, 1]]), algorithm))
+    assert verdicts.tie_text(core.solve(parallel([[1, 9], [9, 2]]), algorithm)) == ""
 
 
 def price(instance):
     robust = routes.Route.of(instance, "robust", "Robust", core.solve(instance).arcs)
-    return routes.price_of_robustness(instance, robust, next(alternatives.classics(instance, alternatives.Limited())))
+    return reasons.price_of_robustness(instance, robust, next(alternatives.classics(instance, alternatives.Limited())))
 
 
 def test_the_price_of_robustness_names_the_gain_and_the_loss():

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Cvar, Distortion, Probabilistic, Quantile, Vector, WorstCase, shares
+from choquet_gui.core.model.capacity_kinds import WorstCase
+from choquet_gui.core.model.capacity_odds import Cvar, Distortion, Probabilistic, Quantile
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import plain, real
+from choquet_gui.core.model.vectors import Vector, shares
 
 
 class Aim(NamedTuple):

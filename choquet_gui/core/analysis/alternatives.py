@@ -15,7 +15,8 @@ from choquet_gui.core.analysis.routes import Route, neutral_probabilities
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Distortion, WorstCase
+from choquet_gui.core.model.capacity_kinds import WorstCase
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.measures import Measure

@@ -9,7 +9,7 @@ import numpy as np
 
 from choquet_gui.core.model import scenarios, units, values
 from choquet_gui.core.model.capacity import TOLERANCE
-from choquet_gui.core.model.capacity_kinds import Probabilistic
+from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 

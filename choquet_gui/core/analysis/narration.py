@@ -1,25 +1,14 @@
 """A trace in words: the outline of each algorithm, and a sentence for each step."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from choquet_gui.core.analysis import routes
-from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import units, values
+from choquet_gui.core.analysis.verdicts import verdict
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, show_vector
-from choquet_gui.core.search.options import ALGORITHMS, Progress
-from choquet_gui.core.search.records import NONE, TIE, Event
+from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import NEVER, Trace
 
-STOPS = {
-    "time": "the time limit was reached",
-    "memory": "the memory limit was reached",
-    "cancelled": "it was cancelled",
-    "gap": "the gap asked for was reached",
-}
 FATES = {
     Event.RULE_1: "pruned by Rule 1",
     Event.RULE_2: "pruned by Rule 2",
@@ -61,81 +50,6 @@ def fate(trace: Trace, label: int, step: int = NEVER - 1) -> str:
     if trace.closed[label] > step:
         return "OPEN"
     return "CLOSED" if trace.event[trace.closed[label]] == Event.EXPANDED else "reached a goal"
-
-
-def verdict(solution: Solution) -> str:
-    """How a search ended."""
-    if solution.status == "unreachable":
-        return "No open path leads from the start to a goal."
-    if solution.status == "optimal":
-        return "This path is optimal: no other has a lower ψ."
-    why = STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
-    if solution.gap is None:
-        return f"The search stopped because {why}, before it had a path whose ψ can be computed."
-    if solution.gap <= 2 * TIE:
-        return f"No path has a lower ψ, but the search stopped before it had settled any ties, because {why}."
-    return (
-        f"The search stopped because {why}. This is the best path so far; "
-        f"no path has ψ below {show(solution.lower_bound or 0)} (a gap of {100 * solution.gap:.2g} %)."
-    )
-
-
-def headline(instance: Instance, solution: Solution, digits: int) -> str:
-    """The certainty equivalent, and what it is of."""
-    of = {("regret", False): "regret", ("regret", True): "scaled regret", ("cost", True): "scaled cost"}
-    what = of.get((instance.measure.kind, bool(instance.measure.scales)))
-    amount = units.show(solution.certainty_equivalent or 0, instance.outcome_unit, digits)
-    return f"Certainty equivalent{f' of {what}' if what else ''}: {amount}"
-
-
-def tie_text(solution: Solution) -> str:
-    """What is known of another path with the same ψ, or nothing."""
-    tie = solution.details.get("tied_with")
-    if not isinstance(tie, dict) or not isinstance(tie.get("costs"), list) or solution.costs is None:
-        return ""
-    try:
-        return routes.tie(np.array(solution.costs), np.array([values.cost(one, "") for one in tie["costs"]]))
-    except ChoquetError:
-        return ""
-
-
-def fallback(solution: Solution) -> str:
-    """Why the search that ran is not the one asked for, if it is not."""
-    options = solution.details.get("options")
-    if isinstance(options, dict) and options.get("algorithm") == "auto" and solution.algorithm == "2":
-        return "The fast search has no edge on a small network where ψ is not convex, so Algorithm 2 ran in its place."
-    return ""
-
-
-def which_search(solution: Solution) -> str:
-    name = "the fast exact search" if solution.algorithm == "auto" else ALGORITHMS.get(solution.algorithm)
-    return fallback(solution) or (f"Found by {name}." if name else "")
-
-
-def progress_text(progress: object) -> str:
-    """What a worker last reported: a search's figures, some words, or nothing."""
-    if not isinstance(progress, Progress):
-        return str(progress or "")
-    bounds = f"best so far {show(progress.incumbent, 5)}, lower bound {show(progress.lower_bound, 5)}"
-    return f"{progress.labels:,} labels, {bounds}, {progress.seconds:.0f} s"
-
-
-def effort(solution: Solution) -> str:
-    """What a search took."""
-    counts, rounds = solution.details["labels"], solution.details.get("rounds")
-    return (
-        f"{ALGORITHMS[solution.algorithm]}, {show(solution.details['seconds'], 2)} s"
-        + (f", rounds: {rounds}" if rounds else "")
-        + f". Labels: {counts['generated']:,} made, {counts['expanded']:,} expanded, "
-        f"{counts['pruned_by_rule_1']:,} pruned by Rule 1 and {counts['pruned_by_rule_2']:,} by Rule 2."
-    )
-
-
-def route_text(path: Sequence[object], most: int) -> str:
-    names = [str(node) for node in path]
-    if len(names) <= most:
-        return " → ".join(names)
-    return " → ".join([*names[:3], "…", *names[-3:]]) + f" ({len(names) - 1:,} arcs)"
 
 
 class Narrator:

@@ -8,7 +8,7 @@ from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import events, values
 from choquet_gui.core.model.capacity import TOLERANCE
-from choquet_gui.core.model.capacity_kinds import Distortion
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.capacity_table import Table, neighbouring_pairs
 from choquet_gui.core.model.values import Floats, Ints
 

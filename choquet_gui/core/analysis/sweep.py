@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from choquet_gui.core.analysis.routes import Route, neutral_probabilities
-from choquet_gui.core.model.capacity_kinds import Contamination, Cvar, Distortion
+from choquet_gui.core.model.capacity_odds import Contamination, Cvar, Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution

@@ -21,8 +21,9 @@ from choquet_gui.core.formats import cells, files, writing
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular.listing import Listing, node_number
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import editing, values
+from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import unused_name
 
 _OURS = "c choquet "
 
@@ -98,7 +99,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     renamed = len(asked) == len(graphs) == len(set(asked)) and not {graph.scenario for graph in graphs} & set(asked)
     for at, graph in enumerate(graphs):
         name = asked[at] if renamed else graph.scenario
-        name = editing.unused_name(name, source.columns)
+        name = unused_name(name, source.columns)
         reading.bad_rows += graph.source.faults.values() if at else ()
         if spare := source.join(
             name, graph.source, ["" if row in graph.source.faults else cost for row, cost in enumerate(graph.costs)]

@@ -22,8 +22,9 @@ from choquet_gui.core.formats.tabular import columns, conventions
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.listing import Listing
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import editing, values
+from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import unused_name
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MADE_UP_ID = re.compile(r"n\d+(::n\d+)*")
@@ -204,8 +205,7 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     head += [f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>' for domain, name, kind in keys]
     for name in ("geometry", "name"):
         head.append(
-            f'<key id="{name}" for="edge" '
-            f'attr.name="{editing.unused_name(name, instance.scenarios)}" attr.type="string"/>'
+            f'<key id="{name}" for="edge" attr.name="{unused_name(name, instance.scenarios)}" attr.type="string"/>'
         )
     head += [
         f'<key id="c{at}" for="edge" attr.name={quoteattr(name)} attr.type="double"/>'

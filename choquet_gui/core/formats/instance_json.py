@@ -5,29 +5,23 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any
 
 from choquet_gui.core import limits
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files, json_batches, sniffing, writing
 from choquet_gui.core.formats.files import PathLike
+from choquet_gui.core.formats.json_text import Lines, write_json
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution, read_solution
 
 _BATCH = 4096
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-
-
-class _Lines(NamedTuple):
-    """A list's records, encoded already. Each begins with a comma."""
-
-    blocks: Iterator[bytes]
 
 
 @dataclass
@@ -79,38 +73,12 @@ def save(instance: Instance, path: PathLike, solution: Solution | None = None) -
 
 def write(instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick) -> None:
     lines = json_batches.Writer(instance.network)
-    document = instance.parts() | {"nodes": _Lines(lines.nodes()), "arcs": _Lines(lines.arcs())}
+    document = instance.parts() | {"nodes": Lines(lines.nodes()), "arcs": Lines(lines.arcs())}
     if solution is not None:
         document["solution"] = solution.to_dict()
         read_solution(document["solution"], instance)
     with writing.replacing(path) as file:
         write_json(file, document, tick)
-
-
-def write_json(file: BinaryIO, document: Mapping[str, Any], tick: Tick = no_tick, indent: str = "") -> None:
-    """JSON with one line for each record of a list, so that files can be read, edited and compared."""
-    inner = indent + "  "
-    for index, (key, part) in enumerate(document.items()):
-        file.write(f"{',' if index else '{'}\n{inner}{_encode(key)}: ".encode())
-        if isinstance(part, Iterator) or (isinstance(part, list) and part and isinstance(part[0], dict)):
-            part = _Lines(_encoded(iter(part), inner))
-        if isinstance(part, dict) and part and not indent:
-            write_json(file, part, tick, inner)
-        elif isinstance(part, _Lines):
-            opening = "["
-            for block in part.blocks:
-                file.write(opening.encode() + block[1:])
-                opening = ","
-                tick()
-            file.write(b"[]" if opening == "[" else f"\n{inner}]".encode())
-        else:
-            file.write(_encode(part).encode())
-    file.write(f"\n{indent}}}".encode() if indent else b"\n}\n")
-
-
-def _encoded(rows: Iterator[Any], indent: str) -> Iterator[bytes]:
-    while batch := list(itertools.islice(rows, _BATCH)):
-        yield "".join(f",\n{indent}  {_encode(row)}" for row in batch).encode()
 
 
 def _parse(data: bytes, tick: Tick, counter: Iterator[int]) -> Any:

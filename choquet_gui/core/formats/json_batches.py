@@ -14,13 +14,13 @@ import msgspec
 import numpy as np
 
 from choquet_gui.core.cancelling import Tick
+from choquet_gui.core.formats.json_text import encode
 from choquet_gui.core.model import network_codec
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.network_codec import Batches, PlainArcs, PlainNodes
 from choquet_gui.core.model.values import Floats
 
 _BATCH = 1 << 12
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 class _Node(msgspec.Struct, forbid_unknown_fields=True, gc=False):
@@ -114,7 +114,7 @@ def _lines(count: int, *columns: bytes | Sequence[bytes]) -> bytes:
 
 
 def _rest(fields: dict[str, Any]) -> bytes:
-    return f", {_encode(fields)[1:-1]}".encode() if fields else b""
+    return f", {encode(fields)[1:-1]}".encode() if fields else b""
 
 
 class Writer:

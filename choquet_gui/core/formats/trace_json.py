@@ -7,7 +7,7 @@ from typing import Any
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import writing
 from choquet_gui.core.formats.files import PathLike
-from choquet_gui.core.formats.instance_json import write_json
+from choquet_gui.core.formats.json_text import write_json
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import written_costs
 from choquet_gui.core.search.records import NONE, Event

@@ -6,7 +6,8 @@ import numpy as np
 
 from choquet_gui.core.model import events
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Distortion, Owa
+from choquet_gui.core.model.capacity_kinds import Owa
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.capacity_table import Table, neighbouring_pairs
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Floats, Ints

@@ -1,4 +1,4 @@
-"""What every capacity can do. The kinds are in ``capacity_kinds`` and ``capacity_table``."""
+"""What every capacity can do. The kinds are in ``capacity_odds``, ``capacity_kinds`` and ``capacity_table``."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -169,3 +169,32 @@ class Capacity(ABC):
         weights = self.weights_at(vector)
         counted = weights > 0
         return float(weights[counted] @ vector[counted])
+
+
+def witness(capacity: Capacity, a: int, b: int) -> Violations:
+    """The fault of concavity at two events, if there is one."""
+    v = capacity.of
+    if v(a | b) + v(a & b) - v(a) - v(b) <= TOLERANCE:
+        return Violations()
+    return Violations(1, [(a, b)], frozenset({a, b, a | b, a & b}) - {0})
+
+
+class Capped(Capacity):
+    """The kinds of the form v(A) = base(A) + min(slack(A), cap), which are always concave."""
+
+    @abstractmethod
+    def terms(self) -> tuple[Floats, Floats, float]:
+        """base, slack and cap."""
+
+    def formula(self, total: Total) -> Floats:
+        base, slack, cap = self.terms()
+        return total(base) + np.minimum(total(slack), cap)
+
+    def entropy_order(self) -> Ints:
+        # The most even point of the core pours the cap onto the bases like water, up to one level.
+        base, slack, cap = self.terms()
+        ends = np.concatenate([base, base + slack])
+        order = np.argsort(ends, kind="stable")
+        levels, filling = ends[order], np.cumsum(np.where(order < len(base), 1, -1))
+        poured = np.append(0, np.cumsum(np.diff(levels) * filling[:-1]))
+        return np.argsort(np.clip(np.interp(cap, poured, levels), base, base + slack), kind="stable")

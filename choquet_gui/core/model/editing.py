@@ -1,8 +1,7 @@
 """What a user means to do, checked and turned into edits. Bad requests raise before anything changes."""
 
-import itertools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +19,7 @@ from choquet_gui.core.model.edits import (
     SetFields,
 )
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import fresh_name, new_name
 from choquet_gui.core.model.network import (
     ARC_COLUMNS,
     NODE_COLUMNS,
@@ -37,15 +37,6 @@ PAINTS = {"multiply": "Multiply by", "add": "Add", "set": "Set to", "close": "Cl
 
 def positions(given: Iterable[int] | Ints = ()) -> Ints:
     return np.unique(given if isinstance(given, np.ndarray) else np.fromiter(given, dtype=np.int64)).astype(np.int64)
-
-
-def fresh_name(stem: str, taken: Collection[str], first: int = 2) -> str:
-    return next(name for count in itertools.count(first) if (name := f"{stem}{count}") not in taken)
-
-
-def unused_name(name: str, taken: Collection[str]) -> str:
-    """The name itself or, if it is taken, with a number after it."""
-    return fresh_name(f"{name} ", taken) if name in taken else name
 
 
 def _append(instance: Instance, nodes: dict[str, Any], arcs: dict[str, Any]) -> Edit:
@@ -117,13 +108,6 @@ def move_nodes(instance: Instance, nodes: Ints, xy: Floats, keep_shapes: bool = 
         shapes = [network.shapes[arc] + shift[network.tails[arc]] if keep_shapes else None for arc in arcs]
         edits.append(SetCells("shapes", arcs, objects(shapes)))
     return Batch(edits)
-
-
-def new_name(name: str, taken: Collection[str], what: str) -> str:
-    name = values.name(name.strip(), f"The {what}")
-    if name in taken:
-        raise ChoquetError(f"Another {what} is called {values.quote(name)}. Choose a different name.")
-    return name
 
 
 def rename_node(instance: Instance, node: int, name: str) -> Edit:

@@ -8,11 +8,13 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import answers, editing
-from choquet_gui.core.model.capacity_kinds import Probabilistic, shares
+from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Batch, Edit, InsertColumns, RemoveColumns, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import fresh_name, new_name, unused_name
 from choquet_gui.core.model.network import mean_costs
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.vectors import shares
 
 FEW = 12
 """More scenarios than this are shown as a distribution."""
@@ -23,7 +25,7 @@ def _unused(instance: Instance, names: Sequence[str]) -> tuple[str, ...]:
     limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + len(instance.held_out) + len(names))
     taken = dict.fromkeys(instance.scenarios + instance.held_out)
     for name in names:
-        taken[editing.unused_name(name, taken)] = None
+        taken[unused_name(name, taken)] = None
     return tuple(taken)[len(taken) - len(names) :]
 
 
@@ -41,7 +43,7 @@ def add(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
 
 def add_blank(instance: Instance) -> Edit:
     """Each arc starts at its mean cost."""
-    name = editing.fresh_name("scenario ", instance.scenarios, len(instance.scenarios) + 1)
+    name = fresh_name("scenario ", instance.scenarios, len(instance.scenarios) + 1)
     return add(instance, [name], editing.without_noise(mean_costs(instance.network.costs)[:, None]))
 
 
@@ -63,7 +65,7 @@ def remove(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
 
 def rename(instance: Instance, scenario: int, name: str) -> Edit:
     names = instance.scenarios
-    name = editing.new_name(name, names + instance.held_out, "scenario")
+    name = new_name(name, names + instance.held_out, "scenario")
     underlays = {
         name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
     }

@@ -12,7 +12,13 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
-from choquet_gui.core.model.instance import CapacityLike, DisutilityLike, read_capacity, read_disutility, read_scenarios
+from choquet_gui.core.model.instance_fields import (
+    CapacityLike,
+    DisutilityLike,
+    read_capacity,
+    read_disutility,
+    read_scenarios,
+)
 from choquet_gui.core.model.network import Outgoing, frozen
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints

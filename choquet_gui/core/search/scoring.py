@@ -7,7 +7,9 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.model import capacity_kinds as kinds
-from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.capacity import Capacity, Capped
+from choquet_gui.core.model.capacity_kinds import Owa, Plausibility
+from choquet_gui.core.model.capacity_odds import Distortion, Quantile
 from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints, real
@@ -89,24 +91,24 @@ def weighted_sum(weights: Floats, nodes: int) -> Criterion:
 
 
 def _beliefs(capacity: Capacity) -> Beliefs:
-    if isinstance(capacity, kinds.Capped):
+    if isinstance(capacity, Capped):
         base, slack, cap = capacity.terms()
         return Beliefs(_CAPPED, cap, np.array([base, slack]))
-    if isinstance(capacity, kinds.Distortion):
+    if isinstance(capacity, Distortion):
         return Beliefs(_DISTORTION, real(capacity.exponent), np.array([capacity.p]))
-    if isinstance(capacity, kinds.Quantile):
+    if isinstance(capacity, Quantile):
         return Beliefs(_QUANTILE, capacity.ignored, np.array([capacity.p]))
-    if isinstance(capacity, kinds.Owa):
+    if isinstance(capacity, Owa):
         return Beliefs(_OWA, 0.0, np.array([np.diff(capacity.by_count)]))
-    if isinstance(capacity, kinds.Plausibility) and capacity.size > limits.TABLE_SCENARIOS:
+    if isinstance(capacity, Plausibility) and capacity.size > limits.TABLE_SCENARIOS:
         return Beliefs(_MASSES, 0.0, np.column_stack([capacity.inside, capacity.mass]))
     return Beliefs(_TABLE, 0.0, capacity.table().reshape(1, -1))
 
 
 def _depth(capacity: Capacity) -> int:
-    if isinstance(capacity, kinds.Quantile):
+    if isinstance(capacity, Quantile):
         shares, enough = capacity.p, capacity.ignored
-    elif isinstance(capacity, kinds.Capped):
+    elif isinstance(capacity, Capped):
         _, shares, enough = capacity.terms()
     else:
         return capacity.size

@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import events, values
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Plausibility, shares
+from choquet_gui.core.model.capacity_kinds import Plausibility
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Typed
+from choquet_gui.core.model.vectors import shares
 from choquet_gui.widgets.capacity.dial import Dial
 from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, dialogs, layouts

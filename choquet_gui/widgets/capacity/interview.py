@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import distributions, routes
+from choquet_gui.core.analysis import distributions, reasons
 from choquet_gui.core.model import answers, scenarios, units
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
@@ -151,7 +151,7 @@ class InterviewPanel(QWidget):
         )
         self.trade.setText("")
         if standing and question:
-            said = routes.in_a_sentence(standing.instance, np.array(question.first), np.array(question.second))
+            said = reasons.in_a_sentence(standing.instance, np.array(question.first), np.array(question.second))
             self.trade.setText(f"Beside B, route A is {said}.")
         if self._interviewing.fault or standing is None:
             self.outlook.report(

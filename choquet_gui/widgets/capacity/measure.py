@@ -7,9 +7,10 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import measures
-from choquet_gui.core.model.capacity_kinds import Probabilistic, Vector
+from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.vectors import Vector
 from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow

@@ -1,15 +1,13 @@
 """The capacity workshop: kind, form, table, verdict, repairs and pictures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core import limits
 from choquet_gui.core.analysis import aims, repair
-from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events
 from choquet_gui.core.model.capacity import TOLERANCE, Capacity
 from choquet_gui.core.model.scenarios import FEW
@@ -20,11 +18,11 @@ from choquet_gui.widgets.capacity.disutility import DisutilityPanel
 from choquet_gui.widgets.capacity.interview import InterviewPanel
 from choquet_gui.widgets.capacity.measure import AimChoice, MeasurePanel
 from choquet_gui.widgets.capacity.memory import KindMemory
+from choquet_gui.widgets.capacity.repairs import Repairs
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
 from choquet_gui.widgets.capacity.verdict import Verdict
-from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.workspace import Workspace
 
 _ALONE = (
@@ -52,6 +50,7 @@ class CapacityPanel(QWidget):
         self._form_key: object = None
         self.table = CapacityTable(self._document)
         self.table.current_changed.connect(self._show_range)
+        self._repairs = Repairs(workspace, self.table)
         limit = f"For up to {repair.MOST_SCENARIOS} scenarios."
         self._edit = controls.button(
             "Edit as table",
@@ -59,10 +58,10 @@ class CapacityPanel(QWidget):
             "Keep these values, and change them one by one",
         )
         self._mend = controls.button(
-            "Make concave", self._make_concave, f"Preview the nearest concave capacity. {limit}"
+            "Make concave", self._repairs.make_concave, f"Preview the nearest concave capacity. {limit}"
         )
         self._fill = controls.button(
-            "Fill blanks", self._fill_blanks, f"Preview a concave way to complete the table. {limit}"
+            "Fill blanks", self._repairs.fill_blanks, f"Preview a concave way to complete the table. {limit}"
         )
         core, self.disutility = pictures.Core(workspace, self), DisutilityPanel(self._document)
         pages = {
@@ -163,48 +162,3 @@ class CapacityPanel(QWidget):
         sure = events.everything(self._document.instance.capacity.size)
         if cells := [event for event in finding.events if 0 < event < sure]:
             self.table.go_to(cells[0])
-
-    def _make_concave(self) -> None:
-        names, locked = self._document.instance.scenarios, self.table.locked
-        self._repair("Make concave", lambda table, job: repair.make_concave(table, locked, names, job.tick))
-
-    def _fill_blanks(self) -> None:
-        names = self._document.instance.scenarios
-        self._repair("Fill blanks", lambda table, job: repair.fill_blanks(table, names, job.tick))
-
-    def _repair(self, title: str, work: Callable[[capacity_table.Table, Job], capacity_table.Table]) -> None:
-        table = as_table(self._document.instance)
-
-        def failed(error: ChoquetError) -> None:
-            self._workspace.told.emit(str(error))
-            if isinstance(error, repair.Conflict) and error.events:
-                self.table.go_to(error.events[0])
-
-        self._workspace.jobs.start(
-            "repair", title, lambda job: work(table, job), lambda new: self._preview(title, table, new), failed
-        )
-
-    def _preview(self, title: str, old: capacity_table.Table, new: capacity_table.Table) -> None:
-        names = self._document.instance.scenarios
-        if self._document.instance.capacity is not old:
-            self._workspace.told.emit(f"The capacity changed meanwhile. Choose “{title}” again.")
-            return
-        changed = [event for event in events.by_size(old.size).tolist() if old.cells[event] != new.cells[event]]
-        view = tables.Table("Proposed values")
-
-        def row(at: int) -> tuple[object, ...]:
-            before = old.cell(changed[at])
-            return (
-                events.show(changed[at], names),
-                "blank" if before is None else show(before),
-                show(new.cell(changed[at]) or 0),
-            )
-
-        view.rows.fill((("Event", ""), ("Now", ""), ("Proposed", "")), len(changed), row)
-        view.fit_columns(stretch=0)
-        total = float(np.nansum(abs(old.cells - new.cells)))
-        summary = f"Cells that change: {len(changed):,}." + (
-            f" The values given move by {show(total, 3)} in all." if total else ""
-        )
-        if dialogs.run(dialogs.form_dialog(self, title, layouts.column(controls.Text(summary), view), "Apply")):
-            self._document.set(title, capacity=new)

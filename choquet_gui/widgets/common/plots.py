@@ -174,3 +174,8 @@ class Plot(QWidget):
 
 def with_unit(title: str, unit: str) -> str:
     return f"{title} ({controls.shorten(unit, 12)})" if unit else title
+
+
+def axis_unit(unit: str, longest: float) -> tuple[str, int]:
+    """What an axis of costs counts, and how many of the costs' own unit that is. A long journey is in minutes."""
+    return ("min", 60) if unit == "s" and longest > 180 else (unit, 1)

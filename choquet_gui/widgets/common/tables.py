@@ -1,8 +1,9 @@
 """Tables that compute their cells on demand, and can be copied or written as CSV."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderView, QMenu, QTableView, QWidget
@@ -10,8 +11,8 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderV
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.model import units
-from choquet_gui.core.model.values import show_cost
-from choquet_gui.widgets.common import controls, dialogs
+from choquet_gui.core.model.values import Ints, show_cost
+from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.observing import Follow
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
@@ -275,3 +276,17 @@ class EditableTable(Table):
 
 def _brief(cost: float, among: int) -> str:
     return show_cost(cost, 4 if among <= 3 else 3 if cost >= 10 else 2)
+
+
+def sorting(texts: Iterable[str]) -> Ints:
+    """The order of some names: without case, and 9 before 10."""
+    keys = [text.zfill(20) if text.isdigit() else text.casefold() for text in texts]
+    return np.argsort(np.array(keys, dtype=object), kind="stable")
+
+
+def propose(parent: QWidget, title: str, summary: str, changes: Sequence[Sequence[Any]]) -> bool:
+    """Show events with their present and their proposed values, and say whether those are to be applied."""
+    view = Table("Proposed values")
+    view.rows.fill((("Event", ""), ("Now", ""), ("Proposed", "")), len(changes), changes.__getitem__)
+    view.fit_columns(stretch=0)
+    return dialogs.run(dialogs.form_dialog(parent, title, layouts.column(controls.Text(summary), view), "Apply"))

@@ -132,9 +132,7 @@ class Frame:
         return self.lines(self.arcs)
 
     def node_at(self, pixel: Floats) -> int | None:
-        distances = np.hypot(*(self.pixels[self.nodes] - pixel).T)
-        near = len(distances) and distances.min() <= max(self.radius + 2, 6)
-        return int(self.nodes[distances.argmin()]) if near else None
+        return self.nearest_node(pixel, max(self.radius + 2, 6))
 
     def nearest_node(self, pixel: Floats, reach: float = 24) -> int | None:
         distances = np.hypot(*(self.pixels[self.nodes] - pixel).T)

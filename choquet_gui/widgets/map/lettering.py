@@ -10,8 +10,8 @@ from PySide6.QtGui import QFontMetricsF
 
 from choquet_gui.core.model.values import Floats, Ints, show
 from choquet_gui.widgets.common.theme import font
-from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.map.frame import Frame, to_right, unit
+from choquet_gui.widgets.map.space import Space
 from choquet_gui.widgets.state.workspace import Display
 
 _MOST_LABELLED = 320
@@ -30,8 +30,8 @@ class Lettering:
     leaders: list[QLineF] = field(default_factory=list)
 
     @cached_property
-    def space(self) -> pens.Space:
-        return pens.Space(self.frame.camera.width, self.frame.camera.height)
+    def space(self) -> Space:
+        return Space(self.frame.camera.width, self.frame.camera.height)
 
     @cached_property
     def texts(self) -> list[tuple[QRectF, str, bool, int]]:
@@ -75,7 +75,7 @@ class Lettering:
         frame = self.frame
         return frame.pixels[nodes] + np.array([side, -1]) * (frame.radius * 0.9 + 2 if frame.detailed else 0)
 
-    def _reserve(self, space: pens.Space) -> None:
+    def _reserve(self, space: Space) -> None:
         """Keep text off the path, and off the places where a search shows its labels."""
         arcs = np.asarray(self.keep_clear, dtype=np.int64)
         space.take_along(self.frame.lines(arcs[self.frame.arc_in_sight[arcs]]), 3)
@@ -83,7 +83,7 @@ class Lettering:
             for x, y in self.badge_places(self.frame.nodes, side).tolist():
                 space.take(QRectF(x - 6 if side > 0 else x - 20, y - 7, 26, 13))
 
-    def _cost_texts(self, space: pens.Space) -> list[tuple[QRectF, str, bool, int]]:
+    def _cost_texts(self, space: Space) -> list[tuple[QRectF, str, bool, int]]:
         frame, lines = self.frame, self.frame.in_sight
         lanes, costs, found, metrics = frame.scene.lanes, frame.network.costs, [], QFontMetricsF(font(10))
         pairs: dict[int, list[int]] = {}

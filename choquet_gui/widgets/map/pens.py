@@ -1,10 +1,7 @@
-"""Drawing many things at once with a QPainter, and placing text so that none overlaps."""
-
-from collections.abc import Iterable
+"""Drawing many things at once with a QPainter."""
 
 import numpy as np
 import pyqtgraph as pg
-from numpy.typing import NDArray
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
@@ -35,7 +32,6 @@ SYMBOLS = {
     )
     / 10,
 }
-_CELL = 3
 
 
 def pen(colour: QColor, width: float = 1, dashed: bool = False) -> QPen:
@@ -104,49 +100,6 @@ def arrowheads(painter: QPainter, lines: Lines, gap: float, size: float, colour:
     tips, bases = (np.column_stack([np.interp(at, run, axis) for axis in lines.points.T]) for at in (ends, ends - size))
     wing = to_right(unit(tips - bases)) * size * 0.4
     polygons(painter, np.stack([tips, bases + wing, bases - wing], axis=1), colour)
-
-
-class Space:
-    """Which parts of a view are already taken."""
-
-    def __init__(self, width: float, height: float) -> None:
-        self._taken = np.zeros((int(height) // _CELL + 1, int(width) // _CELL + 1), dtype=bool)
-        self._view = QRectF(0, 0, width, height)
-
-    def _cells(self, box: QRectF) -> NDArray[np.bool_]:
-        left, top, right, bottom = (
-            max(0, round(side / _CELL)) for side in (box.left(), box.top(), box.right(), box.bottom())
-        )
-        return self._taken[top:bottom, left:right]
-
-    def take(self, box: QRectF) -> None:
-        self._cells(box)[...] = True
-
-    def take_along(self, lines: Lines, reach: float) -> None:
-        for at in np.flatnonzero(lines.joined()):
-            ends = lines.points[at : at + 2]
-            count = 2 + int(min(np.hypot(*(ends[1] - ends[0])) / reach, 400))
-            for x, y in np.linspace(ends[0], ends[1], count).clip(-1e4, 1e4).tolist():
-                self.take(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))
-
-    def find_along(self, middle: Floats, way: Floats, length: float) -> bool:
-        """Take the room for a line of text at a slant, if it is free."""
-        centres = middle + np.linspace(-0.5, 0.5, 2 + int(length / 9))[:, None] * length * way
-        boxes = [QRectF(x - 5, y - 5, 10, 10) for x, y in centres.tolist()]
-        if not all(self._view.contains(box) and not self._cells(box).any() for box in boxes):
-            return False
-        for box in boxes:
-            self.take(box)
-        return True
-
-    def find(self, centres: Iterable[Floats], width: float, height: float) -> QRectF | None:
-        """Take the first free box around one of these points."""
-        for x, y in centres:
-            box = QRectF(x - width / 2, y - height / 2, width, height)
-            if self._view.contains(box) and not self._cells(box).any():
-                self.take(box)
-                return box
-        return None
 
 
 def tag(painter: QPainter, box: QRectF, text: str, ink: QColor, ground: QColor) -> None:

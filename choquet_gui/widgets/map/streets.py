@@ -11,6 +11,7 @@ from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.map.frame import Frame, Lines
+from choquet_gui.widgets.map.space import Space
 
 _INK = (0.28, 0.42, 0.58)
 _WIDTHS = (1, 1.8, 2.8)
@@ -88,7 +89,7 @@ def _straight_runs(lines: Lines, names: np.ndarray) -> list[tuple[str, np.ndarra
     return [*done, *runs.values()]
 
 
-def names(painter: QPainter, frame: Frame, theme: Theme, space: pens.Space) -> None:
+def names(painter: QPainter, frame: Frame, theme: Theme, space: Space) -> None:
     """Beside the longest straight stretches, where the name fits."""
     streets = frame.scene.streets
     assert streets is not None

@@ -14,7 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, sorting
 from choquet_gui.widgets.state.workspace import Workspace
 
 _ENDS = 2
@@ -73,10 +73,7 @@ class ArcTable(EditableTable):
         if not 0 <= column < _ENDS + network.costs.shape[1]:
             return order
         if column < _ENDS:
-            natural = np.array(
-                [name.zfill(20) if name.isdigit() else name.casefold() for name in network.ids], dtype=object
-            )
-            keys = np.argsort(np.argsort(natural))[(network.tails, network.heads)[column][order]]
+            keys = np.argsort(sorting(network.ids))[(network.tails, network.heads)[column][order]]
         else:
             keys = network.costs[order, column - _ENDS]
         return order[

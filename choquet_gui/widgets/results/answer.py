@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import distributions, narration, routes
+from choquet_gui.core.analysis import distributions, reasons, verdicts
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
@@ -49,9 +49,9 @@ class AnswerPanel(QWidget):
             self.verdict.report(result.cut.words(result.instance), "pruned")
         elif result.stored:
             said = f"From the file, checked against the instance. Status: {solution.status}."
-            self.verdict.report(f"{said} {narration.which_search(solution)}", "closed")
+            self.verdict.report(f"{said} {verdicts.which_search(solution)}", "closed")
         else:
-            said = f"{narration.verdict(solution)} {narration.which_search(solution)}"
+            said = f"{verdicts.verdict(solution)} {verdicts.which_search(solution)}"
             self.verdict.report(said, "robust" if solution.status == "optimal" else "open")
         self._offer.offer(bool(result and result.cut and not self._solving.stale))
         found = solution is not None and solution.path is not None
@@ -63,9 +63,9 @@ class AnswerPanel(QWidget):
             for text in (self.headline, self.value, self.route, self.why):
                 text.say("")
             return
-        self.headline.say(narration.headline(result.instance, solution, 5))
+        self.headline.say(verdicts.headline(result.instance, solution, 5))
         self.value.say(f"Choquet expected disutility, ψ = {show(solution.value or 0)}")
-        self.route.say("" if self.directions.stretches else narration.route_text(solution.path, _MOST_NAMED))
+        self.route.say("" if self.directions.stretches else verdicts.route_text(solution.path, _MOST_NAMED))
         self.why.say(
-            "\n".join(routes.explanations(result.instance, self._comparison.routes, narration.tie_text(solution)))
+            "\n".join(reasons.explanations(result.instance, self._comparison.routes, verdicts.tie_text(solution)))
         )

@@ -5,7 +5,7 @@ import numpy as np
 from choquet_gui.core.model import units
 from choquet_gui.core.model.values import Floats, show
 from choquet_gui.widgets.common import controls
-from choquet_gui.widgets.common.plots import Plot, with_unit
+from choquet_gui.widgets.common.plots import Plot, axis_unit, with_unit
 from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.state.solving import Result, Solving
 
@@ -45,8 +45,7 @@ class CostBars(_AnswerPlot):
     def draw_result(self, result: Result, costs: Floats) -> None:
         instance, outcomes = result.instance, result.instance.outcomes(costs)
         unit, lengths = instance.outcome_unit, np.where(outcomes < np.inf, outcomes, 0)
-        # The axis of a long journey counts minutes.
-        per = 60 if unit == "s" and lengths.max() > 180 else 1
+        counted, per = axis_unit(unit, lengths.max())
         texts = [units.show(cost, instance.unit) for cost in costs]
         if not instance.measure.plain:
             texts = [
@@ -57,7 +56,7 @@ class CostBars(_AnswerPlot):
         self.marker((result.solution.certainty_equivalent or 0) / per)
         self.caption(
             (
-                with_unit(what, "min" if per > 1 else unit) if unit else f"{what} in each scenario",
+                with_unit(what, counted) if unit else f"{what} in each scenario",
                 self.theme.colour("robust"),
             ),
             ("┆ certainty equivalent", self.theme.ink),

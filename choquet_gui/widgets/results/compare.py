@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import distributions, routes
+from choquet_gui.core.analysis import distributions, reasons, routes
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.theme import Theme
@@ -112,7 +112,7 @@ class ComparePanel(QWidget):
         elif drawing:
             self._status.setText("Click along your route on the map, from the start to a goal. Escape gives up.")
         elif self._comparison.shown:
-            self._status.setText(routes.side_by_side(result.instance, found[0], self._comparison.shown[-1]))
+            self._status.setText(reasons.side_by_side(result.instance, found[0], self._comparison.shown[-1]))
         else:
             self._status.setText(
                 "Select routes to see them on the map."

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets.common import controls, dialogs, layouts, tables
+from choquet_gui.widgets.common import dialogs, tables
 from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.solving import prepare
 from choquet_gui.widgets.state.workspace import Workspace
@@ -32,15 +32,12 @@ def prefer(parent: QWidget, workspace: Workspace, route: Route) -> None:
         if workspace.document.instance is not instance:
             workspace.told.emit(f"The instance changed meanwhile. Choose “{TITLE}” again.")
             return
-        view, cells = tables.Table("Proposed values"), change.cells
-        view.rows.fill((("Event", ""), ("Now", ""), ("Proposed", "")), len(cells), lambda at: cells[at])
-        view.fit_columns(stretch=0)
-        total = show(sum(abs(old - new) for _, old, new in cells), 3)
+        total = show(sum(abs(old - new) for _, old, new in change.cells), 3)
         said = (
             f"Among {change.family}, this is the nearest under which “{route.name}” is optimal. "
             f"It differs by {total} in all."
         )
-        if dialogs.run(dialogs.form_dialog(parent, TITLE, layouts.column(controls.Text(said), view), "Apply")):
+        if tables.propose(parent, TITLE, said, change.cells):
             workspace.document.set("Change beliefs", capacity=change.capacity)
             workspace.solving.solve()
 

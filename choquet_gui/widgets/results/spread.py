@@ -13,7 +13,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import scenarios, units
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.plots import Plot, with_unit
+from choquet_gui.widgets.common.plots import Plot, axis_unit, with_unit
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -49,7 +49,8 @@ class Curves(Plot):
             return
         unit, deadline = comparison.result.instance.unit, comparison.deadline or 0
         low, high = self._span = float(costs.min()), float(costs.max())
-        per = self._per = 60 if unit == "s" and high > 180 else 1
+        counted, per = axis_unit(unit, high)
+        self._per = per
         for rank, (route, spread) in enumerate(zip(found, spreads, strict=True)):
             (x, y), colour = spread.curve, self.theme.colour(comparison.role(route))
             kept = np.unique(np.linspace(0, len(x) - 1, 800).round().astype(int))
@@ -67,7 +68,7 @@ class Curves(Plot):
                 self.note(high / per, 0, said, (1, 1 + 0.7 * (len(found) - 1 - rank)), colour)
         if deadline < math.inf:
             self.marker(deadline / per)
-        cost = with_unit("cost", "min" if per > 1 else unit)
+        cost = with_unit("cost", counted)
         self.caption((f"┆ deadline {units.show(deadline, unit, 4)}", None), left="% of scenarios within", bottom=cost)
         self.axes.setRange(xRange=(low / per, high / per), yRange=(0, 100), padding=0.03)
 

@@ -37,8 +37,7 @@ class _Column(NamedTuple):
     def order(self, way: int) -> Ints:
         if isinstance(self.cells, np.ndarray):
             return np.argsort(way * self.cells, kind="stable")
-        keys = [text.zfill(20) if text.isdigit() else text.casefold() for text in self.cells]
-        return np.argsort(np.array(keys, dtype=object), kind="stable")[::way]
+        return tables.sorting(self.cells)[::way]
 
 
 def _columns(survey: Survey, done: int) -> list[_Column]:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.map.view import MapView
-from choquet_gui.widgets.shell import help
+from choquet_gui.widgets.shell import generating, help
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
@@ -97,7 +97,7 @@ def _file(parts: Parts) -> dict[str, Command]:
         "new": Command("&New", files.new, "Ctrl+N", "file-outline"),
         "open": Command("&Open…", sources.choose_instance, "Ctrl+O", "folder-open-outline"),
         "import": Command("&Import network…", sources.choose_network, "Ctrl+I", "import"),
-        "generate": Command("&Generate…", sources.generate, "Ctrl+G"),
+        "generate": Command("&Generate…", partial(generating.generate, parts.window, files), "Ctrl+G"),
         "save": Command("&Save", files.save, "Ctrl+S", "content-save-outline"),
         "save_as": Command("Save &as…", files.save_as, "Ctrl+Shift+S"),
         "export_solved": Command(
@@ -118,7 +118,9 @@ def _file(parts: Parts) -> dict[str, Command]:
         ),
         "trips": Command("Solve a &table of trips…", sources.solve_trips, enabled=has_arcs),
         "hazard": Command("Add a &hazard…", sources.choose_hazards, enabled=has_arcs),
-        "disruptions": Command("Add random &disruptions…", sources.add_disruptions, enabled=has_arcs),
+        "disruptions": Command(
+            "Add random &disruptions…", partial(generating.add_disruptions, parts.window, workspace), enabled=has_arcs
+        ),
         "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),
         "capacity_table": Command("&Import capacity table…", sources.import_capacity),
         "quit": Command("&Quit", parts.window.close, "Ctrl+Q"),

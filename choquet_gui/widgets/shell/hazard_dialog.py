@@ -12,10 +12,11 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import hazard_layers
 from choquet_gui.core.formats.reading import ImportOptions, Reading
-from choquet_gui.core.model import editing, hazards, units, values
+from choquet_gui.core.model import hazards, units, values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.hazards import Effect, Exposure
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import unused_name
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Preview
@@ -51,7 +52,7 @@ class HazardDialog(QDialog):
 
         taken, self._names = list(self._instance.scenarios), []
         for path in self._paths:
-            taken.append(editing.unused_name(path.stem, taken))
+            taken.append(unused_name(path.stem, taken))
             self._names.append(line(f"Scenario for {path.name}", taken[-1]))
         self._effect = controls.Choice("Effect", {}, self._preview)
         self._factor, self._above = line("Factor", "3"), line("Counts above", "0")

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
-from choquet_gui.core.analysis.narration import progress_text
+from choquet_gui.core.analysis.verdicts import progress_text
 from choquet_gui.core.model.validation import TITLES
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.workers import later

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis.narration import effort, progress_text
+from choquet_gui.core.analysis.verdicts import effort, progress_text
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import validation, values
 from choquet_gui.core.model.instance import Instance

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from choquet_gui.core.analysis import itinerary, routes, sweep
+from choquet_gui.core.analysis import clicked, itinerary, routes, sweep
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.analysis.routes import Route
@@ -180,10 +180,10 @@ class Comparison(QObject):
         try:
             arcs = (
                 self.draft
-                + ([] if node == here else routes.join(instance, here, node))
+                + ([] if node == here else clicked.join(instance, here, node))
                 + ([] if arc is None else [arc])
             )
-            routes.check_passable(instance, arcs)
+            clicked.check_passable(instance, arcs)
         except ChoquetError as error:
             self.refused.emit(str(error))
             return False

@@ -18,7 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import writing
-from choquet_gui.core.model import editing
+from choquet_gui.core.model.names import unused_name
 from choquet_gui.core.model.values import Floats
 
 _Features = Iterable[tuple[Floats, dict[str, Any]]]
@@ -48,7 +48,7 @@ def _table(features: _Features, spool: IO[bytes], tick: Tick) -> Any:
     # Names of columns must differ by more than case.
     names, taken = ["geom"], {"geom", "fid"}
     for key in kinds:
-        names.append(key + editing.unused_name(key.casefold(), taken)[len(key.casefold()) :])
+        names.append(key + unused_name(key.casefold(), taken)[len(key.casefold()) :])
         taken.add(names[-1].casefold())
 
     def columns(lines: list[bytes], records: list[dict[str, Any]]) -> Any:

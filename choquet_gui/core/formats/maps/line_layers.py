@@ -19,7 +19,8 @@ from choquet_gui.core.formats.tabular import conventions, places
 from choquet_gui.core.formats.tabular.columns import Column, Kind
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.source import Nodes, Source
-from choquet_gui.core.model import editing, geometry
+from choquet_gui.core.model import geometry
+from choquet_gui.core.model.names import unused_name
 from choquet_gui.core.model.values import Floats, Ints
 
 TOLERANCE = 0.5
@@ -138,7 +139,7 @@ def _speeds(found: dict[str, Column], reading: Reading) -> Floats | None:
 
 def _add_measures(source: Source, lengths: Any, degrees: bool, reading: Reading) -> None:
     speeds = _speeds(source.columns, reading) if degrees and source.columns else None
-    length = editing.unused_name("length_m" if find(source.columns, ["length"]) else "length", source.columns)
+    length = unused_name("length_m" if find(source.columns, ["length"]) else "length", source.columns)
     source.columns[length], source.units[length] = (
         Column.of_numbers(lengths.round(3 if degrees else 9)),
         "m" if degrees else "",
@@ -168,7 +169,7 @@ def _at_junctions(source: Source, lines: Lines, degrees: bool, reading: Reading)
         f"Lines meet where they share a vertex, within {tolerance:g}{' m' * degrees} (--tolerance). "
         "Those that merely cross or touch stay apart."
     )
-    names = [editing.unused_name(name, source.columns) for name in ("from", "to")]
+    names = [unused_name(name, source.columns) for name in ("from", "to")]
     source.roles = dict(zip(names, (Role.FROM, Role.TO), strict=True))
     return pieces, {
         name: Column.of(source.nodes.ids).take(part) for name, part in zip(names, numbers.reshape(2, -1), strict=True)

@@ -1,4 +1,4 @@
-"""From rows to arcs: each row's costs, the directions in which it runs, and the rows of a long table put together."""
+"""From rows to arcs: each row's costs, and the directions in which it runs."""
 
 import math
 from collections.abc import Sequence
@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core import limits
-from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import Role
-from choquet_gui.core.formats.tabular import columns, conventions, directions
+from choquet_gui.core.formats.tabular import conventions, directions
 from choquet_gui.core.formats.tabular.conventions import BACKWARD, BOTH, FORWARD
 from choquet_gui.core.formats.tabular.costs import Plan
 from choquet_gui.core.formats.tabular.ends import Ends
@@ -40,12 +38,7 @@ class Judge:
         self.guess, self.plan, self.ends = guess, plan, ends
         self.source, self.reading = guess.source, guess.reading
         self.faults, self.blamed = dict(self.source.faults), dict[str, int]()
-        used = {name: self.source.columns[name] for cost in plan.costs for name in cost[1:] if name}
-        self.mark = (
-            self.reading.options.decimal
-            or self.source.decimal
-            or columns.decimal_mark(used, self.source.semicolons, self.source.place)
-        )
+        self.mark = self.source.mark((name for cost in plan.costs for name in cost[1:] if name), self.reading)
 
     def arcs(self) -> Arcs:
         self._check_ends()
@@ -82,13 +75,12 @@ class Judge:
             if len(rows[0]) == len(self.source) and not len(rows[1])
             else np.vstack([one[at] for one, at in zip(costs, rows, strict=True)])
         )
-        found = Arcs(
+        return Arcs(
             np.concatenate(rows),
             np.repeat([False, True], list(map(len, rows))),
             whole,
             [cost.scenario for cost in self.plan.costs],
         )
-        return self._without_closed(self._widened(found) if self.plan.keys else found)
 
     def _check_ends(self) -> None:
         blank = np.array([not name.strip() for name in self.ends.ids], dtype=bool)
@@ -171,13 +163,13 @@ class Judge:
                 self.reading.tick()
         return runs
 
-    def _arc_name(self, row: int) -> str:
+    def arc_name(self, row: int) -> str:
         return f"{self.ends.ids[self.ends.tails[row]]} → {self.ends.ids[self.ends.heads[row]]}"
 
     def _why(self, row: int, name: str, cost: float) -> str:
         place, origin = self.source.place(row, name), self.source.origins.get(name)
         if origin and not origin[1][row]:
-            return f"{place}: {origin[0]} has no row with this cost for the arc {self._arc_name(row)}. Add one."
+            return f"{place}: {origin[0]} has no row with this cost for the arc {self.arc_name(row)}. Add one."
         if math.isnan(cost):
             return f"{place}: {self.source.columns[name].why_not(row, self.mark, 'cost')}"
         if cost < 0:
@@ -187,7 +179,7 @@ class Judge:
             f"Costs must be {limits.MAGNITUDE:g} at most."
         )
 
-    def _without_closed(self, arcs: Arcs) -> Arcs:
+    def without_closed(self, arcs: Arcs) -> Arcs:
         """Tools write infinity for a road that is not there. One that is called closed stays, to be seen as such."""
         closed = (arcs.costs == math.inf).all(axis=1)
         if closed.any():
@@ -197,68 +189,3 @@ class Judge:
             return arcs
         self.reading.remarks.append(f"Closed roads (infinite in every scenario) left out: {closed.sum():,}.")
         return Arcs(arcs.rows[~closed], arcs.backward[~closed], arcs.costs[~closed], arcs.scenarios)
-
-    def _scenario_of_rows(self) -> tuple[Ints, list[str]]:
-        keys = [self.source.columns[name] for name in self.plan.keys]
-        for name, column in zip(self.plan.keys, keys, strict=True):
-            for row in np.flatnonzero(column.matches("")).tolist():
-                self.faults.setdefault(row, f"{self.source.place(row, name)}: the scenario is blank. Fill it in.")
-        codes, names = columns.joined(keys).coded()
-        names = list(map(cells.unguarded, names))
-        wanted = [name for name in names if name.strip()] if self.plan.wanted is None else self.plan.wanted
-        places = {name: at for at, name in enumerate(dict.fromkeys(wanted))}
-        for name in places.keys() - set(names):
-            raise ChoquetError(
-                f"{self.source.name}: there is no scenario {values.quote(name)}. "
-                f"The scenarios are {values.some(names, 30)}."
-            )
-        return np.array([places.get(name, -1) for name in names])[codes], list(places)
-
-    def _widened(self, long: Arcs) -> Arcs:
-        """An arc for each set of rows with the same ends. Parallel arcs go by their id, or else by their order."""
-        if len(long.scenarios) > 1:
-            raise ChoquetError(
-                f"{self.source.name}: a table with a column of scenarios has one column of costs, "
-                f"not {values.some(long.scenarios)}. Choose one (--role)."
-            )
-        of_row, names = self._scenario_of_rows()
-        kept = (of_row[long.rows] >= 0) & ~np.isin(long.rows, list(self.faults))
-        rows, backward, scenario = long.rows[kept], long.backward[kept], of_row[long.rows[kept]]
-        key = conventions.find(self.guess.all_of(Role.ID), conventions.ARC_KEY)
-        ids = self.source.columns[key].coded()[0][rows] if key else 0 * rows
-        ids = ids if len(np.unique(ids)) < len(ids) else 0 * rows
-        same = _groups(pair_keys(self.ends.tails[rows], self.ends.heads[rows]), backward, ids)
-        arc = _groups(same, _ranks(_groups(same, scenario)))
-        firsts = np.unique(arc, return_index=True)[1]
-        limits.check_size(arcs=len(firsts), scenarios=len(names))
-        costs = np.full((len(firsts), len(names)), np.nan)
-        costs[arc, scenario] = long.costs[kept, 0]
-        whole = ~np.isnan(costs).any(axis=1)
-        spoilt = set(pair_keys(self.ends.tails[list(self.faults)], self.ends.heads[list(self.faults)]).tolist())
-        for at, row in zip(np.flatnonzero(~whole), rows[firsts[~whole]].tolist(), strict=True):
-            name, again = (
-                names[np.isnan(costs[at]).argmax()],
-                pair_keys(self.ends.tails[[row]], self.ends.heads[[row]])[0] in spoilt,
-            )
-            fault = f"{self.source.name} has no row with this cost for the arc {self._arc_name(row)}. Add one."
-            self.faults.setdefault(
-                row, f"{self.source.place(row, name)}: {'another row of this arc is bad.' if again else fault}"
-            )
-        order = np.flatnonzero(whole)[np.argsort(firsts[whole])]
-        return Arcs(rows[firsts[order]], backward[firsts[order]], costs[order], names)
-
-
-def _groups(*keys: NDArray[np.generic]) -> Ints:
-    """A number for each row, which only the rows with the same keys share."""
-    order = np.lexsort(keys)
-    changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
-    groups = np.zeros(len(order), dtype=np.int64)
-    groups[order[1:]] = np.cumsum(changes)
-    return groups
-
-
-def _ranks(groups: Ints) -> Ints:
-    """For each row, how many of its group come before it."""
-    order, ranks = np.argsort(groups, kind="stable"), np.empty(len(groups), dtype=np.int64)
-    ranks[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
-    return ranks

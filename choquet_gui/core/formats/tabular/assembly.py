@@ -12,7 +12,7 @@ from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import OSM_CREDIT, Reading, Role
-from choquet_gui.core.formats.tabular import columns, conventions, costs, ends, places, structure
+from choquet_gui.core.formats.tabular import columns, conventions, costs, ends, long_tables, places, structure
 from choquet_gui.core.formats.tabular.arcs import Arcs, Judge
 from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.costs import Plan
@@ -20,10 +20,11 @@ from choquet_gui.core.formats.tabular.ends import Ends
 from choquet_gui.core.formats.tabular.roles import PLACES, Guess
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import geometry, values
-from choquet_gui.core.model.capacity_kinds import Distortion
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.edits import Remove
-from choquet_gui.core.model.instance import Instance, read_scenarios
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.instance_fields import read_scenarios
 from choquet_gui.core.model.network import Network, objects, pair_keys
 
 _PREVIEWED = 50
@@ -42,7 +43,7 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
     nodes = places.as_drawn(guess, nodes, lines, xy)
     limits.check_size(0, len(source), len(plan.costs))
     judge = Judge(guess, plan, nodes)
-    arcs = judge.arcs()
+    arcs = judge.without_closed(long_tables.widened(judge, judge.arcs()) if plan.keys else judge.arcs())
     reading.bad_rows[:0] = [judge.faults[row] for row in sorted(judge.faults)]
     if reading.bad_rows and not reading.options.skip_bad_rows:
         raise _bad_rows(judge)

@@ -45,9 +45,7 @@ def read(path: Path, scenarios: Sequence[str], reading: Reading) -> Table:
     sheet = sheets.read(path, reading, is_header)
     if sheet is None or not len(sheet):
         raise ChoquetError(f"{path.name}: there is no capacity table in it. It needs the columns event and value.")
-    for fault in sheet.faults.values():
-        raise ChoquetError(fault)
-    names = list(sheet.columns)
+    names = list(sheet.sound().columns)
     event_column, value_column = find(names, _EVENT) or names[0], find(names, _VALUE) or names[-1]
     found: dict[int, Typed | None] = {}
     for row, text in enumerate(sheet.columns[value_column].cells()):

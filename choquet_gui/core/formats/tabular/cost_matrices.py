@@ -12,8 +12,8 @@ from choquet_gui.core.formats.reading import ImportOptions, Reading, Role
 from choquet_gui.core.formats.tabular import columns, conventions, sheets
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import editing
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import unused_name
 from choquet_gui.core.model.network_codec import are_costs
 from choquet_gui.core.model.values import Floats
 
@@ -33,10 +33,8 @@ def _table(path: Path, reading: Reading) -> tuple[Source, bool, list[str] | None
         raise ChoquetError(f"{path.name}: there is no matrix in it. It needs two or more rows and columns of costs.")
     first = found.top[0][1]
     headed = not first[0] or _are_labels(first) or _are_labels(first[1:])
-    table = sheets.gather(found, own, headed)
+    table = sheets.gather(found, own, headed).sound()
     reading.remarks += own.remarks
-    for fault in table.faults.values():
-        raise ChoquetError(fault)
     labels: list[str] | None = (side := table.columns[title := next(iter(table.columns))]).cells()
     if not first[0] or _are_labels(side.cells()):
         del table.columns[title]
@@ -61,7 +59,7 @@ def read(path: Path, arcs: int, reading: Reading) -> tuple[list[str], Floats]:
         )
     by_arc = fits == ["arcs"]
     limits.check_size(0, arcs, len(table.columns) if by_arc else len(table))
-    mark = reading.options.decimal or columns.decimal_mark(table.columns, table.semicolons, table.place)
+    mark = table.mark(table.columns, reading)
     costs = np.column_stack([column.numbers(mark) for column in table.columns.values()])
     for row, at in np.argwhere(~are_costs(costs))[:1].tolist():
         name = list(table.columns)[at]
@@ -70,7 +68,7 @@ def read(path: Path, arcs: int, reading: Reading) -> tuple[list[str], Floats]:
     costs, given = (costs, list(table.columns) * headed) if by_arc else (costs.T, labels)
     names: dict[str, None] = {}
     for at, name in enumerate(given or [""] * costs.shape[1], 1):
-        names[editing.unused_name(cells.unguarded(name) or f"{path.stem} {at}", names)] = None
+        names[unused_name(cells.unguarded(name) or f"{path.stem} {at}", names)] = None
     if (
         len(names) > 3
         and 0 < costs.max() < np.inf
@@ -89,7 +87,7 @@ def add_to(source: Source, path: Path, reading: Reading) -> None:
     names, costs = read(path, len(source), reading)
     source.roles = {name: role for name, role in source.roles.items() if role is not Role.COST}
     for name, column in zip(names, costs.T, strict=True):
-        source.columns[title := editing.unused_name(name, source.columns)] = Column.of_numbers(column)
+        source.columns[title := unused_name(name, source.columns)] = Column.of_numbers(column)
         source.roles[title] = Role.COST
 
 

@@ -13,7 +13,8 @@ from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import columns
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Nodes, Source
-from choquet_gui.core.model import editing, values
+from choquet_gui.core.model import values
+from choquet_gui.core.model.names import unused_name
 from choquet_gui.core.model.network import match_rows
 
 
@@ -67,7 +68,7 @@ class Listing:
         return Nodes(list(self.nodes), xy, self.zones)
 
     def source(self, **more: Any) -> Source:
-        tail, head = (editing.unused_name(name, self.columns) for name in ("from", "to"))
+        tail, head = (unused_name(name, self.columns) for name in ("from", "to"))
         found = {tail: Column.of(self.tails), head: Column.of(self.heads)}
         found |= {name: Column.of(self.columns.pop(name)) for name in list(self.columns)}
         return Source(

@@ -47,7 +47,7 @@ def arcs(table: Source, reading: Reading, headed: bool) -> Source:
             "so it is no adjacency matrix (--layout)."
         )
     found = {name: table.columns[name] for name in titles}
-    mark = reading.options.decimal or columns.decimal_mark(found, table.semicolons, table.place)
+    mark = table.mark(found, reading)
     costs = np.column_stack([column.numbers(mark) for column in found.values()])
     off_diagonal = np.array(tails, dtype=object)[:, None] != np.array(heads, dtype=object)
     blank = np.column_stack([column.missing() for column in found.values()]) & off_diagonal

@@ -9,7 +9,7 @@ from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular import columns, conventions, sheets
+from choquet_gui.core.formats.tabular import conventions, sheets
 from choquet_gui.core.formats.tabular.conventions import find, simplified
 from choquet_gui.core.formats.tabular.source import Nodes, Source
 
@@ -42,7 +42,7 @@ def add(table: Source, source: Source, reading: Reading) -> None:
     axes = [find(names, conventions.X) or names[1], find(names, conventions.Y) or names[-1]]
     axes = axes if table.recognised else names[1:3]
     key, found = _key(table, source, axes), {axis: table.columns[axis] for axis in axes}
-    mark = reading.options.decimal or columns.decimal_mark(found, table.semicolons, table.place)
+    mark = table.mark(found, reading)
     xy = np.column_stack([table.columns[axis].numbers(mark) for axis in axes])
     ids, faults = list(map(cells.unguarded, table.columns[key].cells())), dict(table.faults)
     unsound = ~(abs(xy) <= limits.MAGNITUDE)

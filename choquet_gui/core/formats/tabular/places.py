@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from choquet_gui.core import limits
 from choquet_gui.core.formats import wkt
 from choquet_gui.core.formats.reading import Reading, Role
-from choquet_gui.core.formats.tabular import columns, conventions
+from choquet_gui.core.formats.tabular import conventions
 from choquet_gui.core.formats.tabular.ends import Ends
 from choquet_gui.core.formats.tabular.roles import PLACES, Guess
 from choquet_gui.core.model import geometry
@@ -35,9 +35,8 @@ def of_nodes(guess: Guess, ends: Ends, shapes: NDArray[Any] | None) -> Floats:
     source, xy = guess.source, np.full((len(ends.ids), 2), np.nan)
     names = [name for role in PLACES if (name := guess.of(role))]
     if len(names) == len(PLACES):
-        found = {name: source.columns[name] for name in names}
-        mark = guess.reading.options.decimal or columns.decimal_mark(found, source.semicolons, source.place)
-        numbers = np.column_stack([column.numbers(mark) for column in found.values()])
+        mark = source.mark(names, guess.reading)
+        numbers = np.column_stack([source.columns[name].numbers(mark) for name in names])
         for nodes, points in ((ends.heads, numbers[:, 2:]), (ends.tails, numbers[:, :2])):
             sound = (abs(points) <= limits.MAGNITUDE).all(axis=1)
             xy[nodes[sound]] = points[sound]

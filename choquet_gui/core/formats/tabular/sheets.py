@@ -20,7 +20,7 @@ from choquet_gui.core.formats.tabular.columns import Column, looks_numeric
 from choquet_gui.core.formats.tabular.delimited import Delimited
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.formats.tabular.workbooks import Stored, Worksheet
-from choquet_gui.core.model import editing
+from choquet_gui.core.model.names import unused_name
 
 Row = tuple[int, list[str]]
 IsHeader = Callable[[Sequence[str]], bool]
@@ -124,7 +124,7 @@ def gather(found: Found, reading: Reading, header: bool) -> Source:
         rows = (row for row in _tidy(grid) if row[0] >= number + header)
         columns = _row_by_row(source, rows, len(titles), reading)
     for at, (title, column) in enumerate(zip(titles, columns, strict=False), 1):
-        source.columns[editing.unused_name(cells.unguarded(str(title)) or f"unnamed {at}", source.columns)] = column
+        source.columns[unused_name(cells.unguarded(str(title)) or f"unnamed {at}", source.columns)] = column
     return source
 
 

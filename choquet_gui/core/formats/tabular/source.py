@@ -1,13 +1,15 @@
 """What a reader hands on: a row for each arc, as columns that are not yet judged, and what it knows of the nodes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from choquet_gui.core.formats.reading import Role
-from choquet_gui.core.formats.tabular.columns import Column
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats.reading import Reading, Role
+from choquet_gui.core.formats.tabular.columns import Column, decimal_mark
 from choquet_gui.core.model.values import Floats, Ints
 
 
@@ -67,3 +69,14 @@ class Source:
         if not numbers[row]:
             name, numbers = self.name, self.numbers
         return f"{name}, {self.row_word} {numbers[row]}" + ("" if column is None else f", column '{column}'")
+
+    def sound(self) -> "Source":
+        """For a table of which no row can be skipped."""
+        for fault in self.faults.values():
+            raise ChoquetError(fault)
+        return self
+
+    def mark(self, names: Iterable[str], reading: Reading) -> str:
+        """The decimal mark of these columns."""
+        found = {name: self.columns[name] for name in names}
+        return reading.options.decimal or self.decimal or decimal_mark(found, self.semicolons, self.place)

@@ -7,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular import columns, conventions, sheets
+from choquet_gui.core.formats.tabular import conventions, sheets
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
@@ -32,7 +32,7 @@ def is_one(path: Path, reading: Reading) -> bool:
 
 def _figures(table: Source, name: str, reading: Reading) -> Floats:
     column = table.columns[name]
-    mark = reading.options.decimal or columns.decimal_mark({name: column}, table.semicolons, table.place)
+    mark = table.mark([name], reading)
     found = column.numbers(mark)
     for row in np.flatnonzero(~(found >= 0))[:1].tolist():
         why = "it is negative. Correct it." if found[row] < 0 else column.why_not(row, mark, "figure")
@@ -65,9 +65,7 @@ def exposure(path: Path, network: Network, reading: Reading) -> Exposure:
         raise ChoquetError(
             f"{path.name} is no hazard. One is a GeoTIFF, a layer of areas, or a table with a column osm_id."
         )
-    for fault in table.faults.values():
-        raise ChoquetError(fault)
-    key, rows = find(table.columns, conventions.WAY_ID) or "", dict[str, int]()
+    key, rows = find(table.sound().columns, conventions.WAY_ID) or "", dict[str, int]()
     for row, cell in enumerate(table.columns[key].cells()):
         if rows.setdefault(cell.removeprefix("way/").removesuffix(".0"), row) != row:
             raise ChoquetError(f"{table.place(row, key)}: way {cell} is listed twice. Keep one row.")

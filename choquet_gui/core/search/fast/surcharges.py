@@ -12,7 +12,8 @@ import numpy as np
 
 from choquet_gui.core.model import probabilities
 from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import Owa, Probabilistic
+from choquet_gui.core.model.capacity_kinds import Owa
+from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search.fast.known import Known
