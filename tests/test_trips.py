@@ -121,6 +121,15 @@ def test_all_pairs_of_two_lists_with_their_routes(run, tmp_path, routes):
     assert pyogrio.read_info(routes)["features"] == 4
 
 
+def test_trips_between_coordinates(run, tmp_path):
+    run("import", town.town(tmp_path / "town.osm"), "-o", "a.json")
+    (tmp_path / "t.csv").write_text("origin_lon;origin_lat;dest_lon;dest_lat\n10,0;0,0;10,004;0,002\n10;0;;\n")
+    assert run("trips", "a.json", "t.csv", "-o", "out.csv")[0] == 0
+    first, second = rows("out.csv")
+    assert (first["to"], round(float(first["mean"]) * 10 / town.STEP)) == ("0.002, 10.004", 6)
+    assert second["status"] == "unknown_place"
+
+
 def test_a_geopackage_column_has_the_type_of_all_its_batches(tmp_path):
     records = [{"cost": at, "odd": 1} for at in range(5000)] + [{"cost": 0.5, "odd": "x", "late": True}]
     geodata.write(tmp_path / "r.gpkg", {"trips": (geodata.Feature(np.zeros((1, 2)), one) for one in records)})

@@ -381,3 +381,30 @@ def test_a_flaw_is_not_read_as_another_table(read, text, message):
 def test_a_matrix_is_told_from_a_list(read):
     assert arcs(read("A,B,4\nB,C,5\nA,C,9\n")) == [("A", "B", [4]), ("B", "C", [5]), ("A", "C", [9])]
     assert arcs(read(",a,b\nA,0,4\nB,0,0\n")) == [("A", "B", [4])]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "kept"),
+    [
+        ("Mean", "2.3 2.0 3.0", False),
+        ("max", "4 4 5", False),
+        ("min", "1 1 2", False),
+        ("median time", "2 1 2", False),
+        ("time_std", "1.2 1.4 1.4", False),
+        ("average", "3 3 4", True),
+        ("thu (min)", "1 1 2", True),
+    ],
+)
+def test_a_summary_of_the_days_is_no_further_day(imported, tmp_path, heading, cells, kept):
+    rows = zip(["A,B,1,2,4", "B,C,4,1,1", "A,C,2,2,5"], cells.split(), strict=True)
+    (tmp_path / "a.csv").write_text("\n".join([f"from,to,mon,tue,wed,{heading}", *map(",".join, rows)]))
+    assert imported(tmp_path / "a.csv", "A", "C").scenarios == ("mon", "tue", "wed", *[heading] * kept)
+    assert ("Not taken for a cost" in imported.said) != kept
+
+
+def test_a_total_is_the_one_cost_or_none(imported, tmp_path):
+    (table := tmp_path / "a.csv").write_text("from,to,drive,wait,total\nA,B,1,2,3\nB,C,4,1,5")
+    assert imported(table, "A", "C") == 2
+    assert "'total' is the total of other columns" in imported.said
+    assert imported(table, "A", "C", "--scenarios", "total").scenarios == ("total",)
+    assert imported(table, "A", "C", "--role", "total=unused").scenarios == ("drive", "wait")

@@ -1,5 +1,7 @@
 """The window shows what the document calls for, and no more."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtWidgets import QToolBar, QWidget
 
@@ -89,3 +91,24 @@ def test_the_scenario_on_the_map_is_the_one_selected(town):
     assert town.document.scenarios == [2]
     town.keys("Home", to=town.control("Scenarios"))
     assert (town.workspace.display.scenario, town.control("Scenario shown").currentText()) == (0, "dry")
+
+
+def test_questions_and_the_replay_take_turns(town):
+    town.solve()
+    town.press("Help me choose")
+    town.settle()
+    assert not town.window.search.isVisible()
+    town.solve()
+    assert town.window.search.isVisible()
+    assert "Aim" in in_sight(town.window.capacity)
+
+
+def test_select_moves_no_junction_of_a_city(user):
+    grid = core.generate("grid", 15)
+    network = replace(grid.network, xy=grid.network.xy / 1e5 + (10, 50), geographic=True)
+    user.window.files.adopt(Opened(replace(grid, network=network)))
+    user.drag("112", "113", "128")
+    assert not user.document.modified
+    user.keys("Escape", "N")
+    user.drag("112", "113", "128")
+    assert user.instance.network.xy[112] == pytest.approx(network.xy[128], abs=1e-4)

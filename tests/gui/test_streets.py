@@ -142,3 +142,9 @@ def test_nodes_go_by_their_streets(streets):
     streets.settle()
     table = streets.window.trips.table
     assert dict(zip(column(table, 5), column(table, 0), strict=True))["1"] == "River Road & West Lane"
+
+
+def test_the_arcs_are_filtered_by_street(streets):
+    streets.fill("Filter arcs", "west l")
+    table = streets.window.arcs.table
+    assert sorted(zip(column(table, 0), column(table, 1), strict=True)) == [("1", "4"), ("4", "1")]

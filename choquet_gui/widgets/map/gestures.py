@@ -227,16 +227,10 @@ def begin(view: Surface, at: Floats, shift: bool) -> Gesture:
     """The gesture that the left button starts with the current tool."""
     tool, node = view.workspace.display.tool, view.picture.frame.node_at(at)
     instance = view.workspace.document.instance
+    frame, document = view.picture.frame, view.workspace.document
     ends = [instance.start] * (tool != "goal") + list(instance.goals) * (tool != "start")
-    end = next(
-        (
-            one
-            for one in ends
-            if one is not None
-            and np.hypot(*(view.picture.frame.pixels[one] - at)) <= max(10, view.picture.frame.radius)
-        ),
-        None,
-    )
+    near = (one for one in ends if one is not None and np.hypot(*(frame.pixels[one] - at)) <= max(10, frame.radius))
+    end, in_a_city = next(near, None), instance.network.geographic and not document.small
     # On a drawing, Select moves the node itself. A junction on the globe is hardly ever meant to move.
     if end is not None and (
         tool in ("start", "goal") or (tool == "select" and instance.network.geographic and not shift)
@@ -244,7 +238,7 @@ def begin(view: Surface, at: Floats, shift: bool) -> Gesture:
         return MoveEnd(view, at, end, RubberBand(view, at) if tool == "select" else ChooseEnd(view, at))
     if node is not None and tool == "arc":
         return DrawArc(view, at, shift, node)
-    if node is not None and tool in ("select", "node") and not shift:
+    if node is not None and (tool == "node" or (tool == "select" and not in_a_city)) and not shift:
         return MoveNodes(view, at, node)
     others = {"node": AddNode, "pan": Pan, "lasso": Lasso, "start": ChooseEnd, "goal": ChooseEnd, "route": ExtendRoute}
     return others.get(tool, RubberBand)(view, at, shift)

@@ -68,7 +68,9 @@ class ArcTable(EditableTable):
             hits = np.fromiter(
                 (self._text in name.casefold() for name in network.ids), dtype=bool, count=network.node_count
             )
-            order = order[hits[network.tails[order]] | hits[network.heads[order]]]
+            streets = network.arc_field("name")[order].tolist()
+            named = np.array([isinstance(one, str) and self._text in one.casefold() for one in streets], dtype=bool)
+            order = order[hits[network.tails[order]] | hits[network.heads[order]] | named]
         column = header.sortIndicatorSection()
         if not 0 <= column < _ENDS + network.costs.shape[1]:
             return order
@@ -147,7 +149,7 @@ class ArcPanel(QWidget):
         super().__init__()
         self.table = ArcTable(workspace)
         search = controls.named(QLineEdit(), "Filter arcs")
-        search.setPlaceholderText("Filter by node name")
+        search.setPlaceholderText("Filter by node or street")
         search.setClearButtonEnabled(True)
 
         def narrow(_: object) -> None:

@@ -63,7 +63,8 @@ class HazardDialog(QDialog):
         self._spare = controls.check_box(
             "Spare bridges", self._preview, "A flood map shows the river under a bridge too"
         )
-        self._spare.setEnabled(bool(self._instance.network.arc_field("bridge").any()))
+        if not self._instance.network.arc_field("bridge").any():
+            self._spare.hide()
         self._layer = controls.Choice("Layer of the file", {}, self._read)
         self._field = controls.Entry("Attribute with depths", lambda text: self._reread(self._field, text))
         self._crs = controls.Entry("Coordinate system", lambda text: self._reread(self._crs, text))

@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         workspace.solving.changed.connect(self._show_stored)
         workspace.document.replaced.connect(self._show_beginning)
         workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
+        workspace.interviewing.changed.connect(self._make_room_for_questions)
         workspace.surveying.changed.connect(self._offer_trips)
         workspace.surveying.begun.connect(self._show_trips)
         self.files.new()
@@ -160,6 +161,10 @@ class MainWindow(QMainWindow):
             self.workspace.set_display(scenario=result.cut.scenarios[0])
         if (result and result.cut) or not (self.solver.isVisible() or self.compare.isVisible()):
             layouts.bring_forward(self.answer)
+
+    def _make_room_for_questions(self) -> None:
+        if self.workspace.interviewing.active:
+            self._docks[_Area.BottomDockWidgetArea].hide()
 
     def _offer_trips(self) -> None:
         last, wanted = self.tabs.count() - 1, self.workspace.surveying.survey is not None

@@ -78,7 +78,8 @@ class Interviewing(QObject):
         self._asked_of: Instance | None = None
         self.standing: Standing | None = None
         self.fault = ""
-        document.replaced.connect(self.leave)
+        for signal in (document.replaced, solving.solved):
+            signal.connect(self.leave)
         document.changed.connect(self._follow)
 
     @property

@@ -131,6 +131,7 @@ NO_COST = {
     "a coordinate": "lon|lng|lat|longitude|latitude|coord|easting|northing",
     "a matter of drawing": "colou?r|size|thickness|opacity",
     "a probability": "prob|probability",
+    "a measure of spread": "std|stdev|stddev|variance",
 }
 SPEED = [
     "speedkph",

@@ -9,7 +9,7 @@ from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import ImportOptions, Reading, Role
-from choquet_gui.core.formats.tabular import columns, conventions, sheets
+from choquet_gui.core.formats.tabular import columns, conventions, sheets, summaries
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model.instance import Instance
@@ -69,6 +69,9 @@ def read(path: Path, arcs: int, reading: Reading) -> tuple[list[str], Floats]:
     names: dict[str, None] = {}
     for at, name in enumerate(given or [""] * costs.shape[1], 1):
         names[unused_name(cells.unguarded(name) or f"{path.stem} {at}", names)] = None
+    columns_by_name = dict(zip(names, costs.T, strict=True))
+    for name, kind in summaries.among(list(names), columns_by_name.__getitem__).items():
+        raise ChoquetError(f"{table.name}: the scenario '{name}' is the {kind} of the others. Remove it.")
     if (
         len(names) > 3
         and 0 < costs.max() < np.inf

@@ -1,5 +1,6 @@
 """Guessing the columns that hold costs, by a tool's convention, or else by names and contents."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Doubt, Role
-from choquet_gui.core.formats.tabular import conventions, structure
+from choquet_gui.core.formats.tabular import conventions, structure, summaries
 from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.conventions import COST_PREFIX, has_word, simplified
 from choquet_gui.core.formats.tabular.roles import FIGURES, Guess
@@ -109,6 +110,7 @@ def _find_costs(guess: Guess, long: bool) -> list[str]:
     for name in [name for name in figures if guess.source.measured and not _may_be_a_lines_cost(guess, name, figures)]:
         guess.give(name, Role.UNUSED, "it does not grow with the lines' lengths")
         figures.remove(name)
+    figures = _without_summaries(guess, figures)
     best = next((name for spelling in own for name in figures if simplified(stems[name]) == spelling), None)
     if guess.all_of(Role.COST) and (best or long):
         return []
@@ -151,6 +153,21 @@ def _find_costs(guess: Guess, long: bool) -> list[str]:
     return chosen
 
 
+def _without_summaries(guess: Guess, figures: list[str]) -> list[str]:
+    """A total may also be the true cost, of which the others are parts."""
+    source = guess.source
+    mark = functools.cache(lambda: source.mark(figures, guess.reading))
+    found = summaries.among(figures, lambda name: source.columns[name].numbers(mark()))
+    for name, kind in found.items():
+        guess.give(name, Role.UNUSED, f"it is the {kind} of the others")
+        if kind == "total":
+            guess.doubts.append(
+                f"'{name}' is the total of other columns. Say whether it is the one cost (--scenarios {name}) "
+                f"or they are the scenarios (--role {name}=unused)."
+            )
+    return [name for name in figures if name not in found]
+
+
 def _may_be_a_lines_cost(guess: Guess, name: str, figures: list[str]) -> bool:
     """A map's attributes are mostly not costs, so one with a name that tells nothing must act like one."""
     source = guess.source
@@ -174,7 +191,8 @@ def _holds_figures(guess: Guess, name: str) -> bool:
 
 
 def _no_cost(guess: Guess, name: str, stem: str) -> str | None:
-    if measure(stem) == "time" and not has_word(stem, f"start|end|{conventions.NO_COST['a time of day']}"):
+    others = "|".join(conventions.NO_COST[what] for what in ("a time of day", "a measure of spread"))
+    if measure(stem) == "time" and not has_word(stem, f"start|end|{others}"):
         return None
     if guess.source.columns[name].kind is Kind.DURATIONS and has_word(stem, "start|end"):
         return "a time of day"
