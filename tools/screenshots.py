@@ -6,12 +6,13 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+import numpy as np
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import SHARED
 from choquet_gui import cli, core
-from choquet_gui.core.analysis.sweep import PARAMETERS
+from choquet_gui.core.analysis.sweep import own_parameter
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
 from choquet_gui.widgets.common import layouts
@@ -60,7 +61,7 @@ def main() -> None:
 
     workspace.playback.go(workspace.playback.last)
     layouts.bring_forward(window.compare)
-    workspace.comparison.run_sweep(PARAMETERS[0])
+    workspace.comparison.run_sweep(own_parameter(workspace.document.instance))
     settle(window)
     workspace.comparison.show(workspace.comparison.routes[1:2])
     shoot(window, "compare")
@@ -69,6 +70,11 @@ def main() -> None:
     layouts.bring_forward(window.findChild(TrianglePlot))
     window.capacity.table.go_to(0b11)
     shoot(window, "capacity")
+
+    city = core.generate("roads", 1500, scenarios=5, seed=3)
+    window.files.adopt(Opened(city))
+    workspace.surveying.begin(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist())
+    shoot(window, "trips")
 
     if MIAMI.is_dir():
         window.files.adopt(Opened(flooded_miami()))

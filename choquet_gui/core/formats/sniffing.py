@@ -25,8 +25,8 @@ _KINDS = {
 _CONVERT = "Save it as a GeoPackage, in QGIS for one."
 _OTHERS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF(?s:....)WEBP": "a picture. To trace it, "
-    "choose Network > Background picture.",
-    _XML + rb"svg[\s>]": "a drawing. Save it as a PNG, and trace it with Network > Background picture.",
+    "choose Network > Layout and background.",
+    _XML + rb"svg[\s>]": "a drawing. Save it as a PNG, and trace it with Network > Layout and background.",
     rb"%PDF-": "a PDF document. Choose a table of arcs or a map.",
     _XML + rb"net[\s>]": "a SUMO network, which is not read. Export its edges as CSV, "
     "or import the OpenStreetMap file that it came from.",

@@ -58,6 +58,8 @@ class Totals:
     def words(self, instance: Instance) -> str:
         if not self.count:
             return ""
+        if not self.changed:
+            return f"Caution changes the costs of none of the {self.count:,} trips that have a route."
         (mean, worst), (held_mean, held_worst) = ([change(*pair) for pair in part] for part in self._sums.tolist())
         said = (
             f"Caution changes the costs of {self.changed:,} of {self.count:,} trips. Beside the routes of least "
