@@ -7,7 +7,7 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from choquet_gui import core
@@ -131,6 +131,7 @@ def test_no_path_dominates_the_answer_on_an_implicit_graph(algorithm, seed):
 
 
 @given(seeds)
+@example(8388607)
 def test_compared_routes_are_undominated_and_ranked_after_those_that_dominate_them(seed):
     document = support.random_document(seed)
     paths = {tuple(arcs): costs for arcs, costs in support.all_paths(document)}

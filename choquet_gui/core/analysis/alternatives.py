@@ -23,7 +23,7 @@ from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import solver
+from choquet_gui.core.search import solver, ties
 from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
@@ -106,8 +106,8 @@ class _Part(NamedTuple):
 def next_best(instance: Instance, best: Solution, count: int, solve: Limited) -> Iterator[Route]:
     """The loopless paths that follow the best by ψ, by Lawler's partition.
 
-    A part is solved only once a cheap bound on it is the least of all. Of paths that tie, the cheapest in total
-    comes first, so none comes before one that dominates it. Those on which w overflows come last, in no proved order.
+    A part is solved only once a cheap bound on it is the least of all. Of paths that tie, none comes before one
+    that dominates it. Those on which w overflows come last, in no proved order.
     """
     assert best.arcs is not None
     bound, order = _part_bound(instance), itertools.count()
@@ -137,9 +137,23 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
             return
         tied = [at for at, (route, _) in enumerate(solved) if route.value <= cutoff()]
         proved &= not (waiting and waiting[0][0] <= cutoff()) and (cutoff() < math.inf or len(tied) == 1)
-        route, part = solved.pop(min(tied, key=lambda at: math.fsum(solved[at][0].costs)))
+        first, *others = sorted(tied, key=lambda at: math.fsum(solved[at][0].costs))
+        for at in others if cutoff() < math.inf else ():
+            # A part may hold several paths that tie, and the one that it gave need not be the one that dominates.
+            if time.monotonic() <= deadline and (
+                better := _dominating(instance, solved[at][1], solved[first][0], solve)
+            ):
+                first, solved[at] = at, (better, solved[at][1])
+        route, part = solved.pop(first)
         yield replace(route, name=f"Rank {rank} by ψ", proved=proved)
         split(route.arcs, part)
+
+
+def _dominating(instance: Instance, part: _Part, route: Route, solve: Limited) -> Route | None:
+    smaller, arcs = _part(instance, *part)
+    options = Options(time_limit=solve.seconds, memory_limit=MEMORY_EACH)
+    found = ties.dominator(smaller, route.costs, options, Watch(options, should_stop=solve.should_stop))
+    return None if found is None else Route.of(instance, "next", "", part.prefix + arcs[found[1:]].tolist())
 
 
 def _part_bound(instance: Instance) -> Callable[[_Part], float | None]:

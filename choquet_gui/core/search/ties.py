@@ -67,6 +67,19 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
     return replace(outcome, arcs=arcs, tie=tie, stopped_by=stopped_by, lower=value)
 
 
+def dominator(instance: Instance, costs: Floats, options: Options, watch: Watch) -> Ints | None:
+    """A path that dominates these costs, and that none dominates, if there is one."""
+    graph, direction = Graph.of(instance), np.full(len(costs), 1 / len(costs))
+    tree = graph.tree(graph.weigh(direction))
+    lead = Lead(tree, graph, tree.distance, direction[None])
+
+    def below(costs: Floats, ceiling: Floats) -> tuple[tuple[Ints | None, Floats] | None, str | None]:
+        better, stopped_by = _dominating(lead, 0, costs, ceiling, options, watch)
+        return None if better is None else (better, instance.path_costs(better)), stopped_by
+
+    return undominated(None, costs, scoring.criterion_of(instance), below)[0]
+
+
 def _every_saving_shows(instance: Instance, costs: Floats, value: float, saving: float | Floats) -> bool:
     """Whether so much off any one cost shows in ψ. The search would then have found a path that dominates."""
     if not np.any(saving) or not instance.capacity.concave or not costs.max() < math.inf:
