@@ -156,7 +156,12 @@ class Network:
 
     @cached_property
     def grain(self) -> float:
-        """A thousandth if no cost has more than three decimals, so that no two sums differ by less. Otherwise 0."""
+        """A thousandth if no cost has more than three decimals, so that no two sums differ by less.
+
+        Otherwise 0, and also where the costs are so many that reading them would take longer than a search.
+        """
+        if self.costs.size > 1 << 20:
+            return 0.0
         flat = self.costs.reshape(-1)
         ends = [0, 64, *range(1 << 14, len(flat), 1 << 14), len(flat)]
         return 1e-3 * all((flat[a:b].round(3) == flat[a:b]).all() for a, b in itertools.pairwise(ends))
