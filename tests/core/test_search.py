@@ -1,5 +1,7 @@
 import itertools
 import json
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -190,13 +192,32 @@ def test_overflow_on_bad_paths_alone_does_no_harm(algorithm):
     assert core.solve(instance, algorithm).arcs == [1]
 
 
-def test_warming_up_compiles_every_kernel():
-    from choquet_gui.core.search.fast import fitting
+_KERNELS_LOADED = """
+import gc, json
+from numba.core.dispatcher import Dispatcher
+from choquet_gui import core
+from choquet_gui.core.search import solver
+from choquet_gui.core.search.fast import search
 
-    _, trace = solver.search(solver._needs_fitting(), Options(), 10)
-    assert any(one.labels for one in trace.rounds)
-    core.solve(core.generate("grid", 30, scenarios=8, capacity="v2"))
-    assert [len(kernel.signatures) for kernel in (fitting._fit, solver.algorithm_2)] == [1, 1]
+kernels = [one for one in gc.get_objects() if isinstance(one, Dispatcher) and one.__module__.startswith("choquet")]
+kernels = [one for one in kernels if not one.targetoptions.get("no_cpython_wrapper")]
+def loaded():
+    return {one.__name__: len(one.signatures) for one in kernels}
+for algorithm in ("2", "3", "auto"):
+    solver.warm_up(algorithm)
+before, search._DIVE_FROM = loaded(), 0
+for capacity in ("v2", "worst-case"):
+    core.solve(core.generate("grid", 30, scenarios=8, capacity=capacity))
+print(json.dumps([before, loaded()]))
+"""
+
+
+def test_warming_up_compiles_every_kernel():
+    said = subprocess.run([sys.executable, "-c", _KERNELS_LOADED], capture_output=True, check=True, text=True)
+    before, after = json.loads(said.stdout)
+    assert {"_dive", "_fit", "algorithm_2", "algorithm_3"} <= before.keys()
+    assert [name for name, count in before.items() if not count] == []
+    assert after == before
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import cache, heuristics, ideal_points, runner, scoring, sharing, ties
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.algorithm_3 import algorithm_3
-from choquet_gui.core.search.fast.search import fast_search
+from choquet_gui.core.search.fast.search import dive_at_once, fast_search
 from choquet_gui.core.search.fast.shaving import shaving_search
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.heuristics import Heuristic
@@ -140,8 +140,11 @@ def warm_up(algorithm: str) -> None:
         found = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
         ties.settle(sample, found, options, Watch(options))
         ideal_points.to_goals(Graph.of(sample), sample.network.costs, np.arange(3, dtype=np.int32), Watch(options))
-        for p in (np.full(6, 1 / 6), None) if algorithm == "auto" else ():
-            _run(algorithm, _needs_fitting(), p, options, Watch(options), 0, (None, None))
+        if algorithm == "auto":
+            hard, p = _needs_fitting(), np.full(6, 1 / 6)
+            fast_search(hard, p, options, Watch(options), 0)
+            dive_at_once(hard, p, options, Watch(options))
+            shaving_search(hard, options, Watch(options), 0)
         cache.mark_compiled(algorithm)
         _warm.add(algorithm)
 

@@ -63,6 +63,16 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
     return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds, lead=_lead(known, planes))
 
 
+def dive_at_once(instance: Instance, p: Floats, options: Options, watch: Watch) -> None:
+    """For warming up, since no search that is quick enough for that comes to a dive."""
+    known = Relaxation(instance, options, watch)
+    known.run(p)
+    known.shrink()
+    trial = _trial(known, np.array([known.best_plane]), 1)
+    trial.stops_after(len(known.rounds) + 2)
+    diving.dive(known, trial, 1)
+
+
 def _lead(known: Relaxation, planes: Floats) -> Lead | None:
     if known.first_tree is None:
         return None
