@@ -76,7 +76,10 @@ def _moves(window: MainWindow) -> Iterator[tuple[str, float]]:
     QTest.qWait(300)
     yield "Street level in full detail, drawn once when the view comes to rest", _frame(lambda _: view.redraw())
     view.fit()
-    yield "Dragging a node", _drag(window, "select", QPoint(*view.picture.frame.pixels[500].astype(int)))
+    node = QPoint(*view.picture.frame.pixels[500].astype(int))
+    yield "Dragging a node", _drag(window, "node", node)
+    QTest.qWait(300)
+    yield "Dragging out a selection", _drag(window, "select", QPoint(5, 5))
 
 
 def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:

@@ -148,3 +148,19 @@ def test_the_arcs_are_filtered_by_street(streets):
     streets.fill("Filter arcs", "west l")
     table = streets.window.arcs.table
     assert sorted(zip(column(table, 0), column(table, 1), strict=True)) == [("1", "4"), ("4", "1")]
+
+
+def test_a_crowded_map_keeps_its_street_names_when_it_is_painted_again(user, tmp_path):
+    side = range(40)
+    nodes = {1 + 40 * row + at: (at, row) for row in side for at in side}
+    ways = [([1 + 40 * row + at for at in side], {"name": f"Street {row}"}) for row in side[::4]]
+    ways += [([1 + 40 * row + at for row in side[::4]], {}) for at in side]
+    user.expect(accept_import(user))
+    drop(user, town.osm(tmp_path / "grid.osm", nodes, ways))
+    user.settle()
+    user.map.zoom(0.5)
+    user.map.redraw()
+    user.qtbot.waitUntil(lambda: not user.map.picture.moving)
+    assert not user.map.picture.frame.detailed
+    user.map.redraw()
+    assert user.map.grab().toImage() == user.map.grab().toImage()

@@ -190,7 +190,11 @@ class Picture:
             pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
 
         if frame.scene.streets and not self.hurried:
-            streets.names(painter, frame, theme, self.lettering.space)
+            streets.names(painter, self._street_names, theme)
+
+    @cached_property
+    def _street_names(self) -> list[streets.Name]:
+        return streets.place_names(self.frame, self.lettering.space)
 
     @cached_property
     def lettering(self) -> Lettering:

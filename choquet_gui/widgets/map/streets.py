@@ -1,13 +1,14 @@
 """What makes a network read as a map: roads by rank, names along them, hazards, closures, a scale and the credit."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from choquet_gui.core.model import units
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.map.frame import Frame, Lines
@@ -89,7 +90,14 @@ def _straight_runs(lines: Lines, names: np.ndarray) -> list[tuple[str, np.ndarra
     return [*done, *runs.values()]
 
 
-def names(painter: QPainter, frame: Frame, theme: Theme, space: Space) -> None:
+class Name(NamedTuple):
+    text: str
+    middle: Floats
+    degrees: float
+    width: float
+
+
+def place_names(frame: Frame, space: Space) -> list[Name]:
     """Beside the longest straight stretches, where the name fits."""
     streets = frame.scene.streets
     assert streets is not None
@@ -102,10 +110,9 @@ def names(painter: QPainter, frame: Frame, theme: Theme, space: Space) -> None:
         else arcs[streets.rank[arcs] > 1]
     )
     if not 0 < len(arcs) < 4000:
-        return
-    metrics, written = QFontMetricsF(font(10)), dict[str, list[np.ndarray]]()
+        return []
+    metrics, written = QFontMetricsF(font(10)), dict[str, list[Name]]()
     runs = sorted(_straight_runs(frame.lines(arcs), streets.names[arcs]), key=lambda run: -math.dist(run[1], run[2]))
-    painter.setFont(font(10))
     for name, first, last in runs[: 6 * _MOST_NAMES]:
         width, length = metrics.horizontalAdvance(name) + 4, math.dist(first, last)
         if length < width or len(written) > _MOST_NAMES:
@@ -113,21 +120,23 @@ def names(painter: QPainter, frame: Frame, theme: Theme, space: Space) -> None:
         way = (last - first) / length * (1 if last[0] >= first[0] else -1)
         for share in (0.5, 0.3, 0.7) if length > 2 * width else (0.5,):
             middle = first + share * (last - first) + 9 * np.array([way[1], -way[0]])
-            apart = all(math.dist(middle, other) > 320 for other in written.get(name, ()))
+            apart = all(math.dist(middle, other.middle) > 320 for other in written.get(name, ()))
             if apart and space.find_along(middle, way, width):
-                written.setdefault(name, []).append(middle)
-                painter.save()
-                painter.translate(*middle)
-                painter.rotate(math.degrees(math.atan2(way[1], way[0])))
-                pens.tag(
-                    painter,
-                    QRectF(-width / 2, -6, width, 12),
-                    name,
-                    blend(theme.paper, theme.ink, 0.8),
-                    faded(theme.paper, 0.7),
-                )
-                painter.restore()
+                degrees = math.degrees(math.atan2(way[1], way[0]))
+                written.setdefault(name, []).append(Name(name, middle, degrees, width))
                 break
+    return [one for street in written.values() for one in street]
+
+
+def names(painter: QPainter, placed: list[Name], theme: Theme) -> None:
+    ink, ground = blend(theme.paper, theme.ink, 0.8), faded(theme.paper, 0.7)
+    painter.setFont(font(10))
+    for name in placed:
+        painter.save()
+        painter.translate(*name.middle)
+        painter.rotate(name.degrees)
+        pens.tag(painter, QRectF(-name.width / 2, -6, name.width, 12), name.text, ink, ground)
+        painter.restore()
 
 
 def margin(painter: QPainter, frame: Frame, theme: Theme, bottom: float) -> None:
