@@ -1,5 +1,6 @@
 """Regret, scales and percentiles, and the searches that they call for."""
 
+import itertools
 import json
 import math
 from dataclasses import replace
@@ -15,7 +16,7 @@ from choquet_gui import core
 from choquet_gui.core.analysis import aims, alternatives, narration
 from choquet_gui.core.formats import instance_json
 from choquet_gui.core.search import heuristics, solver
-from choquet_gui.core.search.fast import diving, search, shaving
+from choquet_gui.core.search.fast import diving, opening, search, shaving
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
 from tests import support
@@ -203,3 +204,43 @@ def test_measured_days(run, files, ends, expected):
         for aim in ("bad-days", "19-in-20", "least-regret")
     )
     assert [one["certainty_equivalent"] for one in found] == pytest.approx(expected)
+
+
+def rush_hours(seed):
+    """The same scenarios are dear on every road."""
+    random, size = np.random.default_rng(seed), 3 + seed % 4
+    network, names = core.generate("grid", 5, scenarios=size, seed=seed).network, [str(at + 1) for at in range(size)]
+    costs = (1 + network.costs) * random.uniform(1, 4, size)
+    costs[random.random(costs.shape) < random.choice([0, 0.02])] = math.inf
+    v = support.random_capacity(random, str(random.choice(support.CAPACITY_KINDS)), names)
+    measure = {"scales": random.choice([1, 1.5], size).tolist()}
+    w = support.random_disutility(random, 500)
+    return core.Instance.from_arrays(network.tails, network.heads, costs, 0, [24], v, w, measure=measure)
+
+
+def test_a_first_round_fitted_to_the_network_stays_in_the_core_and_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(opening, "_FEWEST_ARCS", 0)
+    fitted = 0
+    for seed in range(150):
+        instance = rush_hours(seed)
+        plain = core.solve(instance, "2")
+        assert core.solve(instance).value == (plain.value and pytest.approx(plain.value, rel=1e-11))
+        p = np.array(plain.details["probabilities"])
+        first, document = opening.opening(instance, p), instance.to_dict()
+        fitted += first is not p
+        assert first.sum() == pytest.approx(1)
+        for count in range(1, len(p)):
+            for event in itertools.combinations(range(len(p)), count):
+                assert first[list(event)].sum() <= support.v_of(document, event) * (1 + 1e-9)
+    assert fitted > 50
+
+
+def test_the_first_round_follows_an_edit_of_the_capacity():
+    network = core.generate("grid", 20, scenarios=3).network
+    wary = core.Instance.from_arrays(
+        network.tails, network.heads, network.costs * [1, 2, 9], 0, [399], {"kind": "worst_case"}
+    )
+    even = np.full(3, 1 / 3)
+    assert opening.opening(wary, even)[2] > 0.9
+    calm = core.Capacity.from_dict({"kind": "cvar", "probabilities": even, "tail": 1}, wary.scenarios)
+    assert opening.opening(replace(wary, capacity=calm), even) == pytest.approx(even)

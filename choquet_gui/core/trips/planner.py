@@ -15,6 +15,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import weighted_sum
 from choquet_gui.core.search import sharing, solver
+from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
@@ -41,6 +42,7 @@ class Planner:
         )
         self._scales = instance.measure.divisors(len(self._p))
         p = core_vector(instance.capacity, instance.disutility, instance.scenarios, self.options)
+        p = opening(instance, p) if p is not None and self.options.algorithm == "auto" else p
         sharing.share(instance, (np.full(len(self._p), 1 / len(self._p)) if p is None else p) / self._scales)
         if self.compare:
             sharing.share(self._neutral, self._p / self._scales)

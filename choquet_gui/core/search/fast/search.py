@@ -8,6 +8,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import heuristics
 from choquet_gui.core.search.fast import diving, fitting
+from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.fast.trial import Trial, forks
 from choquet_gui.core.search.options import Options, Watch
@@ -40,7 +41,7 @@ _MOST_PLANES = 450
 def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, log_rows: int) -> Outcome:
     """A label search that runs out of steps starts again, on a smaller graph and with planes fitted to its labels."""
     known = Relaxation(instance, options, watch)
-    stopped_by = known.run(p)
+    stopped_by = known.run(opening(instance, p))
     planes, effort = np.array([known.best_plane, *known.planes[-3:]]), _Effort()
     while not stopped_by and known.best_arcs is not None and not known.proved and known.shrink():
         trial = _trial(known, planes, effort.scan_limit)
