@@ -1,6 +1,7 @@
 """The ``choquet-gui`` command."""
 
 import argparse
+import gc
 import signal
 import sys
 import traceback
@@ -23,11 +24,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if obstacle := system.why_no_window():
         print(f"choquet-gui: {obstacle}", file=sys.stderr)
         return 2
+    # Imports leave next to no garbage, and looking for it would hold up the window.
+    gc.disable()
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from choquet_gui.widgets.shell.window import MainWindow
 
+    gc.freeze()
+    gc.enable()
     # A worker that runs Python must hand the interpreter back to the window quickly.
     sys.setswitchinterval(0.0005)
     application = QApplication.instance() or QApplication(["choquet-gui"])

@@ -240,9 +240,9 @@ def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, monkeypatch, dur
     assert child.returncode == 0
 
 
-def test_the_window_shows_before_the_solver_is_imported(spawn):
+def test_the_window_shows_before_heavy_libraries_are_imported(spawn):
     script = """
-        MainWindow.showEvent = lambda *_: say("numba" in sys.modules)
+        MainWindow.showEvent = lambda *_: say(any(name in sys.modules for name in ("numba", "urllib.request")))
 
         def steps():
             yield window().isVisible

@@ -1,5 +1,6 @@
 """Routes and networks for other maps: GeoJSON, GeoPackage and GPX."""
 
+import html
 import itertools
 import json
 import math
@@ -7,7 +8,6 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -107,7 +107,7 @@ def _geojson(features: Iterable[Feature], credit: str) -> Iterator[str]:
 
 def _gpx(features: Iterable[Feature], credit: str) -> Iterator[str]:
     def text(words: str) -> str:
-        return escape(re.sub("[\x00-\x1f\ufffe\uffff]", " ", words))
+        return html.escape(re.sub("[\x00-\x1f\ufffe\uffff]", " ", words), quote=False)
 
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<gpx version="1.1" creator="Choquet Explorer" xmlns="http://www.topografix.com/GPX/1/1">'
