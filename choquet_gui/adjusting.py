@@ -13,7 +13,7 @@ from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import editing, scenarios, units
+from choquet_gui.core.model import delays, scenarios, units
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 
@@ -38,7 +38,7 @@ def with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[st
 def for_solving(instance: Instance, given: argparse.Namespace) -> Instance:
     if given.closure_delay is not None:
         delay = units.read(given.closure_delay, instance.unit, "--closure-delay")
-        instance = editing.closures_as_delay(instance, delay).apply(instance)[0]
+        instance = delays.count_as_delay(instance, delay).apply(instance)[0]
     if given.hold_out:
         instance = _hold_out(instance, given.hold_out, abs(given.seed)).apply(instance)[0]
     return aims.adopt(instance, given.aim).apply(instance)[0] if given.aim else instance

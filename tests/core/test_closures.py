@@ -12,7 +12,7 @@ from choquet_gui import core
 from choquet_gui.core.analysis import alternatives, narration, reasons, routes, sweep
 from choquet_gui.core.formats import instance_json, networks, trace_json
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import closures, editing
+from choquet_gui.core.model import closures, delays
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
 from tests import support
@@ -109,7 +109,7 @@ def test_a_cut_is_one_and_a_delay_mends_it(seed, cautious):
     assert all(set(arcs) & set(cut.arcs.tolist()) for arcs in paths)
     for scenarios in [[at] for at in cut.scenarios] if cut.alone else [cut.scenarios]:
         assert all(any(costs[at] == math.inf for at in scenarios) for costs in paths.values())
-    assert editing.closures_as_delay(instance, 5).apply(instance)[0].network.costs.max() < math.inf
+    assert delays.count_as_delay(instance, 5).apply(instance)[0].network.costs.max() < math.inf
 
 
 @pytest.mark.parametrize("suffix", ["json", *networks.EXPORTS])

@@ -9,7 +9,7 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import geometry, values
+from choquet_gui.core.model import delays, geometry, values
 from choquet_gui.core.model.edits import (
     Batch,
     Edit,
@@ -126,7 +126,17 @@ def cost_place(instance: Instance, arc: int, scenario: int) -> str:
 
 
 def set_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) -> Edit:
-    """``costs`` has a row for each of the arcs and a column for each of the scenarios."""
+    """``costs`` has a row for each of the arcs and a column for each of the scenarios.
+
+    A new cost says how the road is, so it ends a closure that counted as a delay.
+    """
+    differs = costs != instance.network.costs[np.ix_(arcs, scenarios)]
+    return Batch(
+        [_checked_costs(instance, arcs, scenarios, costs), delays.overwritten(instance, arcs, scenarios, differs)]
+    )
+
+
+def _checked_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) -> Edit:
     for row, column in np.argwhere(~are_costs(costs))[:1]:
         values.cost(costs[row, column], cost_place(instance, arcs[row], scenarios[column]))
     return SetCells("costs", np.ix_(arcs, scenarios), costs)
@@ -150,18 +160,13 @@ def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: flo
     if not len(arcs) or not len(scenarios):
         raise ChoquetError("There is nothing to paint. Select some arcs, and tick at least one scenario.")
     old = instance.network.costs[np.ix_(arcs, scenarios)]
-    new = np.full_like(old, np.inf if how == "close" else amount)
     if how in ("multiply", "add"):
-        new = (np.multiply if how == "multiply" else np.add)(old, amount, out=old.copy(), where=old < np.inf)
+        # A closed road stays closed, also one that counts as a delay.
+        operation = np.multiply if how == "multiply" else np.add
+        new = operation(old, amount, out=old.copy(), where=old < np.inf)
+        return _checked_costs(instance, arcs, scenarios, without_noise(new))
+    new = np.full_like(old, np.inf if how == "close" else amount)
     return set_costs(instance, arcs, scenarios, without_noise(new))
-
-
-def closures_as_delay(instance: Instance, delay: float) -> Edit:
-    """Where an arc is closed, it costs instead its least cost in the other scenarios plus a delay."""
-    arcs = instance.network.closures
-    old = instance.network.costs[arcs]
-    usual = np.nan_to_num(old.min(axis=1, keepdims=True), posinf=0)
-    return set_costs(instance, arcs, np.arange(old.shape[1]), np.where(old < np.inf, old, usual + delay))
 
 
 def without_noise(costs: Floats) -> Floats:

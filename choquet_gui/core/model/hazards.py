@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import geometry, scenarios, units, values
+from choquet_gui.core.model import delays, geometry, scenarios, units, values
 from choquet_gui.core.model.background import Underlay
 from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -120,4 +120,10 @@ def add(instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effe
             raise ChoquetError(f"Another scenario is called {values.quote(name)}. Choose a different name (--name).")
     costs = np.column_stack([costs_under(instance, exposure, effect) for _, exposure in layers])
     pictures = {name: one.picture for name, (_, one) in zip(names, layers, strict=True) if one.picture}
-    return Batch([scenarios.add(instance, names, costs), SetFields(underlays={**instance.underlays, **pictures})])
+    return Batch(
+        [
+            scenarios.add(instance, names, costs),
+            SetFields(underlays={**instance.underlays, **pictures}),
+            delays.inherited(instance, instance.scenarios[effect.base], names),
+        ]
+    )

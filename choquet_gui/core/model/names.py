@@ -1,10 +1,29 @@
-"""Names that are not taken yet."""
+"""Names that are not taken yet, and the titles that scenarios are shown under."""
 
 import itertools
+import re
 from collections.abc import Collection
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
+from choquet_gui.core.model.instance import Instance
+
+USUAL = "Usual"
+_COLUMN_NAME = re.compile(r"(free[ _]?flow[ _]?)?(travel[ _]?)?time|cost|duration|length(_m)?|weight", re.IGNORECASE)
+"""What files and importers call a network's one ordinary cost."""
+
+
+def scenario_titles(instance: Instance) -> tuple[str, ...]:
+    """The scenarios as people read them. A first one that is named after a column, such as travel_time, is "Usual".
+
+    It keeps its name where the scenarios are different measures, such as time and length, and no kinds of day.
+    """
+    first, *others = instance.scenarios
+    if instance.measure.scales or not _COLUMN_NAME.fullmatch(first):
+        return instance.scenarios
+    if any(name.casefold() == USUAL.casefold() or _COLUMN_NAME.fullmatch(name) for name in others):
+        return instance.scenarios
+    return (USUAL, *others)
 
 
 def fresh_name(stem: str, taken: Collection[str], first: int = 2) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import answers, editing
+from choquet_gui.core.model import answers, delays, editing
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Batch, Edit, InsertColumns, RemoveColumns, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -48,11 +48,18 @@ def add_blank(instance: Instance) -> Edit:
 
 
 def duplicate(instance: Instance, scenario: int) -> Edit:
-    return add(instance, [instance.scenarios[scenario]], instance.network.costs[:, [scenario]])
+    source = instance.scenarios[scenario]
+    names = _unused(instance, [source])
+    appended = _appended(instance, names, instance.network.costs[:, [scenario]])
+    return Batch([appended, delays.inherited(instance, source, names)])
 
 
 def remove(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
     gone = editing.positions(chosen)
+    return Batch([_without(instance, gone), delays.forgotten(instance, {instance.scenarios[at] for at in gone})])
+
+
+def _without(instance: Instance, gone: Ints) -> Edit:
     kept = np.delete(np.arange(len(instance.scenarios)), gone).tolist()
     if not kept or not len(gone):
         only = "This is the only scenario. Add another before you remove it."
@@ -70,7 +77,8 @@ def rename(instance: Instance, scenario: int, name: str) -> Edit:
         name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
     }
     names = (*names[:scenario], name, *names[scenario + 1 :])
-    return SetFields(scenarios=names, underlays=underlays, extras=answers.extras_renamed(instance, names))
+    fields = SetFields(scenarios=names, underlays=underlays, extras=answers.extras_renamed(instance, names))
+    return Batch([fields, delays.renamed(instance, instance.scenarios[scenario], name)])
 
 
 def weigh(instance: Instance, chosen: Sequence[int], share: float) -> Edit:
@@ -104,7 +112,7 @@ def hold_out(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
     """Take scenarios out of every search, and keep them to judge routes by."""
     gone = editing.positions(chosen)
     names = tuple(instance.scenarios[at] for at in gone)
-    return Batch([remove(instance, gone), _held(instance, names, instance.network.costs[:, gone])])
+    return Batch([_without(instance, gone), _held(instance, names, instance.network.costs[:, gone])])
 
 
 def add_held_out(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from choquet_gui.core.analysis import itinerary
 from choquet_gui.core.analysis.itinerary import Stretch
-from choquet_gui.core.model import editing, units
+from choquet_gui.core.model import delays, units
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.common import controls, layouts, tables
@@ -90,7 +90,7 @@ class DelayOffer(QWidget):
 
     def _apply(self) -> None:
         def build(instance: Instance) -> Edit:
-            return editing.closures_as_delay(instance, units.read(self._delay.text(), instance.unit, "The delay"))
+            return delays.count_as_delay(instance, units.read(self._delay.text(), instance.unit, "The delay"))
 
         if self._workspace.document.perform("Count closures as delays", build):
             self._workspace.solving.solve()
