@@ -11,8 +11,8 @@ from choquet_gui.core.model import editing, units
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
-from choquet_gui.widgets.map import gestures, inline, marks, pens
-from choquet_gui.widgets.map.marks import Marks, Stroke
+from choquet_gui.widgets.map import gestures, inline, pens, showing
+from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.surface import Surface
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -80,38 +80,8 @@ class MapView(Surface):
 
     def marks(self) -> Marks:
         if self._marks is None:
-            self._marks = self._current_marks()
+            self._marks = showing.current_marks(self.workspace)
         return self._marks
-
-    def _current_marks(self) -> Marks:
-        solving, playback, comparison = self.workspace.solving, self.workspace.playback, self.workspace.comparison
-        result = solving.result
-        if (surveying := self.workspace.surveying).survey and surveying.shown and not surveying.stale:
-            return marks.surveyed(surveying.survey, surveying.colouring, surveying.picked)
-        if (interviewing := self.workspace.interviewing).active:
-            return marks.asked(interviewing.standing) if interviewing.standing else Marks()
-        if result is None or solving.stale:
-            arcs = result.solution.arcs if result and solving.drawable else None
-            return Marks([Stroke(arcs, "stale result", "arc", 5, dashed=True)] if arcs else [])
-        if result.cut:
-            return marks.cut(result.cut.arcs)
-        if playback.trace and not (comparison.shown or comparison.draft or comparison.stretch):
-            found = marks.at_step(playback.trace, playback.step, result.solution)
-        else:
-            found = marks.answer(result.solution)
-        if playback.trace and playback.picked is not None:
-            found.strokes.append(
-                Stroke(playback.trace.path(playback.picked), f"label {playback.picked}", "selected", 4)
-            )
-        for route in comparison.shown:
-            found.strokes.append(Stroke(route.arcs, route.name, comparison.role(route), 4, dashed=True))
-        if comparison.detour and not comparison.shown and (not playback.trace or playback.step == playback.last):
-            found.strokes.append(Stroke(comparison.detour, "off the usual route", "violet", 7))
-        if comparison.stretch:
-            found.strokes.append(Stroke(comparison.stretch.arcs, comparison.stretch.street, "selected", 11))
-        if comparison.draft:
-            found.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
-        return found
 
     def edit_selection(self, typed: str = "") -> None:
         """Open the in-place editor on the selected arcs' costs or the selected node's name."""

@@ -40,6 +40,7 @@ class Workspace(QObject):
     wants_fit = Signal()
     wants_finding = Signal(object)
     wants_held_out = Signal()
+    wants_setting = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
