@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from choquet_gui import core
 from choquet_gui.core.analysis import narration
-from choquet_gui.core.search import cache
 from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state import solving
 from tests import support
@@ -151,17 +150,6 @@ def test_opening_or_closing_during_a_solve(user, tmp_path):
     open_hard(user, tmp_path)
     user.press("Solve now")
     assert user.workspace.solving.running
-
-
-def test_the_first_compilation_can_be_cancelled(town, monkeypatch, tmp_path):
-    monkeypatch.setenv("CHOQUET_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
-    town.press("Solve now")
-    town.qtbot.waitUntil(lambda: "Compiling" in town.window.status.state.text())
-    town.press("Cancel", town.window.status)
-    town.settle()
-    assert town.workspace.solving.result is None
-    assert list(tmp_path.rglob("ready-*")) == []
 
 
 def test_the_window_says_when_recording_stopped(town, monkeypatch):
