@@ -24,7 +24,7 @@ from choquet_gui.core.model import closures, hazards, units, validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, some
-from choquet_gui.core.search import cache
+from choquet_gui.core.search import changeover
 from choquet_gui.core.search.options import Options, Progress
 
 __all__ = ["main"]
@@ -46,7 +46,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         "render": _render,
     }
     try:
-        return commands[given.command](given)
+        status = commands[given.command](given)
+        if status == DONE:
+            _finish_compiling()
+        return status
     except ChoquetError as error:
         _tell(f"choquet: {error}")
     except MemoryError:
@@ -57,6 +60,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
+    finally:
+        changeover.stop_compiling()
     return BAD_INPUT
 
 
@@ -95,22 +100,30 @@ def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
         signal.signal(signal.SIGINT, before)
 
 
+class _ProgressLines:
+    """Tells of a search's progress once a second, and of the compiler when it starts."""
+
+    def __init__(self) -> None:
+        self._due = 1.0
+        self._told_of_compiler = False
+
+    def report(self, progress: Progress) -> None:
+        if changeover.is_compiling() and not self._told_of_compiler:
+            self._told_of_compiler = True
+            _tell("Compiling the search meanwhile. Until that is done, it runs slowly and a time limit is stretched.")
+        if progress.seconds >= self._due:
+            self._due = progress.seconds + 1
+            _tell(verdicts.progress_text(progress))
+
+
 def _search(path: Path, instance: Instance, options: Options) -> Solution:
     with files.naming(path):
         validation.require_solvable(instance)
-        _compile(options)
+        _compile_if_large(instance)
         from choquet_gui.core.search import solver
 
-        due = 1.0
-
-        def report(progress: Progress) -> None:
-            nonlocal due
-            if progress.seconds >= due:
-                due = progress.seconds + 1
-                _tell(verdicts.progress_text(progress))
-
         with _stop_on_interrupt() as should_stop:
-            return solver.search(instance, options, 0, report, should_stop)[0]
+            return solver.search(instance, options, 0, _ProgressLines().report, should_stop)[0]
 
 
 def _options(given: argparse.Namespace) -> Options:
@@ -118,15 +131,25 @@ def _options(given: argparse.Namespace) -> Options:
     return Options(given.algorithm, given.bound, given.heuristic_weight, *limits, given.rule_1)
 
 
-def _compile(options: Options) -> None:
-    if cache.folder() and not cache.is_compiled(options.algorithm):
+def _compile_if_large(instance: Instance) -> None:
+    """The search would wait by itself, but in silence."""
+    from choquet_gui.core.search import solver
+
+    if solver.needs_compiled(instance) and not changeover.is_compiled():
         _tell("Compiling the search, this first time only…")
-        cache.compile_elsewhere(options.algorithm, bool)
+        changeover.wait_for_compiled()
+
+
+def _finish_compiling() -> None:
+    if changeover.worth_finishing():
+        _tell("Done. Compiling the search for later commands, this once; Ctrl-C skips it…")
+        with _stop_on_interrupt() as should_stop:
+            changeover.fill_cache(should_stop)
 
 
 def _trips(given: argparse.Namespace) -> int:
     options, instance = _options(given), adjusting.for_solving(_open(given.file).instance, given)
-    _compile(options)
+    _compile_if_large(instance)
     from choquet_gui import trips_command
 
     trips_command.run(given, instance, options, _tell)

@@ -4,9 +4,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.common import SHARED
-from choquet_gui import cli
+from choquet_gui import cli, core
+from choquet_gui.core.search import cache, changeover
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Whatever the cache holds, tests run the compiled kernels, unless they ask for the fixture empty_cache.
+changeover.use_compiled()
 
 settings.register_profile(
     "quick", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
@@ -28,6 +31,23 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(autouse=True)
 def own_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("CHOQUET_STATE_DIR", str(tmp_path / "state"))
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """Every kernel is loaded. Otherwise an animation could play to its end while a test waits for one to compile."""
+    core.warm_up()
+
+
+@pytest.fixture
+def empty_cache(compiled, tmp_path, monkeypatch):
+    """This process and its children begin uncompiled, as on a new machine. Gives the folder of the kernels."""
+    monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "cache"))
+    folder = cache.folder.__wrapped__()
+    monkeypatch.setattr(cache, "folder", lambda: folder)
+    monkeypatch.setattr(changeover, "_state", changeover._State())
+    yield folder
+    changeover.stop_compiling()
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """What can only be shown on real processes: kills, signals, full disks and little memory."""
 
+import contextlib
 import gzip
 import json
 import os
@@ -8,10 +9,12 @@ import subprocess
 import sys
 import textwrap
 import time
+from pathlib import Path
 
 import pytest
 
 from choquet_gui import core, system
+from choquet_gui.core.search import cache
 from tests.support import CASES, ROOT
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses POSIX signals and Linux's resource limits")
@@ -216,11 +219,9 @@ def test_an_unexpected_exception_gives_a_dialog_and_the_document_survives(spawn,
     assert child.returncode == 0
 
 
-@pytest.mark.parametrize("during", ["solve", "playback", "import", "compilation"])
-def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, monkeypatch, during):
+@pytest.mark.parametrize("during", ["solve", "playback", "import"])
+def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, during):
     (tmp_path / "big.csv").write_text("from,to,t\n" + "".join(f"{i},{i + 1},1\n" for i in range(300_000)))
-    if during == "compilation":
-        monkeypatch.setenv("CHOQUET_CACHE_DIR", str(tmp_path / "cache"))
     script = f"""
         def steps():
             space = window().workspace
@@ -238,6 +239,94 @@ def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, monkeypatch, dur
     child = window(spawn, script, path)
     assert "Traceback" not in child.communicate(timeout=120)[1]
     assert child.returncode == 0
+
+
+def processes_using(kernels):
+    """The ids of the processes that were started with this folder of kernels as their cache."""
+    variable, ids = f"CHOQUET_CACHE_DIR={kernels.parent}".encode(), set()
+    for path in Path("/proc").glob("[0-9]*/environ"):
+        with contextlib.suppress(OSError):
+            if variable in path.read_bytes().split(b"\0"):
+                ids.add(int(path.parent.name))
+    return ids
+
+
+COMMAND_THAT_COMPILES_AT_ONCE = """
+    import sys
+    from choquet_gui import cli
+    from choquet_gui.core.search import changeover
+    changeover._DESERVING_SECONDS = 0
+    sys.exit(cli.main(sys.argv[1:]))
+"""
+
+
+@pytest.fixture
+def compiling_command(spawn, hard, empty_cache):
+    """A command in mid-search, whose compiler has started."""
+    command = python(spawn, COMMAND_THAT_COMPILES_AT_ONCE, "solve", hard, "--algorithm", "2", "--json")
+    assert any("Compiling" in line for line in command.stderr)
+    assert len(processes_using(empty_cache)) == 2
+    return command
+
+
+def test_a_small_command_with_an_empty_cache_needs_no_numba(spawn, empty_cache):
+    script = """
+        import sys
+        from choquet_gui import cli
+        cli.main(sys.argv[1:])
+        print("numba" in sys.modules)
+    """
+    out, remarks = python(spawn, script, "solve", CASES / "example-3.json").communicate(timeout=60)
+    assert "Status: optimal" in out
+    assert (out.splitlines()[-1], remarks) == ("False", "")
+
+
+def test_a_command_that_ends_before_its_compiler_leaves_no_process(spawn, empty_cache):
+    command = python(spawn, COMMAND_THAT_COMPILES_AT_ONCE, "solve", CASES / "example-3.json", "--algorithm", "2")
+    assert command.wait(60) == 0
+    assert cache.uncompiled_seconds() > 0, "the compiler was never started"
+    assert processes_using(empty_cache) == set()
+
+
+def test_ctrl_c_in_an_uncompiled_search_gives_a_path_and_leaves_no_process(compiling_command, empty_cache):
+    compiling_command.send_signal(signal.SIGINT)
+    block = json.loads(compiling_command.communicate(timeout=60)[0])
+    assert (block["stopped_by"], block["path"][-1]) == ("cancelled", "3599")
+    assert processes_using(empty_cache) == set()
+
+
+def test_the_compiler_does_not_outlive_a_killed_command(compiling_command, empty_cache):
+    compiling_command.kill()
+    wait_for(lambda: not processes_using(empty_cache))
+    assert not cache.is_full()
+
+
+def test_closing_the_window_ends_its_compiler(spawn, hard, empty_cache):
+    script = """
+        from choquet_gui.core.search import changeover
+
+        def steps():
+            space = window().workspace
+            yield lambda: space.document.instance.goals and changeover.is_compiling()
+            space.solving.choose(algorithm="2")
+            space.solving.solve()
+            yield lambda: space.jobs.on("solve").progress
+            QTimer.singleShot(0, window().close)
+    """
+    child = window(spawn, script, hard)
+    assert "Traceback" not in child.communicate(timeout=120)[1]
+    assert (child.returncode, processes_using(empty_cache)) == (0, set())
+    assert not cache.is_full()
+
+
+def test_without_a_writable_cache_kernels_go_to_a_folder_that_is_removed(spawn, old, monkeypatch):
+    monkeypatch.setenv("CHOQUET_CACHE_DIR", str(old / "under a file"))
+    script = """
+        from choquet_gui.core.search import cache
+        print(cache.folder().is_dir(), cache.environment()["CHOQUET_CACHE_DIR"])
+    """
+    was_there, folder = python(spawn, script).communicate(timeout=60)[0].split()
+    assert (was_there, Path(folder).exists()) == ("True", False)
 
 
 def test_the_window_shows_before_heavy_libraries_are_imported(spawn):

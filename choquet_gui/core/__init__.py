@@ -15,7 +15,7 @@ from choquet_gui.core.model.validation import check
 if TYPE_CHECKING:
     from choquet_gui.core.learning.interview import Interview
     from choquet_gui.core.search.implicit import solve_implicit
-    from choquet_gui.core.search.solver import solve
+    from choquet_gui.core.search.solver import solve, warm_up
     from choquet_gui.core.trips.running import solve_many
 
 __all__ = [
@@ -32,11 +32,13 @@ __all__ = [
     "solve",
     "solve_implicit",
     "solve_many",
+    "warm_up",
 ]
 
-# These import Numba, which the window must not wait for.
+# These import the searches, which the window must not wait for.
 _LAZY = {
     "solve": "search.solver",
+    "warm_up": "search.solver",
     "solve_implicit": "search.implicit",
     "Interview": "learning.interview",
     "solve_many": "trips.running",

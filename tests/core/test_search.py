@@ -194,17 +194,14 @@ def test_overflow_on_bad_paths_alone_does_no_harm(algorithm):
 
 _KERNELS_LOADED = """
 import gc, json
-from numba.core.dispatcher import Dispatcher
 from choquet_gui import core
-from choquet_gui.core.search import solver
+from choquet_gui.core.search.compiling import Kernel
 from choquet_gui.core.search.fast import search
 
-kernels = [one for one in gc.get_objects() if isinstance(one, Dispatcher) and one.__module__.startswith("choquet")]
-kernels = [one for one in kernels if not one.targetoptions.get("no_cpython_wrapper")]
 def loaded():
-    return {one.__name__: len(one.signatures) for one in kernels}
-for algorithm in ("2", "3", "auto"):
-    solver.warm_up(algorithm)
+    kernels = [kernel for kernel in gc.get_objects() if isinstance(kernel, Kernel)]
+    return {f"{kernel.__module__}.{kernel.__name__}": len(kernel.dispatcher.signatures) for kernel in kernels}
+core.warm_up()
 before, search._DIVE_FROM = loaded(), 0
 for capacity in ("v2", "worst-case"):
     core.solve(core.generate("grid", 30, scenarios=8, capacity=capacity))
@@ -215,7 +212,7 @@ print(json.dumps([before, loaded()]))
 def test_warming_up_compiles_every_kernel():
     said = subprocess.run([sys.executable, "-c", _KERNELS_LOADED], capture_output=True, check=True, text=True)
     before, after = json.loads(said.stdout)
-    assert {"_dive", "_fit", "algorithm_2", "algorithm_3"} <= before.keys()
+    assert {"_dive", "_fit", "algorithm_2", "algorithm_3"} <= {name.rpartition(".")[2] for name in before}
     assert [name for name, count in before.items() if not count] == []
     assert after == before
 

@@ -5,17 +5,8 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
-from choquet_gui.core.search import solver
-from choquet_gui.core.search.options import ALGORITHMS
 from choquet_gui.widgets.shell.window import MainWindow
 from tests.gui.user import User
-
-
-@pytest.fixture(scope="session")
-def compiled():
-    """Otherwise an animation could play to its end while a test waits for the first compilation."""
-    for algorithm in ALGORITHMS:
-        solver.warm_up(algorithm)
 
 
 @pytest.fixture

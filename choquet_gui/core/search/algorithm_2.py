@@ -5,12 +5,14 @@ The fast search ends with this same kernel, under stronger bounds.
 
 import math
 
+import numpy as np
+
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import labels
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
 from choquet_gui.core.search.labels import Problem, Store, Surcharge
 from choquet_gui.core.search.records import CLOSED, GOAL, NONE, OPEN, Event
-from choquet_gui.core.search.scoring import Criterion, disutility, dot, opened, psi
+from choquet_gui.core.search.scoring import Criterion, disutility, dot, open_costs, opened, psi
 
 
 @kernel
@@ -107,8 +109,15 @@ def _rule_2(problem: Problem, store: Store, new: int) -> bool:
     return bool(bound >= cutoff)
 
 
+def _fill_heights_with_numpy(costs: Floats, slopes: Floats, offsets: Floats, heights: Floats) -> None:
+    # Unlike a plain sum, a running sum adds strictly in order.
+    terms = np.vstack([offsets, open_costs(costs)[:, None] * slopes])
+    heights[: len(offsets)] = terms.cumsum(axis=0)[-1]
+
+
 @kernel_step
-def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floats) -> float:
+@stand_in(_fill_heights_with_numpy)
+def _fill_heights(costs: Floats, slopes: Floats, offsets: Floats, heights: Floats) -> None:
     # In this order the loops run on the processor's vector units.
     for k in range(len(offsets)):
         heights[k] = offsets[k]
@@ -116,6 +125,11 @@ def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floa
         cost, row = opened(costs[i]), slopes[i]
         for k in range(len(offsets)):
             heights[k] += cost * row[k]
+
+
+@kernel_step
+def _highest_plane(costs: Floats, slopes: Floats, offsets: Floats, heights: Floats) -> float:
+    _fill_heights(costs, slopes, offsets, heights)
     a = b = c = d = 0.0
     for k in range(0, len(offsets), 4):
         a, b, c, d = max(a, heights[k]), max(b, heights[k + 1]), max(c, heights[k + 2]), max(d, heights[k + 3])

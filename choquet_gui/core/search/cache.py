@@ -1,49 +1,58 @@
-"""Where compiled kernels are kept, and a way to compile them that can be cancelled."""
+"""Where compiled kernels are kept."""
 
+import atexit
 import contextlib
 import functools
 import hashlib
 import os
 import platform
 import shutil
-import subprocess
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 
 import platformdirs
 
-from choquet_gui.core.cancelling import Cancelled
-from choquet_gui.core.search.options import ALGORITHMS
-
+VARIABLE = "CHOQUET_CACHE_DIR"
 _HERE = Path(__file__).parent
 _OTHERS_KEPT, _SECONDS_KEPT = 2, 14 * 86400
-_compiling = {algorithm: threading.Lock() for algorithm in ALGORITHMS}
+_TALLY = "uncompiled-seconds"
 
 
 @functools.cache
 def folder() -> Path | None:
-    """A writable folder named after all the kernels' source, or None if there is none to be had.
+    """A writable folder for this version's kernels, or None if there is none to be had.
 
-    Numba notices a change only in a kernel's own file, not in those that it calls.
+    Where the user's cache cannot be written, it is a temporary folder, which lasts as long as this process.
     """
+    name = f"kernels-{_fingerprint()}"
+    base = os.environ.get(VARIABLE) or platformdirs.user_cache_dir("choquet-explorer", False)
+    with contextlib.suppress(OSError):
+        return _opened(Path(base, name).absolute())
+    with contextlib.suppress(OSError):
+        base = tempfile.mkdtemp(prefix="choquet-")
+        atexit.register(shutil.rmtree, base, ignore_errors=True)
+        return _opened(Path(base, name))
+    return None
+
+
+def _fingerprint() -> str:
+    """Of all the kernels' source. Numba notices a change only in a kernel's own file, not in those that it calls."""
     digest = hashlib.sha256(f"{_HERE} {sys.version} {platform.machine()} {metadata.version('numba')}".encode())
     for source in sorted(_HERE.rglob("*.py")):
         text = source.read_bytes()
         if b"@kernel" in text or source.name in ("records.py", "compiling.py", "rounding.py"):
             digest.update(text + str(source.stat().st_mtime).encode())
-    base = Path(os.environ.get("CHOQUET_CACHE_DIR") or platformdirs.user_cache_dir("choquet-explorer", False))
-    path = base / f"kernels-{digest.hexdigest()[:16]}"
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
-        os.utime(path)
-    except OSError:
-        return None
+    return digest.hexdigest()[:16]
+
+
+def _opened(path: Path) -> Path:
+    """Make the folder, and mark it as used. Raises OSError if it cannot be written."""
+    path.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=path).close()
+    os.utime(path)
     _prune(path)
     return path
 
@@ -51,55 +60,39 @@ def folder() -> Path | None:
 def _prune(ours: Path) -> None:
     """Remove other versions' kernels, but for the few that another install may still be using."""
     with contextlib.suppress(OSError):
-        others = [one for one in ours.parent.glob("kernels-" + "[0-9a-f]" * 16) if one != ours]
-        for rank, one in enumerate(sorted(others, key=lambda one: -one.stat().st_mtime)):
-            if rank >= _OTHERS_KEPT or time.time() - one.stat().st_mtime > _SECONDS_KEPT:
-                shutil.rmtree(one, ignore_errors=True)
+        others = [other for other in ours.parent.glob("kernels-" + "[0-9a-f]" * 16) if other != ours]
+        for rank, other in enumerate(sorted(others, key=lambda other: -other.stat().st_mtime)):
+            if rank >= _OTHERS_KEPT or time.time() - other.stat().st_mtime > _SECONDS_KEPT:
+                shutil.rmtree(other, ignore_errors=True)
 
 
-def is_compiled(algorithm: str) -> bool:
+def environment() -> dict[str, str]:
+    """The variables under which another process shares this one's folder."""
     path = folder()
-    return path is not None and (path / f"ready-{algorithm}").exists()
+    return {} if path is None else {VARIABLE: str(path.parent)}
 
 
-def mark_compiled(algorithm: str) -> None:
+def is_full() -> bool:
+    """Whether every kernel can be loaded without compiling."""
     path = folder()
-    if path is not None and path.is_dir():
-        (path / f"ready-{algorithm}").touch()
+    return path is not None and (path / "ready").exists()
 
 
-def compile_elsewhere(algorithm: str, should_stop: Callable[[], bool]) -> None:
-    """Fill the cache from a child process, which neither holds this one's GIL nor outlives a request to stop.
-
-    If the child fails, the search compiles for itself later, and any error shows there.
-    """
-    while not _compiling[algorithm].acquire(timeout=0.02):
-        if should_stop():
-            raise Cancelled
-    try:
-        if folder() is not None and not is_compiled(algorithm):
-            _run_child(algorithm, should_stop)
-    finally:
-        _compiling[algorithm].release()
+def mark_full() -> None:
+    if (path := folder()) is not None:
+        with contextlib.suppress(OSError):
+            (path / "ready").touch()
 
 
-def _run_child(algorithm: str, should_stop: Callable[[], bool]) -> None:
-    script = "import sys; sys.path.insert(0, sys.argv[1]); from choquet_gui.core.search.solver import warm_up as go"
-    command = [sys.executable, "-P", "-c", f"{script}; go(sys.argv[2])", str(_HERE.parents[2]), algorithm]
-    nowhere = subprocess.DEVNULL
-    no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    try:
-        child = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, creationflags=no_console)
-    except OSError:
-        return
-    try:
-        while not should_stop():
-            try:
-                child.wait(0.02)
-                return
-            except subprocess.TimeoutExpired:
-                continue
-        raise Cancelled
-    finally:
-        child.kill()
-        child.wait()
+def uncompiled_seconds() -> float:
+    """The time that earlier commands have spent in uncompiled kernels, as :func:`add_uncompiled_seconds` was told."""
+    if (path := folder()) is not None:
+        with contextlib.suppress(OSError, ValueError):
+            return float((path / _TALLY).read_text())
+    return 0.0
+
+
+def add_uncompiled_seconds(seconds: float) -> None:
+    if (path := folder()) is not None:
+        with contextlib.suppress(OSError):
+            (path / _TALLY).write_text(str(uncompiled_seconds() + seconds))

@@ -1,33 +1,111 @@
-"""The decorators that compile kernels."""
+"""The decorators that make kernels. A kernel runs as plain Python until :mod:`changeover` says otherwise.
 
+Numba is imported only when a kernel first runs compiled.
+"""
+
+import functools
+import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
+import numpy as np
 
-from choquet_gui.core.search import cache
+from choquet_gui.core.search import cache, changeover, clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def _compile(function: Function, **options: Any) -> Function:
-    # Kernels allocate nothing, so they do without reference counting (_nrt), which would
-    # otherwise cost an atomic operation for every array of every named tuple at every call.
-    folder, before = cache.folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        options.setdefault("cache", folder is not None)
-        options |= {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(**options)(function))
-    finally:
-        numba.config.CACHE_DIR = before
+_UNCOMPILED_SHARE = 200
+"""An uncompiled call is given this many times less work, so that it returns about as soon as a compiled one."""
+_stand_ins: dict[Callable[..., Any], Callable[..., Any]] = {}
+_unknown_to_numba: list[Callable[[], None]] = []
+_introducing = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    return _compile(function)
+    """Mark a function that Python calls. Compiled, it is cached on disk and releases the GIL."""
+    return cast(Function, Kernel(function))
 
 
 def kernel_step(function: Function) -> Function:
-    """Compile a function that only kernels call. It is inlined there; calling it from Python crashes."""
-    return _compile(function, cache=False, forceinline=True, no_cpython_wrapper=True)
+    """Mark a function that only kernels call. Compiled, it is inlined there."""
+    uncompiled = _stand_ins.get(function, function)
+    options = {"cache": False, "forceinline": True, "no_cpython_wrapper": True}
+    _unknown_to_numba.append(lambda: _introduce(uncompiled, function, **options))
+    return cast(Function, uncompiled)
+
+
+def stand_in(replacement: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Name what runs in place of a kernel or a step while uncompiled. Its results must be the same to the last bit."""
+
+    def register(function: Function) -> Function:
+        _stand_ins[function] = replacement
+        return function
+
+    return register
+
+
+def quantum(compiled_work: int) -> int:
+    """The work to allow a kernel's next call, given what a compiled call is allowed. No result may depend on it."""
+    return compiled_work if changeover.is_compiled() else max(1, compiled_work // _UNCOMPILED_SHARE)
+
+
+class Kernel:
+    """A function that runs compiled or not. ``dispatcher`` is Numba's, from the time that Numba is imported."""
+
+    dispatcher: Any
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._uncompiled = _stand_ins.get(function, function)
+        self._loaded = False
+        _unknown_to_numba.append(lambda: _introduce(self, function, cache=cache.folder() is not None))
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not changeover.is_compiled():
+            return self._run_uncompiled(arguments)
+        if not self._loaded:
+            self._load(arguments)
+        return self.dispatcher(*arguments)
+
+    def _run_uncompiled(self, arguments: tuple[Any, ...]) -> Any:
+        began = time.perf_counter()
+        # Compiled code overflows and divides by zero in silence, and kernels rely on the infinities.
+        with np.errstate(all="ignore"):
+            result = self._uncompiled(*arguments)
+        changeover.count_uncompiled(time.perf_counter() - began)
+        return _as_python(result)
+
+    def _load(self, arguments: tuple[Any, ...]) -> None:
+        with clock.paused():
+            import numba
+
+            with _introducing:
+                while _unknown_to_numba:
+                    _unknown_to_numba.pop()()
+            if not numba.config.DISABLE_JIT:
+                self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        self._loaded = True
+
+
+def _as_python(result: Any) -> Any:
+    """Python's own numbers in place of NumPy's, as a compiled kernel returns them."""
+    if isinstance(result, tuple):
+        return tuple(map(_as_python, result))
+    return result.item() if isinstance(result, np.generic) else result
+
+
+def _introduce(name: Any, function: Callable[..., Any], **options: Any) -> None:
+    """Have Numba take ``name``, which is what other kernels call, for the compiled ``function``."""
+    import numba
+
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache.folder())
+    try:
+        # Kernels allocate nothing, so they do without reference counting (_nrt), which would
+        # otherwise cost an atomic operation for every array of every named tuple at every call.
+        options |= {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+        name.dispatcher = numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = before
+    name._numba_type_ = getattr(name.dispatcher, "_numba_type_", None)

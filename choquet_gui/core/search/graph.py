@@ -1,5 +1,6 @@
 """The graph as the searches see it, and shortest paths to its goals under one cost per arc."""
 
+import heapq
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,9 +13,10 @@ from numpy.typing import NDArray
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Incoming, Outgoing, frozen
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heap
-from choquet_gui.core.search.compiling import kernel
+from choquet_gui.core.search import changeover, heap
+from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
 from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, THROUGH, Records
+from choquet_gui.core.search.scoring import open_costs
 
 Item = TypeVar("Item")
 _WORTH_A_THREAD = 200_000
@@ -132,6 +134,11 @@ class Graph:
 
 
 def on_two_threads(work: Callable[[Item], Any], items: Sequence[Item]) -> None:
+    """Do the work for every item. Uncompiled kernels hold the GIL, so they stay on this thread and its clock."""
+    if not changeover.is_compiled():
+        for item in items:
+            work(item)
+        return
     with ThreadPoolExecutor(1, "search") as pool:
         other_half = pool.submit(lambda: [work(item) for item in items[1::2]])
         for item in items[::2]:
@@ -159,16 +166,37 @@ def _regroup(nodes: Ints, number: Ints, arcs: Arcs, heads: Ints, out: Outgoing, 
         into.offset[head] -= 1
         out.arc[out.first[tail]], out.head[out.first[tail]] = arc, head
         into.arc[into.offset[head]], into.tail[into.offset[head]] = arc, tail
+    _copy_costs(arcs, out, into)
+
+
+def _copy_costs_with_numpy(arcs: Arcs, out: Outgoing, into: Incoming) -> None:
+    out.costs[:] = arcs.costs[arcs.rows]
+    into.costs[:] = out.costs[into.arc].T
+
+
+@kernel_step
+@stand_in(_copy_costs_with_numpy)
+def _copy_costs(arcs: Arcs, out: Outgoing, into: Incoming) -> None:
+    count = len(arcs.rows)
+    for arc in range(count):
         row, copy = arcs.costs[arcs.rows[arc]], out.costs[arc]
         for i in range(len(row)):
             copy[i] = row[i]
-    for begin in range(0, len(heads), _BLOCK):
+    for begin in range(0, count, _BLOCK):
         for i in range(len(into.costs)):
-            for slot in range(np.uint64(begin), np.uint64(min(begin + _BLOCK, len(heads)))):
+            for slot in range(np.uint64(begin), np.uint64(min(begin + _BLOCK, count))):
                 into.costs[i, slot] = out.costs[np.uint64(into.arc[slot]), i]
 
 
+def _weigh_arcs_with_numpy(costs: Floats, direction: Floats, weights: Floats, begin: int, end: int) -> None:
+    # A matrix product would add in another order.
+    weights[begin:end] = 0.0
+    for scenario in np.flatnonzero(direction[: len(costs)]):
+        weights[begin:end] += direction[scenario] * open_costs(costs[scenario, begin:end])
+
+
 @kernel
+@stand_in(_weigh_arcs_with_numpy)
 def weigh_arcs(costs: Floats, direction: Floats, weights: Floats, begin: int, end: int) -> None:
     for first in range(begin, end, 2048):
         block = weights[first : min(first + 2048, end)]
@@ -180,7 +208,44 @@ def weigh_arcs(costs: Floats, direction: Floats, weights: Floats, begin: int, en
                 block[at] += factor * (row[at] if row[at] < math.inf else 0.0)
 
 
+def _elements(array: NDArray[Any]) -> Any:
+    """A view that gives Python's own numbers, several times sooner than the array gives NumPy's."""
+    return array.data
+
+
+def _reverse_dijkstra_with_heapq(
+    arcs: Incoming, role: Ints, goals: Ints, weights: Floats, stop_at: int, tree: Tree, queue: Records
+) -> int:
+    """Nodes are queued with a minus sign, so that of equal keys the greatest comes first, as in :mod:`heap`."""
+    tree.distance[:] = math.inf
+    tree.distance[goals] = 0.0
+    tree.arc[:] = NONE
+    distance, next_arc, order = map(_elements, tree)
+    offset, tails, arc_ids, lengths = map(_elements, (arcs.offset, arcs.tail, arcs.arc, weights))
+    waiting = sorted((0.0, -goal) for goal in goals.tolist())
+    settled = 0
+    while waiting:
+        here, negated = heapq.heappop(waiting)
+        node = -negated
+        if here > distance[node]:
+            continue
+        order[settled] = node
+        settled += 1
+        if node == stop_at:
+            np.minimum(tree.distance, here, out=tree.distance)
+            break
+        if role[node] == BLOCKED:
+            continue
+        for slot in range(offset[node], offset[node + 1]):
+            tail, through_here = tails[slot], here + lengths[slot]
+            if through_here < distance[tail]:
+                distance[tail], next_arc[tail] = through_here, arc_ids[slot]
+                heapq.heappush(waiting, (through_here, -tail))
+    return settled
+
+
 @kernel
+@stand_in(_reverse_dijkstra_with_heapq)
 def reverse_dijkstra(
     arcs: Incoming, role: Ints, goals: Ints, weights: Floats, stop_at: int, tree: Tree, queue: Records
 ) -> int:
@@ -229,5 +294,11 @@ def _add_up(tree: Tree, heads: Ints, costs: Floats, totals: Floats, ends: Ints) 
         arc = tree.arc[node]
         if arc != NONE:
             ends[node] = ends[heads[arc]]
-            for i in range(costs.shape[1]):
-                totals[node, i] = costs[arc, i] + totals[heads[arc], i]
+            _add_rows(costs[arc], totals[heads[arc]], totals[node])
+
+
+@kernel_step
+@stand_in(np.add)
+def _add_rows(first: Floats, second: Floats, total: Floats) -> None:
+    for i in range(len(total)):
+        total[i] = first[i] + second[i]

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from choquet_gui.core.model.network import frozen
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel, kernel_step, quantum, stand_in
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Watch
 from choquet_gui.core.search.records import BLOCKED, THROUGH
 from choquet_gui.core.search.scoring import Criterion, psi, weighted_sum
 
-_WORK_PER_CALL = 20_000_000
+_WORK_PER_STAGE = 20_000_000
+"""After each stage the visits are counted. Compiled, a stage is one call."""
 _MOST_VISITS = 30
 """For each node. Past that the scenarios disagree so much that Dijkstras are quicker."""
 _BAND = 64
@@ -87,9 +88,13 @@ def spread(graph: Graph, links: Links, sources: Ints, order: Ints, cutoff: Cutof
     place[order] = np.arange(len(order))
     sweeps = _Sweeps(order, place, role, distances, state, np.array([0, len(order), 0]))
     while sweeps.counts[0] < len(order):
-        if watch.reason_to_stop() or sweeps.counts[2] > _MOST_VISITS * len(order):
+        if sweeps.counts[2] > _MOST_VISITS * len(order):
             return None
-        _sweep(links, sweeps, cutoff)
+        work = _WORK_PER_STAGE
+        while work > 0 and sweeps.counts[0] < len(order):
+            if watch.reason_to_stop():
+                return None
+            work -= _sweep(links, sweeps, cutoff, min(work, quantum(_WORK_PER_STAGE)))
     cutoff.admitted[state == _UNSEEN] = False
     return distances
 
@@ -105,8 +110,10 @@ def to_goals(graph: Graph, costs: Floats, order: Ints, watch: Watch) -> Floats |
 
 
 @kernel
-def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff) -> None:
-    work, counts, size = _WORK_PER_CALL, sweeps.counts, links.costs.shape[1]
+def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff, allowed: int) -> int:
+    """Go on until the work allowed is spent, and return the work done."""
+    work = allowed
+    counts, size = sweeps.counts, links.costs.shape[1]
     while counts[0] < len(sweeps.order) and work > 0:
         node = sweeps.order[counts[0]]
         work -= 1
@@ -122,6 +129,7 @@ def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff) -> None:
         counts[0] += 1
         if not counts[0] % _BAND or counts[0] == len(sweeps.order):
             counts[0], counts[1] = min(counts[0], counts[1]), len(sweeps.order)
+    return allowed - work
 
 
 @kernel_step
@@ -137,7 +145,15 @@ def _visit(links: Links, sweeps: _Sweeps, node: int) -> None:
                 sweeps.counts[1] = min(sweeps.counts[1], sweeps.place[other])
 
 
+def _lower_with_numpy(known: Floats, here: Floats, costs: Floats) -> bool:
+    through = here + costs
+    lowered = through < known
+    np.putmask(known, lowered, through)
+    return bool(np.count_nonzero(lowered))
+
+
 @kernel_step
+@stand_in(_lower_with_numpy)
 def _lower(known: Floats, here: Floats, costs: Floats) -> bool:
     # Without branches, so that it runs on the vector units.
     lowered = False

@@ -27,7 +27,7 @@ from choquet_gui.core.search.labels import Estimates, Problem
 from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Watch
 from choquet_gui.core.search.outcome import Outcome, Tie, core_vector, overflow, within_range
 from choquet_gui.core.search.records import GOAL, NONE, THROUGH
-from choquet_gui.core.search.solver import KERNELS, warm_up
+from choquet_gui.core.search.solver import KERNELS, load_if_compiled
 
 Successors = Iterable[tuple[Hashable, ArrayLike]]
 _NOWHERE = object()
@@ -186,7 +186,7 @@ def solve_implicit(
             scalar = max(scalar, heuristics.read_scalar(scalar_heuristic(state), state))
         return bool(is_goal(state)), vectors, scalar
 
-    warm_up(options.algorithm)
+    load_if_compiled(options.algorithm)
     watch, explored = Watch(options, progress, should_stop), _Explored(direction, v.plausible(), describe, successors)
     explored.number(start)
     criterion = scoring.criterion(v, w, _LONGEST_PATH)

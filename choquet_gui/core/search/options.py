@@ -2,13 +2,13 @@
 
 import copy
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
+from choquet_gui.core.search import clock
 
 ALGORITHMS = {"auto": "Fast exact", "2": "Algorithm 2", "3": "Algorithm 3"}
 BOUNDS = {"max-entropy": "maximum entropy", "shapley": "Shapley values"}
@@ -65,7 +65,7 @@ class Progress:
 
 
 class Watch:
-    """Keeps the clock, passes on progress, and says when to stop."""
+    """Keeps the clock, passes on progress, and says when to stop. Make it on the thread that searches."""
 
     def __init__(
         self,
@@ -73,13 +73,13 @@ class Watch:
         progress: Callable[[Progress], None] | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
-        self._limit = math.inf if options.time_limit is None else options.time_limit
+        self._deadline = math.inf if options.time_limit is None else clock.charged() + options.time_limit
         self._progress, self._should_stop = progress, should_stop
-        self._began = time.perf_counter()
+        self._began = clock.searching()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return clock.searching() - self._began
 
     def silent(self) -> "Watch":
         """The same clock, for a search whose values are not ψ."""
@@ -94,4 +94,4 @@ class Watch:
     def reason_to_stop(self) -> str | None:
         if self._should_stop and self._should_stop():
             return "cancelled"
-        return "time" if self.seconds >= self._limit else None
+        return "time" if clock.charged() >= self._deadline else None

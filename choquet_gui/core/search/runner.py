@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.model.values import Ints
-from choquet_gui.core.search import records
+from choquet_gui.core.search import compiling, records
 from choquet_gui.core.search.labels import Problem, Rules, Store
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.records import NONE
@@ -82,7 +82,7 @@ class Runner:
         last_step = UNLIMITED if step_limit is None else step_limit
         while True:
             stop = "steps" if state["step"] >= last_step else self.watch.reason_to_stop()
-            state["work"] = 0 if stop else _WORK_PER_CALL
+            state["work"] = 0 if stop else compiling.quantum(_WORK_PER_CALL)
             reason = self.kernel(self.problem, self.store, last_step)
             if reason == records.FINISHED:
                 return None

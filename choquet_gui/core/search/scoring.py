@@ -1,4 +1,4 @@
-"""w, ψ and the tangent planes of ψ, compiled."""
+"""w, ψ and the tangent planes of ψ, for kernels."""
 
 import math
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from choquet_gui.core.model.capacity_odds import Distortion, Quantile
 from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints, real
-from choquet_gui.core.search.compiling import kernel_step
+from choquet_gui.core.search import elementary
+from choquet_gui.core.search.compiling import kernel_step, stand_in
 from choquet_gui.core.search.rounding import Rounding, allowance
 
 _TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES, _QUANTILE = range(6)
@@ -129,7 +130,7 @@ def _curve(w: Disutility) -> Curve:
 def _power(base: float, exponent: float) -> float:
     if exponent == 2:
         return base * base
-    return base if exponent == 1 else math.pow(base, exponent)
+    return base if exponent == 1 else elementary.power(base, exponent)
 
 
 @kernel_step
@@ -148,7 +149,9 @@ def disutility(w: Curve, cost: float) -> float:
         power = w.shape * cost
         if cost == math.inf:
             return cost
-        return math.exp(power - math.log(w.scale)) if power > LARGEST_RATE else math.expm1(power) / w.scale
+        if power > LARGEST_RATE:
+            return elementary.exp(power - math.log(w.scale))
+        return elementary.expm1(power) / w.scale
     piece = _piece(w, cost)
     return float(w.knots[piece, 1] + w.knots[piece, 2] * (cost - w.knots[piece, 0]))
 
@@ -267,7 +270,19 @@ def opened(cost: float) -> float:
     return cost if cost < math.inf else 0.0
 
 
+def _dot_of_lists(first: Floats, second: Floats) -> float:
+    products = (open_costs(first) * second[: len(first)]).tolist()
+    whole = len(products) & ~3
+    a = b = c = d = 0.0
+    for i in range(0, whole, 4):
+        a, b, c, d = a + products[i], b + products[i + 1], c + products[i + 2], d + products[i + 3]
+    for product in products[whole:]:
+        a += product
+    return np.float64((a + b) + (c + d))
+
+
 @kernel_step
+@stand_in(_dot_of_lists)
 def dot(first: Floats, second: Floats) -> float:
     """Over the length of the first, which are costs. A closure counts as nothing, which keeps every bound true."""
     # Four sums at once do not wait for each other.

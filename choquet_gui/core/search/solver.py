@@ -14,7 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import cache, heuristics, ideal_points, runner, scoring, sharing, ties
+from choquet_gui.core.search import cache, changeover, clock, heuristics, ideal_points, runner, scoring, sharing, ties
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.algorithm_3 import algorithm_3
 from choquet_gui.core.search.fast.search import dive_at_once, fast_search
@@ -22,7 +22,7 @@ from choquet_gui.core.search.fast.shaving import shaving_search
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.heuristics import Heuristic
 from choquet_gui.core.search.labels import Problem
-from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Watch
+from choquet_gui.core.search.options import ALGORITHMS, MEMORY_LIMIT, Options, Progress, Watch
 from choquet_gui.core.search.outcome import Lead, Outcome, core_vector, within_range
 from choquet_gui.core.search.records import NONE, TIE
 from choquet_gui.core.search.trace import Trace
@@ -35,6 +35,8 @@ _SMALL = 2000
 """With no more costs than this, and without Proposition 1, plain Algorithm 2 stands in for the fast search."""
 _QUICKLY_INDEXED = 100_000
 """A cancelled search keeps no longer trace than this: indexing it would hold up the answer."""
+_MOST_ARCS, _MOST_SCENARIOS, _MOST_COSTS = 150_000, 400, 5_000_000
+"""For uncompiled kernels. Beyond these, a call that cannot be cancelled may take over a second."""
 
 
 def solve(
@@ -100,8 +102,10 @@ def unchecked(
         raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
     p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
     algorithm = "2" if p is None and instance.network.costs.size <= _SMALL else options.algorithm
-    warm_up(algorithm)
     try:
+        if needs_compiled(instance) and not changeover.wait_for_compiled(should_stop):
+            raise Cancelled
+        load_if_compiled(algorithm)
         instance = instance.pinned(ticker(should_stop))
     except Cancelled:
         return Outcome(algorithm, None, 0.0, "cancelled").conclude(None, options, Watch(options)), None
@@ -131,22 +135,48 @@ def _has_open_path(instance: Instance, known: Solution, options: Options, watch:
     return found.arcs is not None and bare.value(bare.path_costs(found.arcs)) < math.inf
 
 
-def warm_up(algorithm: str) -> None:
-    """Load or compile an algorithm's kernels, so that a time limit counts search alone."""
-    if algorithm not in _warm:
-        rows = [[0, 20], [20, 0], [12, 12], [14, 11], [0, 0]]
-        sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
-        options = Options(algorithm)
-        found = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
-        ties.settle(sample, found, options, Watch(options))
-        ideal_points.to_goals(Graph.of(sample), sample.network.costs, np.arange(3, dtype=np.int32), Watch(options))
-        if algorithm == "auto":
-            hard, p = _needs_fitting(), np.full(6, 1 / 6)
-            fast_search(hard, p, options, Watch(options), 0)
-            dive_at_once(hard, p, options, Watch(options))
-            shaving_search(hard, options, Watch(options), 0)
-        cache.mark_compiled(algorithm)
+def needs_compiled(instance: Instance) -> bool:
+    """Whether it is too large to begin on uncompiled, so that with an empty cache its search waits for the compiler."""
+    arcs, scenarios = instance.network.costs.shape
+    return arcs > _MOST_ARCS or scenarios > _MOST_SCENARIOS or arcs * scenarios > _MOST_COSTS
+
+
+def warm_up(algorithm: str | None = None) -> None:
+    """Compile the searches now, or load them from the cache, and run compiled from here on.
+
+    It is for benchmarks and servers: without it, searches begin uncompiled while the cache is empty. Given an
+    ``algorithm``, only that one is loaded from a full cache.
+    """
+    changeover.use_compiled()
+    if algorithm is not None and cache.is_full():
+        load_if_compiled(algorithm)
+        return
+    for name in ALGORITHMS:
+        load_if_compiled(name)
+
+
+def load_if_compiled(algorithm: str) -> None:
+    """Load all of an algorithm's kernels at once, if this process runs compiled."""
+    if algorithm not in _warm and changeover.is_compiled():
+        with clock.paused():
+            _call_every_kernel(algorithm)
         _warm.add(algorithm)
+        if _warm == ALGORITHMS.keys():
+            cache.mark_full()
+
+
+def _call_every_kernel(algorithm: str) -> None:
+    rows = [[0, 20], [20, 0], [12, 12], [14, 11], [0, 0]]
+    sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
+    options = Options(algorithm)
+    outcome = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
+    ties.settle(sample, outcome, options, Watch(options))
+    ideal_points.to_goals(Graph.of(sample), sample.network.costs, np.arange(3, dtype=np.int32), Watch(options))
+    if algorithm == "auto":
+        hard, p = _needs_fitting(), np.full(6, 1 / 6)
+        fast_search(hard, p, options, Watch(options), 0)
+        dive_at_once(hard, p, options, Watch(options))
+        shaving_search(hard, options, Watch(options), 0)
 
 
 def _needs_fitting() -> Instance:

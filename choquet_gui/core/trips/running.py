@@ -21,7 +21,7 @@ from choquet_gui.core.model import validation, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.search import solver
+from choquet_gui.core.search import cache, changeover, solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
 from choquet_gui.core.trips import workers
@@ -103,11 +103,13 @@ def run(
     def stream() -> Generator[Trip, None, None]:
         first, name = list(itertools.islice(trips, _FEW)), key or uuid.uuid4().hex
         pending = itertools.chain(first, trips)
-        if executor is None and (count == 1 or len(first) < _FEW):
-            planner = Planner(plan)
-            for ends in pending:
-                yield from planner.solve([ends], ticking)
-            return
+        if executor is None:
+            alone = count == 1 or len(first) < _FEW
+            if alone or not changeover.is_compiled():
+                yield from _solved_here(plan, pending, ticking, until_compiled=not alone)
+            if not (following := list(itertools.islice(pending, 1))):
+                return
+            pending = itertools.chain(following, pending)
         try:
             with _own_pool(name, plan, count) if executor is None else contextlib.nullcontext(executor) as pool:
                 yield from _in_order(
@@ -124,15 +126,26 @@ def run(
     return stream()
 
 
+def _solved_here(
+    plan: Plan, trips: Iterator[Ends], should_stop: Callable[[], bool], *, until_compiled: bool
+) -> Iterator[Trip]:
+    """In this process. A pool begins only with compiled kernels, or each of its workers would start a compiler."""
+    planner = Planner(plan)
+    for ends in trips:
+        yield from planner.solve([ends], should_stop)
+        if until_compiled and changeover.is_compiled():
+            return
+
+
 @contextlib.contextmanager
 def _own_pool(key: str, plan: Plan, count: int) -> Iterator[Executor]:
     # A fork has the kernels at once, but is safe only without other threads and without Qt.
     forking = sys.platform == "linux" and threading.active_count() == 1 and "PySide6" not in sys.modules
     context = multiprocessing.get_context("fork" if forking else "spawn")
     for algorithm in {plan.options.algorithm, "2"} if forking else ():
-        solver.warm_up(algorithm)
+        solver.load_if_compiled(algorithm)
     stop = context.RawValue("b", 0)
-    pool = ProcessPoolExecutor(count, context, workers.start, (key, plan, stop))
+    pool = ProcessPoolExecutor(count, context, workers.start, (key, plan, stop, cache.environment()))
     try:
         yield pool
     finally:

@@ -36,9 +36,10 @@ def solve(key: str, batch: Sequence[Ends], plan: Plan | None = None) -> tuple[li
     return kept[0].solve(batch, kept[1]), time.perf_counter() - began
 
 
-def start(key: str, plan: Plan, stop: Any) -> None:
+def start(key: str, plan: Plan, stop: Any, environment: dict[str, str]) -> None:
     """A worker of our own pool leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(environment)
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -15,7 +15,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.state.solving import Solving, prepare, same_problem
+from choquet_gui.widgets.state.solving import Solving, prepare_for, same_problem
 
 if TYPE_CHECKING:
     from choquet_gui.core.learning.interview import Interview, Question
@@ -46,7 +46,7 @@ class _Conversation:
         self._interview: Interview | None = None
 
     def resumed(self, instance: Instance, job: Job) -> "Interview":
-        prepare(job, "auto")
+        prepare_for(job, instance, "auto")
         from choquet_gui.core.learning.interview import Interview
 
         self._job = job

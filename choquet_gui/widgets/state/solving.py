@@ -12,7 +12,7 @@ from choquet_gui.core.model import closures, validation
 from choquet_gui.core.model.closures import Cut
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.search import cache
+from choquet_gui.core.search import changeover
 from choquet_gui.core.search.options import TRACE_LIMIT, Options
 from choquet_gui.core.search.trace import Trace
 from choquet_gui.widgets.common.workers import Job, Jobs
@@ -39,27 +39,43 @@ class Result:
 
 
 def prepare(job: Job, *algorithms: str) -> None:
-    """On a worker: have the kernels compiled, in a way that can be cancelled."""
+    """On a worker: load the algorithms' kernels if they have been compiled. If not, they will run uncompiled."""
+    from choquet_gui.core.search import solver
+
     for algorithm in algorithms:
-        if not cache.is_compiled(algorithm):
-            job.report(COMPILING)
-            cache.compile_elsewhere(algorithm, job.should_stop)
-            job.report(None)
+        job.tick()
+        solver.load_if_compiled(algorithm)
     job.tick()
 
 
-def preload(job: Job) -> None:
-    """On a worker: get every search ready, so that the first Solve need not wait."""
-    for algorithm in ("2", "auto", "3"):
-        prepare(job, algorithm)
-        if cache.is_compiled(algorithm):
-            from choquet_gui.core.search import solver
+def wait_for_compiler(job: Job) -> None:
+    """On a worker: wait for compiled kernels, in a way that shows in the status bar and can be cancelled."""
+    if not changeover.is_compiled():
+        job.report(COMPILING)
+        changeover.wait_for_compiled(job.should_stop)
+        job.report(None)
+    job.tick()
 
-            solver.warm_up(algorithm)
+
+def prepare_for(job: Job, instance: Instance, algorithm: str) -> None:
+    """Like :func:`prepare`, but wait for the compiler if the instance is too large to begin on uncompiled."""
+    from choquet_gui.core.search import solver
+
+    if solver.needs_compiled(instance):
+        wait_for_compiler(job)
+    prepare(job, algorithm)
+
+
+def preload(job: Job) -> None:
+    """On a worker: have every search compiled and loaded while the user looks around. No search waits for this."""
+    changeover.fill_cache(job.should_stop)
+    if job.should_stop():
+        changeover.stop_compiling()
+    prepare(job, "2", "auto", "3")
 
 
 def _search(instance: Instance, options: Options, trace_limit: int, job: Job) -> Result:
-    prepare(job, options.algorithm)
+    prepare_for(job, instance, options.algorithm)
     from choquet_gui.core.search import solver
 
     solution, trace = solver.search(instance, options, trace_limit, job.report, job.should_stop)

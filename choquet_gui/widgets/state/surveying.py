@@ -16,7 +16,7 @@ from choquet_gui.core.model.values import Ints
 from choquet_gui.core.trips.results import Totals, Trip
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.state.solving import Solving, prepare, same_problem
+from choquet_gui.widgets.state.solving import Solving, prepare_for, same_problem
 
 MOST_TRIPS = 200_000
 _WORTH_PROCESSES = 2000
@@ -101,7 +101,7 @@ class Surveying(QObject):
         )
 
         def work(job: Job) -> None:
-            prepare(job, options.algorithm)
+            prepare_for(job, survey.instance, options.algorithm)
             from choquet_gui.core.trips import running
 
             survey.corners = corners(survey.instance.network, survey.nodes)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import scoring
+from choquet_gui.core.search import changeover, scoring
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.fast.known import Known
 from choquet_gui.core.search.fast.trial import Trial
@@ -79,7 +79,8 @@ def dive(known: Known, trial: Trial, most_steps: int) -> tuple[bool, int]:
     # In a random order, the first few tell how long all will take.
     roots = np.random.default_rng(0).permutation(roots)
     chart = _map(known, trial, roots, width)
-    if chart is None:
+    # Uncompiled, a call would take a minute. Shorter calls would change where a dive is given up.
+    if chart is None or not changeover.wait_for_compiled(known.watch.reason_to_stop):
         return False, 0
     divers = [_diver(known, chart, first) for first in range(2)]
     with ThreadPoolExecutor(1, "diver") as pool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import changeover
 from choquet_gui.core.search import graph as graphs
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.fast import master
@@ -22,6 +23,8 @@ from choquet_gui.core.search.scoring import Criterion, criterion_of, dot
 
 _ROUNDS = 24
 _MOST_PASSES = 3
+_MOST_ARCS_UNCOMPILED = 10_000
+"""On more, one uncompiled fit, which cannot be cancelled, would take over a second."""
 
 
 class _Workspace(NamedTuple):
@@ -41,6 +44,8 @@ class _Workspace(NamedTuple):
 
 def fitted_planes(known: Relaxation, graph: Graph, store: Store, count: int) -> Floats:
     """A plane for each of some labels, spread over a search on this graph."""
+    if len(graph.heads) > _MOST_ARCS_UNCOMPILED:
+        changeover.wait_for_compiled(known.watch.reason_to_stop)
     labels = store.labels[: store.state[0]["count"]]
     kept = np.flatnonzero(labels["status"] != PRUNED)
     chosen = np.unique(kept[np.linspace(len(kept) / 10, len(kept) - 1, count).astype(np.int64)])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
 from choquet_gui.core.search.scoring import Criterion, dot, opened, psi, tangent
 
 MOST_PATHS = 160
@@ -137,7 +137,12 @@ def _add_plane(game: Game, rule: Criterion) -> None:
             _subtract(game.tableau[new, :columns], game.tableau[row], _payoff(game, plane, game.basic[row]))
 
 
+def _subtract_with_numpy(row: Floats, other: Floats, factor: float) -> None:
+    row -= factor * other[: len(row)]
+
+
 @kernel_step
+@stand_in(_subtract_with_numpy)
 def _subtract(row: Floats, other: Floats, factor: float) -> None:
     for column in range(len(row)):
         row[column] -= factor * other[column]

@@ -14,7 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heuristics, ideal_points, sharing
-from choquet_gui.core.search.compiling import kernel
+from choquet_gui.core.search.compiling import kernel, quantum
 from choquet_gui.core.search.fast import reduction, surcharges
 from choquet_gui.core.search.fast.known import Known
 from choquet_gui.core.search.fast.trial import Trial, forks
@@ -92,7 +92,7 @@ def _shaved(known: Known, graph: Graph, tree: Tree, to_come: Floats, alive: Mask
     tails = np.repeat(np.arange(len(alive), dtype=np.int32), out.last - out.first)
     slots = np.flatnonzero(stays[tails] & stays[out.head])
     kept = np.zeros(len(slots), dtype=bool)
-    for first in range(0, len(slots), batch := 1 + _COSTS_PER_CALL // len(direction)):
+    for first in range(0, len(slots), batch := 1 + quantum(_COSTS_PER_CALL) // len(direction)):
         if known.watch.reason_to_stop():
             return None
         _judge(out, tails, slots[first : first + batch], so_far, cutoff, kept[first : first + batch])

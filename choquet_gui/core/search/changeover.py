@@ -1,0 +1,151 @@
+"""When a process changes over from uncompiled kernels to compiled ones, and the child process that compiles them.
+
+Kernels keep all their state in arrays and give the same results either way, so the change can come between any two
+calls. A child can be killed and does not hold our GIL. Each kernel that it has finished stays in the cache.
+"""
+
+import atexit
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from choquet_gui.core.search import cache, clock
+
+_DESERVING_SECONDS = 2.0
+"""So much uncompiled work starts the compiler. Loading compiled kernels takes half of that, so less gains little."""
+_COMPILING_SECONDS = 30.0
+"""About what filling an empty cache takes."""
+_POLL_SECONDS = 0.02
+_CHILD_SCRIPT = """
+import os, sys, threading
+# The pipe closes when the parent ends, even if it is killed.
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+sys.path.insert(0, sys.argv[1])
+from choquet_gui.core.search.solver import warm_up
+warm_up()
+"""
+
+
+class _State:
+    """``compiled`` never goes back to false. ``child_failed`` means that this process must compile for itself."""
+
+    def __init__(self) -> None:
+        self.compiled = False
+        self.uncompiled_seconds = 0.0
+        self.child: subprocess.Popen[bytes] | None = None
+        self.child_failed = False
+        self.lock = threading.RLock()
+
+
+_state = _State()
+
+
+def is_compiled() -> bool:
+    """Whether kernels run compiled from now on, as they do once the cache is full, whoever has filled it."""
+    if not _state.compiled and cache.is_full():
+        use_compiled()
+    return _state.compiled
+
+
+def is_compiling() -> bool:
+    """Whether a child has been started, and its work is still awaited."""
+    return _state.child is not None
+
+
+def use_compiled() -> None:
+    """Change over now. A kernel that the cache lacks is then compiled in this process, when it is first called."""
+    _state.compiled = True
+    stop_compiling()
+
+
+def count_uncompiled(seconds: float) -> None:
+    """Note an uncompiled kernel's call, and start the compiler if the work has grown to deserve it."""
+    clock.count_uncompiled(seconds)
+    _state.uncompiled_seconds += seconds
+    if _state.uncompiled_seconds >= _DESERVING_SECONDS and not _keep_compiling():
+        use_compiled()
+
+
+def fill_cache(should_stop: Callable[[], object] | None) -> None:
+    """Wait, off the clock, until a child has filled the cache or failed. Asked to stop, it leaves the child at work."""
+    while not is_compiled() and not (should_stop and should_stop()) and _keep_compiling():
+        with clock.paused():
+            time.sleep(_POLL_SECONDS)
+
+
+def wait_for_compiled(should_stop: Callable[[], object] | None = None) -> bool:
+    """For work that is too large to begin uncompiled. False if it was asked to stop first."""
+    fill_cache(should_stop)
+    if _state.child_failed:
+        use_compiled()
+    return is_compiled()
+
+
+def worth_finishing() -> bool:
+    """At the end of a command: whether to let its child finish, since earlier ones have lost as long without it.
+
+    Otherwise commands that each outgrow the uncompiled kernels, but end before the compiler, might never fill the
+    cache. This one's loss is added to theirs.
+    """
+    if is_compiled() or not is_compiling():
+        return False
+    lost_before = cache.uncompiled_seconds()
+    cache.add_uncompiled_seconds(_state.uncompiled_seconds)
+    return lost_before >= _COMPILING_SECONDS
+
+
+def stop_compiling() -> None:
+    """Kill the child, if there is one, and wait for its end."""
+    with _state.lock:
+        if (child := _state.child) is not None:
+            with child:
+                child.kill()
+            _state.child = None
+
+
+def _keep_compiling() -> bool:
+    """Start the child unless it is at work or done. False if no child can fill the cache."""
+    with _state.lock:
+        if _state.child_failed or is_compiled():
+            return not _state.child_failed
+        _state.child = _state.child or _start_child()
+        if _state.child is None or _state.child.poll() is not None:
+            stop_compiling()
+            _state.child_failed = not cache.is_full()
+        return not _state.child_failed
+
+
+def _start_child() -> subprocess.Popen[bytes] | None:
+    if cache.folder() is None or not sys.executable:
+        return None
+    with contextlib.suppress(OSError):
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", _CHILD_SCRIPT, str(Path(__file__).parents[3])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | cache.environment(),
+            # Out of the reach of Ctrl-C, which would pass for a failure.
+            process_group=0,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    return None
+
+
+def _disown_child() -> None:
+    """After a fork: the child is the parent's, and our copy of its pipe would keep it alive."""
+    if _state.child is not None and _state.child.stdin is not None:
+        _state.child.stdin.close()
+        _state.child.poll()
+    _state.child = None
+    _state.lock = threading.RLock()
+
+
+atexit.register(stop_compiling)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown_child)
