@@ -5,8 +5,8 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import asking, days, files, many, maps, searches, window
-from choquet_gui.core.search import solver
+from benchmarks import asking, days, files, first_answer, many, maps, searches, window
+from choquet_gui import core
 
 BENCHMARKS = {
     "targets": searches.targets,
@@ -21,6 +21,7 @@ BENCHMARKS = {
     "implicit": searches.implicit,
     "window": window.frames,
     "start-up": window.start_up,
+    "first-answer": first_answer.ratios,
     "first-release": window.beside_the_first,
     "files": files.speed,
     "import": files.imports,
@@ -37,8 +38,7 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.names) - BENCHMARKS.keys():
         parser.error(f"there is no benchmark {min(unknown)}")
-    for algorithm in ("2", "3", "auto"):
-        solver.warm_up(algorithm)
+    core.warm_up()
     for name in given.names or BENCHMARKS:
         print(f"## {name}\n", flush=True)
         BENCHMARKS[name](given.seed)
