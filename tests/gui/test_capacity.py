@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -96,7 +98,11 @@ def test_fill_blanks_completes_example_3_or_names_the_conflict(user, table):
 def test_each_kind_has_a_form_and_converts_to_a_table(user, table, kind):
     user.choose("Kind of capacity", forms.KINDS[kind][0])
     assert (user.instance.capacity.kind, verdict(user)[0]) == (kind, "✓")
-    for dial in [dial for dial in user.window.capacity.findChildren(forms.Dial) if dial.isVisible()][:-1]:
+    for form in user.window.capacity.findChildren(forms.CapacityForm):
+        user.unfold(form)
+    dials = [dial for dial in user.window.capacity.findChildren(forms.Dial) if dial.isVisible()]
+    assert bool(dials[:-1]) == (kind != "worst_case")
+    for dial in dials[:-1]:
         before = user.instance.capacity
         user.keys("Left" if dial.value() else "Right", to=dial)
         assert user.instance.capacity != before
@@ -115,10 +121,40 @@ def test_a_slider_drag_is_one_step_and_escape_takes_it_back(town):
     p = town.instance.capacity.p
     assert (p[1] > 0.4, p.sum(), p[0] / p[2]) == (True, pytest.approx(1), pytest.approx(2, rel=0.02))
     assert town.document.undo_stack.count() == 1
-    town.fill("Probability of dry", "1")
+
+
+def test_probabilities_that_do_not_add_up_can_be_scaled(town):
+    town.document.set("Spoil", capacity=replace(town.instance.capacity, probabilities=(1, 0.1, 0.3)))
     assert "must add up to 1" in verdict(town)
     town.press("Scale to add up to 1")
     assert verdict(town).startswith("✓")
+
+
+@pytest.mark.parametrize("typed", ["0.05", "5%", "5 %", "1/20", "1 in 20", "1 day in 20"])
+def test_the_other_chances_keep_their_proportions(town, typed):
+    town.fill("Probability of flood", typed)
+    assert town.instance.capacity.p == pytest.approx([0.95 * 2 / 3, 0.05, 0.95 / 3])
+    assert verdict(town).startswith("✓")
+
+
+@pytest.mark.parametrize("typed", [("0.5", "0.3", "0.2"), ("0.6", "0.3", "0.1"), ("0", "1", "0")])
+def test_chances_typed_one_after_another_all_stand(town, typed):
+    for name, chance in zip(town.instance.scenarios, typed, strict=True):
+        town.fill(f"Probability of {name}", chance)
+    assert town.instance.capacity.p == pytest.approx([float(chance) for chance in typed])
+
+
+def test_a_chance_too_great_for_those_typed_before_makes_them_give_way(town):
+    town.fill("Probability of flood", "0.4")
+    town.fill("Probability of market", "0.8")
+    assert town.instance.capacity.p == pytest.approx([0.1, 0.1, 0.8])
+
+
+@pytest.mark.parametrize(("typed", "why"), [("150%", "between 0 and 1"), ("1 in 0", "by zero"), ("often", "number")])
+def test_a_chance_that_is_none_is_refused(town, typed, why):
+    town.fill("Probability of flood", typed)
+    assert why in town.notice
+    assert not town.document.modified
 
 
 def test_masses_are_added_and_removed(town):
@@ -138,6 +174,7 @@ def test_masses_are_added_and_removed(town):
 
 def test_dragging_the_points_of_w(town):
     town.choose("Kind of disutility", "Piecewise")
+    town.lay_out()
     plot, before = town.window.capacity.disutility.plot, town.instance.disutility
     viewport, places = plot.canvas.viewport(), [tuple(plot.pixel_of(30, y)) for y in (0.25, 0.4, 0.5)]
     town.drag(*places, on=viewport, escape=True)

@@ -26,7 +26,7 @@ def test_a_city_has_no_drawing_tools_until_one_is_picked(town):
     assert {"Node", "Arc", "Start", "Goal"} <= in_sight(bar)
     adopt(town, "grid", 20)
     assert in_sight(bar) & {"Node", "Arc", "Start", "Goal"} == {"Start", "Goal"}
-    town.menu("Tools", "Arc")
+    town.menu("Network", "Draw", "Arc")
     assert {"Node", "Arc"} <= in_sight(bar)
 
 
@@ -35,7 +35,7 @@ def test_a_mode_is_in_sight_while_it_is_on(town, mode):
     town.resize(1024, 700)
     bar = town.window.findChild(QToolBar)
     assert mode not in in_sight(bar)
-    town.menu("Tools", mode)
+    town.menu("Network", "Draw", mode)
     assert {mode, "Solve now", "Live"} <= in_sight(bar)
     town.press(mode)
     assert mode not in in_sight(bar)

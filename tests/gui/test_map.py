@@ -74,7 +74,7 @@ def test_select_move_nudge_and_undo(town):
 
 
 def test_snapping(user):
-    user.menu("Tools", "Snap to grid")
+    user.menu("Network", "Draw", "Snap to grid")
     user.click((203, 157))
     assert (user.instance.network.xy % user.map.grid == 0).all()
 
@@ -228,6 +228,8 @@ def test_a_background_is_drawn_and_saved(user, tmp_path):
     user.expect_file(tmp_path / "traced.json")
     user.keys("Ctrl+S")
     assert core.load(tmp_path / "traced.json").background.image == (tmp_path / "plan.png").read_bytes()
+    user.menu("Network", "Layout", "Remove background")
+    assert user.instance.background is None
 
 
 def test_problems_lead_to_their_place(pair):

@@ -175,7 +175,8 @@ def test_the_sweep_starts_on_the_capacitys_parameter_and_shares_names_and_colour
     stroke, table = town.map.marks().strokes[-1], town.control("Alternatives")
     assert (stroke.title, table.selected_block()[0]) == ("Min-max", [2])
     assert table.model().index(2, 0).data(Qt.ItemDataRole.DecorationRole) == town.map.picture.theme.colour(stroke.role)
-    assert float(column(table, 2)[1]) == min(map(float, column(table, 2)))
+    means = [table.rows.row(at)[2] for at in range(table.rows.count)]
+    assert means[1] == min(means)
     town.press("Click out a route")
     assert town.control("Click out a route").isChecked()
     town.keys("Escape", to=town.map)

@@ -1,11 +1,14 @@
 """Many trips on the map."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from choquet_gui import core
+from choquet_gui.core.analysis import aims
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.widgets.state import surveying
 from tests.gui.user import LEFT, column
@@ -33,7 +36,7 @@ def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
     town.menu("Search", "Solve a table of trips")
     town.settle()
     town.qtbot.waitUntil(lambda: town.window.trips.table.rows.count == 4)
-    assert town.window.trips.progress.text() == "4 trips: 3 optimal, 1 unknown place."
+    assert town.window.trips.progress.text() == "4 trips: 3 solved, 1 not found."
     table, robust = town.window.trips.table, core.solve(town.instance).arcs
     strokes = {stroke.title: set(stroke.arcs.tolist()) for stroke in town.map.marks().strokes}
     assert set() < strokes["gains up to 2 trips"] <= set(robust)
@@ -49,11 +52,60 @@ def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
     assert not town.window.trips.isVisible()
 
 
+def solve_table(user, tmp_path, *lines):
+    (tmp_path / "t.csv").write_text("\n".join(["from,to", *lines]))
+    user.expect_file(tmp_path / "t.csv")
+    user.menu("Search", "Solve a table of trips")
+    user.settle()
+    table = user.window.trips.table
+    user.qtbot.waitUntil(lambda: table.rows.count == len(lines))
+    user.lay_out()
+    return table
+
+
+def headings(table):
+    shown = (at for at in range(table.rows.columnCount()) if not table.isColumnHidden(at))
+    return [" ".join(table.rows.headerData(at, Qt.Orientation.Horizontal).split()) for at in shown]
+
+
+def test_the_figures_are_headed_by_the_aim_and_share_one_unit(town, tmp_path):
+    seconds = replace(town.instance.network, costs=60 * town.instance.network.costs)
+    town.window.files.adopt(Opened(replace(town.instance, network=seconds, unit="s")))
+    town.choose("Aim", "Worst case")
+    table = solve_table(town, tmp_path, "Station,Hospital", "Station,Mill")
+    assert headings(table) == ["From", "To", "At worst (min)", "Caution adds (min)", "Caution saves (min)"]
+    worst = [max(core.solve(town.instance.with_ends("Station", [goal])).costs) for goal in ("Hospital", "Mill")]
+    assert column(table, 2) == [f"{cost / 60:.1f}" for cost in worst]
+
+
+def test_the_totals_say_what_caution_adds_and_saves(town, tmp_path):
+    solve_table(town, tmp_path, "Station,Hospital", "Station,Mill")
+    said = town.window.trips.totals.text()
+    assert "On 1 of 2 trips, the cautious route is not the one that is best on average" in said
+    assert "adds about 0.2 min on average" in said
+
+
+def test_a_trip_without_a_route_says_why(town, tmp_path):
+    table = solve_table(town, tmp_path, "Nowhere,Mill")
+    assert column(table, 2) == ["not found"]
+    town.click_cell(table, 0, 0)
+    assert "Nowhere" in town.window.trips.remark.text()
+
+
+@pytest.mark.parametrize("aim", [aim.title for aim in aims.AIMS.values()])
+def test_the_table_needs_no_sideways_scrolling_on_a_small_screen(town, tmp_path, aim):
+    town.resize(1024, 700)
+    town.choose("Aim", aim)
+    table = solve_table(town, tmp_path, *["Station,Hospital"] * 40, f"{'Nowhere ' * 9},Mill")
+    assert table.horizontalScrollBar().maximum() == 0
+    assert table.columnWidth(1) > table.fontMetrics().horizontalAdvance("Hospital") + 8
+
+
 def test_a_sample_of_everywhere_says_so(town, monkeypatch):
     monkeypatch.setattr(surveying, "MOST_TRIPS", 10)
     town.menu("Search", "From the start to everywhere")
     town.settle()
-    assert "10 optimal. The goals are a random sample of the 25 nodes." in town.window.trips.progress.text()
+    assert "10 solved. The goals are a random sample of the 25 nodes." in town.window.trips.progress.text()
 
 
 def test_trips_in_other_processes_can_be_stopped(user):

@@ -6,11 +6,23 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMenu, QMessageBox, QProgressDialog, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QLineEdit,
+    QMenu,
+    QMessageBox,
+    QProgressDialog,
+    QToolButton,
+    QWidget,
+)
 
 from choquet_gui.widgets.common import layouts
+from choquet_gui.widgets.common.folding import Fold
+from choquet_gui.widgets.common.revealing import ancestors
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+DIRECT = Qt.FindChildOption.FindDirectChildrenOnly
 NO_BUTTON = Qt.MouseButton.NoButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
 
@@ -107,14 +119,28 @@ class User:
         self.keys("Return")
 
     def control(self, name, within=None):
-        """By its accessible name, with its tab brought forward."""
+        """By its accessible name, with its tab brought forward and its section unfolded."""
         found = [one for one in (within or self.window).findChildren(QWidget) if one.accessibleName() == name]
         for widget in reversed(found):
             layouts.bring_forward(widget)
             QApplication.processEvents()
+            self.unfold(widget)
             if widget.isVisible():
                 return widget
         raise AssertionError(f"no control called {name!r} can be seen")
+
+    def unfold(self, widget):
+        """Clicks the title of each fold that hides a widget."""
+        folds = [outer for outer in ancestors(widget) if isinstance(outer, Fold)]
+        for fold in reversed(folds):
+            if fold.isVisible() and not widget.isVisible() and not fold.is_open:
+                QTest.mouseClick(fold.findChildren(QToolButton, options=DIRECT)[0], LEFT)
+                self.lay_out()
+
+    def lay_out(self):
+        """A change of size climbs one level of widgets with each turn of the event loop."""
+        for _ in range(8):
+            QApplication.processEvents()
 
     def press(self, name, within=None):
         control = self.control(name, within)
@@ -187,6 +213,7 @@ class User:
         self.activate()
         layouts.bring_forward(table)
         QApplication.processEvents()
+        self.unfold(table)
         index = table.model().index(row, column)
         table.scrollTo(index)
         QTest.mouseClick(table.viewport(), LEFT, modifier, table.visualRect(index).center())
@@ -194,6 +221,22 @@ class User:
     def open(self, path):
         self.expect_file(path)
         self.keys("Ctrl+O")
+        self.settle()
+
+    def export(self, title, path, kind="table"):
+        """A plot or a table, by the beginning of its title."""
+
+        def pick(dialog):
+            titles = self.control("Plots and tables", dialog)
+            matches = titles.findItems(title, Qt.MatchFlag.MatchStartsWith)
+            item = next(match for match in matches if match.text().endswith(f"({kind})"))
+            titles.scrollToItem(item)
+            QTest.mouseClick(titles.viewport(), LEFT, pos=titles.visualItemRect(item).center())
+            press_button(dialog, "Export…")
+
+        self.expect(pick)
+        self.expect_file(path)
+        self.menu("File", "Export", "Plot or table")
         self.settle()
 
     def example(self, title):

@@ -20,16 +20,24 @@ Change = Callable[[Instance, Typed, bool], Edit]
 class Dial(QSlider):
     """The slider moves in hundredths. One drag is one step of undo, and Escape takes it back."""
 
-    def __init__(self, document: Document, name: str, span: tuple[float, float], change: Change) -> None:
+    def __init__(
+        self,
+        document: Document,
+        name: str,
+        span: tuple[float, float],
+        change: Change,
+        read: Callable[[str, str], Typed] = values.from_entry,
+    ) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self._document, self._name, self._change = document, name, change
+        self._read = read
         self._gesture: Hashable = None
         controls.named(self, f"{name}, slider")
         self.setRange(round(100 * span[0]), round(100 * span[1]))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumWidth(40)
         self.entry = controls.Entry(name, self._typed, "A decimal, or a fraction such as 2/3")
-        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 10)
+        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("0.000000") + 10)
         self.valueChanged.connect(self._slid)
         self.sliderPressed.connect(lambda: setattr(self, "_gesture", object()))
         self.sliderReleased.connect(lambda: setattr(self, "_gesture", None))
@@ -48,7 +56,7 @@ class Dial(QSlider):
 
     def _typed(self, text: str) -> None:
         self._document.perform(
-            f"Change {self._name}", lambda instance: self._change(instance, values.from_entry(text, self._name), False)
+            f"Change {self._name}", lambda instance: self._change(instance, self._read(text, self._name), False)
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -157,10 +157,17 @@ class DisutilityPanel(QWidget):
             ),
         }
         side = layouts.panel(layouts.column(self._kind, *self._groups.values(), None))
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("Exponent, k 0.00000") + 28)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("Exponent, k 0.000000") + 28)
         self.plot = DisutilityPlot(document)
+        self.plot.setFixedHeight(8 * self.fontMetrics().height())
         self.setLayout(layouts.padded(layouts.row(side, self.plot, grow=self.plot), 3))
         Follow(self, self._refresh, document.beliefs_changed)
+
+    @property
+    def main_control(self) -> QWidget:
+        """Where the bend of the present w is typed."""
+        spec = self._document.instance.disutility.to_dict()
+        return next((dial.entry for field, dial in self._dials.items() if field in spec), self._points)
 
     @staticmethod
     def _group(title: str, entry: QWidget, *below: QWidget) -> QWidget:

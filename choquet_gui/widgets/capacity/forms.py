@@ -1,11 +1,10 @@
-"""A form for each kind of capacity, built from the kind's fields."""
+"""The two forms of a capacity, its chances and its caution, built from the fields of its kind."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from choquet_gui.core.errors import ChoquetError
@@ -14,13 +13,16 @@ from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Plausibility
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Typed
 from choquet_gui.core.model.vectors import shares
+from choquet_gui.widgets.capacity import chances
 from choquet_gui.widgets.capacity.dial import Dial
 from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.titles import scenario_tips
 
 KINDS = {
     "table": ("Table", "Use it to state the plausibility of every event yourself."),
@@ -39,13 +41,17 @@ KINDS = {
     "owa": ("Ordered weights (OWA)", "Use it when the scenarios are alike to you and only their rank by cost counts."),
     "worst_case": ("Worst case", "Use it when you know nothing of the odds and want the least worst cost."),
 }
-_SCALARS = {
+SCALARS = {
     "exponent": ("Caution, r", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
     "tail": ("Tail, α", (0.01, 1.0), "The share of outcomes that counts: 1 is plain expectation"),
     "level": ("Level, q", (0.5, 1.0), "The share of outcomes that must keep to the cost: 0.95 is 19 days in 20"),
     "epsilon": ("Doubt, ε", (0.0, 1.0), "The share given to the worst case: 0 is plain expectation"),
 }
 _SUM_TO_ONE = {"probabilities": "Probability of", "weights": "Weight of", "masses": "Mass of"}
+CHANCE_FIELDS = ("probabilities", "lower", "upper", "masses")
+CAUTION_FIELDS = (*SCALARS, "weights")
+_SHARE_HELP = "Such as 0.05, 5 %, 1/20 or 1 in 20"
+_TABLE_ROWS = 8
 
 
 def _vector(capacity: Capacity, field: str) -> list[Typed]:
@@ -63,31 +69,8 @@ def _with(instance: Instance, field: str, value: Any) -> Edit:
     return SetFields(capacity=Capacity.from_dict(spec, instance.scenarios))
 
 
-def _with_all(instance: Instance, vectors: Vectors) -> Edit:
-    for field, vector in vectors.items():
-        instance = _with(instance, field, list(vector)).apply(instance)[0]
-    return SetFields(capacity=instance.capacity)
-
-
-def _rebalanced(vector: Sequence[Typed], at: int, value: float) -> list[Typed]:
-    """The others make room in proportion."""
-    if len(vector) == 1:
-        return [1]
-    others = values.reals(shares(np.delete(values.reals(vector), at))) * (1 - value)
-    rounded = others.round(3 if len(vector) < 20 else 9)
-    rounded[rounded.argmax()] += 1 - value - rounded.sum()
-    return values.tidy_all(np.insert(rounded.round(12).clip(0), at, value).tolist())
-
-
 def _set_scalar(field: str, instance: Instance, value: Typed, slid: bool) -> Edit:
     return _with(instance, field, value)
-
-
-def _set_entry(field: str, at: int, instance: Instance, value: Typed, slid: bool) -> Edit:
-    vector = _vector(instance.capacity, field)
-    if slid and field in _SUM_TO_ONE:
-        return _with(instance, field, _rebalanced(vector, at, values.real(value)))
-    return _with(instance, field, [*vector[:at], value, *vector[at + 1 :]])
 
 
 def layout_key(instance: Instance) -> object:
@@ -96,34 +79,69 @@ def layout_key(instance: Instance) -> object:
     return (
         capacity.kind,
         instance.scenarios,
+        scenario_titles(instance),
         isinstance(capacity, Plausibility) and [event for event, _ in capacity.masses],
     )
 
 
 class CapacityForm(QWidget):
-    def __init__(self, document: Document) -> None:
+    """The controls for those of the ``wanted`` fields that the document's capacity has."""
+
+    def __init__(self, document: Document, wanted: Sequence[str]) -> None:
         super().__init__()
         self._document = document
         self._dials: list[tuple[Dial, Callable[[Capacity], Typed]]] = []
-        self._table: tuple[VectorTable, list[str], list[str]] | None = None
+        self._table: VectorTable | None = None
+        self._typed = chances.TypedShares()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(1)
         self._normalise = controls.button("Scale to add up to 1", self._scale)
-        capacity = document.instance.capacity
-        for field in (field for field in capacity.fields if field in _SCALARS):
-            title, span, help_text = _SCALARS[field]
+        self.fields = [field for field in document.instance.capacity.fields if field in wanted]
+        for field in (field for field in self.fields if field in SCALARS):
+            title, span, help_text = SCALARS[field]
             dial = Dial(document, title, span, partial(_set_scalar, field))
             self._dials.append((dial, partial(lambda name, capacity: getattr(capacity, name), field)))
             self._add_row(controls.caption(title, help_text), dial, dial.entry)
-        self._summed = next((field for field in capacity.fields if field in _SUM_TO_ONE), None)
+        self._summed = next((field for field in self.fields if field in _SUM_TO_ONE), None)
         if self._summed:
             self._add_vectors({self._summed: _SUM_TO_ONE[self._summed]})
-        elif capacity.kind == "intervals":
+        elif "lower" in self.fields:
             self._add_vectors({"lower": "Lower probability of", "upper": "Upper probability of"})
-        if isinstance(capacity, Plausibility):
+        if "masses" in self.fields:
             self._add_wide(controls.button("Add an event…", self._add_event))
         self._add_wide(self._normalise)
+
+    def control_of(self, row: int) -> QWidget:
+        """Where the first figure of a row is typed. In a table, that cell becomes the current one."""
+        if self._table is None:
+            return self._dials[row * len(self.fields)][0].entry
+        self._table.setCurrentIndex(self._table.rows.index(row, 1))
+        return self._table
+
+    def _set_entry(self, field: str, at: int, instance: Instance, value: Typed, slid: bool) -> Edit:
+        vector = _vector(instance.capacity, field)
+        if field not in _SUM_TO_ONE:
+            return _with(instance, field, [*vector[:at], value, *vector[at + 1 :]])
+        if slid:
+            return _with(instance, field, chances.after_sliding(vector, at, values.real(value)))
+        return _with(instance, field, self._typed.after_typing(vector, at, value))
+
+    def _set_cells(self, instance: Instance, vectors: Vectors) -> Edit:
+        """The others make room for a single share. A pasted block is taken as it is."""
+        if field := self._summed:
+            pairs = zip(_vector(instance.capacity, field), vectors[field], strict=True)
+            changed = [at for at, (old, new) in enumerate(pairs) if old != new]
+            if len(changed) == 1:
+                return self._set_entry(field, changed[0], instance, vectors[field][changed[0]], slid=False)
+        for field, vector in vectors.items():
+            instance = _with(instance, field, list(vector)).apply(instance)[0]
+        return SetFields(capacity=instance.capacity)
+
+    def _note_retyped(self, entry: controls.Entry, at: int) -> None:
+        """A share that is typed as it already stands is no edit, but is meant to stay all the same."""
+        if self._summed and entry.isModified():
+            self._typed.note(at, _vector(self._document.instance.capacity, self._summed)[at])
 
     def _add_row(self, *cells: QWidget) -> None:
         row = self._grid.rowCount()
@@ -133,32 +151,41 @@ class CapacityForm(QWidget):
     def _add_wide(self, widget: QWidget) -> None:
         self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, -1)
 
-    def _row_names(self) -> list[str]:
+    def _row_names(self) -> tuple[list[str], list[str]]:
+        """The rows' titles, and their tooltips."""
         instance = self._document.instance
+        titles = list(scenario_titles(instance))
         if isinstance(instance.capacity, Plausibility):
-            return [events.show(event, instance.scenarios) for event, _ in instance.capacity.masses]
+            listed = [event for event, _ in instance.capacity.masses]
+            saved = [events.show(event, instance.scenarios) for event in listed]
+            return [events.show(event, titles) for event in listed], saved
         if instance.capacity.kind == "owa":
-            return ["the worst", *(f"rank {rank + 1}" for rank in range(1, len(instance.scenarios)))]
-        return list(instance.scenarios)
+            ranks = ["the worst", *(f"rank {rank + 1}" for rank in range(1, len(titles)))]
+            return ranks, ranks
+        return titles, scenario_tips(instance)
 
     def _add_vectors(self, fields: dict[str, str]) -> None:
-        names, masses = self._row_names(), "masses" in fields
+        names, tips = self._row_names()
         if len(names) > FEW:
-            self._table = VectorTable("Beliefs", self._document, _with_all), names, list(fields)
-            self._add_wide(self._table[0])
+            self._table = VectorTable("Beliefs", self._document, self._set_cells, chances.read)
+            self._table.setFixedHeight(_TABLE_ROWS * self._table.verticalHeader().defaultSectionSize())
+            self._add_wide(self._table)
             return
         if len(fields) > 1:
             self._add_row(*map(controls.caption, ("", "at least", "", "at most")))
         for at, name in enumerate(names):
-            title = controls.shorten(name, 20 if len(fields) == 1 else 12)
-            cells: list[QWidget] = [controls.caption(f"P({title})" if "probabilities" in fields else title, name)]
+            title = controls.shorten(name, 20 if len(fields) == 1 else 10)
+            cells: list[QWidget] = [controls.caption(title, tips[at])]
             for field, words in fields.items():
-                dial = Dial(self._document, f"{words} {name}", (0, 1), partial(_set_entry, field, at))
+                change = partial(self._set_entry, field, at)
+                dial = Dial(self._document, f"{words} {name}", (0, 1), change, chances.read)
+                dial.entry.setToolTip(controls.tip(_SHARE_HELP))
+                dial.entry.editingFinished.connect(partial(self._note_retyped, dial.entry, at))
                 self._dials.append(
                     (dial, partial(lambda key, index, capacity: _vector(capacity, key)[index], field, at))
                 )
                 cells += [dial, dial.entry]
-            if masses:
+            if "masses" in fields:
                 cells.append(
                     controls.icon_button(f"Remove the mass of {name}", "close", partial(self._remove_event, at))
                 )
@@ -169,8 +196,8 @@ class CapacityForm(QWidget):
         for dial, read in self._dials:
             dial.show_value(read(instance.capacity))
         if self._table:
-            table, names, fields = self._table
-            table.show_vectors(names, {field: _vector(instance.capacity, field) for field in fields})
+            vectors = {field: _vector(instance.capacity, field) for field in self.fields}
+            self._table.show_vectors(*self._row_names(), vectors)
         self._normalise.setVisible(bool(self._summed and instance.capacity.defect(instance.scenarios)))
 
     def _scale(self) -> None:
@@ -192,7 +219,7 @@ class CapacityForm(QWidget):
         self._document.perform("Remove mass", build)
 
     def _add_event(self) -> None:
-        names = self._document.instance.scenarios
+        names = scenario_titles(self._document.instance)
         ticks = [controls.check_box(name) for name in names] if len(names) <= FEW else []
         selected = controls.Text(
             f"Those selected in the list: {values.some([names[at] for at in self._document.scenarios])}."

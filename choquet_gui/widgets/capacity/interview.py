@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions, reasons
 from choquet_gui.core.model import answers, scenarios, units
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.plots import Plot, with_unit
 from choquet_gui.widgets.common.theme import Theme, faded
 from choquet_gui.widgets.state.interviewing import Interviewing, Standing
+from choquet_gui.widgets.state.titles import titled
 from choquet_gui.widgets.state.workspace import Workspace
 
 _REPLIES = {
@@ -48,7 +50,7 @@ class _Choice(Plot):
             self.bars(np.zeros(len(rows)), lengths[rank], rows, faded(self.theme.colour(role), 0.6), 0.38)
             for length, row, cost in zip(lengths[rank], rows, costs[rank] if len(rows) <= 6 else (), strict=False):
                 self.note(length, row, units.show(cost, instance.unit, 4), (0, 0.5))
-        self.name_rows(distributions.FIGURES if many else instance.scenarios)
+        self.name_rows(distributions.FIGURES if many else scenario_titles(instance))
         self.axes.setXRange(0, 1.3 * lengths.max() or 1, padding=0)
         self.axes.showAxis("bottom", costs.shape[1] > 6)
         self.caption(
@@ -131,6 +133,10 @@ class InterviewPanel(QWidget):
         self.setLayout(layouts.padded(layout))
         Follow(self, self._refresh, interviewing.changed)
         workspace.jobs.changed.connect(self._offer_to_go_on)
+        self._document.replaced.connect(self._show_beliefs_so_far)
+
+    def _show_beliefs_so_far(self) -> None:
+        self._below.setCurrentIndex(0)
 
     def _offer_to_go_on(self) -> None:
         interviewing = self._interviewing
@@ -151,7 +157,7 @@ class InterviewPanel(QWidget):
         )
         self.trade.setText("")
         if standing and question:
-            said = reasons.in_a_sentence(standing.instance, np.array(question.first), np.array(question.second))
+            said = reasons.in_a_sentence(titled(standing.instance), np.array(question.first), np.array(question.second))
             self.trade.setText(f"Beside B, route A is {said}.")
         if self._interviewing.fault or standing is None:
             self.outlook.report(

@@ -10,11 +10,13 @@ from choquet_gui.core.model import measures
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.vectors import Vector
 from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.titles import scenario_tips
 
 _HELP = (
     "Regret is a cost less that scenario's best. Each is then divided by its scale, "
@@ -33,9 +35,10 @@ class MeasurePanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._kind = controls.Choice("Measure", measures.KINDS, self._set_kind)
+        self.kind = controls.Choice("Measure", measures.KINDS, self._set_kind)
         self.scales = VectorTable("Scales", document, _scaled)
-        layout = layouts.row(layouts.column(self._kind, controls.Text(_HELP), None), self.scales)
+        self.scales.setFixedHeight(6 * self.scales.verticalHeader().defaultSectionSize())
+        layout = layouts.row(layouts.column(self.kind, controls.Text(_HELP), None), self.scales)
         layout.setStretch(0, 1)
         layout.setStretch(1, 1)
         self.setLayout(layouts.padded(layout, 3))
@@ -47,9 +50,11 @@ class MeasurePanel(QWidget):
 
     def _refresh(self) -> None:
         instance = self._document.instance
-        self._kind.show_key(instance.measure.kind)
+        self.kind.show_key(instance.measure.kind)
         self.scales.show_vectors(
-            instance.scenarios, {"scale": instance.measure.scales or (1,) * len(instance.scenarios)}
+            scenario_titles(instance),
+            scenario_tips(instance),
+            {"scale": instance.measure.scales or (1,) * len(instance.scenarios)},
         )
 
 
@@ -57,11 +62,15 @@ class AimChoice(controls.Choice):
     """The probabilities outlast an aim that has none."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__("Aim", {}, self._adopt, "Sets the capacity, the disutility and the measure below")
+        super().__init__("Aim", {}, self._adopt, "Sets the sections below, and keeps the chances")
         self._document = document
         self._known: tuple[tuple[str, ...], Vector] = (), ()
+        document.replaced.connect(self._forget)
         document.beliefs_changed.connect(self._refresh)
         self._refresh()
+
+    def _forget(self) -> None:
+        self._known = (), ()
 
     def _refresh(self) -> None:
         instance = self._document.instance

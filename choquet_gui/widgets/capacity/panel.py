@@ -1,30 +1,21 @@
-"""The capacity workshop: kind, form, table, verdict, repairs and pictures."""
+"""The Capacity tab: the workshop, the interview in its place, or the ways to a second scenario."""
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core import limits
-from choquet_gui.core.analysis import aims, repair
-from choquet_gui.core.model import capacity_table, events
-from choquet_gui.core.model.capacity import TOLERANCE, Capacity
-from choquet_gui.core.model.scenarios import FEW
+from choquet_gui.core.model import events
+from choquet_gui.core.model.settings import Setting
 from choquet_gui.core.model.validation import Finding
-from choquet_gui.core.model.values import show
-from choquet_gui.widgets.capacity import forms, pictures
-from choquet_gui.widgets.capacity.disutility import DisutilityPanel
 from choquet_gui.widgets.capacity.interview import InterviewPanel
-from choquet_gui.widgets.capacity.measure import AimChoice, MeasurePanel
-from choquet_gui.widgets.capacity.memory import KindMemory
-from choquet_gui.widgets.capacity.repairs import Repairs
-from choquet_gui.widgets.capacity.table import CapacityTable, as_table
-from choquet_gui.widgets.capacity.verdict import Verdict
+from choquet_gui.widgets.capacity.workshop import Workshop
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.revealing import reveal
 from choquet_gui.widgets.state.workspace import Workspace
 
+_SETTINGS = {Setting.LIKELIHOOD, Setting.AIM, Setting.CAUTION, Setting.DISUTILITY, Setting.MEASURE}
 _ALONE = (
     "With one scenario nothing is uncertain, and the best path is the cheapest. To give it a bad day, duplicate the "
     "scenario, lasso a district and paint its costs. Or drop a flood map on the window, or:"
@@ -36,64 +27,33 @@ class CapacityPanel(QWidget):
 
     def __init__(self, workspace: Workspace, adding: Sequence[QAction]) -> None:
         super().__init__()
-        self._workspace, self._document = workspace, workspace.document
-        titles = {kind: title for kind, (title, _) in forms.KINDS.items()}
-        self._kind = controls.Choice(
-            "Kind of capacity", titles, self._convert, "The capacity v says how plausible each event is"
-        )
-        self._advice, self.range, self.verdict = controls.Text(), controls.Text(), Verdict()
-        self._memory = KindMemory(self._document, "capacity", self)
-        self._holder = layouts.panel(layouts.column())
-        self._form_area = layouts.scrolling(self._holder)
-        self._form_area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._form: forms.CapacityForm | None = None
-        self._form_key: object = None
-        self.table = CapacityTable(self._document)
-        self.table.current_changed.connect(self._show_range)
-        self._repairs = Repairs(workspace, self.table)
-        limit = f"For up to {repair.MOST_SCENARIOS} scenarios."
-        self._edit = controls.button(
-            "Edit as table",
-            lambda: self._convert("table", afresh=True),
-            "Keep these values, and change them one by one",
-        )
-        self._mend = controls.button(
-            "Make concave", self._repairs.make_concave, f"Preview the nearest concave capacity. {limit}"
-        )
-        self._fill = controls.button(
-            "Fill blanks", self._repairs.fill_blanks, f"Preview a concave way to complete the table. {limit}"
-        )
-        core, self.disutility = pictures.Core(workspace, self), DisutilityPanel(self._document)
-        pages = {
-            "Disutility": self.disutility,
-            "Measure": MeasurePanel(self._document),
-            "Ranges": pictures.RangePlot(core),
-            "Triangle": pictures.TrianglePlot(core),
-        }
-        below = self._below = layouts.tabs("Disutility and pictures", pages)
-        below.setFixedHeight(11 * self.fontMetrics().height() + 10)
-        aim = AimChoice(self._document)
-        ask = controls.button(
-            "Help me choose", workspace.interviewing.begin, "Learn your beliefs from choices between two routes"
-        )
-        top = layouts.form({"Aim": layouts.row(aim, ask, grow=aim), "Beliefs": self._kind})
-        self._gap = QWidget()
-        buttons = layouts.row(self._edit, self._mend, self._fill, self.verdict.stepper)
-        parts = top, self._advice, self._form_area, self.table, self._gap, self.range, self.verdict, buttons, below
-        layout = layouts.padded(layouts.column(*parts, grow=self.table))
-        layout.setStretchFactor(self._form_area, 100)
-        layout.setStretchFactor(self._gap, 1)
-        self._own, self._asking = layouts.panel(layout), layouts.panel(layouts.column())
+        self._workspace = workspace
+        self._document = workspace.document
+        self._workshop = Workshop(workspace)
+        self._workshop_wanted = False
+        self.table = self._workshop.table
+        self.disutility = self._workshop.disutility
+        self.verdict = self._workshop.tools.verdict
+        self.range = self._workshop.tools.range
         self.interview: InterviewPanel | None = None
+        self._asking = layouts.panel(layouts.column())
         self._asking.hide()
         ways = (controls.command_button(action) for action in adding)
         self._alone = layouts.panel(layouts.padded(layouts.column(controls.Text(_ALONE), *ways, None)))
-        self.setLayout(layouts.column(self._own, self._asking, self._alone))
+        self.setLayout(layouts.column(self._workshop, self._asking, self._alone))
+        self._follow = Follow(self, self._refresh, self._document.beliefs_changed)
+        self._document.replaced.connect(self._begin_document)
         workspace.interviewing.changed.connect(self._show_page)
-        Follow(self, self._refresh, self._document.beliefs_changed)
-        self.table.refused.connect(workspace.told)
-        self.verdict.moved.connect(self._mark)
-        workspace.wants_finding.connect(self._go_to)
+        workspace.wants_finding.connect(self._go_to_finding)
+        workspace.wants_setting.connect(self._go_to_setting)
+        workspace.wants_chance.connect(self._go_to_chance)
+
+    def _begin_document(self) -> None:
+        self._workshop_wanted = False
+
+    def _refresh(self) -> None:
+        self._workshop.refresh()
+        self._show_page()
 
     def _show_page(self) -> None:
         """The interview takes the workshop's place, and is built when first wanted."""
@@ -101,64 +61,39 @@ class CapacityPanel(QWidget):
         if active and self.interview is None:
             self.interview = InterviewPanel(self._workspace)
             layouts.replace_content(self._asking, self.interview)
-        alone = len(self._document.instance.scenarios) == 1 and not (active or self.verdict.findings)
+        has_beliefs = len(self._document.instance.scenarios) > 1 or bool(self.verdict.findings)
+        alone = not (active or has_beliefs or self._workshop_wanted)
         self._alone.setVisible(alone)
-        self._own.setVisible(not (active or alone))
+        self._workshop.setVisible(not (active or alone))
         self._asking.setVisible(active)
 
-    def _refresh(self) -> None:
-        instance = self._document.instance
-        capacity, is_table = instance.capacity, instance.capacity.kind == "table"
-        self._kind.show_key(capacity.kind)
-        aim, listed = aims.current(instance), capacity.size <= limits.TABLE_SCENARIOS
-        self._advice.setText(aims.AIMS[aim].meaning if aim else forms.KINDS[capacity.kind][1])
-        self.table.setVisible(listed)
-        self._gap.setVisible(not listed)
-        self._below.setTabVisible(2, capacity.size <= FEW)
-        self._below.setTabVisible(3, capacity.size == 3)
-        if self._form is None or self._form_key != forms.layout_key(instance):
-            self._form, self._form_key = forms.CapacityForm(self._document), forms.layout_key(instance)
-            layouts.replace_content(self._holder, self._form)
-        self._form.refresh()
-        height, line = self._form.sizeHint().height(), self.fontMetrics().height()
-        self._form_area.setMinimumHeight(min(height, 6 * line))
-        self._form_area.setMaximumHeight(min(height, (10 if listed else 18) * line))
-        self.verdict.judge(self._workspace.findings, capacity.kind == "quantile")
-        kinds = {one.kind for one in self.verdict.findings}
-        self._edit.setVisible(listed and not is_table)
-        for button, wanted in ((self._mend, {"monotone", "concave"}), (self._fill, {"blank"})):
-            button.setVisible(is_table and (button is self._mend or bool(kinds & wanted)))
-            button.setEnabled(bool(kinds & wanted))
+    def _show_workshop(self) -> None:
+        """Even with a single scenario, and in place of the interview, whose answers are kept."""
+        self._workshop_wanted = True
+        if self._workspace.interviewing.active:
+            self._workspace.interviewing.leave()
+        self._follow.now()
         self._show_page()
-        self._show_range()
 
-    def _show_range(self) -> None:
-        instance, event = self._document.instance, self.table.current_event
-        if (
-            event is None
-            or not isinstance(instance.capacity, capacity_table.Table)
-            or event >= len(instance.capacity.cells) - 1
-        ):
-            self.range.say("")
-            return
-        low, high = repair.concave_range(instance.capacity.cells, event)
-        name = controls.shorten(f"v({events.show(event, instance.scenarios)})", 40)
-        if low > high + TOLERANCE:
-            self.range.say(f"No value of {name} alone makes it concave.")
+    def _go_to_setting(self, setting: Setting) -> None:
+        if setting in _SETTINGS:
+            self._show_workshop()
+            reveal(self._workshop.control_for(setting))
+
+    def _go_to_chance(self, scenario: int) -> None:
+        self._show_workshop()
+        reveal(self._workshop.chance_control(scenario))
+
+    def _go_to_finding(self, finding: Finding) -> None:
+        if finding.kind == "convex":
+            self._go_to_setting(Setting.DISUTILITY)
+        elif self._document.instance.capacity.kind == "table":
+            self._show_workshop()
+            reveal(self.table)
+            sure = events.everything(self._document.instance.capacity.size)
+            if cells := [event for event in finding.events if 0 < event < sure]:
+                self.table.go_to(cells[0])
+        elif finding.kind == "parameters" and self._document.instance.capacity.kind != "owa":
+            self._go_to_setting(Setting.LIKELIHOOD)
         else:
-            self.range.say(f"Concave for {name} from {show(round(low, 12), 4)} to {show(round(high, 12), 4)}.")
-
-    def _mark(self) -> None:
-        finding = self.verdict.finding
-        self.table.mark(finding.events if finding and finding.kind != "blank" else ())
-
-    def _convert(self, kind: str, afresh: bool = False) -> None:
-        like = Capacity.kinds[kind].like
-        self._memory.switch(kind, as_table if kind == "table" else lambda instance: like(instance.capacity), afresh)
-        self._kind.show_key(self._document.instance.capacity.kind)
-
-    def _go_to(self, finding: Finding) -> None:
-        layouts.bring_forward(self.disutility if finding.kind == "convex" else self.table)
-        sure = events.everything(self._document.instance.capacity.size)
-        if cells := [event for event in finding.events if 0 < event < sure]:
-            self.table.go_to(cells[0])
+            self._go_to_setting(Setting.CAUTION)

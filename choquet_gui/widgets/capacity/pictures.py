@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGraphicsPolygonItem
 
 from choquet_gui.core.model import probabilities
 from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import controls
@@ -53,9 +54,9 @@ class Core(QObject):
     def _edited(self) -> None:
         instance = self._workspace.document.instance
         capacity = instance.capacity
-        if (capacity, instance.scenarios) == (self.capacity, self.names):
+        if (capacity, scenario_titles(instance)) == (self.capacity, self.names):
             return
-        self.capacity, self.names = capacity, instance.scenarios
+        self.capacity, self.names = capacity, scenario_titles(instance)
         sound = not capacity.defect(self.names) and not capacity.monotonicity_violations.count and capacity.concave
         self.summary = summarise(capacity) if sound and capacity.size <= FEW else None
         self.changed.emit()

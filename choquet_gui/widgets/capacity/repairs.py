@@ -8,6 +8,7 @@ from choquet_gui.core.analysis import repair
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import events
 from choquet_gui.core.model.capacity_table import Table
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import show
 from choquet_gui.widgets.capacity.table import CapacityTable, as_table
 from choquet_gui.widgets.common import tables
@@ -20,11 +21,12 @@ class Repairs:
         self._workspace, self._document, self._view = workspace, workspace.document, view
 
     def make_concave(self) -> None:
-        names, locked = self._document.instance.scenarios, self._view.locked
+        names = scenario_titles(self._document.instance)
+        locked = self._view.locked
         self._repair("Make concave", lambda table, job: repair.make_concave(table, locked, names, job.tick))
 
     def fill_blanks(self) -> None:
-        names = self._document.instance.scenarios
+        names = scenario_titles(self._document.instance)
         self._repair("Fill blanks", lambda table, job: repair.fill_blanks(table, names, job.tick))
 
     def _repair(self, title: str, work: Callable[[Table, Job], Table]) -> None:
@@ -40,7 +42,7 @@ class Repairs:
         )
 
     def _preview(self, title: str, old: Table, new: Table) -> None:
-        names = self._document.instance.scenarios
+        names = scenario_titles(self._document.instance)
         if self._document.instance.capacity is not old:
             self._workspace.told.emit(f"The capacity changed meanwhile. Choose “{title}” again.")
             return

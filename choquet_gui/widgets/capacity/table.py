@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QSizePolicy
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events, values
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Floats, Typed
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role
@@ -19,6 +21,7 @@ from choquet_gui.widgets.common.theme import Theme, blend
 from choquet_gui.widgets.state.document import Document
 
 _V, _LOCK = 1, 4
+_FEWEST_ROWS, _MOST_ROWS = 3, 11
 _COLUMNS = (
     ("Event", "A set of scenarios"),
     (
@@ -41,9 +44,12 @@ def as_table(instance: Instance) -> capacity_table.Table:
 
 
 class _EventRows(EditableRows):
+    """The cells hold the saved names, so that a copy or a CSV can be imported again. The view shows ``titles``."""
+
     def __init__(self) -> None:
         super().__init__(lambda row, column: column == _V and self.events[row] != self.sure)
         self.events: list[int] = []
+        self.titles: Sequence[str] = ()
         self.sure = 0
         self.faults: frozenset[int] = frozenset()
         self.named: frozenset[int] = frozenset()
@@ -57,6 +63,8 @@ class _EventRows(EditableRows):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         event = self.events[index.row()]
+        if not index.column() and role == Role.DisplayRole:
+            return events.show(event, self.titles)
         if index.column() == _LOCK and role == Role.CheckStateRole and event != self.sure:
             return Qt.CheckState.Checked if event in self.locked else Qt.CheckState.Unchecked
         if index.column() and role == Role.TextAlignmentRole:
@@ -103,8 +111,21 @@ class CapacityTable(EditableTable):
         self._document = document
         self._shown: tuple[object, ...] = ()
         self.selectionModel().currentChanged.connect(self.current_changed)
-        document.replaced.connect(self._rows.locked.clear)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+        document.replaced.connect(self._forget)
         self.follow = Follow(self, self._refresh, document.beliefs_changed)
+
+    def _forget(self) -> None:
+        self._rows.locked.clear()
+        self.selectionModel().clear()
+        self.scrollToTop()
+
+    def _height_of(self, rows: int) -> int:
+        frame = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
+        return frame + rows * self.verticalHeader().defaultSectionSize()
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), self._height_of(min(self._rows.count, _MOST_ROWS)))
 
     @property
     def locked(self) -> frozenset[int]:
@@ -133,9 +154,11 @@ class CapacityTable(EditableTable):
 
     def _refresh(self) -> None:
         rows, capacity, names = self._rows, self._document.instance.capacity, self._document.instance.scenarios
-        if self._shown == (capacity, names):
+        titles = scenario_titles(self._document.instance)
+        if self._shown == (capacity, names, titles):
             return
-        self._shown = capacity, names
+        self._shown = capacity, names, titles
+        rows.titles = titles
         if len(names) > limits.TABLE_SCENARIOS:
             rows.fill((), 0, rows.row)
             rows.events, rows.sure = [], 0
@@ -161,6 +184,8 @@ class CapacityTable(EditableTable):
         columns = _COLUMNS if table else _COLUMNS[:_LOCK]
         reshaped = (list(columns), len(listed)) != (list(rows.columns), rows.count)
         rows.fill(columns, len(listed), row)
+        self.setMinimumHeight(self._height_of(_FEWEST_ROWS))
+        self.updateGeometry()
         if reshaped or len(names) <= 6:
             self.fit_columns(stretch=0)
 
@@ -173,7 +198,7 @@ class CapacityTable(EditableTable):
             for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
                 event, text = self._rows.events[row], texts[columns.index(_V)]
                 place = (
-                    self.pasted_place(block, line, columns.index(_V)) + f"v({events.show(event, instance.scenarios)})"
+                    self.pasted_place(block, line, columns.index(_V)) + f"v({events.show(event, self._rows.titles)})"
                 )
                 sure = event == self._rows.sure
                 value = values.typed(values.from_entry(text, place), place, int(sure), 1) if text else None

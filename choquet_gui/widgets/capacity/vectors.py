@@ -1,28 +1,50 @@
 """A table of figures with a row for each scenario, where there are too many for a slider each."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from choquet_gui.core.model import values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Typed
-from choquet_gui.widgets.common.tables import EditableRows, EditableTable
+from choquet_gui.widgets.common import controls
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role
 from choquet_gui.widgets.state.document import Document
 
 Vectors = Mapping[str, Sequence[Typed]]
 
 
+class _NamedRows(EditableRows):
+    def __init__(self) -> None:
+        super().__init__(lambda row, column: column > 0)
+        self.tips: Sequence[str] = ()
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.ToolTipRole and not index.column():
+            return controls.tip(self.tips[index.row()])
+        return super().data(index, role)
+
+
 class VectorTable(EditableTable):
     """``change`` makes an edit of the vectors as they have been typed or pasted."""
 
-    def __init__(self, title: str, document: Document, change: Callable[[Instance, Vectors], Edit]) -> None:
-        super().__init__(title, EditableRows(lambda row, column: column > 0))
+    def __init__(
+        self,
+        title: str,
+        document: Document,
+        change: Callable[[Instance, Vectors], Edit],
+        read: Callable[[str, str], Typed] = values.from_entry,
+    ) -> None:
+        self._rows = _NamedRows()
+        super().__init__(title, self._rows)
+        self._read = read
         self._document, self._change = document, change
         self._vectors: Vectors = {}
         self._names: Sequence[str] = ()
         self.refused.connect(document.refused)
 
-    def show_vectors(self, names: Sequence[str], vectors: Vectors) -> None:
+    def show_vectors(self, names: Sequence[str], tips: Sequence[str], vectors: Vectors) -> None:
+        self._rows.tips = tips
         self._names, self._vectors = names, vectors
         columns = [("", ""), *((title.capitalize(), "") for title in vectors)]
         self.rows.fill(columns, len(names), lambda at: [names[at], *(values.show(one[at]) for one in vectors.values())])
@@ -35,7 +57,7 @@ class VectorTable(EditableTable):
             for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
                 for field, (column, text) in enumerate(zip(columns, texts, strict=False)):
                     if column:
-                        vectors[column - 1][row] = values.from_entry(
+                        vectors[column - 1][row] = self._read(
                             text, self.pasted_place(block, line, field) + self._names[row]
                         )
             return self._change(instance, dict(zip(self._vectors, vectors, strict=True)))

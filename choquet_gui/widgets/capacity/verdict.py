@@ -42,7 +42,7 @@ class Verdict(controls.Note):
         finding = self.finding
         self.setToolTip(controls.tip(finding.message if finding else ""))
         if finding is None:
-            self.report("The capacity is concave and the disutility convex: every algorithm applies.", "robust")
+            self.report("Every algorithm applies: the capacity v is concave, and the disutility w convex.", "robust")
         elif self._percentile and finding.kind == "concave":
             self.report("A percentile is not concave, so Algorithm 3 does not apply. The others stay exact.", "closed")
         else:

@@ -102,6 +102,11 @@ class Choice(QComboBox):
             self.addItems(list(titles.values()))
             self.show_key(before)
 
+    def explain(self, tips: Mapping[Any, str]) -> None:
+        """Give some of the keys a tooltip in the list."""
+        for at, key in enumerate(self._titles):
+            self.setItemData(at, tip(tips.get(key, "")), Qt.ItemDataRole.ToolTipRole)
+
     @property
     def key(self) -> Any:
         return list(self._titles)[self.currentIndex()] if self._titles else None

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.widgets.common.busy import BusyBar
 
 
 class Job:
@@ -162,6 +163,7 @@ def run_to_end(parent: QWidget, title: str, work: Callable[[Job], Any]) -> Any:
     job = Job(work, title)
     if not job.wait(0.2):
         dialog = QProgressDialog(f"{title}…", "Cancel", 0, 0, parent)
+        dialog.setBar(BusyBar(title))
         dialog.setWindowTitle(title)
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
         dialog.canceled.connect(partial(Job.stop, job))

@@ -11,6 +11,7 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common.theme import Theme, faded
 from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.map.surface import Surface
+from choquet_gui.widgets.state import goals
 
 _SLOP = 4
 
@@ -173,16 +174,23 @@ class DrawArc(Gesture):
 
 
 class ChooseEnd(Gesture):
-    """A click that sets the start, or turns a goal on or off."""
+    """A click that moves the start or the goal to a node. With Shift it adds a goal, and on a goal it removes it.
+
+    ``marked`` is the node whose marker was hit: in a city, other nodes lie under a marker too.
+    """
+
+    def __init__(self, view: Surface, origin: Floats, shift: bool = False, marked: int | None = None) -> None:
+        super().__init__(view, origin, shift)
+        self._marked = marked
 
     def finish(self) -> None:
-        node = self.view.picture.frame.nearest_node(self.at)
+        node = self.view.picture.frame.nearest_node(self.at) if self._marked is None else self._marked
         if node is None:
             self.view.workspace.told.emit("There is no node there. Click on a node.")
-        elif self.view.workspace.display.tool == "start":
+        elif self.view.workspace.display.tool == "goal":
+            goals.choose(self.document, [node], keep_others=self.shift)
+        elif node != self.document.instance.start:
             self.document.set("Set start", start=node)
-        else:
-            self.document.perform("Change goals", lambda instance: editing.toggle_goals(instance, [node]))
 
 
 class MoveEnd(Gesture):
@@ -190,13 +198,15 @@ class MoveEnd(Gesture):
 
     def __init__(self, view: Surface, origin: Floats, node: int, click: Gesture) -> None:
         super().__init__(view, origin)
-        self._node, self._click, self._is_start = node, click, node == self.document.instance.start
+        self._node = node
+        self._click = click
+        self._is_start = node == self.document.instance.start and view.workspace.display.tool != "goal"
 
     def drag(self) -> None:
         node, instance = self.view.picture.frame.nearest_node(self.at, reach=200), self.document.instance
         if node is not None and node != self._node and (self._is_start or node not in instance.goals):
-            goals = tuple(node if goal == self._node else goal for goal in instance.goals)
-            edit = SetFields(start=node) if self._is_start else SetFields(goals=goals)
+            moved = tuple(node if goal == self._node else goal for goal in instance.goals)
+            edit = SetFields(start=node) if self._is_start else SetFields(goals=moved)
             self._node, self.editing = node, True
             self.document.perform("Move start" if self._is_start else "Move goal", lambda _: edit, self)
             self.editing = False
@@ -235,7 +245,9 @@ def begin(view: Surface, at: Floats, shift: bool) -> Gesture:
     if end is not None and (
         tool in ("start", "goal") or (tool == "select" and instance.network.geographic and not shift)
     ):
-        return MoveEnd(view, at, end, RubberBand(view, at) if tool == "select" else ChooseEnd(view, at))
+        marked = end if tool == "goal" else None
+        click = RubberBand(view, at) if tool == "select" else ChooseEnd(view, at, shift, marked)
+        return MoveEnd(view, at, end, click)
     if node is not None and tool == "arc":
         return DrawArc(view, at, shift, node)
     if node is not None and (tool == "node" or (tool == "select" and not in_a_city)) and not shift:

@@ -11,10 +11,12 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import editing, values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, sorting
+from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role, sorting
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
 
 _ENDS = 2
@@ -22,11 +24,26 @@ _MOST_RANGES = 300
 """Qt is slow with scattered selections, so only this many runs of rows are marked."""
 
 
+class _ArcRows(EditableRows):
+    """The columns keep the saved names, so that a CSV can be imported again. The header shows ``titles``."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda _, column: column >= _ENDS)
+        self.titles: Sequence[str] = ()
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        horizontal = orientation == Qt.Orientation.Horizontal
+        if horizontal and role == Role.DisplayRole and 0 <= section - _ENDS < len(self.titles):
+            return self.titles[section - _ENDS]
+        return super().headerData(section, orientation, role)
+
+
 class ArcTable(EditableTable):
     """``order`` holds the arc of each row."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Arcs", EditableRows(lambda _, column: column >= _ENDS))
+        self._rows = _ArcRows()
+        super().__init__("Arcs", self._rows)
         self._workspace, self._document = workspace, workspace.document
         self.rows.digits = 8
         self.refused.connect(workspace.told)
@@ -96,7 +113,9 @@ class ArcTable(EditableTable):
             arc = order[at]
             return [network.ids[network.tails[arc]], network.ids[network.heads[arc]], *network.costs[arc].tolist()]
 
-        columns = [("from", ""), ("to", ""), *((name, f"Cost in {name}") for name in instance.scenarios)]
+        tips = (f"Cost in {tip}" for tip in scenario_tips(instance))
+        columns = [("from", ""), ("to", ""), *zip(instance.scenarios, tips, strict=True)]
+        self._rows.titles = scenario_titles(instance)
         self.rows.fill(columns, len(order), row)
         if anew:
             self.fit_columns()
@@ -148,14 +167,21 @@ class ArcPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.table = ArcTable(workspace)
-        search = controls.named(QLineEdit(), "Filter arcs")
-        search.setPlaceholderText("Filter by node or street")
-        search.setClearButtonEnabled(True)
-
-        def narrow(_: object) -> None:
-            self.table.narrow(search.text(), only.isChecked())
-
-        only = controls.check_box("Selected only", narrow, "List only the arcs selected on the map")
-        search.textChanged.connect(narrow)
+        self._search = controls.named(QLineEdit(), "Filter arcs")
+        self._search.setPlaceholderText("Filter by node or street")
+        self._search.setClearButtonEnabled(True)
+        self._search.textChanged.connect(self._narrow)
+        self._only = controls.check_box("Selected only", self._narrow, "List only the arcs selected on the map")
         hint = controls.Text("Type over a cost, or copy and paste blocks with a spreadsheet. Click a heading to sort.")
-        self.setLayout(layouts.padded(layouts.column(layouts.row(search, only), self.table, hint)))
+        self.setLayout(layouts.padded(layouts.column(layouts.row(self._search, self._only), self.table, hint)))
+        workspace.document.replaced.connect(self._list_all)
+
+    def _narrow(self, *_: object) -> None:
+        self.table.narrow(self._search.text(), self._only.isChecked())
+
+    def _list_all(self) -> None:
+        self._only.setChecked(False)
+        self._search.clear()
+        self._narrow()
+        self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.table.scrollToTop()

@@ -1,13 +1,37 @@
 """The list of scenarios."""
 
 from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtWidgets import QAbstractItemView, QDoubleSpinBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QDoubleSpinBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.model import scenarios, values
+from choquet_gui.core.model.names import scenario_titles
+from choquet_gui.core.model.settings import Setting
 from choquet_gui.widgets.common import controls, dialogs, layouts
+from choquet_gui.widgets.common.revealing import reveal
+from choquet_gui.widgets.common.tables import Index
 from choquet_gui.widgets.common.workers import later
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
+
+_TITLE = Qt.ItemDataRole.UserRole
+
+
+class _Titles(QStyledItemDelegate):
+    """Paints a scenario's title. Its text, which is what renaming edits, is the saved name."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.text = index.data(_TITLE)
 
 
 class ScenarioList(QWidget):
@@ -17,9 +41,11 @@ class ScenarioList(QWidget):
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
         self._shown: tuple[str, ...] | None = None
+        self._titled: object = None
         self.names = controls.named(QListWidget(), "Scenarios", "Double-click a scenario, or press F2, to rename it")
         self.names.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.names.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.names.setItemDelegate(_Titles(self.names))
         self.names.setUniformItemSizes(True)
         self.names.itemChanged.connect(self._rename)
         self.names.itemSelectionChanged.connect(self._note_selection)
@@ -44,7 +70,12 @@ class ScenarioList(QWidget):
         self._document.changed.connect(self._refresh)
         self._on_map = workspace.display.scenario
         workspace.display_changed.connect(self._follow_map)
+        workspace.wants_setting.connect(self._go_to_setting)
         self._refresh()
+
+    def _go_to_setting(self, setting: Setting) -> None:
+        if setting is Setting.SCENARIOS:
+            reveal(self.names)
 
     def _forget(self) -> None:
         self._shown = None
@@ -56,15 +87,30 @@ class ScenarioList(QWidget):
             self._shown, many = names, len(names) > scenarios.FEW
             self._filter.clear()
             self.names.clear()
+            self._titled = None
             for name in names:
                 item = QListWidgetItem(name)
+                item.setData(_TITLE, name)
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
                 self.names.addItem(item)
             self.names.setCurrentRow(min(max(at, 0), len(names) - 1))
             self.names.setFixedHeight(self.names.sizeHintForRow(0) * min(len(names), 8 if many else 5) + 6)
             self._filter.setVisible(many)
             self._bulk.setVisible(many)
+        self._show_titles()
         self._note_selection()
+
+    def _show_titles(self) -> None:
+        instance = self._document.instance
+        titles = scenario_titles(instance)
+        if self._titled == (instance.scenarios, titles):
+            return
+        self._titled = instance.scenarios, titles
+        self.names.blockSignals(True)
+        for row, (title, tip) in enumerate(zip(titles, scenario_tips(instance), strict=True)):
+            self.names.item(row).setData(_TITLE, title)
+            self.names.item(row).setToolTip(controls.tip(f"{tip}\nDouble-click, or press F2, to rename it"))
+        self.names.blockSignals(False)
 
     def _follow_map(self) -> None:
         """While the map shows a single scenario, it is the one selected here."""
@@ -76,7 +122,9 @@ class ScenarioList(QWidget):
 
     def _sift(self, text: str) -> None:
         for row in range(self.names.count()):
-            self.names.setRowHidden(row, text.strip().casefold() not in self.names.item(row).text().casefold())
+            item = self.names.item(row)
+            matches = (text.strip().casefold() in name.casefold() for name in (item.text(), item.data(_TITLE)))
+            self.names.setRowHidden(row, not any(matches))
         self.names.selectAll() if text.strip() else self.names.clearSelection()
         self._note_selection()
 
@@ -112,7 +160,8 @@ class ScenarioList(QWidget):
         instance, chosen = self._document.instance, self._document.scenarios
         now = 100 * float(Distribution.of(instance, []).p[chosen].sum())
         share = controls.named(QDoubleSpinBox(maximum=100, value=now, suffix=" %"), "Probability of the selected")
-        said = f"{values.some([instance.scenarios[at] for at in chosen]) or 'No scenario'}: together {now:.3g} % now."
+        titles = scenario_titles(instance)
+        said = f"{values.some([titles[at] for at in chosen]) or 'No scenario'}: together {now:.3g} % now."
         content = layouts.column(controls.Text(said), layouts.form({"Probability together": share}))
         share.selectAll()
         if dialogs.run(dialogs.form_dialog(self.window(), "Weigh scenarios", content, "Weigh")):

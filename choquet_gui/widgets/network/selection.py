@@ -10,11 +10,16 @@ from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, units, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.scenarios import FEW
+from choquet_gui.core.model.settings import Setting
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.controls import Entry, Text, check_box, shorten
 from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.revealing import reveal
+from choquet_gui.widgets.state import goals
 from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.titles import scenario_tips, titled
 from choquet_gui.widgets.state.workspace import Workspace
 
 
@@ -42,25 +47,25 @@ class Overview(Page):
     def build(self) -> None:
         self._name = Entry("Instance name", lambda text: self.document.set("Rename instance", name=text))
         self._name.setPlaceholderText("Name")
-        self._unit = Entry(
+        self.unit = Entry(
             "Unit of the costs",
             lambda text: self.document.set("Change unit", unit=text.strip()),
             "For display: it changes no cost",
         )
-        self._unit.setPlaceholderText("such as min")
+        self.unit.setPlaceholderText("such as min")
         self._counts = Text()
         self.heading.setText("Network")
-        self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self._unit}), self._counts))
+        self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self.unit}), self._counts))
 
     def refresh(self) -> None:
         instance, nodes = self.document.instance, len(self.document.nodes)
         self._name.show_value(instance.name)
-        self._unit.show_value(instance.unit)
+        self.unit.show_value(instance.unit)
         sizes = f"{counted(instance.network.node_count, 'node')}, {counted(instance.network.arc_count, 'arc')}."
         hint = (
             f"{nodes:,} nodes are selected."
             if nodes
-            else "Select a node or an arc to edit it, or a district to paint its costs."
+            else "Select a node or an arc to edit it, or a district to paint its costs. Right-click for more."
         )
         self._counts.setText(f"{sizes} {hint}")
 
@@ -74,7 +79,12 @@ class NodePage(Page):
         self._axes = [Entry(name, partial(self._move, axis)) for axis, name in enumerate("xy")]
         self._start = check_box("Start", lambda on: document.set("Set start", start=self._node if on else None))
         self._goal = check_box(
-            "Goal", lambda _: document.perform("Change goals", lambda i: editing.toggle_goals(i, [self._node]))
+            "Goal", lambda _: goals.choose(document, [self._node]), "It takes the other goals' place"
+        )
+        self._another = controls.button(
+            "Add to the goals",
+            lambda: goals.choose(document, [self._node], keep_others=True),
+            "A route may then end at any of them",
         )
         self._through = check_box(
             "Through traffic",
@@ -85,7 +95,8 @@ class NodePage(Page):
         fields = layouts.form({"Name": self._name})
         for title, entry in zip(self._titles, self._axes, strict=True):
             fields.addRow(title, entry)
-        self.setLayout(layouts.column(self.heading, fields, layouts.row(self._start, self._goal), self._through))
+        ends = layouts.row(self._start, self._goal)
+        self.setLayout(layouts.column(self.heading, fields, ends, self._through, self._another))
 
     @property
     def _node(self) -> int:
@@ -109,18 +120,19 @@ class NodePage(Page):
             entry.show_value(values.show(value, 9))
         self._start.setChecked(node == instance.start)
         self._goal.setChecked(node in instance.goals)
+        self._another.setVisible(bool(instance.goals) and node not in instance.goals)
         self._through.setChecked(bool(instance.network.through[node]))
 
 
 class ArcPage(Page):
     def build(self) -> None:
-        names = self.document.instance.scenarios
+        names = scenario_titles(self.document.instance)
         self._costs = [
             Entry(f"Cost in {name}", partial(self._set, at), "A number, or “closed”") for at, name in enumerate(names)
         ]
         fields = layouts.form({})
-        for name, entry in zip(names, self._costs, strict=True):
-            fields.addRow(controls.caption(shorten(name, 17), name), entry)
+        for name, tip, entry in zip(names, scenario_tips(self.document.instance), self._costs, strict=True):
+            fields.addRow(controls.caption(shorten(name, 17), tip), entry)
         self.setLayout(layouts.column(self.heading, fields))
 
     def _set(self, scenario: int, text: str) -> None:
@@ -146,7 +158,7 @@ class SpreadPage(Page):
 
     def refresh(self) -> None:
         instance, arc = self.document.instance, int(self.document.arcs[0])
-        spread = distributions.Distribution.of(instance, [arc])
+        spread = distributions.Distribution.of(titled(instance), [arc])
         self.heading.setText(f"Costs of {instance.network.street(arc) or instance.network.arc_name(arc)}")
         for label, figure in zip(self._figures, spread.figures(), strict=True):
             label.setText(units.show(figure, instance.unit, 4))
@@ -155,9 +167,9 @@ class SpreadPage(Page):
 
 class PaintPage(Page):
     def build(self) -> None:
-        names = self.document.instance.scenarios
-        names = names if len(names) <= FEW else ()
-        self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", name) for name in names]
+        names = scenario_titles(self.document.instance)
+        listed = zip(names, scenario_tips(self.document.instance), strict=True) if len(names) <= FEW else ()
+        self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", tip) for name, tip in listed]
         for tick in self._ticks[-1:]:
             tick.setChecked(True)
         self._how = controls.Choice("How to paint", editing.PAINTS, lambda how: self._amount.setEnabled(how != "close"))
@@ -199,15 +211,37 @@ class SelectionPanel(QWidget):
         super().__init__()
         self._document = workspace.document
         self._page: Page | None = None
-        self._scenarios: tuple[str, ...] = ()
+        self._built_for: object = None
         self.setLayout(layouts.column())
-        Follow(self, self._refresh, self._document.changed, self._document.selected)
+        self._document.replaced.connect(self._forget)
+        self._follow = Follow(self, self._refresh, self._document.changed, self._document.selected)
+        workspace.wants_setting.connect(self._go_to_setting)
+
+    def _forget(self) -> None:
+        self._built_for = None
+
+    def _kind_of_page(self) -> type[Page]:
+        document = self._document
+        if len(document.arcs) > 1:
+            return PaintPage
+        if len(document.arcs):
+            return ArcPage if len(document.instance.scenarios) <= FEW else SpreadPage
+        return NodePage if len(document.nodes) == 1 else Overview
 
     def _refresh(self) -> None:
-        nodes, arcs, scenarios = len(self._document.nodes), len(self._document.arcs), self._document.instance.scenarios
-        one = ArcPage if len(scenarios) <= FEW else SpreadPage
-        kind = PaintPage if arcs > 1 else one if arcs else NodePage if nodes == 1 else Overview
-        if self._page is None or type(self._page) is not kind or scenarios != self._scenarios:
-            self._page, self._scenarios = kind(self._document), scenarios
+        instance = self._document.instance
+        kind = self._kind_of_page()
+        wanted = kind, instance.scenarios, scenario_titles(instance)
+        if self._page is None or wanted != self._built_for:
+            self._page = kind(self._document)
+            self._built_for = wanted
             layouts.replace_content(self, self._page)
         self._page.refresh()
+
+    def _go_to_setting(self, setting: Setting) -> None:
+        """The unit is on the page for no selection."""
+        if setting is Setting.UNIT:
+            self._document.select()
+            self._follow.now()
+            assert isinstance(self._page, Overview)
+            reveal(self._page.unit)

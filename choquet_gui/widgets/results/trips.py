@@ -1,89 +1,100 @@
 """The list of trips, linked to the map."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHeaderView, QWidget
 
-from choquet_gui.core.analysis.itinerary import UNNAMED
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts, tables
+from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.tables import Index, Role
 from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.results import trip_columns
+from choquet_gui.widgets.results.trip_columns import Column, Scale
 from choquet_gui.widgets.state.surveying import Survey
 from choquet_gui.widgets.state.workspace import Workspace
 
-_FIGURES = (
-    ("Equiv.", "The robust route's certainty equivalent"),
-    ("Costs", "What caution adds to the expected cost"),
-    ("Saves", "What caution takes off the certainty equivalent"),
-)
+_AMOUNT, _SAVED = 0, 2
+"""Columns of a survey's figures."""
 
 
-class _Column(NamedTuple):
-    """``cells`` is text, or an array of figures with NaN for none."""
+class _TripRows(tables.Rows):
+    """Figures all have one scale. A trip without any says why in their place, and its tooltip has the detail."""
 
-    title: str
-    help_text: str
-    cells: Any
+    def __init__(self) -> None:
+        super().__init__()
+        self.scale = Scale("", 1, 0)
+        self.first_figure = 0
 
-    def cell(self, trip: int) -> Any:
-        cell = self.cells[trip]
-        return cell if isinstance(cell, str) else None if math.isnan(cell) else "∞" if cell == math.inf else float(cell)
+    def status(self, row: int) -> str:
+        return str(self.cell(self.index(row, self.first_figure + len(Survey.FIGURES))))
 
-    def order(self, way: int) -> Ints:
-        if isinstance(self.cells, np.ndarray):
-            return np.argsort(way * self.cells, kind="stable")
-        return tables.sorting(self.cells)[::way]
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if index.column() >= self.first_figure and role == Role.ToolTipRole:
+            status = self.status(index.row())
+            return None if status == "optimal" else controls.tip(_explained(status))
+        if role == Role.DisplayRole:
+            cell = self.cell(index)
+            if isinstance(cell, float):
+                return self.scale.show(cell)
+            if cell is None and index.column() == self.first_figure:
+                return trip_columns.outcome(self.status(index.row()))
+        return super().data(index, role)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        """A word to a line leaves the width to the places."""
+        title = super().headerData(section, orientation, role)
+        if role != Role.DisplayRole or title is None:
+            return title
+        words, bracket, unit = title.partition(" (")
+        return "\n".join(words.rsplit(" ", 1)) + bracket.replace(" ", "\n") + unit
 
 
-def _columns(survey: Survey, done: int) -> list[_Column]:
-    starts, goals = ([ends[side] for ends in survey.places[:done]] for side in (0, 1))
-    found = [_Column(*titles, cells) for titles, cells in zip(_FIGURES, survey.figures[:done].T, strict=True)]
-    found.append(_Column("Status", "", survey.statuses[:done]))
-    if not survey.everywhere:
-        return [_Column("From", "", starts), _Column("To", "", goals), *found]
-    if any(survey.corners):
-        streets = [corner or UNNAMED for corner in survey.corners[:done]]
-        return [_Column("To", "", streets), *found, _Column("Node", "", goals)]
-    return [_Column("To", "", goals), *found]
-
-
-def _progress(survey: Survey, working: bool) -> str:
-    done, count, nodes = survey.done, len(survey.places), survey.instance.network.node_count
-    said = f"{count:,} trips" if done == count else f"{done:,} of {count:,} trips{'' if working else ', then stopped'}"
-    counts = ", ".join(f"{number:,} {status}" for status, number in dict(survey.counts).items())
-    sample = f" The goals are a random sample of the {nodes:,} nodes." * (survey.everywhere and count < nodes)
-    return f"{said}{': ' * bool(counts)}{counts}.{sample}"
+def _explained(status: str) -> str:
+    note = status.partition(": ")[2]
+    outcome = trip_columns.outcome(status).capitalize()
+    return f"{outcome} – {note}" if note else f"{outcome}."
 
 
 class TripsPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, surveying = workspace, workspace.surveying
-        self._surveying, self._filling = surveying, False
+        surveying = self._surveying = workspace.surveying
+        self._filling = False
         self._order: Ints = np.arange(0)
-        self.progress, self.totals, self.table = controls.Note(), controls.Text(), tables.Table("Trips")
-        titles = {0: "Colour by certainty equivalent", 2: "Colour by what caution saves"}
-        self._colouring = controls.Choice("Colour the nodes", titles, lambda column: surveying.view(colouring=column))
+        self._rows = _TripRows()
+        self.progress = controls.Note()
+        self.totals = controls.Text()
+        self.percentages = controls.Text()
+        self._percent_fold = Fold("All trips together, in percent", self.percentages)
+        self.table = tables.Table("Trips", self._rows)
+        self.remark = controls.Text()
+        self._colouring = controls.Choice("Colour the nodes", {}, lambda column: surveying.view(colouring=column))
         self._stop = controls.button("Stop", surveying.stop, "The trips that are solved stay")
         self._all = controls.button("Show all trips", self.table.clearSelection)
         self.table.setSelectionMode(self.table.SelectionMode.SingleSelection)
         self.table.setIconSize(tables.SWATCH)
-        header = self.table.horizontalHeader()
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(True)
         self.table.selectionModel().selectionChanged.connect(self._pick)
+        header = self.table.horizontalHeader()
+        header.setSortIndicatorShown(True)
+        self._unsort()
         buttons = layouts.row(self._all, None, self._stop, controls.button("Close", surveying.close))
-        self.setLayout(
-            layouts.padded(
-                layouts.column(self.progress, self.totals, self._colouring, self.table, buttons, grow=self.table)
-            )
-        )
+        parts = self.progress, self.totals, self._percent_fold, self._colouring, self.table, self.remark, buttons
+        self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
+        surveying.begun.connect(self._unsort)
+        workspace.document.replaced.connect(self._begin_document)
         Follow(self, self._refresh, surveying.changed, workspace.document.changed, header.sortIndicatorChanged)
+
+    def _unsort(self) -> None:
+        self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+
+    def _begin_document(self) -> None:
+        self._percent_fold.set_open(False)
+        self._surveying.view(colouring=_AMOUNT)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._surveying.view(shown=True)
@@ -100,30 +111,61 @@ class TripsPanel(QWidget):
             self.progress.report("Stale: the instance has changed since these trips were solved.", "open")
         else:
             proved = survey.counts["optimal"] == len(survey.places)
-            self.progress.report(_progress(survey, surveying.working), "robust" if proved else "closed")
-        self.totals.say(survey.totals.words(survey.instance))
+            self.progress.report(trip_columns.progress(survey, surveying.working), "robust" if proved else "closed")
+        done = survey.done
+        self.totals.say(trip_columns.totals(survey, done))
+        self.percentages.setText(survey.totals.words(survey.instance))
+        self._percent_fold.setVisible(bool(survey.totals.changed))
+        heading = trip_columns.yardstick(survey.instance).heading
+        self._colouring.offer({_AMOUNT: f"Colour by “{heading}”", _SAVED: "Colour by what caution saves"})
+        self._colouring.show_key(surveying.colouring)
         self._colouring.setVisible(survey.everywhere)
         self._stop.setVisible(surveying.working)
         self._all.setVisible(surveying.picked is not None)
+        status = "optimal" if surveying.picked is None else survey.statuses[surveying.picked]
+        self.remark.say("" if status == "optimal" else _explained(status))
         self._filling = True
-        self._list(survey, survey.done)
+        self._list(survey, done)
         self._filling = False
 
+    def _sorted(self, columns: list[Column], done: int) -> Ints:
+        header = self.table.horizontalHeader()
+        if not 0 <= header.sortIndicatorSection() < len(columns):
+            return np.arange(done)
+        way = 1 if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else -1
+        return columns[header.sortIndicatorSection()].order(way)
+
     def _list(self, survey: Survey, done: int) -> None:
-        table, header, columns = self.table, self.table.horizontalHeader(), _columns(survey, done)
-        by, way = header.sortIndicatorSection(), 1 if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else -1
-        order = self._order = columns[by].order(way) if 0 <= by < len(columns) else np.arange(done)
-        scrolled, warning = table.verticalScrollBar().value(), Theme.current().colour("pruned")
-        table.rows.swatch = lambda at: None if survey.statuses[order[at]] == "optimal" else warning
-        table.rows.units = dict.fromkeys(range(len(columns)), survey.instance.outcome_unit)
-        table.rows.fill([one[:2] for one in columns], done, lambda at: [one.cell(order[at]) for one in columns])
-        table.fit_columns()
-        if columns[-1].title == "Node":
-            table.leave_room(len(columns) - 2)
+        table = self.table
+        rows = self._rows
+        rows.scale = Scale.of(survey, done)
+        columns = trip_columns.columns(survey, done, rows.scale)
+        order = self._order = self._sorted(columns, done)
+        scrolled = table.verticalScrollBar().value()
+        warning = Theme.current().colour("pruned")
+        rows.first_figure = next(at for at, column in enumerate(columns) if column.has_figures)
+        rows.swatch = lambda at: None if survey.statuses[order[at]] == "optimal" else warning
+        headings = [(column.title, column.help_text) for column in columns]
+        rows.fill(headings, done, lambda at: [column.cell(order[at]) for column in columns])
+        self._fit(columns)
         if self._surveying.picked is not None:
             table.selectRow(int(np.flatnonzero(order == self._surveying.picked)[0]))
         table.updateGeometries()
         table.verticalScrollBar().setValue(scrolled)
+
+    def _fit(self, columns: list[Column]) -> None:
+        """The figures get the width that they need, and the places share the rest."""
+        header = self.table.horizontalHeader()
+        # With the sort indicator on, Qt leaves room for it in every heading.
+        header.setSortIndicatorShown(False)
+        for at, column in enumerate(columns):
+            self.table.setColumnHidden(at, not column.shown)
+            if column.has_figures:
+                header.setSectionResizeMode(at, QHeaderView.ResizeMode.Interactive)
+                self.table.resizeColumnToContents(at)
+            else:
+                header.setSectionResizeMode(at, QHeaderView.ResizeMode.Stretch)
+        header.setSortIndicatorShown(True)
 
     def _pick(self) -> None:
         if not self._filling:

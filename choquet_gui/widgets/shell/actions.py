@@ -1,7 +1,7 @@
 """Every command as a record: its title, shortcut, icon and when it can be used. Menus list them by name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QMainWindow
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.map.view import MapView
-from choquet_gui.widgets.shell import generating, help
+from choquet_gui.widgets.shell import generating, help, panel_export
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
 from choquet_gui.widgets.shell.sources import Sources
 from choquet_gui.widgets.shell.status import StatusBar
+from choquet_gui.widgets.state import goals
 from choquet_gui.widgets.state.workspace import Workspace
 
 
@@ -36,7 +37,11 @@ class Parts:
 
 @dataclass(frozen=True)
 class Command:
-    """With ``checked`` it is a toggle. The keys of one that is ``on_map`` work only while the map has the focus."""
+    """With ``checked`` it is a toggle. The keys of one that is ``on_map`` work only while the map has the focus.
+
+    Menus list it while it is ``called_for``; its keys work whenever it is ``enabled``.
+    ``retitled`` gives a title that takes the place of the usual one, or nothing.
+    """
 
     title: str
     run: Callable[[], object]
@@ -45,6 +50,8 @@ class Command:
     enabled: Callable[[], object] = lambda: True
     checked: Callable[[], bool] | None = None
     on_map: bool = False
+    called_for: Callable[[], object] = lambda: True
+    retitled: Callable[[], str] = lambda: ""
 
 
 TOOLS = {
@@ -56,28 +63,36 @@ TOOLS = {
     "start": ("S&tart", "S", "rhombus-outline"),
     "goal": ("&Goal", "G", "bullseye"),
 }
-_ON_NODES, _ON_ARCS = "set_start toggle_goal toggle_through add_arc", "reverse make_two_way"
+_ON_NODES = "set_start set_goal add_goal toggle_through add_arc"
+_ON_ARCS = "reverse make_two_way"
 NEW_SCENARIOS = "hazard scenario_table disruptions"
 MENUS = {
-    "&File": "new open Recent import generate | save save_as | export_solved Export | quit",
+    "&File": "new open Recent | save save_as Export | quit",
     "&Edit": "undo redo | cut copy paste duplicate delete | select_all find edit",
-    "&Network": f"add_node {_ON_NODES} {_ON_ARCS} | {NEW_SCENARIOS} capacity_table | Drawing",
-    "&Tools": " ".join(f"tool_{name}" for name in TOOLS) + " | two_way snap",
-    "&View": "zoom_in zoom_out fit | cost_labels | Panels reset_layout | Appearance",
+    "&Network": f"{_ON_NODES} {_ON_ARCS} | {NEW_SCENARIOS} capacity_table | Draw Layout",
+    "&View": "zoom_in zoom_out fit | cost_labels | Panels Appearance",
     "&Search": "solve cancel live | pass_through everywhere trips | Replay",
-    "E&xamples": "Examples",
+    "E&xamples": "Examples | generate",
     "&Help": "manual about",
 }
 """A bar is a separator; a capital marks a submenu, or a part that is filled in by code."""
 SUBMENUS = {
     "Export": (
         "E&xport",
-        "export_map export_animation Plots Tables | export_network export_path export_routes export_trace",
+        "export_map export_path export_routes export_panel | export_solved export_network"
+        " | export_animation export_trace",
     ),
-    "Drawing": ("&Layout and background", "layered forces | background no_background"),
+    "Draw": ("D&raw", "tool_node tool_arc add_node | two_way snap"),
+    "Layout": ("&Layout and background", "layered forces | background no_background"),
+    "Panels": ("&Panels", "Docks | reset_layout"),
     "Replay": ("&Replay", "play back forward first last | next_incumbent next_pruning next_at_node"),
 }
 CONTEXT = f"edit {_ON_NODES} pass_through {_ON_ARCS} | cut copy paste duplicate delete | select_all fit"
+
+
+def _occasional(command: Command) -> Command:
+    """The same command, listed only while it can be used."""
+    return replace(command, called_for=command.enabled)
 
 
 def commands(parts: Parts) -> dict[str, Command]:
@@ -88,29 +103,38 @@ def _file(parts: Parts) -> dict[str, Command]:
     files, sources, exports, workspace = parts.files, parts.sources, parts.exports, parts.workspace
 
     def on_globe() -> bool:
-        return workspace.comparison.result is not None and workspace.document.instance.network.geographic
+        return workspace.document.instance.network.geographic
+
+    def for_a_map(title: str, part: str) -> Command:
+        return Command(
+            title,
+            partial(exports.geodata, part),
+            enabled=lambda: on_globe() and workspace.comparison.result is not None,
+            called_for=on_globe,
+        )
+
+    def of_the_trace(title: str, run: Callable[[], object]) -> Command:
+        return _occasional(Command(title, run, enabled=lambda: workspace.playback.trace))
 
     def has_arcs() -> int:
         return workspace.document.instance.network.arc_count
 
     return {
         "new": Command("&New", files.new, "Ctrl+N", "file-outline"),
-        "open": Command("&Open…", sources.choose_instance, "Ctrl+O", "folder-open-outline"),
-        "import": Command("&Import network…", sources.choose_network, "Ctrl+I", "import"),
-        "generate": Command("&Generate…", partial(generating.generate, parts.window, files), "Ctrl+G"),
+        "open": Command("&Open or import…", sources.choose_files, "Ctrl+O; Ctrl+I", "folder-open-outline"),
+        "generate": Command("&Generate a network…", partial(generating.generate, parts.window, files), "Ctrl+G"),
         "save": Command("&Save", files.save, "Ctrl+S", "content-save-outline"),
         "save_as": Command("Save &as…", files.save_as, "Ctrl+Shift+S"),
         "export_solved": Command(
-            "&Export solved instance…", files.export_solved, "Ctrl+E", "export", lambda: workspace.solving.fresh
+            "&Solved instance…", files.export_solved, "Ctrl+E", "export", lambda: workspace.solving.fresh
         ),
         "export_map": Command("&Map as a figure…", exports.map),
-        "export_animation": Command("&Animation as GIF…", exports.animation, enabled=lambda: workspace.playback.trace),
+        "export_panel": Command("&Plot or table…", partial(panel_export.choose_and_export, parts.window)),
         "export_network": Command("&Network…", exports.network, enabled=has_arcs),
-        "export_path": Command("R&oute for a map or a GPS…", partial(exports.geodata, "route"), enabled=on_globe),
-        "export_routes": Command(
-            "A&lternatives for a map…", partial(exports.geodata, "alternatives"), enabled=on_globe
-        ),
-        "export_trace": Command("T&race as JSON…", exports.trace, enabled=lambda: workspace.playback.trace),
+        "export_path": for_a_map("R&oute for a map or a GPS…", "route"),
+        "export_routes": for_a_map("A&lternatives for a map…", "alternatives"),
+        "export_animation": of_the_trace("&Animation as GIF…", exports.animation),
+        "export_trace": of_the_trace("&Trace as JSON…", exports.trace),
         "everywhere": Command(
             "From the start to e&verywhere",
             workspace.surveying.to_everywhere,
@@ -145,35 +169,68 @@ def _edit(parts: Parts) -> dict[str, Command]:
     def on_map(title: str, run: Callable[[], object], keys: str, enabled: Callable[[], object] = anything) -> Command:
         return Command(title, run, keys, enabled=enabled, on_map=True)
 
-    return {
-        "undo": Command("&Undo", stack.undo, "Ctrl+Z", "undo", stack.canUndo),
-        "redo": Command("&Redo", stack.redo, "Ctrl+Shift+Z; Ctrl+Y", "redo", stack.canRedo),
-        "cut": on_map("Cu&t", edits.cut, "Ctrl+X"),
-        "copy": on_map("&Copy", edits.copy, "Ctrl+C"),
-        "paste": on_map("&Paste", edits.paste, "Ctrl+V", lambda: True),
-        "duplicate": on_map("D&uplicate", edits.duplicate, "Ctrl+D"),
+    def selected_are_goals() -> bool:
+        return goals.are_goals(document, document.nodes.tolist())
+
+    def goal_title() -> str:
+        several = len(document.nodes) > 1
+        if selected_are_goals():
+            return "Remove these &goals" if several else "Remove this &goal"
+        return "Make them the &goals" if several else ""
+
+    def may_add_goal() -> bool:
+        return bool(len(document.nodes) and document.instance.goals) and not selected_are_goals()
+
+    on_selection = {
+        "duplicate": on_map("Dup&licate", edits.duplicate, "Ctrl+D"),
         "delete": on_map("&Delete", edits.delete, "Del; Backspace"),
-        "select_all": on_map("Select &all", edits.select_all, "Ctrl+A", has_nodes),
-        "find": Command("&Find…", edits.find, "Ctrl+F", "magnify", has_nodes),
         "edit": on_map("&Edit name or costs", parts.map.edit_selection, "F2", lambda: one_node() or len(document.arcs)),
-        "add_node": Command("Add &node", edits.add_node, "Shift+N"),
         "add_arc": Command("Add &arc to…", edits.add_arc, "Shift+A", enabled=one_node),
         "set_start": Command("Make it the &start", edits.set_start, "Shift+S", enabled=one_node),
-        "toggle_goal": Command("&Goal on or off", edits.toggle_goal, "Shift+G", enabled=lambda: len(document.nodes)),
+        "set_goal": Command(
+            "Make it the &goal", edits.set_goal, "Shift+G", enabled=lambda: len(document.nodes), retitled=goal_title
+        ),
+        "add_goal": Command("Add to the g&oals", edits.add_goal, "Ctrl+Shift+G", enabled=may_add_goal),
         "toggle_through": Command(
             "&Through traffic on or off", edits.toggle_through, enabled=lambda: len(document.nodes)
         ),
-        "reverse": on_map("&Reverse arcs", edits.reverse, "R", lambda: len(document.arcs)),
+        "reverse": on_map("Re&verse arcs", edits.reverse, "R", lambda: len(document.arcs)),
         "make_two_way": on_map("Make arcs two-&way", edits.make_two_way, "Shift+R", lambda: len(document.arcs)),
+    }
+    return {name: _occasional(command) for name, command in on_selection.items()} | {
+        "undo": Command(
+            "&Undo", stack.undo, "Ctrl+Z", "undo", stack.canUndo, retitled=lambda: _step("&Undo", stack.undoText())
+        ),
+        "redo": Command(
+            "&Redo",
+            stack.redo,
+            "Ctrl+Shift+Z; Ctrl+Y",
+            "redo",
+            stack.canRedo,
+            retitled=lambda: _step("&Redo", stack.redoText()),
+        ),
+        "cut": on_map("Cu&t", edits.cut, "Ctrl+X"),
+        "copy": on_map("&Copy", edits.copy, "Ctrl+C"),
+        "paste": on_map("&Paste", edits.paste, "Ctrl+V", lambda: True),
+        "select_all": on_map("Select &all", edits.select_all, "Ctrl+A", has_nodes),
+        "find": Command("&Find…", edits.find, "Ctrl+F", "magnify", has_nodes),
+        "add_node": Command("A&dd a node", edits.add_node, "Shift+N"),
         "layered": Command("&Lay out in layers", partial(edits.lay_out, layout.layered), enabled=has_nodes),
         "forces": Command("Lay out by &forces", partial(edits.lay_out, layout.by_forces), enabled=has_nodes),
         "background": Command("&Background picture…", edits.choose_background),
-        "no_background": Command(
-            "Re&move background",
-            lambda: document.set("Remove background", background=None),
-            enabled=lambda: document.instance.background,
+        "no_background": _occasional(
+            Command(
+                "Re&move background",
+                lambda: document.set("Remove background", background=None),
+                enabled=lambda: document.instance.background,
+            )
         ),
     }
+
+
+def _step(verb: str, step: str) -> str:
+    """Such as "Undo move nodes"."""
+    return f"{verb} {step[:1].lower()}{step[1:].replace('&', '&&')}".strip()
 
 
 def _view(parts: Parts) -> dict[str, Command]:
@@ -186,8 +243,14 @@ def _view(parts: Parts) -> dict[str, Command]:
         return Command(title, lambda: workspace.set_display(**{field: not state()}), keys, icon, checked=state)
 
     def tool(name: str, title: str, keys: str, icon: str) -> Command:
+        """A menu lists a tool only where the toolbar may lack it."""
         return Command(
-            title, lambda: workspace.set_display(tool=name), keys, icon, checked=lambda: workspace.display.tool == name
+            title,
+            lambda: workspace.set_display(tool=name),
+            keys,
+            icon,
+            checked=lambda: workspace.display.tool == name,
+            called_for=lambda: not workspace.document.small,
         )
 
     return {f"tool_{name}": tool(name, *looks) for name, looks in TOOLS.items()} | {
@@ -226,12 +289,7 @@ def _search(parts: Parts) -> dict[str, Command]:
     def one_node() -> bool:
         return len(document.nodes) == 1
 
-    return {
-        "solve": Command("&Solve", solving.solve, "F5; Ctrl+Return", "map-marker-path"),
-        "cancel": Command("&Cancel", parts.status.cancel_work, "Ctrl+.", "stop", lambda: workspace.jobs.shown),
-        "live": Command(
-            "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
-        ),
+    replay = {
         "play": Command("&Play or pause", playback.toggle, "P", "play", lambda: playback.trace),
         "first": move("&Go to the beginning", "<", "skip-previous", lambda: 0),
         "back": move("Step &back", ",", "step-backward", lambda: playback.step - 1),
@@ -248,9 +306,19 @@ def _search(parts: Parts) -> dict[str, Command]:
             "No label came to this node.",
             one_node,
         ),
-        "pass_through": Command(
-            "&Why not through this node?",
-            lambda: workspace.comparison.pass_through(int(document.nodes[0])),
-            enabled=lambda: one_node() and workspace.comparison.result,
+    }
+    cancel = Command("&Cancel", parts.status.cancel_work, "Ctrl+.", "stop", lambda: workspace.jobs.shown)
+    pass_through = Command(
+        "&Why not through this node?",
+        lambda: workspace.comparison.pass_through(int(document.nodes[0])),
+        enabled=lambda: one_node() and workspace.comparison.result,
+        called_for=one_node,
+    )
+    return {name: replace(command, called_for=lambda: playback.trace) for name, command in replay.items()} | {
+        "solve": Command("&Solve", solving.solve, "F5; Ctrl+Return", "map-marker-path"),
+        "cancel": _occasional(cancel),
+        "live": Command(
+            "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
         ),
+        "pass_through": pass_through,
     }

@@ -20,6 +20,7 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import dialogs
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network import finder
+from choquet_gui.widgets.state import goals
 
 _MIME = "application/x-choquet-instance"
 
@@ -29,6 +30,10 @@ class EditCommands(QObject):
         super().__init__(view)
         self._view, self._workspace, self._document = view, view.workspace, view.workspace.document
         self._pastes = 0
+        self._document.replaced.connect(self._forget_pastes)
+
+    def _forget_pastes(self) -> None:
+        self._pastes = 0
 
     def _excerpt(self) -> Instance:
         return editing.excerpt(self._document.instance, self._document.nodes, self._document.arcs)
@@ -37,7 +42,7 @@ class EditCommands(QObject):
         data = QMimeData()
         data.setData(_MIME, json.dumps(self._excerpt().to_dict()).encode())
         QGuiApplication.clipboard().setMimeData(data)
-        self._pastes = 0
+        self._forget_pastes()
 
     def cut(self) -> None:
         self.copy()
@@ -103,10 +108,11 @@ class EditCommands(QObject):
     def set_start(self) -> None:
         self._document.set("Set start", start=int(self._document.nodes[0]))
 
-    def toggle_goal(self) -> None:
-        self._document.perform(
-            "Change goals", lambda instance: editing.toggle_goals(instance, self._document.nodes.tolist())
-        )
+    def set_goal(self) -> None:
+        goals.choose(self._document, self._document.nodes.tolist())
+
+    def add_goal(self) -> None:
+        goals.choose(self._document, self._document.nodes.tolist(), keep_others=True)
 
     def toggle_through(self) -> None:
         nodes = self._document.nodes

@@ -9,8 +9,10 @@ from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.shell.documents import Documents
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
 
 _LARGEST_SEED = 999_999
@@ -18,7 +20,8 @@ _LARGEST_SEED = 999_999
 
 def add_disruptions(window: QWidget, workspace: Workspace) -> None:
     document = workspace.document
-    base = controls.Choice("Start from", dict(enumerate(document.instance.scenarios)))
+    base = controls.Choice("Start from", dict(enumerate(scenario_titles(document.instance))))
+    base.explain(dict(enumerate(scenario_tips(document.instance))))
     count = controls.whole_number("Number of scenarios", 1, limits.SCENARIOS - 1, 3)
     factor = controls.named(QDoubleSpinBox(minimum=1, maximum=100, value=4, decimals=1, suffix=" times"), "Slowdown")
     share = controls.whole_number("Share of the arcs", 1, 100, 20)

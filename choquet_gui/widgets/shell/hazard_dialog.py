@@ -16,10 +16,11 @@ from choquet_gui.core.model import hazards, units, values
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.hazards import Effect, Exposure
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.names import unused_name
+from choquet_gui.core.model.names import scenario_titles, unused_name
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Preview
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Display
 
 
@@ -56,7 +57,8 @@ class HazardDialog(QDialog):
             self._names.append(line(f"Scenario for {path.name}", taken[-1]))
         self._effect = controls.Choice("Effect", {}, self._preview)
         self._factor, self._above = line("Factor", "3"), line("Counts above", "0")
-        self._base = controls.Choice("Start from", dict(enumerate(self._instance.scenarios)), self._preview)
+        self._base = controls.Choice("Start from", dict(enumerate(scenario_titles(self._instance))), self._preview)
+        self._base.explain(dict(enumerate(scenario_tips(self._instance))))
         self._shown = controls.Choice(
             "Layer shown", {at: path.name for at, path in enumerate(self._paths)}, self._preview
         )

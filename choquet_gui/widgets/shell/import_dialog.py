@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.errors import ChoquetError
@@ -26,7 +26,9 @@ from choquet_gui.core.formats.reading import (
 )
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.widgets.common import controls, dialogs, layouts
+from choquet_gui.widgets.common.busy import BusyBar
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Preview
 from choquet_gui.widgets.shell.role_table import RoleTable
@@ -68,6 +70,19 @@ _FILES = {
 }
 _FOR_TABLES = {*_FILES, "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
 _MOST_LISTED = 5000
+_UNITS = {
+    "s": "Seconds",
+    "min": "Minutes",
+    "h": "Hours",
+    "m": "Metres",
+    "km": "Kilometres",
+    "ft": "Feet",
+    "mi": "Miles",
+    "€": "Euros",
+    "$": "Dollars",
+    "£": "Pounds",
+    "": "Another unit, or none",
+}
 
 
 class _Loaded(NamedTuple):
@@ -97,11 +112,16 @@ def _read(paths: Sequence[Path], options: ImportOptions, loaded: _Loaded | None,
 
 
 class ImportDialog(QDialog):
-    def __init__(self, parent: QWidget, jobs: Jobs, paths: Sequence[Path], title: str = "Import") -> None:
+    """With ``asks_unit``, it asks for the unit of the costs wherever the source does not state it."""
+
+    def __init__(
+        self, parent: QWidget, jobs: Jobs, paths: Sequence[Path], title: str = "Import", *, asks_unit: bool = True
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"{title}: {paths[0].name}")
         self._jobs, self._paths, self.options = jobs, paths, ImportOptions()
-        self.instance: Instance | None = None
+        self._asks_unit = asks_unit
+        self._assembled: Instance | None = None
         self._loaded: _Loaded | None = None
         self.reading = Reading()
         self.rows, self.map, self.status = RoleTable(), Preview(Instance.empty()), controls.Note()
@@ -109,7 +129,8 @@ class ImportDialog(QDialog):
         self.rows.setFixedHeight(9 * self.fontMetrics().lineSpacing())
         self.log = controls.named(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "What was assumed or left out")
         self.log.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 2 * self.log.frameWidth() + 4)
-        self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Reading")
+        self._busy = BusyBar("Reading")
+        self._busy.setMinimumWidth(120)
         self._confirm = controls.button(
             "Read it as shown", lambda: self._change(roles=dict(self.reading.roles)), "Keep the roles above the columns"
         )
@@ -124,6 +145,7 @@ class ImportDialog(QDialog):
             middle,
             self.status,
             self.log,
+            self._build_unit_question(),
             layouts.row(self._busy, self._confirm, None, buttons),
         )
         self.setLayout(layouts.padded(layouts.column(*parts, grow=middle), 10))
@@ -132,6 +154,23 @@ class ImportDialog(QDialog):
         jobs.changed.connect(self._show_progress)
         self._show_offers()
         self._change()
+
+    @property
+    def instance(self) -> Instance | None:
+        """What was read, in the unit that the source states or else the one that was chosen."""
+        if self._assembled is None or self._assembled.unit:
+            return self._assembled
+        return replace(self._assembled, unit=self._unit.key or "")
+
+    def _build_unit_question(self) -> QWidget:
+        help_text = "It changes no cost. Any other unit can be typed in the left panel afterwards"
+        self._unit = controls.Choice("Unit of the costs", {None: "Choose…"} | _UNITS, help_text=help_text)
+        self._unit.setMinimumContentsLength(18)
+        question = controls.Text("The file does not say what unit its costs are in. Which is it?", bold=True)
+        question.setWordWrap(False)
+        self._unit_question = layouts.panel(layouts.row(question, self._unit, None))
+        self._unit_question.hide()
+        return self._unit_question
 
     def _build_options(self) -> QWidget:
         def setter(field: str) -> Any:
@@ -192,7 +231,8 @@ class ImportDialog(QDialog):
         if changes.keys() & {"sheet", "header", "layout", "encoding", "costs", "cost_rows"}:
             changes |= {"roles": {}, "scenarios": None}
         paths, options, loaded = self._paths, replace(self.options, **changes), self._loaded
-        self.options, self.instance = options, None
+        self.options = options
+        self._assembled = None
         self._accept.setEnabled(False)
         self._busy.show()
         self.status.report("Reading…", "closed")
@@ -224,12 +264,18 @@ class ImportDialog(QDialog):
         if isinstance(outcome, ChoquetError):
             self.status.report(dialogs.without_flags(str(outcome)), "open" if isinstance(outcome, Doubt) else "pruned")
             return
-        self.instance, network = outcome, outcome.network
-        skipped = f" Bad rows left out: {len(reading.bad_rows):,}." if reading.bad_rows else ""
-        found = (
-            f"{network.node_count:,} nodes and {network.arc_count:,} arcs. Scenarios: {values.some(outcome.scenarios)}."
-        )
-        self.status.report(found + skipped, "open" if skipped else "robust")
+        self._assembled = outcome
+        self._unit_question.setVisible(self._asks_unit and not outcome.unit)
+        network = outcome.network
+        sentences = [
+            f"{network.node_count:,} nodes and {network.arc_count:,} arcs.",
+            f"Scenarios: {values.some(scenario_titles(outcome))}.",
+        ]
+        if outcome.unit:
+            sentences.append(f"Costs are in {_UNITS.get(outcome.unit, '').lower() or outcome.unit}.")
+        if reading.bad_rows:
+            sentences.append(f"Bad rows left out: {len(reading.bad_rows):,}.")
+        self.status.report(" ".join(sentences), "open" if reading.bad_rows else "robust")
         self._accept.setEnabled(True)
         self._accept.setDefault(True)
 

@@ -7,11 +7,9 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QMenu
 
 from choquet_gui.widgets.common import appearance, controls
-from choquet_gui.widgets.common.plots import Plot
-from choquet_gui.widgets.common.tables import Table
 from choquet_gui.widgets.common.theme import icon
 from choquet_gui.widgets.shell import actions
-from choquet_gui.widgets.shell.documents import EXAMPLES
+from choquet_gui.widgets.shell.documents import EXAMPLES, Example
 from choquet_gui.widgets.shell.status import HINTS
 from choquet_gui.widgets.shell.toolbar import ToolBar
 
@@ -21,6 +19,8 @@ class Menus(QObject):
         super().__init__(parts.window)
         self._parts, self._window, self._workspace = parts, parts.window, parts.workspace
         self._commands = actions.commands(parts)
+        self._submenus: dict[str, QMenu] = {}
+        self._examples: list[QAction] = []
         self.actions = {name: self._action(name, command) for name, command in self._commands.items()}
         self.actions["live"].setToolTip("Solve again after every edit (Ctrl+L)")
         workspace, stack = self._workspace, self._workspace.document.undo_stack
@@ -53,6 +53,9 @@ class Menus(QObject):
         if command.on_map:
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
             self._parts.map.addAction(action)
+        else:
+            # Its keys must work while no menu lists it.
+            self._window.addAction(action)
         action.triggered.connect(lambda: self._run(command))
         return action
 
@@ -72,46 +75,53 @@ class Menus(QObject):
             self.actions[name].setEnabled(bool(command.enabled()))
             if command.checked:
                 self.actions[name].setChecked(command.checked())
-        stack = self._workspace.document.undo_stack
-        for name, text in (("undo", stack.undoText()), ("redo", stack.redoText())):
-            self.actions[name].setText(
-                f"{self._commands[name].title} {text[:1].lower()}{text[1:].replace('&', '&&')}".strip()
-            )
+            self.actions[name].setText(command.retitled() or command.title)
 
     def build(self) -> None:
         """Once the window has its panels."""
+        window = self._window
+        for example in EXAMPLES:
+            action = QAction(example.title, self)
+            action.triggered.connect(partial(self._open_example, example))
+            self._examples.append(action)
+        self._submenus = {name: QMenu(title, window) for name, (title, _) in actions.SUBMENUS.items()}
+        self._submenus["Recent"] = QMenu("Open &recent", window)
+        self._submenus["Appearance"] = QMenu("&Appearance", window)
+        self._list_appearances(self._submenus["Appearance"])
         for title, names in actions.MENUS.items():
-            self._fill(self._window.menuBar().addMenu(title), names)
-        self._window.addToolBar(ToolBar(self._workspace, self.actions))
+            menu = window.menuBar().addMenu(title)
+            menu.aboutToShow.connect(partial(self._fill, menu, names))
+            self._fill(menu, names)
+        window.addToolBar(ToolBar(self._workspace, self.actions))
         self._refresh()
 
+    def _open_example(self, example: Example, _checked: bool = False) -> None:
+        self._parts.files.open_example(example)
+
     def _fill(self, menu: QMenu, names: str) -> None:
-        window = self._window
+        """List what the document calls for now. A submenu with nothing in it is left out."""
+        menu.clear()
         for name in names.split():
             if name == "|":
                 menu.addSeparator()
             elif name == "Examples":
-                for example in EXAMPLES:
-                    controls.menu_item(menu, example.title, partial(self._parts.files.open_example, example))
-            elif name in actions.SUBMENUS:
-                title, inside = actions.SUBMENUS[name]
-                self._fill(menu.addMenu(title), inside)
-            elif name == "Recent":
-                recent = menu.addMenu("Open &recent")
-                recent.aboutToShow.connect(partial(self._list_recent, recent))
-            elif name == "Appearance":
-                self._list_appearances(menu.addMenu("&Appearance"))
-            elif name == "Panels":
-                menu.addActions([dock.toggleViewAction() for dock in window.findChildren(QDockWidget)])
-            elif name in ("Plots", "Tables"):
-                inner = menu.addMenu("&Plot as a figure" if name == "Plots" else "&Table as CSV")
-                found: list[Plot | Table] = (
-                    [*window.findChildren(Plot)] if name == "Plots" else [*window.findChildren(Table)]
-                )
-                for widget in sorted(found, key=lambda widget: widget.title):
-                    controls.menu_item(inner, f"{widget.title}…", widget.save)
-            else:
+                menu.addActions(self._examples)
+            elif name == "Docks":
+                menu.addActions([dock.toggleViewAction() for dock in self._window.findChildren(QDockWidget)])
+            elif name in self._submenus:
+                submenu = self._filled_submenu(name)
+                if not all(action.isSeparator() for action in submenu.actions()):
+                    menu.addAction(submenu.menuAction())
+            elif self._commands[name].called_for():
                 menu.addAction(self.actions[name])
+
+    def _filled_submenu(self, name: str) -> QMenu:
+        submenu = self._submenus[name]
+        if name == "Recent":
+            self._list_recent(submenu)
+        elif name in actions.SUBMENUS:
+            self._fill(submenu, actions.SUBMENUS[name][1])
+        return submenu
 
     def _list_appearances(self, menu: QMenu) -> None:
         group = QActionGroup(menu)
@@ -128,8 +138,6 @@ class Menus(QObject):
                 f"{path.name}  ({controls.shorten(path.parent.name, 30)})".replace("&", "&&"),
                 partial(self._parts.files.open, path),
             )
-        if menu.isEmpty():
-            menu.addAction("No files yet").setEnabled(False)
 
     def _context_menu(self, at: QPoint) -> None:
         menu = QMenu(self._window)

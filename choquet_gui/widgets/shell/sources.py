@@ -16,6 +16,7 @@ from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import scenarios
 from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.widgets.common import dialogs
 from choquet_gui.widgets.common.workers import Job, run_to_end
 from choquet_gui.widgets.shell.documents import Documents
@@ -66,24 +67,21 @@ class Sources(QObject):
         if self._document.perform("Add hazard", lambda _: edit):
             self._workspace.set_display(scenario=len(self._document.instance.scenarios) - len(paths))
 
-    def choose_instance(self) -> None:
-        self.open_any(dialogs.files_to_open(self._window, "Open", "Instances (*.json)"))
-
-    def choose_network(self) -> None:
-        paths = dialogs.files_to_open(self._window, "Import network", f"Networks ({networks.PATTERNS})", several=True)
-        self._import_network(paths)
+    def choose_files(self) -> None:
+        patterns = f"Instances and networks (*.json {networks.PATTERNS})"
+        self.open_any(dialogs.files_to_open(self._window, "Open or import", patterns, several=True))
 
     def _import_network(self, paths: Sequence[Path]) -> None:
         paths = [path for path in paths if len(paths) == 1 or path.suffix.casefold() not in _COMPANIONS]
         layers = self._hazards_among(paths)
         if roads := [path for path in paths if path not in layers]:
-            instance = self._import(roads, "Import")
+            instance = self._import(roads, "Import", asks_unit=True)
             if not (instance and self._files.adopt(Opened(instance), saved=False)):
                 return
         self._add_hazards(layers)
 
-    def _import(self, paths: Sequence[Path], title: str) -> Instance | None:
-        dialog = ImportDialog(self._window, self._workspace.jobs, paths, title)
+    def _import(self, paths: Sequence[Path], title: str, *, asks_unit: bool) -> Instance | None:
+        dialog = ImportDialog(self._window, self._workspace.jobs, paths, title, asks_unit=asks_unit)
         return dialog.instance if dialogs.run(dialog) else None
 
     def add_scenario_columns(self, held_out: bool = False) -> None:
@@ -106,7 +104,7 @@ class Sources(QObject):
             if self._document.perform(title, lambda now: add(now, *bare)):
                 self._workspace.told.emit(" ".join(reading.remarks))
             return
-        other = self._import(paths, title) if paths else None
+        other = self._import(paths, title, asks_unit=False) if paths else None
         if other is None:
             return
         costs, spare = networks.matched_costs(instance, other)
@@ -123,7 +121,7 @@ class Sources(QObject):
             example = instance.network.arc_name(missing[0])
             notes.append(
                 f"Arcs that the table lacks, such as {example}: {len(missing):,}. "
-                f"They keep their cost in “{instance.scenarios[0]}”."
+                f"They keep their cost in “{scenario_titles(instance)[0]}”."
             )
             costs[missing] = instance.network.costs[missing, :1]
         if not notes or dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) != "Cancel":

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
 
 from choquet_gui.core.analysis.verdicts import progress_text
 from choquet_gui.core.model.validation import TITLES
 from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common.busy import BusyBar
 from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -17,7 +18,7 @@ HINTS = {
     "node": "Click to add a node. Double-click one to rename it.",
     "arc": "Drag from a node to add an arc, then type its costs. Shift makes it two-way.",
     "start": "Click the node where paths begin, or drag the start there.",
-    "goal": "Click a node to make it a goal, or to unmake it. Drag a goal to move it.",
+    "goal": "Click a node to make it the goal. Shift+click adds another. Click a goal to remove it, or drag it.",
     "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
 }
 _OUTCOMES = {"optimal": "Solved", "unreachable": "No path"}
@@ -30,8 +31,8 @@ class StatusBar(QStatusBar):
         self._workspace = workspace
         self.hint, self.state = controls.caption(""), controls.caption("")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._busy = controls.named(QProgressBar(maximum=0, textVisible=False), "Working")
-        self._busy.setFixedSize(70, 12)
+        self._busy = BusyBar("Working")
+        self._busy.setFixedWidth(70)
         self.cancel = controls.button("Cancel", self.cancel_work)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
         self.setMinimumHeight(self.cancel.height() + 6)
@@ -41,6 +42,7 @@ class StatusBar(QStatusBar):
         for signal in (workspace.display_changed, workspace.findings_changed, workspace.jobs.changed):
             signal.connect(self._refresh)
         workspace.solving.changed.connect(self._refresh)
+        workspace.document.replaced.connect(self.clearMessage)
         self._refresh()
 
     def announce(self, text: str) -> None:

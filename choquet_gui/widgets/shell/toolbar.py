@@ -6,11 +6,13 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.search.options import ALGORITHMS
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.theme import icon
 from choquet_gui.widgets.shell.actions import TOOLS
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import COLOURINGS, Workspace
 
 _NAMED, _BARE = Qt.ToolButtonStyle.ToolButtonTextBesideIcon, Qt.ToolButtonStyle.ToolButtonIconOnly
@@ -23,6 +25,7 @@ class ToolBar(QToolBar):
         self.setObjectName("tools")
         self.toggleViewAction().setVisible(False)
         self._workspace = workspace
+        self._listed: object = None
         self._places: dict[str, QAction] = {}
         self._tools = {name: self._button(name, actions[f"tool_{name}"]) for name in TOOLS}
         self.addSeparator()
@@ -70,7 +73,7 @@ class ToolBar(QToolBar):
 
     def _refresh(self) -> None:
         document, display = self._workspace.document, self._workspace.display
-        self._scenario.offer({None: "All scenarios"} | dict(enumerate(document.instance.scenarios)))
+        self._list_scenarios()
         self._scenario.show_key(display.scenario)
         self._colouring.show_key(display.colouring)
         self._algorithm.show_key(self._workspace.solving.options.algorithm)
@@ -81,6 +84,14 @@ class ToolBar(QToolBar):
             for name in changed:
                 self._places[name].setVisible(wanted[name])
             self._fit()
+
+    def _list_scenarios(self) -> None:
+        instance = self._workspace.document.instance
+        listed = scenario_titles(instance), instance.scenarios
+        if listed != self._listed:
+            self._listed = listed
+            self._scenario.offer({None: "All scenarios"} | dict(enumerate(scenario_titles(instance))))
+            self._scenario.explain(dict(enumerate(scenario_tips(instance))))
 
     def _fit(self) -> None:
         for button in self._tools.values():

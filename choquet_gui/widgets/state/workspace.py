@@ -14,6 +14,7 @@ from choquet_gui.widgets.state.interviewing import Interviewing
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
 from choquet_gui.widgets.state.surveying import Surveying
+from choquet_gui.widgets.state.titles import titled
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
 
@@ -41,6 +42,8 @@ class Workspace(QObject):
     wants_finding = Signal(object)
     wants_held_out = Signal()
     wants_setting = Signal(object)
+    wants_chance = Signal(int)
+    """Like ``Setting.LIKELIHOOD``, for the scenario at this position."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -60,6 +63,8 @@ class Workspace(QObject):
         # The map shows either the search or the routes compared: whichever the user turned to last.
         self.playback.stepped.connect(self._put_routes_away)
         self.comparison.shown_changed.connect(self._hold_playback)
+        self.solving.solved.connect(self._put_end_tools_away)
+        self.surveying.begun.connect(self._put_end_tools_away)
         for source in (self.jobs, self.document, self.solving, self.comparison):
             source.refused.connect(self.told)
 
@@ -84,7 +89,14 @@ class Workspace(QObject):
             self.playback.pause()
 
     def _reset_display(self) -> None:
-        self.set_display(scenario=None, tool="select" if self.document.instance.network.node_count else "node")
+        """The switches are the user's habits, and stay. The rest belonged to the last document."""
+        tool = "select" if self.document.instance.network.node_count else "node"
+        self.set_display(tool=tool, scenario=None, colouring="none")
+
+    def _put_end_tools_away(self) -> None:
+        """A click on the answer must not change the question."""
+        if self.display.tool in ("start", "goal"):
+            self.set_display(tool="select")
 
     def _edited(self) -> None:
         instance = self.document.instance
@@ -100,7 +112,7 @@ class Workspace(QObject):
 
     def _set_findings(self, reach: list[Finding]) -> None:
         self._reach = reach
-        findings = validation.quick_findings(self.document.instance) + reach
+        findings = validation.quick_findings(titled(self.document.instance)) + reach
         if findings != self.findings:
             self.findings = findings
             self.findings_changed.emit()
