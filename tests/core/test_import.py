@@ -15,6 +15,7 @@ from choquet_gui.core.analysis import alternatives, layout
 from choquet_gui.core.formats import geodata, networks
 from choquet_gui.core.formats.reading import ImportOptions, Reading
 from choquet_gui.core.formats.tabular import capacity_csv
+from choquet_gui.core.model import delays
 from tests import support
 from tests.support import NETWORKS, needs_networks
 
@@ -256,6 +257,42 @@ def test_export_then_import(tmp_path_factory, suffix, seed, names, geographic):
     ).to_dict()
     for key in ("scenarios", "nodes", "arcs", "geographic"):
         assert again.get(key) == instance.to_dict().get(key)
+
+
+@pytest.fixture
+def delayed():
+    """Three arcs in a row. The second is closed in one scenario and the third in two, and that counts as a delay."""
+    costs = [[1, 1, 1], [2, np.inf, 2], [3, np.inf, np.inf]]
+    instance = core.Instance.from_arrays([0, 1, 2], [1, 2, 3], costs, scenarios=["dry", "flood", 'ice & "snow"'])
+    return delays.count_as_delay(instance, 10).apply(instance)[0]
+
+
+def test_graphml_marks_the_closures_that_count_as_a_delay(delayed, tmp_path):
+    networks.write(delayed, tmp_path / "a.graphml")
+    edges = nx.read_graphml(tmp_path / "a.graphml").edges(data="closure_delay_in")
+    marks = {tail: json.loads(mark) for tail, _, mark in edges if mark is not None}
+    assert marks == {"1": ["flood"], "2": ["flood", 'ice & "snow"']}
+
+
+def test_graphml_without_delays_has_no_attribute_for_them(tmp_path):
+    networks.write(core.generate("grid", 3), tmp_path / "a.graphml")
+    assert "closure_delay_in" not in (tmp_path / "a.graphml").read_text()
+
+
+def test_dimacs_names_the_closures_that_count_as_a_delay_in_each_scenario(delayed, tmp_path):
+    networks.write(delayed, tmp_path / "a.gr")
+    second = 'c choquet {"closed_arc": 2, "from": "1", "to": "2"}'
+    third = 'c choquet {"closed_arc": 3, "from": "2", "to": "3"}'
+    for name, expected in {"a-1.gr": [], "a-2.gr": [second, third], "a-3.gr": [third]}.items():
+        lines = (tmp_path / name).read_text().splitlines()
+        assert [line for line in lines if "closed_arc" in line] == expected
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gr"])
+def test_an_export_with_delays_is_imported_with_the_same_costs(delayed, tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    networks.write(delayed, path)
+    assert arcs(networks.read(networks.files_for(delayed, path), Reading())) == arcs(delayed)
 
 
 def test_geojson_follows_street_shapes(tmp_path):

@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,7 @@ from choquet_gui.core.formats import cells, files, writing
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular.listing import Listing, node_number
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import values
+from choquet_gui.core.model import delays, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import unused_name
 
@@ -164,16 +164,29 @@ def files_for(instance: Instance, path: Path) -> list[Path]:
     return [path.with_name(_stem(path) + ending) for ending in (*endings, ".co")]
 
 
+def _delay_comments(instance: Instance, marked_arcs: list[int], scenario: str) -> Iterator[str]:
+    """Comments that name the arcs whose closure in a scenario counts as a delay. Arcs are counted from 1."""
+    network = instance.network
+    arcs = [arc for arc in marked_arcs if scenario in delays.marked_scenarios(network, arc)]
+    if arcs:
+        yield "c The arcs named below are closed in this scenario. Their costs count the closure as a delay."
+    for arc in arcs:
+        ends = {"from": network.ids[network.tails[arc]], "to": network.ids[network.heads[arc]]}
+        yield _comment(closed_arc=arc + 1, **ends)
+
+
 def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     """Costs keep their decimals."""
     network, paths = instance.network, files_for(instance, path)
     plain = network.through.all() and all(name == str(at) for at, name in enumerate(network.ids, 1))
+    marked_arcs = delays.marked_arcs(network).tolist()
     for column, scenario in enumerate(instance.scenarios):
         nodes = () if plain else enumerate(zip(network.ids, network.through.tolist(), strict=True), 1)
         arcs = zip(network.tails + 1, network.heads + 1, network.costs[:, column], strict=True)
         lines = itertools.chain(
             [_comment(scenario=scenario)],
             (_comment(node=at, id=name, through=through) for at, (name, through) in nodes),
+            _delay_comments(instance, marked_arcs, scenario),
             [f"p sp {network.node_count} {network.arc_count}"],
             (f"a {tail} {head} {cells.as_text(cost)}" for tail, head, cost in arcs),
         )

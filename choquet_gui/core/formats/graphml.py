@@ -22,7 +22,7 @@ from choquet_gui.core.formats.tabular import columns, conventions
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.listing import Listing
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import values
+from choquet_gui.core.model import delays, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import unused_name
 
@@ -203,7 +203,10 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     keys += [("node", "through", "boolean")]
     head = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     head += [f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>' for domain, name, kind in keys]
-    for name in ("geometry", "name"):
+    text_attributes = ["geometry", "name"]
+    if len(delays.marked_arcs(network)):
+        text_attributes.append(delays.FIELD)
+    for name in text_attributes:
         head.append(
             f'<key id="{name}" for="edge" attr.name="{unused_name(name, instance.scenarios)}" attr.type="string"/>'
         )
@@ -233,10 +236,10 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
         )
         street = _NOT_XML.sub(" ", streets[at]) if isinstance(streets[at], str) else None
         ends = f"source={quoteattr(network.ids[network.tails[at]])} target={quoteattr(network.ids[network.heads[at]])}"
-        return (
-            "<edge "
-            f"{ends}>{data(**costs, name=street, geometry=None if shape is None else wkt.line_string(shape))}</edge>"
-        )
+        fields = costs | {"name": street, "geometry": None if shape is None else wkt.line_string(shape)}
+        if delayed_in := delays.marked_scenarios(network, at):
+            fields[delays.FIELD] = json.dumps(delayed_in)
+        return f"<edge {ends}>{data(**fields)}</edge>"
 
     head += [
         '<graph edgedefault="directed">',
