@@ -44,6 +44,24 @@ def town(path):
     return osm(path, nodes, [*ways, ([2, 6], {"name": "Old Bridge", "maxspeed": "36", "bridge": "yes"})])
 
 
+def place(node, at, name, kind):
+    """A node with the tag ``place``, for the ``more`` of :func:`osm`."""
+    east, north = degrees(at)
+    tags = f'<tag k="place" v="{kind}"/><tag k="name" v={quoteattr(name)}/>'
+    return f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}">{tags}</node>'
+
+
+def valley(path, more=""):
+    """Aldorf at node 2 and Bedorf at node 5, 4.4 km apart. Each has a High Street, and the Pass Road joins them."""
+    nodes = {1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (40, 0), 5: (41, 0), 6: (42, 0)}
+    nodes |= {7: (1, 1), 8: (41, 1), 9: (1, -1), 10: (41, -1), 11: (-1, 0), 12: (43, 0), 13: (0, 1), 14: (42, 1)}
+    streets = [("High Street", [1, 2, 3]), ("Pass Road", [3, 4]), ("High Street", [4, 5, 6])]
+    streets += [("Mill Lane", [2, 7]), ("Mill Lane", [5, 8]), ("Abbey Walk", [2, 9]), ("Zoo Walk", [5, 10])]
+    streets += [("West End", [11, 1, 13]), ("East End", [12, 6, 14])]
+    places = place(901, (1, 0.1), "Aldorf", "village") + place(902, (41, 0.1), "Bedorf", "village")
+    return osm(path, nodes, [(refs, {"name": name}) for name, refs in streets], places + more)
+
+
 def layer(path, shapes, crs="EPSG:4326", name=None, **attributes):
     project = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
     shapes = shapely.transform(shapes, lambda points: np.column_stack(project(*degrees(points).T)))

@@ -197,7 +197,8 @@ class Network:
     def arc_field(self, field: str) -> Objects:
         """One of the arcs' extras, with None where an arc lacks it."""
         extras = self.arc_extras if self.arc_extras.strides[0] else self.arc_extras[:1]
-        return np.broadcast_to(objects([one.get(field) if one else None for one in extras]), self.arc_count)
+        entries = [fields.get(field) if fields else None for fields in extras.tolist()]
+        return np.broadcast_to(objects(entries), self.arc_count)
 
     def street(self, arc: int) -> str:
         return name if isinstance(name := (self.arc_extras[arc] or {}).get("name"), str) else ""

@@ -13,13 +13,14 @@ import osmium
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.maps import MODES, osm_rules
+from choquet_gui.core.formats.maps import MODES, osm_places, osm_rules
 from choquet_gui.core.formats.maps.junctions import Lines, cut
 from choquet_gui.core.formats.reading import OSM_CREDIT, Reading, Role
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Nodes, Source
 from choquet_gui.core.model import geometry
 from choquet_gui.core.model.network import objects
+from choquet_gui.core.model.towns import Centre
 from choquet_gui.core.model.values import Floats, Ints
 
 _PER_DEGREE = 10_000_000
@@ -35,11 +36,12 @@ class _Ways:
     extras: list[dict[str, Any]] = field(default_factory=list)
     restrictions: int = 0
 
-    def add(self, way: Any, mode: str) -> None:
+    def add(self, way: Any, mode: str) -> bool:
+        """Keep a way if the mode may use it. Returns whether it is a road of any kind."""
         # By count: running off the end costs a C++ exception for every way.
         tags = dict(itertools.islice(way.tags, len(way.tags)))
         if "highway" not in tags or not osm_rules.allows(mode, tags):
-            return
+            return "highway" in tags
         nodes = way.nodes
         self.sizes.append(len(nodes))
         for at in range(self.sizes[-1]):
@@ -50,6 +52,7 @@ class _Ways:
         extras = {"name": tags.get("name") or tags.get("ref"), "road": tags["highway"], "osm_way": way.id}
         extras["bridge"] = tags.get("bridge", "no") != "no"
         self.extras.append({key: value for key, value in extras.items() if value})
+        return True
 
 
 def _objects(path: Path, processor: Any, reading: Reading) -> Iterator[Any]:
@@ -64,24 +67,29 @@ def _objects(path: Path, processor: Any, reading: Reading) -> Iterator[Any]:
         ) from error
 
 
-def _gather(path: Path, mode: str, reading: Reading) -> tuple[_Ways, Ints, Floats]:
-    """The usable ways, with the ids and the places of their nodes. A node that the file lacks is at NaN."""
+def _gather(path: Path, mode: str, reading: Reading) -> tuple[_Ways, Ints, Floats, list[Centre]]:
+    """The usable ways, the ids and the places of their nodes, and the towns. A node that the file lacks is at NaN."""
     data = files.read_bytes(path, reading.tick)
     # From memory, since osmium would fetch a name that looks like an address.
     buffer, ways = osmium.io.FileBuffer(data, "pbf" if b"OSMHeader" in data[:20] else "osm"), _Ways()
     wanted = (
         osmium.FileProcessor(buffer)
         .with_locations()
-        .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY | osmium.osm.RELATION))
+        .with_filter(osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION))
+        .with_filter(osmium.filter.KeyFilter("place").enable_for(osmium.osm.NODE))
+        .with_filter(osmium.filter.KeyFilter("highway", "type", "place"))
     )
-    for one in _objects(path, wanted.with_filter(osmium.filter.KeyFilter("highway", "type")), reading):
+    centres = []
+    for element in _objects(path, wanted, reading):
         try:
-            if one.is_way():
-                ways.add(one, mode)
-            else:
-                ways.restrictions += one.tags.get("type", "").startswith("restriction")
+            if element.is_relation():
+                ways.restrictions += element.tags.get("type", "").startswith("restriction")
+            elif element.is_way() and ways.add(element, mode):
+                continue
+            elif centre := osm_places.centre_of(element):
+                centres.append(centre)
         except UnicodeDecodeError as error:
-            raise ChoquetError(f"{path.name}: a tag of {one.id} is not text. Download the file again.") from error
+            raise ChoquetError(f"{path.name}: a tag of {element.id} is not text. Download the file again.") from error
     points = np.frombuffer(ways.points, dtype=np.int64).reshape(-1, 3)
     ids, xy = points[:, 0], points[:, 1:] / _PER_DEGREE
     missing = (abs(xy) > (180, 90)).any(axis=1)
@@ -93,7 +101,7 @@ def _gather(path: Path, mode: str, reading: Reading) -> tuple[_Ways, Ints, Float
         xy[missing] = np.array([found.get(node, (np.nan, np.nan)) for node in ids[missing].tolist()]).reshape(-1, 2)
     else:
         xy[missing] = np.nan
-    return ways, ids, xy
+    return ways, ids, xy, centres
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:
@@ -101,7 +109,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         raise ChoquetError(f"{paths[1].name}: only one extract can be imported at a time.")
     path, mode, box = paths[0], reading.options.mode or "car", reading.options.bbox
     reading.offers |= {"mode", "bbox"}
-    ways, ids, xy = _gather(path, mode, reading)
+    ways, ids, xy, centres = _gather(path, mode, reading)
     present, owner = ~np.isnan(xy[:, 0]), np.repeat(np.arange(len(ways.sizes)), ways.sizes)
     if gone := len(np.unique(owner[~present])):
         reading.remarks.append(f"Ways that are cut short, as the file lacks some of their nodes: {gone:,}.")
@@ -150,4 +158,5 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         extras=objects(ways.extras)[way[piece]],
         oriented=True,
         credit=OSM_CREDIT,
+        centres=centres,
     )

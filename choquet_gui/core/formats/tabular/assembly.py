@@ -19,7 +19,7 @@ from choquet_gui.core.formats.tabular.costs import Plan
 from choquet_gui.core.formats.tabular.ends import Ends
 from choquet_gui.core.formats.tabular.roles import PLACES, Guess
 from choquet_gui.core.formats.tabular.source import Source
-from choquet_gui.core.model import geometry, values
+from choquet_gui.core.model import geometry, towns, values
 from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.edits import Remove
@@ -56,6 +56,8 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
     network = _network(guess, nodes, arcs, lines, xy)
     columns.release_memory()
     network = _in_one_piece(network, reading)
+    if source.centres:
+        network = towns.attach(network, source.centres)
     sample = network.costs[:: 1 + network.costs.size // 20_000]
     typical = float(np.median(np.append(sample[sample < math.inf], [] if sample.min() < math.inf else 0))) * math.sqrt(
         network.node_count

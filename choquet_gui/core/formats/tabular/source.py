@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular.columns import Column, decimal_mark
+from choquet_gui.core.model.towns import Centre
 from choquet_gui.core.model.values import Floats, Ints
 
 
@@ -60,6 +61,8 @@ class Source:
     """For a layer of lines, the costs that were worked out from its geometry, the best first."""
     extras: NDArray[Any] | None = None
     credit: str = ""
+    centres: list[Centre] = field(default_factory=list)
+    """The map's towns and districts."""
 
     def __len__(self) -> int:
         return len(self.numbers)
