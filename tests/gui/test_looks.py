@@ -83,6 +83,30 @@ def test_no_text_covers_the_robust_path_or_a_count(town):
     assert [text for area, text, _, _ in picture.texts if any(area.contains(*at) for at in on_path + counts)] == []
 
 
+def replaying(town, size):
+    town.resize(*size)
+    town.solve()
+    town.keys(">", ",")
+    town.map.grab()
+    return town.map.picture.lettering.texts
+
+
+@pytest.mark.parametrize("size", [(1024, 676), (1366, 744)])
+def test_every_place_of_the_town_is_named_during_the_replay(town, size):
+    names = {text for _, text, is_name, _ in replaying(town, size) if is_name}
+    assert names == set(town.instance.network.ids)
+
+
+def test_on_a_small_map_the_costs_make_room_for_the_replay(town):
+    assert all(is_name for _, _, is_name, _ in replaying(town, (1024, 676)))
+
+
+def test_a_town_shows_one_figure_where_all_scenarios_cost_the_same(town):
+    costs = {text for _, text, is_name, _ in town.map.picture.lettering.texts if not is_name}
+    assert {"8", "5, 5, 8"} <= costs
+    assert "8, 8, 8" not in costs
+
+
 def test_light_and_dark_with_boxes_that_can_be_seen(town):
     try:
         town.menu("View", "Appearance", "Dark")

@@ -22,12 +22,14 @@ _MOST_MARKED = 20_000
 
 
 class Canvas(QWidget):
-    """Until the camera is moved or the network edited, the view keeps the whole network in sight as it is resized."""
+    """Resizing keeps in sight what the view was last fitted to, or else the whole network if that was in sight."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__()
         self.scene, self.camera, self.display = Scene(instance), Camera(), Display()
         self.fitted = True
+        self._framed: Floats | None = None
+        """The points that the view was fitted to, where those are not the whole network."""
         self.keep_clear: Sequence[int] = ()
         self._picture: Picture | None = None
         self._shading: tuple[tuple[object, ...], Shading] | None = None
@@ -55,7 +57,7 @@ class Canvas(QWidget):
         instance = self.scene.instance
         if self.display.colouring == "none":
             return None
-        basis = instance.network.costs, instance.scenarios, self.display
+        basis = instance.network.costs, instance.scenarios, instance.measure, self.display
         if self._shading is None or any(a is not b for a, b in zip(basis, self._shading[0], strict=True)):
             self._shading = basis, Shading(self.scene, self.display)
         return self._shading[1]
@@ -77,12 +79,38 @@ class Canvas(QWidget):
         self.fit()
 
     def look(self, camera: Camera) -> None:
-        self.camera, self.fitted = camera, False
+        self.camera = camera
+        self.fitted = False
+        self._framed = None
         self.redraw_moving()
 
     def fit(self, nodes: Ints | None = None) -> None:
-        self.camera, self.fitted = self.scene.fit(self.camera, nodes), nodes is None
+        """Fill the view with some nodes, or with the whole network."""
+        if nodes is not None:
+            self._frame(self.scene.points[nodes])
+            return
+        self.camera = self.scene.fit(self.camera)
+        self.fitted = True
+        self._framed = None
         self.redraw()
+
+    def _frame(self, points: Floats) -> None:
+        self.camera = self.scene.fit_points(self.camera, points)
+        self.fitted = False
+        self._framed = points
+        self.redraw()
+
+    def reveal(self, nodes: Ints) -> None:
+        """Move the camera only if one of the nodes is out of sight."""
+        if not self.camera.shows(self.scene.points[nodes]):
+            self.fit(nodes)
+
+    def show_route(self, arcs: Ints, *, close_up: bool) -> None:
+        """Fill the view with a route or, without ``close_up``, see that the whole network is in sight."""
+        if close_up:
+            self._frame(self.scene.points_along(arcs))
+        elif not self.camera.shows(self.scene.points):
+            self.fit()
 
     def zoom(self, factor: float, around: Floats | None = None) -> None:
         """No closer than an arc across fifty screens, and no further than the whole network in a few pixels."""
@@ -98,10 +126,22 @@ class Canvas(QWidget):
         self.zoom(1.0018 ** event.angleDelta().y(), np.array([event.position().x(), event.position().y()]))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.camera = replace(self.camera, width=self.width(), height=self.height())
-        self.fit() if self.fitted else self.redraw()
+        before = self.camera
+        self.camera = replace(before, width=self.width(), height=self.height())
+        shrunk = self.width() < before.width or self.height() < before.height
+        if self._framed is not None:
+            self._frame(self._framed)
+        elif self.fitted or (shrunk and before.shows(self.scene.points) and not self._has_room_for_all()):
+            self.fit()
+        else:
+            self.redraw()
 
-    def _layer(self, paint: Callable[[QPainter], None], opaque: bool) -> QPixmap:
+    def _has_room_for_all(self) -> bool:
+        """Whether every node is in sight, with room for its name and clear of the legend."""
+        inner = replace(self.camera, width=self.camera.width - 80, height=self.camera.height - 120)
+        return inner.shows(self.scene.points)
+
+    def _layer(self, paint: Callable[[QPainter], None], *, opaque: bool) -> QPixmap:
         layer = QPixmap(self.size() * self.devicePixelRatioF())
         layer.setDevicePixelRatio(self.devicePixelRatioF())
         if not opaque:
@@ -112,10 +152,12 @@ class Canvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         picture, marks = self.picture, self.marks()
+        if picture.make_way_for(marks):
+            del self._layers[1:]
         if not self._layers or self._layers[0].devicePixelRatio() != self.devicePixelRatioF():
-            self._layers = [self._layer(picture.ground, True)]
-            if picture.frame.detailed and not picture.hurried:
-                self._layers.append(self._layer(picture.figures, False))
+            self._layers = [self._layer(picture.ground, opaque=True)]
+        if len(self._layers) == 1 and picture.frame.detailed and not picture.hurried:
+            self._layers.append(self._layer(picture.figures, opaque=False))
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._layers[0])
             self.paint_below(painter)

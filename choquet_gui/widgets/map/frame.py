@@ -13,6 +13,8 @@ from choquet_gui.widgets.map.scene import Camera, Scene
 _MOST_IN_DETAIL = 900
 _CURVE_POINTS = 13
 _MARGIN = 50
+_MOST_IN_AN_EXAMPLE = 12
+"""A drawing with more nodes is a town, and is drawn with less ink than the paper's figures."""
 
 
 class Lines(NamedTuple):
@@ -61,6 +63,8 @@ class Frame:
         few = len(self.arcs) <= _MOST_IN_DETAIL and len(self.nodes) <= _MOST_IN_DETAIL
         self.detailed = few and (not scene.streets or self.room > 45)
         self.radius = float(np.clip(self.room / 9, 3, 14) if self.detailed else np.clip(self.room / 10, 0.8, 3))
+        self.is_town = not scene.streets and len(scene.points) > _MOST_IN_AN_EXAMPLE
+        """In a town, the two arcs of a two-way road lie close together and need no arrowheads."""
         if scene.streets:
             self.radius = min(self.radius, 6)
         elif len(scene.points) < 12:
@@ -119,7 +123,11 @@ class Frame:
     def _curves(self, arcs: Ints, tails: Floats, heads: Floats) -> Floats:
         lane, span = self.scene.lanes.offset[arcs], heads - tails
         t = np.linspace(0, 1, _CURVE_POINTS)[:, None]
-        widest = 4 if self.scene.streets else np.where(self.scene.lanes.crowd[arcs] > 2, 30, 20)
+        widest = np.where(self.scene.lanes.crowd[arcs] > 2, 30, 20)
+        if self.scene.streets:
+            widest[:] = 4
+        elif self.is_town:
+            widest[self.scene.lanes.paired[arcs]] = np.clip(self.room / 14, 3, 20)
         bulge = to_right(unit(span)) * (lane * np.minimum(np.hypot(*span.T) / 8, widest))[:, None]
         curves = tails[:, None] + t * span[:, None] + 4 * t * (1 - t) * bulge[:, None]
         loops = self.network.tails[arcs] == self.network.heads[arcs]

@@ -1,7 +1,7 @@
 """Painting a frame of the map, on the screen or into a figure."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -9,14 +9,17 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from choquet_gui.core.model import units
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.network import mean_costs
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
-from choquet_gui.widgets.map import legend, pens, streets
+from choquet_gui.widgets.map import legend, pens, streets, town_names
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.lettering import Lettering
 from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.scene import Scene
+from choquet_gui.widgets.map.town_names import TownName
+from choquet_gui.widgets.map.underlays import HazardPicture
 from choquet_gui.widgets.state.workspace import Display
 
 _SHADES = 9
@@ -33,7 +36,7 @@ class Shading:
     """
 
     def __init__(self, scene: Scene, display: Display) -> None:
-        costs, names = scene.instance.network.costs, scene.instance.scenarios
+        costs, names = scene.instance.network.costs, scenario_titles(scene.instance)
         if display.colouring == "spread":
             amounts, self.title = costs.max(axis=1) - costs.min(axis=1).clip(0, 1e300), "dearest − cheapest scenario"
         elif display.scenario is None:
@@ -65,14 +68,34 @@ class Picture:
     moving: bool = False
     keep_clear: Sequence[int] = ()
     thinning: int = 1
+    _routes: list[int] = field(default_factory=list, init=False)
+    _searching: bool = field(default=False, init=False)
 
     @property
     def hurried(self) -> bool:
         return self.moving and len(self.frame.scene.points) > _MOST_UNHURRIED
 
     def paint(self, painter: QPainter, marks: Marks) -> None:
+        self.make_way_for(marks)
         self.ground(painter)
         self.overlay(painter, marks, self.figures)
+
+    def make_way_for(self, marks: Marks) -> bool:
+        """Suit the text to what is drawn over the network. Returns whether ``figures`` has changed.
+
+        On a street map, names keep off every route, but not off the paths of a replay, which change at each step.
+        """
+        searching = marks.open_counts is not None
+        routes: list[int] = []
+        if self.frame.scene.streets and not searching:
+            routes = [int(arc) for stroke in marks.strokes for arc in stroke.arcs]
+        if (routes, searching) == (self._routes, self._searching):
+            return False
+        self._routes = routes
+        self._searching = searching
+        for cached in ("lettering", "_place_names"):
+            vars(self).pop(cached, None)
+        return True
 
     def overlay(self, painter: QPainter, marks: Marks, figures: Callable[[QPainter], None]) -> None:
         """All that lies over the ground. Where nodes are close together, their labels would bury the paths."""
@@ -88,19 +111,20 @@ class Picture:
             lines = self.frame.lines(np.array(marks.ringed))
             middles = np.array([lines.along(at, 0.5) for at in range(len(marks.ringed))])
             pens.circles(painter, middles, 20, pens.pen(self.theme.colour("pruned"), 2.5))
-        top = legend.paint(painter, _legend(self, marks), self.frame.camera, self.theme)
+        top = legend.paint(painter, self.legend_entries(marks), self.frame.camera, self.theme)
         streets.margin(painter, self.frame, self.theme, top)
 
     def ground(self, painter: QPainter) -> None:
         """The paper, the background picture and the arcs; on a crowded map the nodes too."""
         frame, camera = self.frame, self.frame.camera
-        painter.fillRect(QRectF(0, 0, camera.width, camera.height), self.theme.paper)
+        painter.fillRect(self._view, self.theme.paper)
         if len(corners := camera.to_screen(frame.scene.picture_corners())):
             painter.setOpacity(0.55)
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), frame.scene.picture)
             painter.setOpacity(1)
-        streets.underlay(painter, frame, self.display.scenario)
+        if hazard := self._hazard:
+            hazard.paint(painter, self._pixels_of(hazard), self._view)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 4000)
         if frame.scene.streets and not self.shading:
             streets.roads(painter, frame, self.theme, self.hurried)
@@ -109,6 +133,8 @@ class Picture:
                 lines = frame.lines(arcs)
                 pens.stroke(painter, lines, pens.pen(colour, 0 if self.hurried else 2 if self.shading else 1.2))
                 if not self.hurried:
+                    if frame.is_town and not self.shading:
+                        lines = frame.lines(arcs[~frame.scene.lanes.paired[arcs]])
                     pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
             else:
                 pens.hairlines(painter, frame.segments(arcs), colour)
@@ -116,9 +142,35 @@ class Picture:
         if not frame.detailed and frame.room > 4 and not self.shading and not frame.scene.streets:
             pens.dots(painter, frame.pixels[frame.nodes], round(2 * frame.radius), self.theme.colour("quiet"))
 
+    @property
+    def _view(self) -> QRectF:
+        return QRectF(0, 0, self.frame.camera.width, self.frame.camera.height)
+
+    def _pixels_of(self, hazard: HazardPicture) -> Floats:
+        return self.frame.camera.to_screen(hazard.corners * self.frame.scene.stretch)
+
+    @cached_property
+    def _hazard(self) -> HazardPicture | None:
+        """The picture of the scenario shown, if it has one in sight."""
+        scene = self.frame.scene
+        if self.display.scenario is None:
+            return None
+        hazard = scene.underlays.get(scene.instance.scenarios[self.display.scenario])
+        return hazard if hazard and hazard.shows(self._pixels_of(hazard), self._view) else None
+
     @cached_property
     def closed(self) -> Ints:
-        """The arcs in sight that are closed in the scenario shown, or in any."""
+        """The arcs in sight that are closed in the scenario shown, or in any, also where that counts as a delay."""
+        return np.union1d(self._impassable, self._delayed)
+
+    @cached_property
+    def _delayed(self) -> Ints:
+        arcs, cells = self.frame.scene.delayed
+        arcs = arcs[cells.any(axis=1) if self.display.scenario is None else cells[:, self.display.scenario]]
+        return arcs[self.frame.arc_in_sight[arcs]]
+
+    @cached_property
+    def _impassable(self) -> Ints:
         arcs, scenario = self.frame.network.closures, self.display.scenario
         arcs = arcs[self.frame.arc_in_sight[arcs]]
         return arcs if scenario is None else arcs[self.frame.network.costs[arcs, scenario] == np.inf]
@@ -188,17 +240,29 @@ class Picture:
             inside = is_name and box.height() > 20
             ground = faded(theme.paper, 0 if inside else 0.85)
             pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
-
-        if frame.scene.streets and not self.hurried:
-            streets.names(painter, self._street_names, theme)
+        if not self.hurried:
+            streets.names(painter, self.street_names, theme)
+            town_names.paint(painter, self.town_names, theme)
 
     @cached_property
-    def _street_names(self) -> list[streets.Name]:
-        return streets.place_names(self.frame, self.lettering.space)
+    def _place_names(self) -> tuple[list[TownName], list[streets.Name]]:
+        """Towns take their room before streets do."""
+        space = self.lettering.room_left()
+        towns = town_names.place(self.frame, space)
+        return towns, streets.place_names(self.frame, space) if self.frame.scene.streets else []
+
+    @property
+    def town_names(self) -> list[TownName]:
+        return self._place_names[0]
+
+    @property
+    def street_names(self) -> list[streets.Name]:
+        return self._place_names[1]
 
     @cached_property
     def lettering(self) -> Lettering:
-        return Lettering(self.frame, self.display, self.hurried, self.keep_clear)
+        keep_clear = [*self.keep_clear, *self._routes]
+        return Lettering(self.frame, self.display, self.hurried, keep_clear, searching=self._searching)
 
     def badges(self, painter: QPainter, marks: Marks) -> None:
         """The labels of the search at their nodes."""
@@ -229,31 +293,39 @@ class Picture:
                     box = QRectF(x + 5 if side > 0 else x - 5 - width, y - 6, width, 12)
                     pens.tag(painter, box, str(count), theme.ink, blend(theme.paper, theme.colour(role), 0.4))
 
+    def legend_entries(self, marks: Marks) -> list[tuple[legend.Key, str]]:
+        """A key and its words for each thing that the picture shows."""
+        frame, instance = self.frame, self.frame.scene.instance
+        has_zones = frame.detailed and not instance.network.through[frame.nodes].all()
+        entries: list[tuple[bool, legend.Key, str]] = [
+            (instance.start is not None, "start", "start"),
+            (bool(instance.goals), "goal", "goal"),
+            (has_zones, "zone", "no through traffic"),
+            *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
+            (bool(len(self.closed)), _CLOSURE, self._closure_words()),
+            (marks.open_counts is not None, "open", "OPEN label"),
+            (marks.closed_counts is not None, "closed", "CLOSED label"),
+            (marks.closed_nodes is not None and frame.detailed, "disc", "closed node"),
+            (marks.open_counts is not None, "pruned", "pruned"),
+            (any(not is_name for _, _, is_name, _ in self.lettering.texts), "", self.lettering.cost_words()),
+            (self.lettering.costs_give_way, "", "zoom in for costs"),
+            (marks.dots is not None, "ramp", marks.dots.title if marks.dots else ""),
+            (self.thinning > 1, "", f"1 arc in {self.thinning} is drawn"),
+        ]
+        if hazard := self._hazard:
+            assert self.display.scenario is not None
+            entries.append((True, hazard.shades, hazard.words(scenario_titles(instance)[self.display.scenario])))
+        if shading := self.shading:
+            scale = " to ".join(units.show(end, instance.unit, 3) for end in (shading.low, shading.high))
+            if shading.capped:
+                scale += " and over"
+            entries.append((True, "ramp", f"{scale}: {shading.title}"))
+        return [(key, text) for wanted, key, text in entries if wanted]
 
-def _legend(picture: Picture, marks: Marks) -> list[tuple[str | Stroke, str]]:
-    instance, shading, scenario = picture.frame.scene.instance, picture.shading, picture.display.scenario
-    names = instance.scenarios if scenario is None else [instance.scenarios[scenario]]
-    costs = f"in scenario{'s' * (len(names) > 1)} {', '.join(names)}" if len(names) <= 5 else "from least to greatest"
-    entries: list[tuple[bool, str | Stroke, str]] = [
-        (instance.start is not None, "start", "start"),
-        (bool(instance.goals), "goal", "goal"),
-        (
-            picture.frame.detailed and not instance.network.through[picture.frame.nodes].all(),
-            "zone",
-            "no through traffic",
-        ),
-        *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
-        (bool(len(picture.closed)), _CLOSURE, "closed in some scenario" if scenario is None else "closed"),
-        (marks.open_counts is not None, "open", "OPEN label"),
-        (marks.closed_counts is not None, "closed", "CLOSED label"),
-        (marks.closed_nodes is not None and picture.frame.detailed, "disc", "closed node"),
-        (marks.open_counts is not None, "pruned", "pruned"),
-        (any(not is_name for _, _, is_name, _ in picture.lettering.texts), "", f"costs {costs}"),
-        (marks.dots is not None, "ramp", marks.dots.title if marks.dots else ""),
-        (picture.thinning > 1, "", f"1 arc in {picture.thinning} is drawn"),
-    ]
-    if shading:
-        scale = " to ".join(units.show(end, instance.unit, 3) for end in (shading.low, shading.high))
-        scale += " and over" * shading.capped
-        entries.append((True, "ramp", f"{scale}: {shading.title}"))
-    return [(key, text) for wanted, key, text in entries if wanted]
+    def _closure_words(self) -> str:
+        words = "closed in some scenario" if self.display.scenario is None else "closed"
+        if not len(self._delayed):
+            return words
+        if len(self._impassable):
+            return f"{words}; some counted as a delay"
+        return f"{words}, counted as a delay"

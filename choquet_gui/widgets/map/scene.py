@@ -4,15 +4,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtGui import QImage
 
-from choquet_gui.core.model import geometry
+from choquet_gui.core.model import delays, geometry, towns
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import Network, objects, pair_keys
+from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.widgets.map.underlays import HazardPicture
 
 _RANKS = dict.fromkeys(("motorway", "trunk", "primary", "freeway", "interstate"), 2)
 _RANKS |= dict.fromkeys(("secondary", "tertiary", "motorway_link", "trunk_link", "primary_link", "arterial"), 1)
+_NARROW = 560
+"""In a view of fewer pixels across, the legend of a search takes three lines."""
 
 
 @dataclass(frozen=True)
@@ -41,15 +46,20 @@ class Camera:
         closer = replace(self, scale=self.scale * factor)
         return closer.panned(around - closer.to_screen(self.to_plane(around)))
 
+    def shows(self, points: Floats) -> bool:
+        """Whether all the points are in the view."""
+        pixels = self.to_screen(points)
+        return bool(((pixels >= 0) & (pixels <= (self.width, self.height))).all())
+
     def fitted(self, points: Floats, closest: float) -> "Camera":
         """Leaves room for names at the sides and for the legend below."""
         if not len(points):
             return replace(self, x=0, y=0, scale=1)
         low, high = points.min(axis=0), points.max(axis=0)
-        room = np.maximum((self.width - 100, self.height - 96), 20)
+        room = np.maximum((self.width - min(100, self.width / 6), self.height - 96), 20)
         x, y = ((low + high) / 2).tolist()
         scale = float(min(closest, *(room / np.maximum(high - low, 1e-200))))
-        return replace(self, x=x, y=y, scale=scale).panned(np.array([0, -15]))
+        return replace(self, x=x, y=y, scale=scale).panned(np.array([0, -26 if self.width < _NARROW else -18]))
 
 
 class Lanes:
@@ -73,13 +83,18 @@ class Lanes:
         """One arc that can stand for all between the same nodes."""
         self.first[order] = np.repeat(order[firsts], sizes)
         self.leads = self.first == np.arange(len(keys))
+        self.backward = tails != tails[self.first]
+        """Whether each arc runs against the one that stands for it."""
+        self.two_way = np.bincount(self.first[self.backward], minlength=len(keys))[self.first] > 0
+        self.paired = self.two_way & (self.crowd == 2)
+        """Whether each arc has one opposite, and no other beside it."""
 
 
 class Shapes:
     """The points of all arcs that are not straight, in one array."""
 
     def __init__(self, network: Network, stretch: Floats) -> None:
-        shapes = network.shapes if network.shapes.strides[0] else network.shapes[:1]
+        shapes = network.shapes.tolist() if network.shapes.strides[0] else []
         found = {arc: shape for arc, shape in enumerate(shapes) if shape is not None}
         self.count = np.zeros(network.arc_count, dtype=np.int64)
         self.count[list(found)] = [len(shape) for shape in found.values()]
@@ -97,17 +112,12 @@ class Streets:
     """What makes a network a street map. ``rank`` is 0 for a lane, 1 for a through road and 2 for a main one."""
 
     def __init__(self, network: Network, lanes: Lanes, shapes: Shapes) -> None:
-        kinds, names = network.arc_field("road"), network.arc_field("name")
-        self.rank = np.array([_RANKS.get(one, 0) if isinstance(one, str) else 0 for one in kinds], dtype=np.int8)
-        self.names = objects([one if isinstance(one, str) else "" for one in names])
-        twin = (
-            (lanes.crowd == 2)
-            & (lanes.ends[:, 0] != lanes.ends[lanes.first, 0])
-            & (shapes.count == shapes.count[lanes.first])
-        )
+        kinds = network.arc_field("road").tolist()
+        self.rank = np.array([_RANKS.get(kind, 0) if type(kind) is str else 0 for kind in kinds], dtype=np.int8)
+        twin = lanes.paired & lanes.backward & (shapes.count == shapes.count[lanes.first])
         self.drawn = ~twin
         """One of the two arcs of a two-way street stands for both."""
-        self.one_way = ~np.isin(pair_keys(network.heads, network.tails), pair_keys(network.tails, network.heads))
+        self.one_way = ~lanes.two_way & (network.tails != network.heads)
 
 
 class Scene:
@@ -133,6 +143,8 @@ class Scene:
             "shapes": changed("shapes"),
             "spacing": changed("xy", "tails", "heads"),
             "streets": changed("tails", "heads", "shapes", "arc_extras"),
+            "towns": changed("node_extras"),
+            "delayed": changed("arc_extras") or old.scenarios is not new.scenarios,
             "underlays": old.underlays is not new.underlays,
             "picture": old.background is not new.background,
         }
@@ -159,11 +171,18 @@ class Scene:
         )
 
     @cached_property
-    def underlays(self) -> dict[str, QImage]:
-        return {
-            name: QImage.fromData(one.image).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
-            for name, one in self.instance.underlays.items()
-        }
+    def towns(self) -> list[Town]:
+        return towns.of(self.instance.network)
+
+    @cached_property
+    def delayed(self) -> tuple[Ints, NDArray[np.bool_]]:
+        """The arcs with a closure that counts as a delay, and for each the scenarios in which it does."""
+        arcs = delays.marked_arcs(self.instance.network)
+        return arcs, delays.delayed(self.instance, arcs)
+
+    @cached_property
+    def underlays(self) -> dict[str, HazardPicture]:
+        return {name: HazardPicture(underlay) for name, underlay in self.instance.underlays.items()}
 
     @cached_property
     def spacing(self) -> float:
@@ -185,10 +204,17 @@ class Scene:
         corner, width = np.array([background.x, background.y]) * self.stretch, background.width * self.stretch[0]
         return np.array([corner, corner + np.array([width, -width * self.picture.height() / self.picture.width()])])
 
+    def points_along(self, arcs: Ints) -> Floats:
+        """The ends and the bends of some arcs."""
+        network, shapes = self.instance.network, self.shapes
+        bends = [shapes.points[shapes.first[arc] :][: shapes.count[arc]] for arc in arcs.tolist()]
+        return np.vstack([self.points[network.tails[arcs]], self.points[network.heads[arcs]], *bends])
+
     def fit(self, camera: Camera, nodes: Ints | None = None) -> Camera:
-        points = (
-            np.vstack([self.points, self.shapes.points, self.picture_corners()])
-            if nodes is None
-            else self.points[nodes]
-        )
-        return camera.fitted(points, (220 if nodes is None else 110) / self.spacing)
+        """A camera that shows some nodes, or else everything."""
+        if nodes is not None:
+            return self.fit_points(camera, self.points[nodes])
+        return camera.fitted(np.vstack([self.points, self.shapes.points, self.picture_corners()]), 220 / self.spacing)
+
+    def fit_points(self, camera: Camera, points: Floats) -> Camera:
+        return camera.fitted(points, 110 / self.spacing)

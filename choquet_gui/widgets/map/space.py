@@ -1,5 +1,7 @@
 """Which parts of the map are taken, so that no text overlaps."""
 
+import itertools
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +12,8 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.map.frame import Lines
 
 _CELL = 3
+_MOST_SAMPLES = 2000
+"""Along one segment, which close up may be many screens long."""
 
 
 class Space:
@@ -29,11 +33,19 @@ class Space:
         self._cells(box)[...] = True
 
     def take_along(self, lines: Lines, reach: float) -> None:
-        for at in np.flatnonzero(lines.joined()):
-            ends = lines.points[at : at + 2]
-            count = 2 + int(min(np.hypot(*(ends[1] - ends[0])) / reach, 400))
-            for x, y in np.linspace(ends[0], ends[1], count).clip(-1e4, 1e4).tolist():
-                self.take(QRectF(x - reach, y - reach, 2 * reach, 2 * reach))
+        """Take what lies within ``reach`` pixels of some lines."""
+        begins = np.flatnonzero(lines.joined())
+        origins, steps = lines.points[begins], lines.points[begins + 1] - lines.points[begins]
+        counts = 2 + np.minimum(np.hypot(*steps.T) / reach, _MOST_SAMPLES).astype(np.int64)
+        segment = np.repeat(np.arange(len(begins)), counts)
+        shares = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]) / (counts - 1)[segment]
+        points = (origins[segment] + shares[:, None] * steps[segment]).clip(-1e4, 1e4)
+        corners = np.round((points - reach) / _CELL).astype(np.int64)
+        side = range(math.ceil(2 * reach / _CELL))
+        for offset in itertools.product(side, side):
+            cells = corners + offset
+            columns, rows = cells[((cells >= 0) & (cells < self._taken.shape[::-1])).all(axis=1)].T
+            self._taken[rows, columns] = True
 
     def find_along(self, middle: Floats, way: Floats, length: float) -> bool:
         """Take the room for a line of text at a slant, if it is free."""

@@ -1,5 +1,6 @@
-"""What makes a network read as a map: roads by rank, names along them, hazards, closures, a scale and the credit."""
+"""What makes a network read as a map: roads by rank, names along them, closures, a scale and the credit."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from choquet_gui.core.model import units
+from choquet_gui.core.model.network import objects
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import pens
@@ -19,20 +21,8 @@ _WIDTHS = (1, 1.8, 2.8)
 _MOST_WIDE = 12_000
 """Wide lines are slow. With more segments than this, a rank shows by its shade alone."""
 _MOST_NAMES = 70
-
-
-def underlay(painter: QPainter, frame: Frame, scenario: int | None) -> None:
-    scene, name = frame.scene, None if scenario is None else frame.scene.instance.scenarios[scenario]
-    if name in scene.underlays and not (image := scene.underlays[name]).isNull():
-        west, south, east, north = scene.instance.underlays[name].bounds
-        corners = frame.camera.to_screen(np.array([[west, north], [east, south]]) * scene.stretch)
-        whole = QRectF(QPointF(*corners[0]), QPointF(*corners[1]))
-        # Only the part in sight: close up, the whole picture would be too large to place.
-        seen = whole & QRectF(0, 0, frame.camera.width, frame.camera.height)
-        if not seen.isEmpty():
-            x, y = image.width() / whole.width(), image.height() / whole.height()
-            part = QRectF((seen.x() - whole.x()) * x, (seen.y() - whole.y()) * y, seen.width() * x, seen.height() * y)
-            painter.drawImage(seen, image, part)
+_BESIDE = 9, 14, -14
+"""Pixels from a street to the middle of its name. The wider gaps are for a street that a route runs along."""
 
 
 def roads(painter: QPainter, frame: Frame, theme: Theme, hurried: bool) -> None:
@@ -112,14 +102,16 @@ def place_names(frame: Frame, space: Space) -> list[Name]:
     if not 0 < len(arcs) < 4000:
         return []
     metrics, written = QFontMetricsF(font(10)), dict[str, list[Name]]()
-    runs = sorted(_straight_runs(frame.lines(arcs), streets.names[arcs]), key=lambda run: -math.dist(run[1], run[2]))
+    street_names = objects([frame.network.street(arc) for arc in arcs.tolist()])
+    runs = sorted(_straight_runs(frame.lines(arcs), street_names), key=lambda run: -math.dist(run[1], run[2]))
     for name, first, last in runs[: 6 * _MOST_NAMES]:
         width, length = metrics.horizontalAdvance(name) + 4, math.dist(first, last)
         if length < width or len(written) > _MOST_NAMES:
             continue
         way = (last - first) / length * (1 if last[0] >= first[0] else -1)
-        for share in (0.5, 0.3, 0.7) if length > 2 * width else (0.5,):
-            middle = first + share * (last - first) + 9 * np.array([way[1], -way[0]])
+        shares = (0.5, 0.3, 0.7) if length > 2 * width else (0.5,)
+        for share, aside in itertools.product(shares, _BESIDE):
+            middle = first + share * (last - first) + aside * np.array([way[1], -way[0]])
             apart = all(math.dist(middle, other.middle) > 320 for other in written.get(name, ()))
             if apart and space.find_along(middle, way, width):
                 degrees = math.degrees(math.atan2(way[1], way[0]))

@@ -7,7 +7,9 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from choquet_gui.core.model import editing, units
+from choquet_gui.core.model import delays, editing, units
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
@@ -18,11 +20,24 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {"select": Qt.CursorShape.ArrowCursor, "pan": Qt.CursorShape.OpenHandCursor}
+_MOST_IN_A_TIP = 16
 _EMPTY = "Click to add nodes,\nthen join them with the Arc tool.\n\nOr open an example,\nor drop a network file here."
 
 
 def _at(event: QMouseEvent) -> Floats:
     return np.array([event.position().x(), event.position().y()])
+
+
+def _arc_tip(instance: Instance, arc: int) -> str:
+    network = instance.network
+    lines = [network.street(arc), network.arc_name(arc)]
+    delayed = delays.delayed(instance, [arc])[0]
+    for scenario, title in enumerate(scenario_titles(instance)[:_MOST_IN_A_TIP]):
+        cost = units.show(network.costs[arc, scenario], instance.unit)
+        lines.append(f"{title}: closed, counted as {cost}" if delayed[scenario] else f"{title}: {cost}")
+    if unlisted := int(delayed[_MOST_IN_A_TIP:].sum()):
+        lines.append(f"Closed, and counted as a delay, in {unlisted:,} of the other scenarios")
+    return "\n".join(filter(None, lines))
 
 
 class MapView(Surface):
@@ -40,9 +55,10 @@ class MapView(Surface):
         self._document.changed.connect(self._edited)
         self._document.selected.connect(self.update)
         workspace.display_changed.connect(self._display_changed)
-        workspace.wants_nodes.connect(self.fit)
+        workspace.wants_nodes.connect(self._show_nodes)
         workspace.wants_fit.connect(self.fit)
-        workspace.solving.changed.connect(self._solved)
+        workspace.solving.changed.connect(self._result_changed)
+        workspace.solving.solved.connect(self._show_answer)
         for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
         for signal in (workspace.interviewing.changed, workspace.surveying.changed, self._document.changed):
@@ -68,7 +84,17 @@ class MapView(Surface):
             self.workspace.comparison.set_draft([])
         self.redraw()
 
-    def _solved(self) -> None:
+    def _show_nodes(self, nodes: Ints) -> None:
+        # The map must not move under a pointer that is dragging on it.
+        if self.gesture is None:
+            self.fit(nodes)
+
+    def _show_answer(self) -> None:
+        result = self.workspace.solving.fresh
+        if result and result.solution.arcs and self.gesture is None:
+            self.show_route(np.array(result.solution.arcs), close_up=not self._document.small)
+
+    def _result_changed(self) -> None:
         result = self.workspace.solving.fresh
         self.keep_clear = (result.solution.arcs if result else None) or []
         self._marks = None
@@ -209,9 +235,7 @@ class MapView(Surface):
     def _describe(self, pixel: Floats) -> str:
         instance, (node, arc), found = self._document.instance, self.under(pixel), self.marks()
         if arc is not None:
-            costs = zip(instance.scenarios[:16], instance.network.costs[arc], strict=False)
-            lines = (f"{name}: {units.show(cost, instance.unit)}" for name, cost in costs)
-            return "\n".join(filter(None, [instance.network.street(arc), instance.network.arc_name(arc), *lines]))
+            return _arc_tip(instance, arc)
         if node is None or found.open_counts is None or found.closed_counts is None:
             return "" if node is None else instance.network.ids[node]
         return f"{instance.network.ids[node]}\n{found.open_counts[node]} OPEN, {found.closed_counts[node]} CLOSED"

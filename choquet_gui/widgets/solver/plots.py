@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.records import NONE
 from choquet_gui.core.search.trace import Trace
@@ -99,7 +100,7 @@ class CostSpacePlot(Plot):
 
     def draw(self) -> None:
         document, trace, step = self._workspace.document, self._workspace.playback.trace, self._workspace.playback.step
-        names = document.instance.scenarios
+        names = scenario_titles(document.instance)
         for choice, default in zip(self.choices, (0, 1), strict=True):
             anew = choice.count() != len(names)
             choice.offer(dict(enumerate(names)))

@@ -70,14 +70,14 @@ def exposure(path: Path, network: Network, reading: Reading, field: str | None) 
         raise overlap.missed(layer.name, corners, network)
     found = np.full(network.arc_count, np.nan)
     np.fmax.at(found, touched, levels[area])
-    return Exposure(path.name, found, given is not None, _picture(areas, levels, bounds))
+    graded = given is not None
+    return Exposure(path.name, found, graded, _picture(areas, levels, bounds, graded=graded))
 
 
-def _picture(areas: Any, levels: Floats, bounds: tuple[float, ...]) -> Any:
+def _picture(areas: Any, levels: Floats, bounds: tuple[float, ...], *, graded: bool) -> Any:
     size = overlap.picture_size(bounds)
     if bounds[0] == bounds[2] or bounds[1] == bounds[3]:
         return None
     drawn = [(areas[at], levels[at]) for at in np.argsort(levels) if not areas[at].is_empty]
-    return overlap.picture(
-        features.rasterize(drawn, size, transform=from_bounds(*bounds, *size[::-1]), dtype="float32"), bounds
-    )
+    cells = features.rasterize(drawn, size, transform=from_bounds(*bounds, *size[::-1]), dtype="float32")
+    return overlap.picture(cells, bounds, graded=graded)

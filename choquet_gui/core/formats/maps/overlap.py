@@ -8,11 +8,13 @@ import numpy as np
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import geometry
-from choquet_gui.core.model.background import Underlay
+from choquet_gui.core.model.background import Scale, Underlay
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats
 
 _MOST_PIXELS = 1600
+_HIGHEST = 1e30
+"""An infinite cell is drawn as this."""
 
 
 def shared_system(crs: Any, network: Network, name: str, reading: Reading) -> Any:
@@ -53,14 +55,20 @@ def picture_size(bounds: tuple[float, ...], most: int = _MOST_PIXELS) -> tuple[i
     return rows, columns
 
 
-def picture(levels: Floats, bounds: tuple[float, ...]) -> Underlay:
-    """Blue, and the more solid the higher the level. Clear where it is NaN or not above zero."""
+def picture(levels: Floats, bounds: tuple[float, ...], *, graded: bool = True) -> Underlay:
+    """Blue, and the more solid the higher the level. Clear where it is NaN or not above zero.
+
+    Without ``graded``, a level only says that a place is covered.
+    """
     from PIL import Image
 
+    levels = levels.clip(None, _HIGHEST)
     shown = levels > 0
     top = np.quantile(levels[shown], 0.95) if shown.any() else 1
     shades = np.where(shown, 1 + np.nan_to_num(levels / top).clip(0, 1) * 6, 0).astype(np.uint8)
     image, data = Image.fromarray(shades), io.BytesIO()
     image.putpalette(bytes([50, 130, 220]) * 8)
     image.save(data, "PNG", transparency=bytes([0, *range(45, 150, 15)]), optimize=True)
-    return Underlay(data.getvalue(), bounds)
+    low, high = (levels[shown].min(), levels[shown].max()) if shown.any() else (top, top)
+    scale = Scale("value" if graded else "zone", float(low), float(top), float(high))
+    return Underlay(data.getvalue(), bounds).with_scale(scale)
