@@ -13,6 +13,9 @@ from choquet_gui import __version__, system
 
 __all__ = ["main"]
 
+SWITCH_INTERVAL = 0.0005
+"""In seconds. A worker that runs Python must hand the interpreter back to the window quickly."""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("choquet-gui", description="Open Choquet Explorer.", allow_abbrev=False)
@@ -29,15 +32,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
+    from choquet_gui.widgets.shell.screens import ScreenKeeper
     from choquet_gui.widgets.shell.window import MainWindow
 
     gc.freeze()
     gc.enable()
-    # A worker that runs Python must hand the interpreter back to the window quickly.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     application = QApplication.instance() or QApplication(["choquet-gui"])
     application.setApplicationName("Choquet Explorer")
     window = MainWindow()
+    ScreenKeeper(window)
     sys.excepthook = _show_crash
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     # Python sees a signal only while it runs, so it is woken now and then.

@@ -1,5 +1,6 @@
 """The main window: it puts the views together, and leaves the work to them."""
 
+import gc
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -12,9 +13,10 @@ from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.capacity.panel import CapacityPanel
 from choquet_gui.widgets.common import appearance, controls, layouts, theme
 from choquet_gui.widgets.common.observing import PaletteWatch
-from choquet_gui.widgets.common.workers import later
+from choquet_gui.widgets.common.workers import Job, later
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network.arc_table import ArcPanel
+from choquet_gui.widgets.network.ends import EndsBar
 from choquet_gui.widgets.network.problems import ProblemList
 from choquet_gui.widgets.network.scenarios import ScenarioList
 from choquet_gui.widgets.network.selection import SelectionPanel
@@ -26,6 +28,7 @@ from choquet_gui.widgets.shell.actions import NEW_SCENARIOS, Parts
 from choquet_gui.widgets.shell.documents import EXAMPLES, Documents
 from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
+from choquet_gui.widgets.shell.keyboard import KeyboardReturn
 from choquet_gui.widgets.shell.menus import Menus
 from choquet_gui.widgets.shell.recovery import Recovery
 from choquet_gui.widgets.shell.sources import Sources
@@ -37,6 +40,12 @@ from choquet_gui.widgets.state.workspace import Workspace
 _Area = Qt.DockWidgetArea
 
 
+def _preload_for_good(job: Job) -> None:
+    preload(job)
+    # The libraries just loaded are never garbage, and looking through them would hold up the window.
+    gc.freeze()
+
+
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
@@ -44,6 +53,7 @@ class MainWindow(QMainWindow):
         workspace = self.workspace = Workspace(self)
         self.map, self.status = MapView(workspace), status.StatusBar(workspace)
         self.notes, self.notice = status.Notes(workspace), status.Notice(self.map, workspace)
+        self.ends = EndsBar(workspace.document, self.map.reveal)
         self.files = Documents(self, workspace)
         self.sources, self.exports = Sources(self, workspace, self.files), Exports(self.map, self.files)
         self.edits, self.recovery = EditCommands(self.map), Recovery(self, workspace, self.files)
@@ -69,12 +79,21 @@ class MainWindow(QMainWindow):
         workspace.interviewing.changed.connect(self._make_room_for_questions)
         workspace.surveying.changed.connect(self._offer_trips)
         workspace.surveying.begun.connect(self._show_trips)
+        self._return_keyboard_to_map()
         self.files.new()
         self.map.setFocus()
 
+    def _return_keyboard_to_map(self) -> None:
+        keyboard = KeyboardReturn(self, self.map, self.workspace.told)
+        self.menus.actions["solve"].triggered.connect(lambda: keyboard.release())
+        self.workspace.document.replaced.connect(keyboard.release)
+        self.ends.swap.clicked.connect(lambda: keyboard.release())
+        # Qt gives the keyboard to a new page's first control, which may be a text box.
+        self.tabs.currentChanged.connect(lambda: keyboard.release(within=self.tabs))
+
     def _add_panels(self) -> None:
         workspace = self.workspace
-        centre = layouts.column(self.notes, self.map, grow=self.map)
+        centre = layouts.column(self.notes, self.ends, self.map, grow=self.map)
         centre.setSpacing(0)
         self.setCentralWidget(layouts.panel(centre))
         left = layouts.padded(
@@ -134,7 +153,7 @@ class MainWindow(QMainWindow):
         def settle() -> None:
             if not self.recovery.offer() and path is not None:
                 self.sources.open_any([path])
-            self.workspace.jobs.start("compile", "", preload, lambda _: None)
+            self.workspace.jobs.start("compile", "", _preload_for_good, lambda _: None)
 
         later(self, settle)
 

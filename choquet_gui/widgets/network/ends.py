@@ -1,0 +1,149 @@
+"""From and To: the start and the goal of a street map, in words."""
+
+import operator
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QWidget
+
+from choquet_gui.core.analysis import places
+from choquet_gui.core.model.values import Ints
+from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.network.finder import NodeField
+from choquet_gui.widgets.state.document import Document
+
+_LETTERS = 52
+
+
+class EndField(NodeField):
+    """Shows one end. Enter, or leaving the field, moves the end to what was typed; Escape drops the typing."""
+
+    def __init__(self, document: Document, name: str, chosen: Callable[[int], None]) -> None:
+        super().__init__(document, name)
+        self._chosen = chosen
+        self._words = ""
+        self._just_clicked_into = False
+        self.returnPressed.connect(self._commit)
+
+    def show_end(self, words: str) -> None:
+        self._words = words
+        self.setText(words)
+        self.setCursorPosition(0)
+        self.setToolTip(controls.tip(words or f"Type {self.places.hint()}"))
+
+    def _commit(self) -> bool:
+        """Whether the end now is as the text says."""
+        if self.text() == self._words or not self.text().strip():
+            self.show_end(self._words)
+            return True
+        node = self.node()
+        if node is None:
+            return False
+        self.show_end(self._words)
+        self._chosen(node)
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.show_end(self._words)
+        super().keyPressEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self._just_clicked_into = event.reason() == Qt.FocusReason.MouseFocusReason
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        # As in an address bar, typing then replaces the old place.
+        if self._just_clicked_into:
+            self._just_clicked_into = False
+            self.selectAll()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        interrupted = event.reason() in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+        if not interrupted:
+            self.suggestions.hide()
+            if not self._commit():
+                self.show_end(self._words)
+
+
+class EndsBar(QWidget):
+    """Shown only for a network on the globe that has names of streets or towns.
+
+    ``reveal`` is given the ends whenever one is typed, to bring them into view.
+    """
+
+    def __init__(self, document: Document, reveal: Callable[[Ints], None]) -> None:
+        super().__init__()
+        self._document = document
+        self._reveal = reveal
+        self._basis: tuple[object, ...] = ()
+        """What the words were last made from."""
+        self.start = EndField(document, "From", self._set_start)
+        self.goal = EndField(document, "To", self._set_goal)
+        self.swap = controls.icon_button("Swap From and To", "swap-horizontal", self._swap)
+        captions = controls.caption("From"), controls.caption("To")
+        for caption in captions:
+            caption.setMinimumWidth(captions[0].sizeHint().width())
+            caption.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._boxes = layouts.row(layouts.row(captions[0], self.start), layouts.row(captions[1], self.goal))
+        self.setLayout(layouts.padded(layouts.row(self._boxes, self.swap, grow=self._boxes), 3))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The boxes stand side by side only where each has room for two streets and a town."""
+        wide = self.width() >= 2 * _LETTERS * self.fontMetrics().averageCharWidth()
+        self._boxes.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
+
+    def _refresh(self) -> None:
+        instance = self._document.instance
+        network = instance.network
+        basis: tuple[object, ...] = (
+            instance.goals,
+            instance.start,
+            network.xy,
+            network.tails,
+            network.heads,
+            network.ids,
+        )
+        basis += network.tails, network.heads, network.arc_extras, network.node_extras
+        if self._basis and all(map(operator.is_, basis, self._basis)):
+            return
+        self._basis = basis
+        has_names = places.has_names(network)
+        self.setVisible(has_names)
+        if not has_names:
+            return
+        gazetteer = self.start.places
+        start = "" if instance.start is None else gazetteer.describe(instance.start)
+        goal = gazetteer.describe(instance.goals[0]) if instance.goals else ""
+        if len(instance.goals) > 1:
+            goal = f"{len(instance.goals):,} goals: {goal}, …"
+        for field, words in ((self.start, start), (self.goal, goal)):
+            field.setPlaceholderText("a town or a street" if gazetteer.has_towns else "a street")
+            field.show_end(words)
+        self.swap.setEnabled(len(instance.goals) < 2 and bool(start or goal))
+
+    def _set_start(self, node: int) -> None:
+        if node != self._document.instance.start:
+            self._document.set("Set start", start=node)
+        self._reveal_ends()
+
+    def _set_goal(self, node: int) -> None:
+        if (node,) != self._document.instance.goals:
+            self._document.set("Set goal", goals=(node,))
+        self._reveal_ends()
+
+    def _reveal_ends(self) -> None:
+        instance = self._document.instance
+        self._reveal(np.array([node for node in (instance.start, *instance.goals) if node is not None]))
+
+    def _swap(self) -> None:
+        controls.commit_typing()
+        instance = self._document.instance
+        goals = () if instance.start is None else (instance.start,)
+        self._document.set("Swap start and goal", start=next(iter(instance.goals), None), goals=goals)
