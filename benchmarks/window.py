@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +18,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks import common, maps
-from choquet_gui import core
+from choquet_gui import app, core
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import geometry
+from choquet_gui.core.model import editing, geometry
 from choquet_gui.core.model.capacity_table import Table
+from choquet_gui.core.model.edits import Edit, Remove, SetFields
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.common import layouts
@@ -29,6 +32,8 @@ from choquet_gui.widgets.shell.window import MainWindow
 from choquet_gui.widgets.state.solving import Result
 
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+_BEATS = 70
+"""Turns of the event loop that outlast the map's wait before it redraws in full."""
 
 
 def _frame(change: Callable[[int], object]) -> float:
@@ -105,6 +110,42 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
     stack.setClean()
 
 
+def _longest_pause(window: MainWindow, change: Callable[[], object]) -> float:
+    """The longest that the event loop stands still, from a change until its workers and its last repaint are done."""
+    beats = [time.perf_counter()]
+    change()
+    while not window.workspace.jobs.idle or len(beats) < _BEATS:
+        QApplication.processEvents()
+        beats.append(time.perf_counter())
+        time.sleep(0.002)
+    return float(np.diff(beats).max())
+
+
+def _edits(city: core.Instance) -> dict[str, Callable[[core.Instance], Edit]]:
+    node, arc, scenario = editing.positions([500]), editing.positions([500]), editing.positions([0])
+    place = city.network.xy[node] + np.ptp(city.network.xy, axis=0) / 100
+    return {
+        "Moving the goal": lambda _: SetFields(goals=(500,)),
+        "Moving a node": lambda instance: editing.move_nodes(instance, node, place),
+        "Typing a cost": lambda instance: editing.typed_costs(instance, arc, scenario, "7"),
+        "Closing a road": lambda instance: editing.typed_costs(instance, arc, scenario, "closed"),
+        "Adding a node": lambda instance: editing.add_node(instance, place),
+        "Adding an arc": lambda instance: editing.add_arcs(instance, [500], [600]),
+        "Deleting a node": lambda _: Remove(node, editing.positions()),
+    }
+
+
+def _pauses(window: MainWindow, city: core.Instance) -> Iterator[tuple[str, float]]:
+    """For each edit the median, over five turns, of the longer pause: that of the edit or that of its undo."""
+    document = window.workspace.document
+    window.files.adopt(Opened(replace(city, start=0, goals=(city.network.node_count // 2,))))
+    _longest_pause(window, window.map.fit)
+    for title, build in _edits(city).items():
+        changes = partial(document.perform, title, build), document.undo_stack.undo
+        turns = [max(_longest_pause(window, change) for change in changes) for _ in range(5)]
+        yield f"Longest pause: {title.lower()}", statistics.median(turns)
+
+
 def frames(seed: int) -> None:
     if city := common.city("chicago-regional.json"):
         _report(city, lambda window: _actions(window, city, seed))
@@ -121,6 +162,7 @@ def streets(seed: int) -> None:
 def _report(city: core.Instance, actions: Callable[[MainWindow], Iterator[tuple[str, float]]]) -> None:
     with tempfile.TemporaryDirectory() as os.environ["CHOQUET_STATE_DIR"]:
         _ = QApplication.instance() or QApplication([])
+        sys.setswitchinterval(app.SWITCH_INTERVAL)
         window = MainWindow()
         window.resize(1366, 768)
         window.reset_layout()
@@ -129,6 +171,8 @@ def _report(city: core.Instance, actions: Callable[[MainWindow], Iterator[tuple[
         QTest.qWait(500)
         bare = _bare(city, window)
         rows = [("Bare pyqtgraph plot", bare), *actions(window)]
+        window.workspace.document.undo_stack.setClean()
+        rows += _pauses(window, city)
         window.close()
     common.table(
         ["Frame", "Time", "Times the bare plot"],
