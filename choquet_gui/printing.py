@@ -1,12 +1,15 @@
 """A solution in words, for the command line."""
 
+from collections.abc import Callable
+from functools import partial
+
 from choquet_gui.core.analysis import distributions, itinerary, verdicts
 from choquet_gui.core.analysis.distributions import Distribution
-from choquet_gui.core.model import units
+from choquet_gui.core.model import precision, units
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import show
+from choquet_gui.core.model.values import show, some
 
 _MOST_COLUMNS = 5
 
@@ -27,11 +30,15 @@ def summary(instance: Instance, solution: Solution, deadline: float | None = Non
     return "\n".join(filter(None, [*lines, *notes]))
 
 
+def _exactly(unit: str) -> Callable[[float], str]:
+    return partial(units.show, unit=unit, digits=5)
+
+
 def _on_time(spread: Distribution, deadline: float | None, unit: str) -> str:
     return (
         ""
         if deadline is None
-        else f"; {distributions.percent(spread.within(deadline))} within {units.show(deadline, unit)}"
+        else f"; {precision.percent(spread.within(deadline))} within {units.show(deadline, unit)}"
     )
 
 
@@ -41,8 +48,8 @@ def _costs(instance: Instance, arcs: list[int], deadline: float | None) -> list[
         costs = (f"{name} {units.show(cost, unit, 9)}" for name, cost in zip(spread.names, spread.costs, strict=True))
         return [f"Costs: {', '.join(costs)}{_on_time(spread, deadline, unit)}"]
     return [
-        f"Costs over {len(spread.names):,} scenarios: {spread.words(unit)}{_on_time(spread, deadline, unit)}",
-        f"Worst in: {spread.worst_days(unit)}",
+        f"Costs over {len(spread.names):,} scenarios: {spread.words(_exactly(unit))}{_on_time(spread, deadline, unit)}",
+        f"Worst in: {spread.worst_days(_exactly(unit))}",
     ]
 
 
@@ -53,7 +60,8 @@ def _held_out(instance: Instance, arcs: list[int], deadline: float | None) -> li
     for title, path in {"this route": arcs, "least expected cost": neutral}.items():
         if path is not None:
             spread = Distribution.of(instance, path, held_out=True)
-            lines.append(f"Held out, {title}: {spread.words(instance.unit)}{_on_time(spread, deadline, instance.unit)}")
+            figures = spread.words(_exactly(instance.unit))
+            lines.append(f"Held out, {title}: {figures}{_on_time(spread, deadline, instance.unit)}")
     return lines if neutral is None else [*lines, distributions.did_caution_pay(instance, arcs, neutral)]
 
 
@@ -66,12 +74,21 @@ def _by_street(instance: Instance, solution: Solution) -> list[str]:
         stretches = itinerary.stretches(
             instance, solution.arcs or [], alternatives.usual(instance, alternatives.Limited())
         )
-    rows = [["  Street", *itinerary.titles(instance)[:_MOST_COLUMNS]]]
-    for one in stretches:
-        costs = (units.show(cost, instance.unit, 4) for cost in itinerary.figures(instance, one)[:_MOST_COLUMNS])
-        rows.append([f"{'*' if one.detour else ' '} {one.street}", *costs])
+    rows = [["  Street", *_column_titles(instance)[:_MOST_COLUMNS]]]
+    for stretch in stretches:
+        costs = itinerary.figures(instance, stretch.arcs)[:_MOST_COLUMNS]
+        street = f"{'*' if stretch.detour else ' '} {stretch.street}"
+        rows.append([street, *(units.show(cost, instance.unit, 4) for cost in costs)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
-    return lines + [f"* off the usual route, the best in “{instance.scenarios[0]}”"] * any(
-        one.detour for one in stretches
-    )
+    for at, stretch in enumerate(stretches, 1):
+        if stretch.closed_in:
+            lines[at] += f"  closed in {some([instance.scenarios[scenario] for scenario in stretch.closed_in], 5)}"
+    if any(stretch.detour for stretch in stretches):
+        lines.append(f"* off the usual route, the best in “{instance.scenarios[0]}”")
+    return lines
+
+
+def _column_titles(instance: Instance) -> tuple[str, ...]:
+    """The saved names, which scripts know."""
+    return distributions.FIGURES if distributions.applies(instance) else instance.scenarios

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui import core
 from choquet_gui.core.formats.instance_json import Opened
 from tests.gui.test_journeys import drop, when_read
-from tests.gui.user import column, press_button
+from tests.gui.user import column, press_button, route_names
 from tests.test_days import DAYS, lines
 
 NAMES = [f"{'sat' if at % 5 == 4 else 'week'} {at}" for at in range(20)]
@@ -33,7 +33,8 @@ def test_aims_set_what_stays_visible(days):
         assert days.control("Kind of capacity").key == kind
         days.solve()
         assert days.solution.arcs == arcs
-    assert days.window.answer.headline.text() == "Certainty equivalent of regret: 5"
+    assert days.window.answer.headline.text() == "Never more than 5 behind that day's best route."
+    assert days.mathematics().equivalent.text() == "Certainty equivalent of regret: 5"
     days.choose("Measure", "Cost")
     assert (days.control("Aim").currentText(), days.workspace.solving.stale) == ("Worst case", True)
 
@@ -46,10 +47,10 @@ def test_the_deadline_is_dragged_and_each_route_listed_once(days):
         curves.canvas.mapFromScene(curves.axes.vb.mapViewToScene(QPointF(cost, 50))).toTuple() for cost in (20, 8)
     ]
     days.drag(*pixels, on=curves.canvas.viewport())
-    assert days.workspace.comparison.deadline == pytest.approx(8, abs=0.2)
+    assert days.workspace.answering.deadline == pytest.approx(8, abs=0.2)
     table = days.control("Alternatives")
-    assert [name.split(" = ")[0] for name in column(table, 0)] == ["Robust", "Least expected cost"]
-    assert (column(table, 1), column(table, 4)) == (["0 %", "90 %"], ["10", "30"])
+    assert route_names(table) == ["This route", "By arc 2 of 2"]
+    assert (column(table, 1), column(table, 4)) == (["0 %", "90 %"], ["10.0", "30.0"])
     days.fill("Deadline", "31")
     assert column(days.control("Alternatives"), 1) == ["100 %", "95 %"]
 
@@ -117,7 +118,7 @@ def test_the_compromise_is_the_best_on_no_criterion(user):
     user.example("A compromise")
     user.solve()
     robust, *others = user.workspace.comparison.routes
-    assert user.window.answer.headline.text() == "Certainty equivalent of scaled regret: 0.75"
+    assert user.mathematics().equivalent.text() == "Certainty equivalent of scaled regret: 0.75"
     assert [route.arcs == robust.arcs for route in others if route.kind == "scenario"] == [False] * 3
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from choquet_gui import core
 from choquet_gui.core.model import answers, editing
 from choquet_gui.core.model.answers import Answer
-from tests.gui.user import column
+from tests.gui.user import column, route_names
 
 
 def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
@@ -63,7 +63,7 @@ def test_a_conflict_is_shown_and_mended(town):
 def test_a_preferred_route_wins_after_the_least_change(town):
     town.solve()
     table = town.control("Alternatives")
-    town.click_cell(table, column(table, 0).index("Least expected cost"), 0)
+    town.click_cell(table, route_names(table).index("By Ford"), 0)
     wanted = town.workspace.comparison.shown[0].arcs
     town.expect("Apply")
     town.press("I prefer this route")

@@ -27,7 +27,7 @@ def test_example_2_from_an_empty_map_to_a_reopened_export(user, tmp_path):
         user.type("0")
     user.press("Start")
     user.click("s")
-    user.menu("Tools", "Goal")
+    user.keys("G")
     user.click("t")
     user.click_cell(user.window.capacity.table, 0, 1)
     user.type("2/3")
@@ -37,7 +37,7 @@ def test_example_2_from_an_empty_map_to_a_reopened_export(user, tmp_path):
     for title, algorithm in ALGORITHMS.items():
         user.solve(title)
         assert (user.solution.algorithm, user.solution.path, user.solution.value) == (algorithm, ["s", "z", "t"], 0.25)
-    assert user.window.answer.headline.text() == "Certainty equivalent: 5"
+    assert user.mathematics().equivalent.text() == "Certainty equivalent: 5"
 
     user.expect_file(tmp_path / "solved")
     user.keys("Ctrl+E")
@@ -48,8 +48,8 @@ def test_example_2_from_an_empty_map_to_a_reopened_export(user, tmp_path):
     user.keys("Ctrl+N")
     assert user.workspace.solving.result is None
     user.open(tmp_path / "solved.json")
-    assert user.map.marks().strokes[0].arcs == [4, 5]
-    assert "checked against the instance" in user.window.answer.verdict.text()
+    assert user.map.marks().strokes[-1].arcs == [4, 5]
+    assert "checked against the instance" in user.mathematics().verdict.text()
 
 
 def test_the_town_has_a_robust_path_of_its_own(town):
@@ -72,7 +72,7 @@ def test_example_3_says_why_the_worse_sub_path_is_kept(user):
         user.press("Step forward")
         said.append(user.window.search.sentence.text())
     assert any("looks better here (ψ 0.4 against 0.5), yet this one must be kept" in sentence for sentence in said)
-    assert "turns the order round: 0.7 against 0.8" in user.window.answer.why.text()
+    assert "turns the order round: 0.7 against 0.8" in user.window.answer.mathematics.explanations.text()
     user.example("A town")
     user.keys("Ctrl+N")
     assert user.workspace.solving.options.heuristic_weight == 1

@@ -51,7 +51,7 @@ def test_playing_stepping_and_jumping(solved):
     solved.choose("Speed", "16×")
     solved.press("Play or pause")
     solved.qtbot.waitUntil(lambda: not playback.playing, timeout=20_000)
-    assert solved.map.marks().strokes[0].title == "robust path"
+    assert solved.map.marks().strokes[-1].title == "best route"
 
 
 def test_scrubbing_moves_the_tables_the_tree_and_the_plots(solved):
@@ -114,7 +114,7 @@ def test_an_edit_makes_the_result_stale_and_live_solving_renews_it(solved):
     solved.click(int(solved.solution.arcs[3]))
     solved.type("99")
     solved.control("Choquet integral")
-    assert "Stale" in solved.window.answer.verdict.text()
+    assert "Out of date" in solved.window.answer.state.text()
     assert solved.workspace.playback.trace is None
     assert not solved.window.menus.actions["export_solved"].isEnabled()
     solved.keys("Ctrl+Z")
@@ -162,7 +162,7 @@ def test_the_window_says_when_recording_stopped(town, monkeypatch):
 def test_why_not_this_way(solved):
     comparison, table = solved.workspace.comparison, solved.control("Alternatives")
     solved.click_cell(table, 1, 0)
-    assert solved.map.marks().strokes[-1].title == "Least expected cost"
+    assert solved.map.marks().strokes[-1].title == "By Ford"
     solved.press("Step forward")
     assert solved.map.marks().open_counts is not None
     solved.press("Click out a route")
@@ -181,7 +181,7 @@ def test_why_not_this_way(solved):
     ]
     solved.fill("Node to pass through", "Farm")
     solved.settle()
-    assert column(table, 0)[-2:] == ["Your route 1", "Through Farm"]
+    assert [cell.partition("\n")[2] for cell in column(table, 0)[-2:]] == ["your route 1", "through Farm"]
     assert drawn.value >= comparison.routes[-1].value > comparison.routes[0].value
 
 
@@ -202,6 +202,9 @@ def svg_text(path):
 
 
 def export(user, path, *titles):
+    if titles[0] in ("Plot", "Table"):
+        user.export(titles[1], path, kind=titles[0].lower())
+        return path
     user.expect_file(path)
     user.menu("File", "Export", *titles)
     user.settle()
@@ -215,7 +218,7 @@ def test_exports(solved, tmp_path):
         on_path = solved.map.picture.frame.lines(solved.solution.arcs).along(3, 0.3)
         red, green, _ = picture.getpixel(tuple(2 * on_path))
         assert green > red + 60
-    assert "robust path" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
+    assert "best route" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
     assert export(solved, tmp_path / "map.pdf", "Map").read_bytes().startswith(b"%PDF")
     trace = json.loads(export(solved, tmp_path / "trace.json", "Trace").read_text(encoding="utf-8"))
     assert [len(trace["labels"]), trace["steps"][-1]["incumbent"]] == [
@@ -225,9 +228,9 @@ def test_exports(solved, tmp_path):
     for plot in solved.window.findChildren(Plot):
         assert svg_text(export(solved, tmp_path / f"{plot.title}.svg", "Plot", plot.title)).strip()
     rows = list(
-        csv.reader(export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig").splitlines())
+        csv.reader(export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig").splitlines(True))
     )
-    assert (rows[1][0], rows[1][5:]) == ("Robust", ["28", "40", "28"])
+    assert rows[1] == ["This route\nbest by your aim", "28", "40", "28"]
     assert export(solved, tmp_path / "net.csv", "Network").with_name("net_nodes.csv").exists()
 
 
@@ -252,13 +255,14 @@ def test_names_stay_text(user, tmp_path):
     user.solve("Algorithm 2")
     user.keys(">")
     user.click("<b>x</b>")
-    assert user.window.answer.route.text() == "=1+1 → <b>x</b> → t"
+    assert user.window.answer.way.text() == "=1+1 → <b>x</b> → t"
     user.press("Sweep")
     user.settle()
     for plot in user.window.findChildren(Plot):
-        if not plot.title.endswith(("as curves", "triangle")):
+        # The even path costs the same in both scenarios, so it has no worst-case probabilities to show.
+        if not plot.title.endswith(("as curves", "triangle", "probabilities")):
             user.control(plot.title)
-    labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
+    labels = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text() or "<i>" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     at = user.at("<b>x</b>")
     QApplication.sendEvent(user.map, QHelpEvent(QHelpEvent.Type.ToolTip, at, user.map.mapToGlobal(at)))

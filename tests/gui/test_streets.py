@@ -64,10 +64,12 @@ def test_from_two_files_to_a_timed_route_by_street(streets, tmp_path):
     add_hazards(user, town.flood(tmp_path / "shallow.tif", 0.15), town.flood(tmp_path / "deep.tif", 1))
     assert user.instance.scenarios == ("travel_time", "shallow", "deep")
     user.solve()
-    assert (user.solution.path, answer.headline.text()) == (HILL, "Certainty equivalent: 1 min 29 s")
-    assert column(answer.directions, 0) == ["↳ West Lane", "↳ Höhenweg", "↳ East Lane"]
-    assert "Beside the usual route, this path stays open in scenario “deep”" in answer.why.text()
-    user.click_cell(answer.directions, 1, 0)
+    assert (user.solution.path, answer.headline.text()) == (HILL, "1.5 min in every scenario.")
+    assert user.mathematics().equivalent.text() == "Certainty equivalent: 1 min 29 s"
+    assert column(answer.directions.table, 0) == ["West Lane", "Höhenweg", "East Lane"]
+    assert answer.why.text() == "By River Road is 44 s quicker on a usual day, but is closed in “deep”."
+    assert "Beside the usual route, this path stays open in scenario “deep”" in answer.mathematics.explanations.text()
+    user.click_cell(answer.directions.table, 1, 0)
     assert user.map.marks().strokes[-1].title == "Höhenweg"
 
     user.expect_file(tmp_path / "route.geojson")
@@ -100,7 +102,7 @@ def test_the_preview_follows_each_choice(streets, tmp_path):
 def test_a_cut_is_shown_and_can_count_as_a_delay(streets, tmp_path):
     add_hazards(streets, town.areas(tmp_path / "wall.geojson", [(2.9, -1, 3.1, 3)]))
     streets.solve()
-    assert "the way is cut in “wall”, at " in streets.window.answer.verdict.text()
+    assert "There is no open way in “wall”: it is cut at " in streets.window.answer.cautions.text()
     network = streets.instance.network
     assert {network.street(arc) for arc in streets.map.marks().ringed} == {"River Road", "Höhenweg"}
     streets.fill("Delay for a closure", "2 min")

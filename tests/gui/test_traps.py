@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from choquet_gui import core
 from choquet_gui.core.formats.instance_json import Opened
-from tests.gui.user import column
+from tests.gui.user import column, column_called
 from tests.support import FAULTS
 
 
@@ -83,7 +83,7 @@ def test_renaming_keeps_the_result_the_replay_and_the_comparison(town):
     assert town.solution.path[0] == column(town.control("OPEN labels"), 1)[0] == "Door"
     assert "Label 0 at Door" in town.window.search.sentence.text()
     assert town.workspace.comparison.sweep is not None
-    assert "Best in fine" in column(town.control("Alternatives"), 0)
+    assert "best in “fine”" in column(town.control("Alternatives"), 0)[1]
     town.keys("Ctrl+Z", "Ctrl+Z", to=town.map)
     assert town.solution.path[0] == start
 
@@ -115,7 +115,7 @@ def test_one_verdict_covers_v_and_w_and_the_result_names_the_search(town):
         "⚠ The disutility is not convex: its exponent, 0.5, is below 1. Algorithm 3 does not apply."
     )
     town.solve("Fast exact")
-    assert "Algorithm 2 ran in its place" in town.window.answer.verdict.text()
+    assert "Algorithm 2 ran in its place" in town.mathematics().verdict.text()
 
 
 def test_the_verdict_steps_through_the_faults_and_marks_each(town):
@@ -152,7 +152,9 @@ def test_a_path_that_overflows_ranks_last_without_a_message(user):
     user.open(FAULTS / "answers" / "overflow-in-alternatives.json")
     user.solve()
     table = user.control("Alternatives")
-    assert (user.notice, column(table, 0)[-1], column(table, 3)[-1]) == ("", "Rank 3 by ψ", "∞")
+    user.press("With the mathematics")
+    assert (user.notice, column_called(table, "ψ")[-1]) == ("", "∞")
+    assert column(table, 0)[-1].endswith("3rd by your aim")
 
 
 def test_a_selected_label_shows_how_its_bound_came_about(user):
@@ -168,14 +170,16 @@ def test_a_selected_label_shows_how_its_bound_came_about(user):
 def test_the_sweep_starts_on_the_capacitys_parameter_and_shares_names_and_colours(town):
     town.choose("Kind of capacity", "Average of the worst tail (CVaR)")
     town.solve()
-    assert town.control("Parameter to sweep").currentText() == "Tail, α"
     town.press("Sweep")
     town.settle()
+    assert town.workspace.comparison.sweep.parameter.title == "Tail, α"
     town.keys(*["Right"] * 41, to=town.window.compare.sensitivity.plot)
     stroke, table = town.map.marks().strokes[-1], town.control("Alternatives")
-    assert (stroke.title, table.selected_block()[0]) == ("Min-max", [2])
+    assert (stroke.title, table.selected_block()[0]) == ("By Market", [2])
+    assert "best at worst" in column(table, 0)[2]
     assert table.model().index(2, 0).data(Qt.ItemDataRole.DecorationRole) == town.map.picture.theme.colour(stroke.role)
-    means = [table.rows.row(at)[2] for at in range(table.rows.count)]
+    town.press("With the mathematics")
+    means = list(map(float, column_called(table, "Expected")))
     assert means[1] == min(means)
     town.press("Click out a route")
     assert town.control("Click out a route").isChecked()

@@ -27,7 +27,7 @@ def test_from_the_start_to_everywhere(town):
     town.choose("Aim", "Worst case")
     assert town.map.marks().dots is None
     town.control("Trips")
-    assert "Stale" in town.window.trips.progress.text()
+    assert "Out of date" in town.window.trips.progress.text()
 
 
 def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
@@ -75,7 +75,7 @@ def test_the_figures_are_headed_by_the_aim_and_share_one_unit(town, tmp_path):
     table = solve_table(town, tmp_path, "Station,Hospital", "Station,Mill")
     assert headings(table) == ["From", "To", "At worst (min)", "Caution adds (min)", "Caution saves (min)"]
     worst = [max(core.solve(town.instance.with_ends("Station", [goal])).costs) for goal in ("Hospital", "Mill")]
-    assert column(table, 2) == [f"{cost / 60:.1f}" for cost in worst]
+    assert column(table, 2) == [f"{cost / 60:.0f}" for cost in worst]
 
 
 def test_the_totals_say_what_caution_adds_and_saves(town, tmp_path):

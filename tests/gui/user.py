@@ -239,6 +239,13 @@ class User:
         self.menu("File", "Export", "Plot or table")
         self.settle()
 
+    def mathematics(self):
+        """The Result tab's section in the paper's terms, unfolded."""
+        layouts.bring_forward(self.window.answer)
+        QApplication.processEvents()
+        self.unfold(self.window.answer.mathematics)
+        return self.window.answer.mathematics
+
     def example(self, title):
         self.menu("Examples", title)
         self.settle()
@@ -253,3 +260,12 @@ class User:
 def column(table, at):
     model = table.model()
     return [model.index(row, at).data() for row in range(model.rowCount())]
+
+
+def route_names(table):
+    """The first line of each row of Compare."""
+    return [cell.partition("\n")[0] for cell in column(table, 0)]
+
+
+def column_called(table, title):
+    return column(table, [name for name, _ in table.rows.columns].index(title))

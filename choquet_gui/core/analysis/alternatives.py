@@ -11,15 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.analysis import aims
-from choquet_gui.core.analysis.routes import Route, neutral_probabilities
+from choquet_gui.core.analysis.routes import Route, expectation, linear, neutral_probabilities
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.model import scenarios
-from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import WorstCase
-from choquet_gui.core.model.capacity_odds import Distortion
-from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
@@ -51,21 +47,12 @@ class Limited:
         return solution
 
 
-def _linear(instance: Instance, capacity: Capacity) -> Instance:
-    return replace(instance, capacity=capacity, disutility=Power(1), measure=Measure(scales=instance.measure.scales))
-
-
-def expectation(instance: Instance, p: Floats) -> Instance:
-    """The instance whose optimum has the least expected cost."""
-    return _linear(instance, Distortion(tuple((p / p.sum()).tolist()), 1))
-
-
 def classics(instance: Instance, solve: Limited) -> Iterator[Route]:
     """The least expected cost, the min-max path, then each scenario's best or, among many, the other aims' routes."""
     size = len(instance.scenarios)
     asked: list[tuple[str, str, int | None, Instance]] = [
         ("expected", "Least expected cost", None, expectation(instance, neutral_probabilities(instance.capacity))),
-        ("min-max", "Min-max", None, _linear(instance, WorstCase(size))),
+        ("min-max", "Min-max", None, linear(instance, WorstCase(size))),
     ]
     if size <= scenarios.FEW:
         asked += [("scenario", "", at, expectation(instance, sure)) for at, sure in enumerate(np.eye(size))]
@@ -145,7 +132,7 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
             ):
                 first, solved[at] = at, (better, solved[at][1])
         route, part = solved.pop(first)
-        yield replace(route, name=f"Rank {rank} by ψ", proved=proved)
+        yield replace(route, name=f"Rank {rank} by ψ", proved=proved, about=rank)
         split(route.arcs, part)
 
 

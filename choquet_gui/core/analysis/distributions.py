@@ -1,13 +1,13 @@
 """Costs over many scenarios as a distribution, and how routes do on scenarios that no search saw."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from choquet_gui.core.model import scenarios, units, values
+from choquet_gui.core.model import scenarios, values
 from choquet_gui.core.model.capacity import TOLERANCE
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
@@ -64,20 +64,22 @@ class Distribution:
         return self.mean, self.quantile(0.5), self.quantile(0.95), self.quantile(1)
 
     def within(self, deadline: float) -> float:
-        return float(self.p[self.costs <= deadline].sum())
+        """The share of the scenarios that cost no more, but for rounding."""
+        return float(self.p[self.costs <= deadline * (1 + TOLERANCE)].sum())
 
-    def words(self, unit: str) -> str:
-        mean, median, high, worst = (units.show(figure, unit, 5) for figure in self.figures())
+    def steps(self, most: int = 800) -> tuple[Floats, Floats]:
+        """The corners of the cumulative curve, as costs and shares, with no more than so many steps."""
+        costs, reached = self.curve
+        kept = np.unique(np.linspace(0, len(costs) - 1, most).round().astype(int))
+        return np.repeat(costs[kept], 2), np.append(0, np.repeat(reached[kept], 2)[:-1])
+
+    def words(self, say: Callable[[float], str]) -> str:
+        mean, median, high, worst = map(say, self.figures())
         return f"mean {mean}, median {median}, 95th percentile {high}, worst {worst}"
 
-    def worst_days(self, unit: str, count: int = 3) -> str:
+    def worst_days(self, say: Callable[[float], str], count: int = 3) -> str:
         order = np.argsort(-self.costs, kind="stable")[:count]
-        return ", ".join(f"{self.names[at]} ({units.show(self.costs[at], unit, 5)})" for at in order)
-
-
-def percent(share: float) -> str:
-    """Never all or none unless it is so."""
-    return f"{min(max(100 * share, 0.1 * (share > 0)), 100 - 0.1 * (share < 1 - TOLERANCE)):.1f} %".replace(".0 ", " ")
+        return ", ".join(f"{self.names[at]} ({say(self.costs[at])})" for at in order)
 
 
 def change(ours: float, theirs: float) -> str:

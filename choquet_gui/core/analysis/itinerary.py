@@ -4,7 +4,10 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from choquet_gui.core.analysis import distributions
+from choquet_gui.core.model import delays, geometry, names
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 
@@ -12,34 +15,69 @@ UNNAMED = "(unnamed road)"
 
 
 class Stretch(NamedTuple):
-    """``detour`` says that the usual route does not go this way."""
+    """A run of arcs along one street. ``detour`` says that the usual route does not go this way."""
 
     street: str
     arcs: list[int]
     costs: Floats
     detour: bool
+    closed_in: list[int]
+    """The scenarios in which some of it is closed, whether or not that counts as a delay."""
+    metres: float | None
 
 
 def stretches(instance: Instance, arcs: Sequence[int], usual: Sequence[int] | None = None) -> list[Stretch]:
     """Nothing, if none of the route's arcs has a name."""
-    names = [instance.network.street(arc) or UNNAMED for arc in arcs]
-    if set(names) <= {UNNAMED}:
+    network = instance.network
+    if not any(network.street(arc) for arc in arcs):
         return []
-    shared, found = set(arcs if usual is None else usual), []
-    for (street, detour), run in itertools.groupby(
-        zip(names, arcs, strict=True), lambda one: (one[0], one[1] not in shared)
-    ):
-        own = [arc for _, arc in run]
-        found.append(Stretch(street, own, instance.path_costs(own), detour))
-    return found
+    shared = set(arcs if usual is None else usual)
+
+    def street_and_detour(arc: int) -> tuple[str, bool]:
+        return network.street(arc) or UNNAMED, arc not in shared
+
+    listed = []
+    for (street, detour), run in itertools.groupby(arcs, street_and_detour):
+        along = list(run)
+        closed_in = np.flatnonzero(delays.closing(instance, along)).tolist()
+        listed.append(Stretch(street, along, instance.path_costs(along), detour, closed_in, metres(instance, along)))
+    return listed
+
+
+def arc_metres(instance: Instance, arcs: Sequence[int]) -> Floats | None:
+    """Each arc's length along its bends. None off the globe, or if a node has no place."""
+    network = instance.network
+    if not network.geographic:
+        return None
+    lengths = np.zeros(len(arcs))
+    for at, arc in enumerate(arcs):
+        points = network.full_shape(arc)
+        if points is None:
+            points = network.xy[[network.tails[arc], network.heads[arc]]]
+        lengths[at] = geometry.metres_between(points[:-1], points[1:]).sum()
+    return None if np.isnan(lengths).any() else lengths
+
+
+def metres(instance: Instance, arcs: Sequence[int]) -> float | None:
+    lengths = arc_metres(instance, arcs)
+    return None if lengths is None else float(lengths.sum())
 
 
 def titles(instance: Instance) -> tuple[str, ...]:
     """Those of :func:`figures`."""
-    return distributions.FIGURES if distributions.applies(instance) else instance.scenarios
+    return distributions.FIGURES if distributions.applies(instance) else names.scenario_titles(instance)
 
 
-def figures(instance: Instance, stretch: Stretch) -> list[float]:
+def figures(instance: Instance, arcs: Sequence[int]) -> list[float]:
+    """The cost of some arcs in each scenario or, among many scenarios, its distribution in brief."""
     if distributions.applies(instance):
-        return list(distributions.Distribution.of(instance, stretch.arcs).figures())
-    return stretch.costs.tolist()
+        return list(distributions.Distribution.of(instance, arcs).figures())
+    return instance.path_costs(arcs).tolist()
+
+
+def closed_figures(instance: Instance, arcs: Sequence[int]) -> list[bool]:
+    """For each of :func:`figures`, whether it is that of a closed road. Among many, only the worst is."""
+    closed = delays.closing(instance, arcs)
+    if distributions.applies(instance):
+        return [title == "Worst" and bool(closed.any()) for title in distributions.FIGURES]
+    return closed.tolist()

@@ -7,7 +7,10 @@ import numpy as np
 
 from choquet_gui.core.model import probabilities
 from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.capacity_odds import Distortion
+from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, weighted_sum
 from choquet_gui.core.search.records import TIE
@@ -17,7 +20,7 @@ from choquet_gui.core.search.records import TIE
 class Route:
     """A path under the instance's own ψ. ``proved`` says that it is what its name claims.
 
-    ``about`` is the scenario or the node that it is named after, if any.
+    ``about`` is the scenario, the node or the rank that it is named after, if any.
     """
 
     kind: str
@@ -41,11 +44,11 @@ class Route:
 
     def named(self, instance: Instance) -> "Route":
         """With the name that its scenario or its node has in this instance."""
-        if self.about is None:
-            return self
-        if self.kind == "scenario":
+        if self.about is not None and self.kind == "scenario":
             return replace(self, name=f"Best in {instance.scenarios[self.about]}")
-        return replace(self, name=f"Through {instance.network.ids[self.about]}")
+        if self.about is not None and self.kind == "asked":
+            return replace(self, name=f"Through {instance.network.ids[self.about]}")
+        return self
 
 
 def neutral_probabilities(capacity: Capacity) -> Floats:
@@ -54,13 +57,14 @@ def neutral_probabilities(capacity: Capacity) -> Floats:
     return probabilities.shapley(capacity).clip(0) if own is None else own
 
 
-def distinct(found: Sequence[Route]) -> list[tuple[Route, list[str]]]:
-    """Each path once, with the names of the other routes that are the same path."""
-    paths: dict[tuple[int, ...], tuple[Route, list[str]]] = {}
-    for route in found:
-        first, others = paths.setdefault(tuple(route.arcs), (route, []))
-        others += [route.name] * (route is not first and route.proved)
-    return list(paths.values())
+def linear(instance: Instance, capacity: Capacity) -> Instance:
+    """The instance under another capacity, with w(t) = t on the costs themselves."""
+    return replace(instance, capacity=capacity, disutility=Power(1), measure=Measure(scales=instance.measure.scales))
+
+
+def expectation(instance: Instance, p: Floats) -> Instance:
+    """The instance whose optimum has the least expected cost."""
+    return linear(instance, Distortion(tuple((p / p.sum()).tolist()), 1))
 
 
 def regrets(routes: Sequence[Route], instance: Instance | None = None) -> Floats:

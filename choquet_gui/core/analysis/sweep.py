@@ -62,6 +62,25 @@ class Sweep:
     winners: list[int]
     proved: list[bool]
     equivalents: Floats
+    others_tried: bool = False
+    """Whether the other parameters were swept too, and changed nothing either."""
+
+    @property
+    def changes_winner(self) -> bool:
+        passable = self.equivalents.min(axis=0) < np.inf
+        return len(set(np.array(self.winners)[passable].tolist())) > 1
+
+
+def telling_sweep(instance: Instance, best: Solution, solve: Callable[[Instance], Solution]) -> Sweep:
+    """The first sweep that changes the winner, trying the instance's own parameter first. If none does, that one."""
+    own = own_parameter(instance)
+    sweeps = []
+    for parameter in dict.fromkeys([own, *PARAMETERS]):
+        sweeps.append(sweep(instance, best, parameter, solve))
+        if sweeps[-1].changes_winner:
+            return sweeps[-1]
+    proved = np.all([tried.proved for tried in sweeps], axis=0).tolist()
+    return replace(sweeps[0], proved=proved, others_tried=True)
 
 
 def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Callable[[Instance], Solution]) -> Sweep:

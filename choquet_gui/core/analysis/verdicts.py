@@ -21,13 +21,18 @@ STOPS = {
 }
 
 
+def why_stopped(solution: Solution) -> str:
+    """Completes "The search stopped because …"."""
+    return STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
+
+
 def verdict(solution: Solution) -> str:
     """How a search ended."""
     if solution.status == "unreachable":
         return "No open path leads from the start to a goal."
     if solution.status == "optimal":
         return "This path is optimal: no other has a lower ψ."
-    why = STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
+    why = why_stopped(solution)
     if solution.gap is None:
         return f"The search stopped because {why}, before it had a path whose ψ can be computed."
     if solution.gap <= 2 * TIE:

@@ -11,17 +11,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from choquet_gui.core.analysis import itinerary
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import maps, writing
-from choquet_gui.core.model import values
+from choquet_gui.core.model import delays, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
 
 KINDS = {"geojson": "GeoJSON", "gpkg": "GeoPackage", "gpx": "GPX track"}
 PARTS = ("route", "alternatives", "network")
+_CLOSED_PART = "closed stretch"
 
 
 class Feature(NamedTuple):
@@ -48,21 +50,59 @@ def costs_by_name(instance: Instance, costs: Iterable[float]) -> dict[str, float
     return {f"cost:{name}": cost for name, cost in zip(instance.scenarios, costs, strict=True)}
 
 
+def _about(instance: Instance, arcs: Sequence[int]) -> dict[str, Any]:
+    """What a person needs of any route: its streets, its length, the costs' unit, and what of it is closed."""
+    streets = [stretch.street for stretch in itinerary.stretches(instance, arcs)]
+    metres = itinerary.metres(instance, arcs)
+    closed = delays.closed(instance, arcs)
+    return {
+        "streets": " → ".join(streets) or None,
+        "length_m": None if metres is None else round(metres, 1),
+        "unit": instance.unit or None,
+        "closed_sections": int(closed.any(axis=1).sum()),
+        "closed_in": _closing_names(instance, arcs),
+    }
+
+
+def _closing_names(instance: Instance, arcs: Sequence[int]) -> str | None:
+    closing = np.flatnonzero(delays.closing(instance, arcs))
+    return ", ".join(instance.scenarios[scenario] for scenario in closing) or None
+
+
+def _closed_stretches(instance: Instance, arcs: Sequence[int]) -> list[Feature]:
+    """A line for each run of arcs along one street that the same scenarios close."""
+
+    def street_and_closing(arc: int) -> tuple[str, str | None]:
+        return instance.network.street(arc), _closing_names(instance, [arc])
+
+    features = []
+    for (street, closing), run in itertools.groupby(arcs, street_and_closing):
+        if closing:
+            along = list(run)
+            name = f"{street or itinerary.UNNAMED}: closed in {closing}"
+            properties = {"name": name, "part": _CLOSED_PART} | _about(instance, along)
+            features.append(Feature(line_of(instance, along), properties))
+    return features
+
+
 def route(instance: Instance, solution: Solution | None) -> list[Feature]:
+    """The route, followed by its closed stretches if it has any."""
     if solution is None or solution.arcs is None:
         raise ChoquetError("There is no path to export. Solve the instance first.")
-    own = {"name": instance.name, "scenarios": instance.scenarios} | solution.to_dict()
-    return [Feature(line_of(instance, solution.arcs), own | costs_by_name(instance, solution.costs or ()))]
+    properties = {"name": instance.name, "scenarios": instance.scenarios} | solution.to_dict()
+    properties |= _about(instance, solution.arcs) | costs_by_name(instance, solution.costs or ())
+    return [Feature(line_of(instance, solution.arcs), properties), *_closed_stretches(instance, solution.arcs)]
 
 
 def alternatives(instance: Instance, routes: Sequence[Route]) -> list[Feature]:
     return [
         Feature(
-            line_of(instance, one.arcs),
-            {"name": one.name, "proved": one.proved, "certainty_equivalent": one.equivalent}
-            | costs_by_name(instance, one.costs.tolist()),
+            line_of(instance, listed.arcs),
+            {"name": listed.name, "proved": listed.proved, "certainty_equivalent": listed.equivalent}
+            | _about(instance, listed.arcs)
+            | costs_by_name(instance, listed.costs.tolist()),
         )
-        for one in routes
+        for listed in routes
     ]
 
 
@@ -71,6 +111,8 @@ def network(instance: Instance) -> Iterator[Feature]:
     for arc, extras in enumerate(own.arc_extras):
         ends = {"from": own.ids[own.tails[arc]], "to": own.ids[own.heads[arc]], "directed": True}
         known = {field: (extras or {}).get(field) for field in ("name", "road", "osm_way", "bridge")}
+        if delayed_in := delays.marked_scenarios(own, arc):
+            known[delays.FIELD] = json.dumps(delayed_in, ensure_ascii=False)
         yield Feature(line_of(instance, [arc]), ends | known | costs_by_name(instance, own.costs[arc].tolist()))
 
 
@@ -112,8 +154,19 @@ def _gpx(features: Iterable[Feature], credit: str) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield '<gpx version="1.1" creator="Choquet Explorer" xmlns="http://www.topografix.com/GPX/1/1">'
     yield f"<metadata><desc>{text(credit)}</desc></metadata>"
-    for points, properties in features:
-        yield f"<trk><name>{text(properties['name'])}</name><trkseg>"
+    tracks = []
+    # A closed stretch is a waypoint, since a second track would be offered as a way to go. Waypoints come first.
+    for feature in features:
+        if feature.properties.get("part") == _CLOSED_PART:
+            east, north = feature.points[0].tolist()
+            yield f'<wpt lat="{north:.7f}" lon="{east:.7f}"><name>{text(feature.properties["name"])}</name></wpt>'
+        else:
+            tracks.append(feature)
+    for points, properties in tracks:
+        yield f"<trk><name>{text(properties['name'])}</name>"
+        if closing := properties.get("closed_in"):
+            yield f"<desc>Uses roads that are closed in {text(closing)}.</desc>"
+        yield "<trkseg>"
         yield from (f'<trkpt lat="{north:.7f}" lon="{east:.7f}"/>' for east, north in points.tolist())
         yield "</trkseg></trk>"
     yield "</gpx>"

@@ -33,6 +33,11 @@ def marked_arcs(network: Network) -> Ints:
     return np.array(arcs, dtype=np.int64)
 
 
+def marks_alone(network: Network) -> dict[int, dict[str, list[str]]]:
+    """The marked arcs' extras, without their other fields."""
+    return {arc: {FIELD: marked_scenarios(network, arc)} for arc in marked_arcs(network).tolist()}
+
+
 def delayed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
     """A row for each of the arcs and a column for each scenario: whether a closure counts as a delay there."""
     columns = {name: column for column, name in enumerate(instance.scenarios)}
@@ -48,6 +53,11 @@ def closed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
     """Like :func:`delayed`, but whether the road is closed, whether or not that counts as a delay."""
     costs = instance.network.costs[np.asarray(arcs, dtype=np.int64)]
     return delayed(instance, arcs) | (costs == np.inf)
+
+
+def closing(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
+    """For each scenario, whether it closes one of these arcs."""
+    return np.asarray(closed(instance, arcs).any(axis=0))
 
 
 def _rewritten(network: Network, arcs: Ints, rewrite: Callable[[int, list[str]], list[str]]) -> Edit:
@@ -79,8 +89,8 @@ def count_as_delay(instance: Instance, delay: float) -> Edit:
     new = np.where(old < np.inf, old, usual + delay)
 
     def with_closures(arc: int, names: list[str]) -> list[str]:
-        closing = [instance.scenarios[column] for column in np.flatnonzero(network.costs[arc] == np.inf)]
-        return list(dict.fromkeys(names + closing))
+        shut = [instance.scenarios[column] for column in np.flatnonzero(network.costs[arc] == np.inf)]
+        return list(dict.fromkeys(names + shut))
 
     return Batch([SetCells("costs", arcs, new), _rewritten(network, arcs, with_closures)])
 

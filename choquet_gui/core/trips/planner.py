@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.analysis.alternatives import expectation
 from choquet_gui.core.analysis.distributions import Distribution
-from choquet_gui.core.analysis.routes import neutral_probabilities
+from choquet_gui.core.analysis.routes import expectation, neutral_probabilities
+from choquet_gui.core.answer import cautions
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model import delays
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import weighted_sum
@@ -40,6 +41,7 @@ class Planner:
             expectation(instance, self._p),
             network=replace(instance.network) if len(instance.network.closures) else instance.network,
         )
+        self._has_closures = len(instance.network.closures) + len(delays.marked_arcs(instance.network)) > 0
         self._scales = instance.measure.divisors(len(self._p))
         p = core_vector(instance.capacity, instance.disutility, instance.scenarios, self.options)
         p = opening(instance, p) if p is not None and self.options.algorithm == "auto" else p
@@ -58,11 +60,12 @@ class Planner:
             solution = solver.search(instance, self.options, should_stop=should_stop)[0]
         except ChoquetError as error:
             return Trip(Solution("error", self.options.algorithm, details={"message": str(error)}))
+        closed = cautions.about_closed_sections(instance, solution.arcs or []) if self._has_closures else ""
         neutral = self._neutral_path(ends) if self.compare and solution.arcs is not None else None
         if neutral is None or solution.arcs is None:
-            return Trip(solution)
+            return Trip(solution, closed_sections=closed)
         other = solution if neutral == solution.arcs else Solution.of_path(instance, neutral)
-        return Trip(solution, neutral, self._figures(instance, solution) + self._figures(instance, other))
+        return Trip(solution, neutral, self._figures(instance, solution) + self._figures(instance, other), closed)
 
     def _neutral_path(self, ends: tuple[int, int]) -> list[int] | None:
         graph = Graph.of(trip := replace(self._neutral, start=ends[0], goals=ends[1:]))

@@ -20,11 +20,14 @@ class Trip(NamedTuple):
     solution: Solution
     neutral: list[int] | None = None
     figures: tuple[float, ...] = ()
+    closed_sections: str = ""
+    """What of the robust path is closed in some scenario, in words."""
 
     def record(self) -> dict[str, Any]:
         solution, half = self.solution, len(self.figures) // 2
         found = {key: getattr(solution, key) for key in ("status", "value", "certainty_equivalent", "lower_bound")}
-        found["note"] = solution.details.get("message") or solution.details.get("stopped_by")
+        notes = [solution.details.get("message") or solution.details.get("stopped_by"), self.closed_sections]
+        found["note"] = "; ".join(note for note in notes if note) or None
         if half:
             ours, theirs = (
                 dict(zip(_FIGURES, part, strict=False)) for part in (self.figures[:half], self.figures[half:])

@@ -17,7 +17,7 @@ from typing import Any
 from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import validation, values
+from choquet_gui.core.model import delays, validation, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
@@ -55,12 +55,15 @@ def solve_many(
 
 
 def plan_for(instance: Instance, options: Options, compare: bool) -> Plan:
-    """Refuses what no trip could be solved with, and leaves out what no search reads."""
+    """Refuses what no trip could be solved with, and leaves out what no trip needs."""
     validation.require_solvable(replace(instance, start=0, goals=(0,)))
     core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
     if not (old := instance.network).node_count:
         raise ChoquetError("The network has no nodes. Import or draw one first.")
-    network = Network.build(old.ids, old.tails, old.heads, old.costs, through=old.through, held=old.held)
+    marks = delays.marks_alone(old)
+    network = Network.build(
+        old.ids, old.tails, old.heads, old.costs, through=old.through, held=old.held, arc_extras=marks
+    )
     return Plan(replace(instance, network=network, background=None, underlays={}, extras={}), options, compare)
 
 

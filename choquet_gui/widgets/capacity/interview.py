@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions, reasons
-from choquet_gui.core.model import answers, scenarios, units
+from choquet_gui.core.model import answers, precision, scenarios
 from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
@@ -49,7 +49,7 @@ class _Choice(Plot):
             rows = -np.arange(costs.shape[1]) + (0.2 - 0.4 * rank) * bool(question)
             self.bars(np.zeros(len(rows)), lengths[rank], rows, faded(self.theme.colour(role), 0.6), 0.38)
             for length, row, cost in zip(lengths[rank], rows, costs[rank] if len(rows) <= 6 else (), strict=False):
-                self.note(length, row, units.show(cost, instance.unit, 4), (0, 0.5))
+                self.note(length, row, precision.say(cost, instance.unit), (0, 0.5))
         self.name_rows(distributions.FIGURES if many else scenario_titles(instance))
         self.axes.setXRange(0, 1.3 * lengths.max() or 1, padding=0)
         self.axes.showAxis("bottom", costs.shape[1] > 6)
@@ -83,7 +83,7 @@ def _outlook(standing: Standing) -> str:
     loss = (
         f"{show(standing.regret, 3)} of ψ"
         if standing.loss is None
-        else units.show(standing.loss, instance.outcome_unit, 3)
+        else precision.say(standing.loss, instance.outcome_unit, up=True)
     )
     among = "" if standing.complete else " of the routes found so far; the network has others"
     said = f"Stop now with {which}, and you lose at most {loss} against the best{among}."

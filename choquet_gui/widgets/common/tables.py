@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QHeaderV
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
-from choquet_gui.core.model import units
 from choquet_gui.core.model.values import Ints, show_cost
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.observing import Follow
@@ -20,6 +19,7 @@ Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 SWATCH = QSize(10, 10)
 Row: TypeAlias = Callable[[int], Sequence[Any]]
+Format: TypeAlias = Callable[[float], str]
 
 
 class Rows(QAbstractTableModel):
@@ -33,8 +33,9 @@ class Rows(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.columns: Sequence[tuple[str, str]] = ()
-        self.column_digits: dict[int, int] = {}
-        self.units: dict[int, str] = {}
+        self.formats: dict[int, Format] = {}
+        """How a column's numbers are shown. Copies and exports have them in full, in the document's own unit."""
+        self.exported_titles: dict[int, str] = {}
         self.swatch: Callable[[int], QColor | None] = lambda _: None
         self.count = self._shown = 0
         self.row: Row = lambda _: ()
@@ -75,14 +76,15 @@ class Rows(QAbstractTableModel):
         if role == Role.DisplayRole and isinstance(cell, list):
             return ", ".join(_brief(part, len(cell)) for part in cell[:16])
         if role == Role.DisplayRole:
-            return (
-                units.show(
-                    cell, self.units.get(index.column(), ""), self.column_digits.get(index.column(), self.digits)
-                )
-                if isinstance(cell, float)
-                else cells.as_text(cell)
-            )
+            return self._figure(cell, index.column()) if isinstance(cell, float) else cells.as_text(cell)
+        if role == Role.ToolTipRole and isinstance(cell, float) and index.column() in self.formats:
+            return None
         return controls.tip(cells.as_text(cell)) if role == Role.ToolTipRole else cells.as_text(cell)
+
+    def _figure(self, amount: float, column: int) -> str:
+        if column in self.formats:
+            return self.formats[column](amount)
+        return show_cost(amount, self.digits)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
@@ -144,10 +146,17 @@ class Table(QTableView):
         if stretch is not None and stretch < header.count():
             header.setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
 
-    def leave_room(self, columns: int) -> None:
-        """The first column gets what the next so many leave, but no less than a short name."""
-        left = self.viewport().width() - sum(map(self.columnWidth, range(1, 1 + columns)))
-        self.setColumnWidth(0, max(left, 14 * self.fontMetrics().horizontalAdvance("0")))
+    def show_rows(self, count: int) -> None:
+        """Be just so many rows high, with the first column as wide as the others leave it."""
+        header = self.horizontalHeader()
+        frame = 2 * self.frameWidth()
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        room = self.width() - frame - (scroll_bar if self.rows.count > count else 0)
+        others = sum(map(self.columnWidth, range(1, header.count())))
+        header.setMaximumSectionSize(max(room, 190))
+        self.setColumnWidth(0, max(room - others, 14 * self.fontMetrics().horizontalAdvance("0")))
+        height = frame + header.sizeHint().height() + count * self.verticalHeader().defaultSectionSize()
+        self.setFixedHeight(height + (scroll_bar if header.length() > room else 0))
 
     def selected_block(self) -> tuple[list[int], list[int]]:
         """The rows and the columns that have a selected cell."""
@@ -165,7 +174,8 @@ class Table(QTableView):
         for widget in (self, *self._ancestors()):
             for follow in widget.findChildren(Follow, options=Qt.FindChildOption.FindDirectChildrenOnly):
                 follow.now()
-        titles, count, row = [title for title, _ in self.rows.columns], self.rows.count, self.rows.row
+        titles = [self.rows.exported_titles.get(at, title) for at, (title, _) in enumerate(self.rows.columns)]
+        count, row = self.rows.count, self.rows.row
         if not count:
             dialogs.warn(self, "Export table", f"The table “{self.title}” is empty, so there is nothing to export.")
         elif path := dialogs.file_to_write(self, "Export table", self.title, {"csv": "CSV table"}):

@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.model import units
+from choquet_gui.core.answer import phrases
+from choquet_gui.core.answer.composing import compose
+from choquet_gui.core.answer.evidence import Evidence
+from choquet_gui.core.answer.model import Answer, Assurance
+from choquet_gui.core.model import delays, precision
+from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import NONE, Event
@@ -15,7 +20,7 @@ from choquet_gui.widgets.state.interviewing import Standing
 from choquet_gui.widgets.state.surveying import Survey
 
 _MOST_RINGED = 12
-_COLOURED = "certainty equivalent", "what caution costs", "what caution saves"
+_COLOURED = "the trip, by your aim", "what caution adds", "what caution saves"
 
 
 class Stroke(NamedTuple):
@@ -50,21 +55,51 @@ class Marks:
     dots: Dots | None = None
 
 
-def cut(arcs: Ints) -> Marks:
-    return Marks([Stroke(arcs, "where the way is cut", "pruned", 10)], ringed=arcs[:_MOST_RINGED].tolist())
+def of_solution(instance: Instance, solution: Solution | None) -> Marks:
+    """The route alone, with its closed arcs."""
+    return Marks() if solution is None else of_answer(compose(instance, solution, Evidence()), rival_role=None)
 
 
-def answer(solution: Solution | None) -> Marks:
-    if solution is None or solution.arcs is None:
-        return Marks()
-    proved = solution.status == "optimal"
-    return Marks([Stroke(solution.arcs, "robust path" if proved else "best path so far", "robust", 7, not proved)])
+def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
+    """A route's closed arcs, to be drawn over it. Nothing if it has none."""
+    closed = delays.closed(instance, arcs)
+    scenarios = np.flatnonzero(closed.any(axis=0)).tolist()
+    if not scenarios:
+        return []
+    title = f"its part that is closed {phrases.whenever(instance, scenarios, most=2)}"
+    return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", 4)]
 
 
-def at_step(trace: Trace, step: int, solution: Solution) -> Marks:
-    """The last step shows the answer, also where recording stopped early."""
+def of_answer(given: Answer, rival_role: str | None) -> Marks:
+    """The route with its closed arcs, the rival if it is given a colour, and where closures cut the way."""
+    shown = Marks()
+    if given.rival and rival_role:
+        shown.strokes.append(Stroke(given.rival.arcs, given.rival.name, rival_role, 3.5))
+    if given.route:
+        proved = given.route.proved
+        title = "best route" if proved else "best route so far"
+        if given.assurance == Assurance.PARTIAL:
+            title = "route for the other days"
+        shown.strokes.append(Stroke(given.route.arcs, title, "robust", 7, dashed=not proved))
+        shown.strokes += closed_on_route(given.instance, given.route.arcs)
+    if given.cut_arcs is not None and given.solution.arcs is None:
+        shown.strokes.append(Stroke(given.cut_arcs, "where the way is cut", "pruned", 10))
+        shown.ringed = given.cut_arcs[:_MOST_RINGED].tolist()
+    return shown
+
+
+def arcs_in_sight(given: Answer) -> list[int]:
+    """The arcs that must be in sight for an answer to be seen: the route, its rival, and the cut."""
+    arcs = [arc for route in (given.route, given.rival) if route for arc in route.arcs]
+    if given.cut_arcs is not None and given.solution.arcs is None:
+        arcs += given.cut_arcs[:_MOST_RINGED].tolist()
+    return arcs
+
+
+def at_step(trace: Trace, step: int, ending: Marks) -> Marks:
+    """The last step shows the ``ending``, which is the answer, also where recording stopped early."""
     label, event = int(trace.label[step]), trace.event[step]
-    marks = answer(solution) if step == len(trace) - 1 else Marks()
+    marks = Marks(list(ending.strokes)) if step == len(trace) - 1 else Marks()
     if not marks.strokes:
         if (incumbent := trace.incumbent_path(step)) is not None:
             marks.strokes.append(Stroke(incumbent, "best so far", "robust", 6, dashed=True))
@@ -97,7 +132,7 @@ def _dots(survey: Survey, column: int) -> Dots | None:
     if not np.isfinite(amounts).any():
         return None
     high, unit = float(amounts[np.isfinite(amounts)].max()), survey.instance.outcome_unit
-    title = f"0 to {units.show(high, unit, 3)}: {_COLOURED[column]}"
+    title = f"0 to {precision.say(high, unit)}: {_COLOURED[column]}"
     return Dots(survey.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
 
 
@@ -124,7 +159,8 @@ def surveyed(survey: Survey, column: int, picked: int | None) -> Marks:
     if picked is not None:
         robust, neutral = survey.routes[picked]
         marks.strokes += [
-            Stroke(robust, "robust path", "robust", 7),
-            Stroke(neutral, "least expected cost", "active", 4, True),
+            Stroke(robust, "best route", "robust", 7),
+            Stroke(neutral, "best on average", "active", 4, dashed=True),
+            *closed_on_route(survey.instance, robust),
         ]
     return marks

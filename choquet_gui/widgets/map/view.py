@@ -13,7 +13,7 @@ from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
-from choquet_gui.widgets.map import gestures, inline, pens, showing
+from choquet_gui.widgets.map import gestures, inline, marks, pens, showing
 from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.surface import Surface
 from choquet_gui.widgets.state.workspace import Workspace
@@ -57,7 +57,8 @@ class MapView(Surface):
         workspace.display_changed.connect(self._display_changed)
         workspace.wants_nodes.connect(self._show_nodes)
         workspace.wants_fit.connect(self.fit)
-        workspace.solving.changed.connect(self._result_changed)
+        workspace.answering.changed.connect(self._answer_changed)
+        workspace.answering.completed.connect(self._show_answer)
         workspace.solving.solved.connect(self._show_answer)
         for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
@@ -90,13 +91,13 @@ class MapView(Surface):
             self.fit(nodes)
 
     def _show_answer(self) -> None:
-        result = self.workspace.solving.fresh
-        if result and result.solution.arcs and self.gesture is None:
-            self.show_route(np.array(result.solution.arcs), close_up=not self._document.small)
+        answer = self.workspace.answering.fresh
+        if answer and self.gesture is None and (arcs := marks.arcs_in_sight(answer)):
+            self.show_route(np.array(arcs), close_up=not self._document.small)
 
-    def _result_changed(self) -> None:
-        result = self.workspace.solving.fresh
-        self.keep_clear = (result.solution.arcs if result else None) or []
+    def _answer_changed(self) -> None:
+        answer = self.workspace.answering.fresh
+        self.keep_clear = answer.route.arcs if answer and answer.route else []
         self._marks = None
         self.redraw()
 

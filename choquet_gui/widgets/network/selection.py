@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from choquet_gui.core.analysis import distributions, places
 from choquet_gui.core.formats.cells import as_text
-from choquet_gui.core.model import editing, units, values
+from choquet_gui.core.model import editing, precision, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
@@ -160,9 +160,10 @@ class SpreadPage(Page):
         instance, arc = self.document.instance, int(self.document.arcs[0])
         spread = distributions.Distribution.of(titled(instance), [arc])
         self.heading.setText(f"Costs of {instance.network.street(arc) or instance.network.arc_name(arc)}")
+        say = partial(precision.say, unit=instance.unit)
         for label, figure in zip(self._figures, spread.figures(), strict=True):
-            label.setText(units.show(figure, instance.unit, 4))
-        self._worst.setText(f"Worst in {spread.worst_days(instance.unit)}.")
+            label.setText(say(figure))
+        self._worst.setText(f"Worst in {spread.worst_days(say)}.")
 
 
 class PaintPage(Page):

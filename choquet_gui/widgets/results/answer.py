@@ -1,71 +1,156 @@
-"""The robust path and why it wins."""
+"""The Result tab: which way to go, how long it takes, why, and what that assumes."""
 
-from PySide6.QtWidgets import QWidget
+import html
 
-from choquet_gui.core.analysis import distributions, reasons, verdicts
-from choquet_gui.core.model.values import show
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QWidget
+
+from choquet_gui.core.answer.model import Answer, Assumption, Assurance, Chart
 from choquet_gui.widgets.common import controls, layouts
-from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.results.charts import CostBars, Staircase, WorstCaseBars
-from choquet_gui.widgets.results.directions import DelayOffer, Directions
+from choquet_gui.widgets.common.folding import Fold
+from choquet_gui.widgets.common.observing import Follow, PaletteWatch
+from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.results.charts import PairedBars
+from choquet_gui.widgets.results.delay import DelayOffer
+from choquet_gui.widgets.results.directions import Directions
+from choquet_gui.widgets.results.mathematics import MathematicsPanel
 from choquet_gui.widgets.results.spread import SpreadPanel
 from choquet_gui.widgets.state.workspace import Workspace
 
-_MOST_NAMED = 14
+_STALE = "Out of date: the document has changed since. Solve again."
+_ROLES = {Assurance.PROVED: "robust", Assurance.STORED: "closed", Assurance.UNPROVED: "open"}
+"""A route that is closed somewhere has no badge: its warning stands above it."""
+
+
+class AssumptionLink(QLabel):
+    """An assumption that opens the place where it is set."""
+
+    def __init__(self, assumption: Assumption, workspace: Workspace) -> None:
+        super().__init__()
+        self.assumption = assumption
+        self._workspace = workspace
+        controls.named(self, assumption.text, "Change this")
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+        self.setMinimumWidth(1)
+        self.setTextInteractionFlags(
+            Qt.TextInteractionFlag.LinksAccessibleByMouse | Qt.TextInteractionFlag.LinksAccessibleByKeyboard
+        )
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.linkActivated.connect(self._open)
+        PaletteWatch(self, self._write)
+        self._write()
+
+    def _open(self) -> None:
+        scenarios = self._workspace.document.instance.scenarios
+        if self.assumption.scenario in scenarios:
+            self._workspace.wants_chance.emit(scenarios.index(self.assumption.scenario))
+        else:
+            self._workspace.wants_setting.emit(self.assumption.setting)
+
+    def _write(self) -> None:
+        colour = Theme.current().colour("closed").name()
+        self.setText(f'•&nbsp;<a href="#" style="color:{colour}">{html.escape(self.assumption.text)}</a>')
+
+
+class Assumptions(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.links: list[AssumptionLink] = []
+        self._holder = layouts.panel(layouts.column())
+        self.setLayout(layouts.column(controls.caption("This assumes (click to change):"), self._holder))
+
+    def show_list(self, assumed: list[Assumption]) -> None:
+        self.setVisible(bool(assumed))
+        if assumed != [link.assumption for link in self.links]:
+            self.links = [AssumptionLink(assumption, self._workspace) for assumption in assumed]
+            column = layouts.column(*self.links)
+            column.setSpacing(1)
+            layouts.replace_content(self._holder, layouts.panel(column))
 
 
 class AnswerPanel(QWidget):
+    """It reads from the top, and a person may stop anywhere."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._solving, self._comparison = workspace.solving, workspace.comparison
-        self.verdict, self.headline = controls.Note(), controls.Text(bold=True, scale=1.3)
-        self.headline.setToolTip(
-            controls.tip("w⁻¹(ψ): the sure cost that would be just as bad as this path, in your own units")
-        )
-        self.value, self.route, self.why = controls.Text(), controls.Text(), controls.Text()
-        self.value.setToolTip(
-            controls.tip("ψ is the Choquet integral of the path's disutilities. The robust path has the least.")
-        )
-        self.directions, self._offer = Directions(workspace), DelayOffer(workspace)
-        bars, self._staircase, worst = (kind(self._solving) for kind in (CostBars, Staircase, WorstCaseBars))
-        self._charts = layouts.panel(layouts.column(bars, self._staircase, worst))
+        self._solving = workspace.solving
+        self._answering = answering = workspace.answering
+        self.state = controls.Note()
+        self.heading = controls.Note()
+        font = self.heading.font()
+        font.setBold(True)
+        self.heading.setFont(font)
+        self.cautions = controls.Text()
+        self.title = controls.Text(bold=True, scale=1.3)
+        self.badge = controls.Note()
+        self.badge.setWordWrap(False)
+        self.badge.setMinimumWidth(0)
+        self.badge.setMargin(3)
+        self.headline = controls.Text(scale=1.15)
+        self.details = controls.Text()
+        self.why = controls.Text()
+        self.bars = PairedBars(workspace)
         self.spread = SpreadPanel(workspace)
-        texts = self.verdict, self.headline, self.value, self.route, self.why
-        layout = layouts.column(*texts, self.spread, self.directions, self._offer, self._charts)
-        layout.setStretchFactor(self.spread, 100)
-        layout.setStretchFactor(self._charts, 100)
-        layout.addStretch(1)
+        self.assumptions = Assumptions(workspace)
+        self.way = controls.Text()
+        self.directions = Directions(workspace)
+        self.delay = DelayOffer(workspace)
+        self.mathematics = MathematicsPanel(workspace)
+        self.fold = Fold("The mathematics", self.mathematics)
+        self.fold.toggled.connect(lambda shown: answering.show_mathematics(shown, remember=True))
+
+        title_row = layouts.row(self.title, self.badge, grow=self.title)
+        title_row.setAlignment(self.badge, Qt.AlignmentFlag.AlignTop)
+        layout = layouts.column(
+            self.state,
+            self.heading,
+            self.cautions,
+            title_row,
+            self.headline,
+            self.details,
+            self.why,
+            self.bars,
+            self.spread,
+            self.assumptions,
+            self.way,
+            self.directions,
+            self.delay,
+            self.fold,
+            None,
+        )
+        layout.setSpacing(6)
         self.setLayout(layouts.padded(layout))
-        Follow(self, self._refresh, self._solving.changed, self._comparison.changed)
+        Follow(self, self._refresh, answering.changed, answering.mathematics_toggled)
 
     def _refresh(self) -> None:
-        result = self._solving.result
-        solution = result.solution if result else None
-        if result is None or solution is None:
-            self.verdict.report("There is no result yet. Press Solve.", "closed")
-        elif self._solving.stale:
-            self.verdict.report("Stale: the instance has changed since this result. Solve again.", "open")
-        elif result.cut:
-            self.verdict.report(result.cut.words(result.instance), "pruned")
-        elif result.stored:
-            said = f"From the file, checked against the instance. Status: {solution.status}."
-            self.verdict.report(f"{said} {verdicts.which_search(solution)}", "closed")
+        answer = self._answering.answer
+        stale = self._solving.stale
+        if answer is None:
+            self.state.report("There is no result yet. Press Solve.", "closed")
         else:
-            said = f"{verdicts.verdict(solution)} {verdicts.which_search(solution)}"
-            self.verdict.report(said, "robust" if solution.status == "optimal" else "open")
-        self._offer.offer(bool(result and result.cut and not self._solving.stale))
-        found = solution is not None and solution.path is not None
-        many = result is not None and distributions.applies(result.instance)
-        self._charts.setVisible(found and not many)
-        self._staircase.setVisible(not self.directions.stretches)
-        self.spread.setVisible(found and many)
-        if result is None or solution is None or solution.path is None:
-            for text in (self.headline, self.value, self.route, self.why):
-                text.say("")
+            self.state.report(_STALE if stale else "", "open")
+        self._show_words(answer, stale)
+        self.bars.setVisible(answer is not None and answer.chart == Chart.BARS)
+        self.spread.setVisible(answer is not None and answer.chart == Chart.CURVES)
+        self.fold.setVisible(answer is not None)
+        self.fold.set_open(self._answering.shows_mathematics)
+
+    def _show_words(self, answer: Answer | None, stale: bool) -> None:
+        if answer is None:
+            for label in (self.heading, self.badge, self.cautions, self.title, self.headline, self.details, self.why):
+                label.say("")
+            self.way.say("")
+            self.assumptions.show_list([])
             return
-        self.headline.say(verdicts.headline(result.instance, solution, 5))
-        self.value.say(f"Choquet expected disutility, ψ = {show(solution.value or 0)}")
-        self.route.say("" if self.directions.stretches else verdicts.route_text(solution.path, _MOST_NAMED))
-        self.why.say(
-            "\n".join(reasons.explanations(result.instance, self._comparison.routes, verdicts.tie_text(solution)))
-        )
+        self.heading.report(answer.heading, "pruned")
+        self.cautions.say(" ".join(answer.cautions))
+        self.title.say(answer.title)
+        has_badge = answer.assurance in _ROLES and not stale
+        self.badge.report(answer.assurance.value if has_badge else "", _ROLES.get(answer.assurance, "open"))
+        self.headline.say(answer.headline)
+        self.details.say(" ".join(answer.details))
+        self.why.say(answer.why)
+        self.way.say(answer.way)
+        self.assumptions.show_list(answer.assumptions)

@@ -1,96 +1,98 @@
-"""The route by street and, where closures leave none, the way out of that."""
+"""The route by street."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import itinerary
 from choquet_gui.core.analysis.itinerary import Stretch
-from choquet_gui.core.model import delays, units
-from choquet_gui.core.model.edits import Edit
-from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.answer import sheet
+from choquet_gui.core.answer.sheet import StreetSheet
 from choquet_gui.widgets.common import controls, layouts, tables
+from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.state.workspace import Workspace
 
-_MOST_COLUMNS = 12
+_MOST_ROWS_IN_SIGHT = 8
 
 
-class Directions(tables.Table):
+class Directions(QWidget):
     """Picking a stretch shows it on the map."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Route by street")
-        self._workspace, self._comparison = workspace, workspace.comparison
-        self.stretches: list[Stretch] = []
-        self._shown: object = None
-        self.setIconSize(tables.SWATCH)
-        self.selectionModel().selectionChanged.connect(self._pick)
+        super().__init__()
+        self._workspace = workspace
+        self._comparison = workspace.comparison
+        self._stretches: list[Stretch] = []
+        self._sheet: StreetSheet | None = None
+        self.table = tables.Table("Route by street")
+        self.table.setIconSize(tables.SWATCH)
+        self.caption = controls.Text()
+        self.setLayout(layouts.column(self.table, self.caption))
+        self.table.selectionModel().selectionChanged.connect(self._pick)
         self._comparison.shown_changed.connect(self._let_go)
-        self._comparison.changed.connect(self._refresh)
-        self._refresh()
+        workspace.answering.changed.connect(self._offer)
+        Follow(self, self._refresh, workspace.answering.changed)
+        self.hide()
+
+    def _offer(self) -> None:
+        answer = self._workspace.answering.answer
+        self.setVisible(answer is not None and bool(answer.streets))
 
     def _let_go(self) -> None:
         if not self._comparison.stretch:
-            self.clearSelection()
+            self.table.clearSelection()
 
     def _refresh(self) -> None:
-        found, result = self._comparison.stretches, self._comparison.result
-        self.setVisible(bool(found))
-        if self._shown == (shown := (result, [(one.arcs, one.detour) for one in found])):
+        answer = self._workspace.answering.answer
+        streets = sheet.street_sheet(answer) if answer and answer.streets else None
+        self._stretches = answer.streets if answer else []
+        if streets == self._sheet:
             return
-        self.stretches, self._shown = found, shown
-        names = itinerary.titles(result.instance)[:_MOST_COLUMNS] if result else ()
-        figures = [itinerary.figures(result.instance, one)[:_MOST_COLUMNS] for one in found] if result else []
+        self._sheet = streets
+        self.table.clearSelection()
+        if streets is None:
+            self.table.rows.fill([], 0, lambda _: ())
+        else:
+            self._fill(streets)
 
-        def row(at: int) -> tuple[Any, ...]:
-            return ("↳ " if found[at].detour else "") + found[at].street, *figures[at]
+    def _fill(self, streets: StreetSheet) -> None:
+        table = self.table
+        columns = [("Street", "")]
+        formats: dict[int, tables.Format] = {}
+        if streets.has_lengths:
+            formats[len(columns)] = sheet.metres_text
+            columns.append(("m", "Length in metres"))
+        for title in streets.titles:
+            formats[len(columns)] = partial(sheet.cost_text, unit=streets.unit)
+            columns.append((title, ""))
+        columns.append(("Closed in", ""))
 
-        self.clearSelection()
-        self.rows.units = dict.fromkeys(range(1, len(names) + 1), result.instance.unit if result else "")
-        self.rows.swatch = lambda at: Theme.current().colour("violet" if found[at].detour else "robust")
-        self.rows.fill(
-            [("Street", "↳ marks a stretch off the usual route"), *((name, "") for name in names)], len(found), row
-        )
-        self.fit_columns()
-        self.leave_room(self.rows.columnCount() - 1)
-        self.setFixedHeight((min(len(found), 8) + 2) * self.rowHeight(0) + 4)
+        def row(at: int) -> list[Any]:
+            street = streets.rows[at]
+            length = [street.metres] if streets.has_lengths else []
+            return [street.street, *length, *street.costs, ", ".join(street.closed_in)]
+
+        table.rows.formats = formats
+        table.rows.swatch = lambda at: Theme.current().colour("pruned" if streets.rows[at].closed_in else "robust")
+        table.rows.fill(columns, len(streets.rows), row)
+        # On the screen the cells themselves are marked. The last column is for the exported table.
+        for column in range(len(columns)):
+            table.setColumnHidden(column, column == len(columns) - 1)
+        table.fit_columns()
+        table.show_rows(min(len(streets.rows), _MOST_ROWS_IN_SIGHT))
+        self.caption.say(streets.caption)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self.leave_room(self.rows.columnCount() - 1)
+        self.table.show_rows(min(self.table.rows.count, _MOST_ROWS_IN_SIGHT))
 
     def _pick(self) -> None:
-        if rows := self.selected_block()[0]:
-            stretch, network = self.stretches[rows[0]], self._workspace.document.instance.network
+        rows = self.table.selected_block()[0]
+        if rows and self._workspace.answering.fresh:
+            stretch = self._stretches[rows[0]]
+            network = self._workspace.document.instance.network
             self._comparison.show_stretch(stretch)
             self._workspace.wants_nodes.emit(np.union1d(network.tails[stretch.arcs], network.heads[stretch.arcs]))
-
-
-class DelayOffer(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
-        self._workspace = workspace
-        self._delay = controls.named(QLineEdit(), "Delay for a closure")
-        self._delay.returnPressed.connect(self._apply)
-        words = (
-            "Move the start or the goal, or count each closed arc as its usual cost plus a delay. "
-            "Undo brings the closures back."
-        )
-        apply = controls.button("Count closures as this delay", self._apply)
-        self.setLayout(layouts.column(controls.Text(words), layouts.row(self._delay, apply)))
-
-    def offer(self, wanted: bool) -> None:
-        if wanted and not self._delay.isModified():
-            unit = self._workspace.document.instance.unit
-            self._delay.setText("10 min" if unit in units.SECONDS else "1 km" if unit in units.METRES else "10")
-        self.setVisible(wanted)
-
-    def _apply(self) -> None:
-        def build(instance: Instance) -> Edit:
-            return delays.count_as_delay(instance, units.read(self._delay.text(), instance.unit, "The delay"))
-
-        if self._workspace.document.perform("Count closures as delays", build):
-            self._workspace.solving.solve()

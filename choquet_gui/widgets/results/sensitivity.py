@@ -6,12 +6,13 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis.sweep import PARAMETERS, own_parameter
+from choquet_gui.core.analysis.sweep import PARAMETERS, POINTS, Parameter, Sweep
 from choquet_gui.core.model.values import show
-from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.widgets.common import controls, layouts, revealing
 from choquet_gui.widgets.common.observing import Follow
-from choquet_gui.widgets.common.plots import Plot, with_unit
+from choquet_gui.widgets.common.plots import Plot, axis_unit, with_unit
 from choquet_gui.widgets.common.theme import faded
+from choquet_gui.widgets.common.workers import later
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -24,13 +25,14 @@ class SweepPlot(Plot):
             "Sensitivity",
             comparison.changed,
             help_text=(
-                "Each path's certainty equivalent. The lowest wins. Move along the plot to see the winner on the map."
+                "The sure cost that would be as bad as each route, its certainty equivalent. The lowest wins. "
+                "Move along the plot to see the winner on the map."
             ),
         )
         self._comparison = comparison
         self.at: int | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumHeight(170)
+        self.setMinimumHeight(190)
 
     def build(self) -> None:
         super().build()
@@ -42,7 +44,10 @@ class SweepPlot(Plot):
             self.at = None
             self.instead("Press Sweep to see which path wins where.")
             return
-        values, winners, best = sweep.values, np.array(sweep.winners), sweep.equivalents.min(axis=0)
+        values, winners = sweep.values, np.array(sweep.winners)
+        counted, per = axis_unit(result.instance.outcome_unit, result.solution.certainty_equivalent or 0)
+        equivalents = sweep.equivalents / per
+        best = equivalents.min(axis=0)
         found = [self._comparison.listed(route) for route in sweep.routes]
         passable = best < np.inf
         if not passable.any():
@@ -53,7 +58,7 @@ class SweepPlot(Plot):
         top = high + margin * (1 + min(len(found), 4) / 2)
         bottom = low - margin / 2
         half = abs(values[1] - values[0]) / 2
-        for index, curve in enumerate(sweep.equivalents):
+        for index, curve in enumerate(equivalents):
             colour, wins = self.theme.colour(self._comparison.role(found[index])), (winners == index) & passable
             if not wins.any():
                 continue
@@ -82,9 +87,9 @@ class SweepPlot(Plot):
         self.points(values[unproved], best[unproved], self.theme.ink, "x")
         keys = [("✕ unproved", self.theme.ink)] if unproved.any() else []
         if (now := sweep.parameter.current(result.instance)) is not None and values.min() <= now <= values.max():
-            self.points([now], [result.solution.certainty_equivalent], self.theme.ink, "star", 13)
+            self.points([now], [(result.solution.certainty_equivalent or 0) / per], self.theme.ink, "star", 13)
             keys.append(("★ now", self.theme.ink))
-        words = "● the winning path"
+        words = "● the winning route"
         if self.at is not None:
             self.marker(values[self.at])
             words = f"● at {show(values[self.at], 3)}, “{found[winners[self.at]].name}” wins"
@@ -92,7 +97,7 @@ class SweepPlot(Plot):
         self.caption(
             (words, self.theme.ink),
             *keys,
-            left=with_unit("certainty equiv.", result.instance.outcome_unit),
+            left=with_unit("as bad as a sure", counted),
             bottom=f"{sweep.parameter.title}: neutral → cautious",
         )
         self.axes.invertX(values[0] > values[-1])
@@ -122,20 +127,50 @@ class SweepPlot(Plot):
             super().keyPressEvent(event)
 
 
+def _finding(sweep: Sweep, winner: str) -> str:
+    """What a sweep shows, in a sentence."""
+    as_far_as_known = "" if all(sweep.proved) else " Some of the searches were stopped before a proof."
+    if sweep.changes_winner:
+        return f"“{sweep.parameter.title}” changes the best route. Move along the plot to see it.{as_far_as_known}"
+    what = "No setting of caution" if sweep.others_tried else f"No value of “{sweep.parameter.title}”"
+    return f"{what} that was tried changes the winner: “{winner}” wins throughout.{as_far_as_known}"
+
+
 class Sensitivity(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.plot = SweepPlot(workspace.comparison)
-        self._document, self._own = workspace.document, PARAMETERS[0]
-        self._parameter = parameter = controls.Choice("Parameter to sweep", {one: one.title for one in PARAMETERS})
-        Follow(self, self._follow_capacity, self._document.beliefs_changed)
+        self._comparison = comparison = workspace.comparison
+        self.plot = SweepPlot(comparison)
+        self.finding = controls.Text()
+        self._shown: Sweep | None = None
+        choices: dict[Parameter | None, str] = {None: "Whatever changes the route"}
+        choices |= {parameter: parameter.title for parameter in PARAMETERS}
+        self._parameter = controls.Choice("Parameter to sweep", choices)
         run = controls.button(
-            "Sweep", lambda: workspace.comparison.run_sweep(parameter.key), "Solve again for 41 values of the parameter"
+            "Sweep",
+            lambda: comparison.run_sweep(self._parameter.key),
+            f"Solve again for {POINTS} values, from neutral to fully cautious",
         )
-        heading = controls.Text("How cautious?", bold=True)
-        self.setLayout(layouts.column(heading, layouts.row(parameter, run, grow=parameter), self.plot, grow=self.plot))
+        heading = controls.Text("Would more or less caution change it?", bold=True)
+        choice = layouts.row(self._parameter, run, grow=self._parameter)
+        self.setLayout(layouts.column(heading, choice, self.finding, self.plot))
+        Follow(self, self._refresh, comparison.changed)
+        workspace.document.replaced.connect(lambda: self._parameter.show_key(None))
 
-    def _follow_capacity(self) -> None:
-        if (own := own_parameter(self._document.instance)) != self._own:
-            self._own = own
-            self._parameter.show_key(own)
+    def _scroll_to_plot(self) -> None:
+        if self.plot.isVisible():
+            revealing.reveal(self.plot)
+
+    def _refresh(self) -> None:
+        sweep = self._comparison.sweep
+        self.plot.setVisible(sweep is not None and sweep.changes_winner)
+        if sweep is not self._shown and not self.plot.isHidden():
+            later(self, self._scroll_to_plot)
+        self._shown = sweep
+        if sweep is None:
+            self.finding.say("")
+        elif (passable := sweep.equivalents.min(axis=0) < np.inf).any():
+            winner = sweep.routes[sweep.winners[int(passable.argmax())]]
+            self.finding.say(_finding(sweep, self._comparison.listed(winner).name))
+        else:
+            self.finding.say("Closures leave no route at any of these values.")

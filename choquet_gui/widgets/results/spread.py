@@ -1,147 +1,186 @@
 """Routes over many scenarios: cumulative curves with a deadline, and the test on scenarios that are held out."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import distributions, routes
+from choquet_gui.core.analysis import distributions
+from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import scenarios, units
-from choquet_gui.widgets.common import controls, layouts
+from choquet_gui.core.model import precision, scenarios, units
+from choquet_gui.core.model.settings import Setting
+from choquet_gui.widgets.common import controls, layouts, revealing
+from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.plots import Plot, axis_unit, with_unit
-from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.workspace import Workspace
 
-_MOST_CURVES = 6
+_KEY_STEPS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
+_KEY_PRESSES_ACROSS = 40
 
 
 class Curves(Plot):
-    """The robust route, and those on the map or else the one of least expected cost."""
+    """For each of some routes, the share of the scenarios within a cost. ``listed`` gives the routes, best first."""
 
-    def __init__(self, title: str, comparison: Comparison) -> None:
-        signals = comparison.changed, comparison.shown_changed, comparison.judged_changed
+    def __init__(self, title: str, workspace: Workspace, listed: Callable[[], list[Route]]) -> None:
+        answering, comparison = workspace.answering, workspace.comparison
+        signals = answering.changed, answering.judged_changed, comparison.changed, comparison.shown_changed
         super().__init__(title, *signals, help_text="Further left is better. Drag the deadline, or use the arrow keys.")
-        self._comparison, self._per, self._span = comparison, 1, (0.0, 1.0)
+        self._answering = answering
+        self._comparison = comparison
+        self._listed = listed
+        self._per = 1
+        self._span = 0.0, 1.0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumHeight(200)
+        self.setMinimumHeight(190)
 
     def build(self) -> None:
         super().build()
         self.canvas.viewport().installEventFilter(self)
         self.canvas.viewport().setCursor(Qt.CursorShape.SplitHCursor)
 
-    def _routes(self) -> list[Route]:
-        found = self._comparison.routes
-        others = self._comparison.shown or [route for route in found if route.kind == "expected"]
-        return [route for route, _ in routes.distinct([*found[:1], *others])][:_MOST_CURVES]
-
     def draw(self) -> None:
-        comparison, found = self._comparison, self._routes()
-        spreads = [comparison.spread(route) for route in found]
-        costs = np.concatenate([[], *(one.curve[0] for one in spreads)])
-        if comparison.result is None or not len(costs := costs[costs < math.inf]):
-            self.instead("There is no path yet.")
+        answering = self._answering
+        routes = self._listed()
+        if answering.answer is None or not routes:
+            self.instead("There is no route to show.")
             return
-        unit, deadline = comparison.result.instance.unit, comparison.deadline or 0
+        spreads = [answering.spread(route) for route in routes]
+        costs = np.concatenate([spread.curve[0] for spread in spreads])
+        costs = costs[costs < math.inf]
+        if not len(costs):
+            self.instead("It is closed in all of these scenarios.")
+            return
+        unit = answering.answer.instance.unit
+        deadline = answering.deadline
         low, high = self._span = float(costs.min()), float(costs.max())
-        counted, per = axis_unit(unit, high)
-        self._per = per
-        for rank, (route, spread) in enumerate(zip(found, spreads, strict=True)):
-            (x, y), colour = spread.curve, self.theme.colour(comparison.role(route))
-            kept = np.unique(np.linspace(0, len(x) - 1, 800).round().astype(int))
-            self.line(
-                np.repeat(x[kept], 2) / per,
-                100 * np.append(0, np.repeat(y[kept], 2)[:-1]),
-                colour,
-                2 - 0.5 * bool(rank),
-            )
-            said = f"{controls.shorten(route.name, 22)}: {distributions.percent(spread.within(deadline))}"
-            # In the corner away from the deadline.
-            if deadline > (low + high) / 2:
-                self.note(low / per, 100, said, (0, -0.7 * rank), colour)
-            else:
-                self.note(high / per, 0, said, (1, 1 + 0.7 * (len(found) - 1 - rank)), colour)
+        counted, self._per = axis_unit(unit, high)
+        for rank, (route, spread) in enumerate(zip(routes, spreads, strict=True)):
+            self._draw_curve(route, spread, rank, len(routes))
         if deadline < math.inf:
-            self.marker(deadline / per)
-        cost = with_unit("cost", counted)
-        self.caption((f"┆ deadline {units.show(deadline, unit, 4)}", None), left="% of scenarios within", bottom=cost)
-        self.axes.setRange(xRange=(low / per, high / per), yRange=(0, 100), padding=0.03)
+            self.marker(deadline / self._per)
+            low, high = min(low, deadline), max(high, deadline)
+        days = " of the days held out" if answering.judges_held_out else " of days"
+        self.caption(
+            (f"┆ share{days} within {precision.say(deadline, unit)}", None),
+            left="% of days",
+            bottom=with_unit("time" if unit in units.SECONDS else "cost", counted),
+        )
+        self.axes.setRange(xRange=(low / self._per, high / self._per), yRange=(0, 100), padding=0.03)
+
+    def _draw_curve(self, route: Route, spread: Distribution, rank: int, count: int) -> None:
+        colour = self.theme.colour(self._comparison.role(route))
+        costs, shares = spread.steps()
+        self.line(costs / self._per, 100 * shares, colour, width=1.5 if rank else 2)
+        name = controls.shorten(route.name, 22) if rank else "This route"
+        deadline = self._answering.deadline
+        key = f"{name}: {precision.percent(spread.within(deadline))}"
+        # In the corner away from the deadline.
+        low, high = self._span
+        if deadline > (low + high) / 2:
+            self.note(low / self._per, 100, key, (0, -0.7 * rank), colour)
+        else:
+            self.note(high / self._per, 0, key, (1, 1 + 0.7 * (count - 1 - rank)), colour)
 
     def _move_deadline(self, cost: float) -> None:
-        deadline = float(f"{min(max(cost, self._span[0]), self._span[1]):.4g}")
-        self._comparison.judge(deadline, self._comparison.on_held_out)
+        """To a figure that can be said, so that the shares are those of the deadline as it is shown."""
+        answer = self._answering.answer
+        if answer is not None:
+            within_span = min(max(cost, self._span[0]), self._span[1])
+            deadline = precision.rounded(within_span, answer.instance.unit, up=within_span == self._span[1])
+            self._answering.judge(deadline, self._answering.on_held_out)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.buttons() & Qt.MouseButton.LeftButton:
             self.setFocus()
-            self._move_deadline(
-                self._per * self.axes.vb.mapSceneToView(self.canvas.mapToScene(event.position().toPoint())).x()
-            )
+            point = self.axes.vb.mapSceneToView(self.canvas.mapToScene(event.position().toPoint()))
+            self._move_deadline(self._per * point.x())
             return True
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if way := {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}.get(event.key()):
-            self._move_deadline((self._comparison.deadline or 0) + way * (self._span[1] - self._span[0]) / 40)
-        else:
+        answer = self._answering.answer
+        if answer is None or event.key() not in _KEY_STEPS:
             super().keyPressEvent(event)
+            return
+        deadline = min(self._answering.deadline, self._span[1])
+        least = precision.step(deadline, answer.instance.unit)
+        stride = max((self._span[1] - self._span[0]) / _KEY_PRESSES_ACROSS, least)
+        self._move_deadline(deadline + _KEY_STEPS[event.key()] * stride)
 
 
 class SpreadPanel(QWidget):
+    """The answer's curves. What most people never ask of them is folded below."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._document = workspace, workspace.document
-        comparison = self._comparison = workspace.comparison
-        self.figures, self.paid, self.curves = controls.Text(), controls.Note(), Curves("Costs as curves", comparison)
+        self._workspace = workspace
+        self._document = workspace.document
+        self._answering = answering = workspace.answering
+        self.curves = Curves("Costs as curves", workspace, self._routes)
+        self.figures = controls.Text()
+        self.paid = controls.Note()
         self._deadline = controls.Entry("Deadline", self._set_deadline)
         self._deadline.setMaximumWidth(14 * self.fontMetrics().horizontalAdvance("0"))
-        self._judged = controls.Choice("Judged on", {}, lambda held: comparison.judge(comparison.deadline, held))
+        judged = {True: "on those held out", False: "on those searched"}
+        self._judged = controls.Choice("Judged on", judged, answering.judge_on)
+        self._judged.setMinimumContentsLength(18)
         self._hold = controls.Choice(
             "Hold out", {}, self._hold_out, "Choose routes without some scenarios, and see how they do on those"
         )
+        deadline = layouts.row(controls.caption("Deadline"), self._deadline, self._judged, None)
         question = layouts.row(controls.caption("Does caution pay?"), self._hold, grow=self._hold)
-        below = layouts.row(controls.caption("Deadline"), self._deadline, self._judged, None)
-        self._judged.setMinimumContentsLength(18)
-        self.setLayout(layouts.column(self.figures, self.curves, below, question, self.paid, grow=self.curves))
-        Follow(self, self._refresh, comparison.changed, comparison.judged_changed)
+        self.more = Fold("More about these days", layouts.panel(layouts.column(self.figures, deadline, question)))
+        self.setLayout(layouts.column(self.curves, self.paid, self.more))
+        Follow(self, self._refresh, answering.changed, answering.judged_changed, workspace.comparison.changed)
+        workspace.wants_setting.connect(self._reveal)
+
+    def _routes(self) -> list[Route]:
+        answer = self._answering.answer
+        return [route for route in (answer.route, answer.rival) if route] if answer else []
+
+    def _reveal(self, setting: Setting) -> None:
+        if setting == Setting.HELD_OUT:
+            revealing.reveal(self._hold)
 
     def _refresh(self) -> None:
-        comparison, held = self._comparison, len(self._document.instance.held_out)
+        answering = self._answering
+        held = len(self._document.instance.held_out)
         offers = {"back": "Bring them back"} if held else {**scenarios.SPLITS, "file": "Those of another file…"}
         self._hold.offer({None: f"{held:,} held out" if held else "Hold out some scenarios…"} | offers)
         self._hold.show_key(None)
         self._judged.setVisible(bool(held))
-        if comparison.result is None:
-            self.figures.say("")
-            self.paid.hide()
+        self._judged.show_key(answering.on_held_out)
+        answer = answering.answer
+        if answer is None or answer.route is None:
             return
-        instance, (robust, *others) = comparison.result.instance, comparison.routes
-        self._judged.offer({True: "on those held out", False: "on those searched"})
-        self._judged.show_key(comparison.on_held_out)
-        self._deadline.show_value(units.show(comparison.deadline or 0, instance.unit, 4))
-        spread = comparison.spread(robust)
-        which = " held out" * (spread.names is instance.held_out)
+        instance = answer.instance
+        self._deadline.show_value(precision.say(answering.deadline, instance.unit))
+        spread = answering.spread(answer.route)
+        which = "scenarios held out" if answering.judges_held_out else "scenarios"
         self.figures.say(
-            f"Over {len(spread.names):,} scenarios{which}: "
-            f"{spread.words(instance.unit)}.\nWorst in {spread.worst_days(instance.unit)}."
+            f"Over {len(spread.names):,} {which}: {spread.words(lambda cost: precision.say(cost, instance.unit))}.\n"
+            f"Worst in {spread.worst_days(lambda cost: precision.say(cost, instance.unit))}."
         )
-        neutral = next((route for route in others if route.kind == "expected" and held), None)
-        self.paid.report(
-            distributions.did_caution_pay(instance, robust.arcs, neutral.arcs) if neutral else "", "closed"
-        )
+        neutral = next((route for route in self._workspace.comparison.routes if route.kind == "expected"), None)
+        if neutral and instance.held_out:
+            self.paid.report(distributions.did_caution_pay(instance, answer.route.arcs, neutral.arcs), "closed")
+        else:
+            self.paid.hide()
 
     def _set_deadline(self, text: str) -> None:
+        unit = self._document.instance.unit
         try:
-            self._comparison.judge(
-                units.read(text, self._document.instance.unit, "The deadline"), self._comparison.on_held_out
-            )
+            deadline = units.read(text, unit, "The deadline")
         except ChoquetError as error:
             self._workspace.told.emit(str(error))
+            return
+        self._answering.judge(precision.rounded(deadline, unit), self._answering.on_held_out)
 
     def _hold_out(self, how: str | None) -> None:
         document = self._document

@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.analysis import aims
 from choquet_gui.core.analysis.itinerary import UNNAMED
-from choquet_gui.core.model import values
+from choquet_gui.core.answer import headlines, terms
+from choquet_gui.core.answer.terms import Terms
+from choquet_gui.core.model import precision, values
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import tables
 from choquet_gui.widgets.state.surveying import Survey
 
 OUTCOMES = {
     "optimal": "solved",
+    "closed": "over closed roads",
     "limit": "not proved best",
     "unreachable": "no way",
     "unknown place": "not found",
@@ -32,11 +35,10 @@ class Yardstick(NamedTuple):
 
 
 _YARDSTICKS = {
-    "average": Yardstick("Average", "what the trip costs on average", "on average"),
-    "bad-days": Yardstick("On a bad day", "the trip's mean cost over the worst tenth of days", "on a bad day"),
-    "19-in-20": Yardstick("Allow", "enough for the trip on 19 days in 20", "of what to allow"),
-    "worst-case": Yardstick("At worst", "the trip's cost in its worst scenario", "at worst"),
-    "least-regret": Yardstick(
+    Terms.SURE: Yardstick("Cost", "what the trip costs", "of it"),
+    Terms.MEAN: Yardstick("Average", "what the trip costs on average", "on average"),
+    Terms.WORST: Yardstick("At worst", "the trip's cost in its worst scenario", "at worst"),
+    Terms.REGRET: Yardstick(
         "Behind at most", "the most that the route falls behind that day's best", "of the most it falls behind"
     ),
 }
@@ -44,41 +46,22 @@ _OWN_YARDSTICK = Yardstick("Feels like", "the sure cost that would be as bad to 
 
 
 def yardstick(instance: Instance) -> Yardstick:
-    return _YARDSTICKS.get(aims.current(instance) or "", _OWN_YARDSTICK)
+    aim = terms.terms_of(instance)
+    if aim == Terms.TAIL:
+        return Yardstick("On a bad day", f"the trip's mean cost over {headlines.tail(instance)}", "on a bad day")
+    if aim == Terms.PERCENTILE:
+        often = precision.days(headlines.level(instance))
+        return Yardstick("Allow", f"enough for the trip {often}", "of what to allow")
+    return _YARDSTICKS.get(aim, _OWN_YARDSTICK)
 
 
-class Scale(NamedTuple):
-    """The one unit of a table, how many of the costs' own unit that is, and the decimals that its figures get."""
+def table_unit(survey: Survey, done: int) -> TableUnit:
+    return TableUnit.of(survey.figures[:done, 0], survey.instance.outcome_unit)
 
-    unit: str
-    size: float
-    decimals: int
 
-    @classmethod
-    def of(cls, survey: Survey, done: int) -> "Scale":
-        figures = survey.figures[:done, 0]
-        longest = float(figures[np.isfinite(figures)].max(initial=0))
-        unit = survey.instance.outcome_unit
-        size = 1
-        if unit == "s" and longest > 180:
-            unit = "min"
-            size = 60
-        elif unit == "m" and longest > 2000:
-            unit = "km"
-            size = 1000
-        # Three significant digits of the longest trip.
-        decimals = 2 - math.floor(math.log10(longest / size)) if longest else 0
-        return cls(unit, size, min(max(decimals, 0), 6))
-
-    def show(self, figure: float) -> str:
-        """A figure that is in this unit already."""
-        if math.isinf(figure):
-            return "∞"
-        return f"{round(figure, self.decimals) + 0.0:,.{self.decimals}f}"
-
-    def roughly(self, cost: float) -> str:
-        """An amount in the costs' own unit, to two digits in this one."""
-        return f"{values.show(cost / self.size, 2)} {self.unit}".strip()
+def _roughly(cost: float, unit: TableUnit) -> str:
+    """To two digits."""
+    return f"{values.show(cost / unit.per, 2)} {unit.unit}".strip()
 
 
 class Column(NamedTuple):
@@ -105,13 +88,13 @@ class Column(NamedTuple):
         return tables.sorting(self.cells)[::way]
 
 
-def columns(survey: Survey, done: int, scale: Scale) -> list[Column]:
+def columns(survey: Survey, done: int, scale: TableUnit) -> list[Column]:
     """The places, three columns of figures, and what only an export has room for."""
     starts = [start for start, _ in survey.places[:done]]
     goals = [goal for _, goal in survey.places[:done]]
     judged = yardstick(survey.instance)
     unit = f" ({scale.unit})" if scale.unit else ""
-    amounts, added, saved = survey.figures[:done].T / scale.size
+    amounts, added, saved = survey.figures[:done].T / scale.per
     figures = [
         Column(f"{judged.heading}{unit}", f"This is {judged.meaning}: its certainty equivalent", amounts),
         Column(f"Caution adds{unit}", "On average, beside the route that is best on average", added),
@@ -159,9 +142,9 @@ def totals(survey: Survey, done: int) -> str:
     changed = compared & ((added > 0) | (saved > 0))
     if not changed.any():
         return f"{meaning} Caution changes none of these trips: the route that is best on average will do."
-    scale = Scale.of(survey, done)
+    scale = table_unit(survey, done)
     return (
         f"{meaning} On {changed.sum():,} of {compared.sum():,} trips, the cautious route is not the one that is best "
-        f"on average. On such a trip it adds about {scale.roughly(added[changed].mean())} on average, and saves "
-        f"about {scale.roughly(saved[changed].mean())} {judged.where}."
+        f"on average. On such a trip it adds about {_roughly(added[changed].mean(), scale)} on average, and saves "
+        f"about {_roughly(saved[changed].mean(), scale)} {judged.where}."
     )

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QWidget
 
+from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.folding import Fold
@@ -14,7 +15,7 @@ from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.tables import Index, Role
 from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.results import trip_columns
-from choquet_gui.widgets.results.trip_columns import Column, Scale
+from choquet_gui.widgets.results.trip_columns import Column
 from choquet_gui.widgets.state.surveying import Survey
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -27,7 +28,7 @@ class _TripRows(tables.Rows):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scale = Scale("", 1, 0)
+        self.scale = TableUnit("", 1, 0)
         self.first_figure = 0
 
     def status(self, row: int) -> str:
@@ -40,7 +41,7 @@ class _TripRows(tables.Rows):
         if role == Role.DisplayRole:
             cell = self.cell(index)
             if isinstance(cell, float):
-                return self.scale.show(cell)
+                return self.scale.show(cell * self.scale.per)
             if cell is None and index.column() == self.first_figure:
                 return trip_columns.outcome(self.status(index.row()))
         return super().data(index, role)
@@ -108,7 +109,7 @@ class TripsPanel(QWidget):
         if (survey := surveying.survey) is None:
             return
         if surveying.stale:
-            self.progress.report("Stale: the instance has changed since these trips were solved.", "open")
+            self.progress.report("Out of date: the document has changed since these trips were solved.", "open")
         else:
             proved = survey.counts["optimal"] == len(survey.places)
             self.progress.report(trip_columns.progress(survey, surveying.working), "robust" if proved else "closed")
@@ -138,7 +139,7 @@ class TripsPanel(QWidget):
     def _list(self, survey: Survey, done: int) -> None:
         table = self.table
         rows = self._rows
-        rows.scale = Scale.of(survey, done)
+        rows.scale = trip_columns.table_unit(survey, done)
         columns = trip_columns.columns(survey, done, rows.scale)
         order = self._order = self._sorted(columns, done)
         scrolled = table.verticalScrollBar().value()

@@ -79,7 +79,7 @@ MENUS = {
 SUBMENUS = {
     "Export": (
         "E&xport",
-        "export_map export_path export_routes export_panel | export_solved export_network"
+        "export_report export_map export_path export_routes export_panel | export_solved export_network"
         " | export_animation export_trace",
     ),
     "Draw": ("D&raw", "tool_node tool_arc add_node | two_way snap"),
@@ -105,12 +105,13 @@ def _file(parts: Parts) -> dict[str, Command]:
     def on_globe() -> bool:
         return workspace.document.instance.network.geographic
 
-    def for_a_map(title: str, part: str) -> Command:
+    def has_route() -> bool:
+        answer = workspace.answering.fresh
+        return answer is not None and answer.route is not None
+
+    def for_a_map(title: str, part: str, is_there: Callable[[], object]) -> Command:
         return Command(
-            title,
-            partial(exports.geodata, part),
-            enabled=lambda: on_globe() and workspace.comparison.result is not None,
-            called_for=on_globe,
+            title, partial(exports.geodata, part), enabled=lambda: on_globe() and is_there(), called_for=on_globe
         )
 
     def of_the_trace(title: str, run: Callable[[], object]) -> Command:
@@ -128,11 +129,12 @@ def _file(parts: Parts) -> dict[str, Command]:
         "export_solved": Command(
             "&Solved instance…", files.export_solved, "Ctrl+E", "export", lambda: workspace.solving.fresh
         ),
+        "export_report": Command("&Report…", exports.report, enabled=lambda: workspace.answering.fresh),
         "export_map": Command("&Map as a figure…", exports.map),
         "export_panel": Command("&Plot or table…", partial(panel_export.choose_and_export, parts.window)),
         "export_network": Command("&Network…", exports.network, enabled=has_arcs),
-        "export_path": for_a_map("R&oute for a map or a GPS…", "route"),
-        "export_routes": for_a_map("A&lternatives for a map…", "alternatives"),
+        "export_path": for_a_map("R&oute for a map or a GPS…", "route", has_route),
+        "export_routes": for_a_map("A&lternatives for a map…", "alternatives", lambda: workspace.comparison.result),
         "export_animation": of_the_trace("&Animation as GIF…", exports.animation),
         "export_trace": of_the_trace("&Trace as JSON…", exports.trace),
         "everywhere": Command(

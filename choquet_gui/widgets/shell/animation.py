@@ -39,7 +39,7 @@ def film(view: MapView, result: Result, pace: float | None) -> Film | None:
     size, frames = view.size() + QSize(0, room.height()), list[bytes]()
 
     def paint(step: int, caption: str, painter: QPainter) -> None:
-        picture.paint(painter, marks.at_step(trace, step, result.solution))
+        picture.paint(painter, marks.at_step(trace, step, marks.of_solution(result.instance, result.solution)))
         painter.fillRect(room.adjusted(-8, 0, 8, 0), picture.theme.tint("closed"))
         painter.setFont(letters)
         painter.setPen(picture.theme.ink)

@@ -29,11 +29,14 @@ class Example(NamedTuple):
     title: str
     file: str
     options: dict[str, Any]
+    from_the_paper: bool = True
 
 
 EXAMPLES = (
-    Example("A town in three kinds of day", "town.json", {"algorithm": "2", "heuristic_weight": 0.7}),
-    Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}),
+    Example(
+        "A town in three kinds of day", "town.json", {"algorithm": "2", "heuristic_weight": 0.7}, from_the_paper=False
+    ),
+    Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}, from_the_paper=False),
     Example("Example 1: Ellsberg's paradox, P1 or P2", "example-1a.json", {"algorithm": "2"}),
     Example("Example 1: Ellsberg's paradox, P3 or P4", "example-1b.json", {"algorithm": "2"}),
     Example("Example 2: diversification", "example-2.json", {"algorithm": "2"}),
@@ -118,6 +121,8 @@ class Documents(QObject):
     def open_example(self, example: Example) -> None:
         if self.adopt(instance_json.read(assets.path("resources", "examples", example.file))):
             self._workspace.solving.suggest(**example.options)
+            if example.from_the_paper:
+                self._workspace.answering.show_mathematics(True)
 
     def open(self, path: Path) -> None:
         stamp = _stamp(path)

@@ -1,15 +1,18 @@
 """Taking things away: figures, the animation, the network, the path and the trace."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject
 
-from choquet_gui.core.formats import geodata, gif, networks, trace_json
+from choquet_gui.core.answer.mathematics import mathematics
+from choquet_gui.core.formats import geodata, gif, networks, report, trace_json
 from choquet_gui.widgets.common import controls, dialogs, figures, layouts
 from choquet_gui.widgets.common.dialogs import attempt
 from choquet_gui.widgets.common.workers import Job
+from choquet_gui.widgets.map import headless
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.shell import animation
 from choquet_gui.widgets.shell.documents import Documents
@@ -51,8 +54,9 @@ class Exports(QObject):
 
     def geodata(self, part: str) -> None:
         """The route, or its alternatives."""
-        instance, result = self._workspace.document.instance, self._workspace.solving.fresh
-        solution, found = result.solution if result else None, self._workspace.comparison.routes
+        instance, answer = self._workspace.document.instance, self._workspace.answering.fresh
+        solution = answer.exported_solution if answer else None
+        found = [route for route in self._workspace.comparison.routes if route.kind != "rival"]
 
         def write(path: Path, job: Job) -> None:
             makers: dict[str, Callable[[], Any]] = {
@@ -62,6 +66,23 @@ class Exports(QObject):
             geodata.write(path, {part: makers[part]()}, instance.credit, job.tick)
 
         self._export(f"Export {part}", geodata.KINDS, write, f" {part}")
+
+    def report(self) -> None:
+        workspace = self._workspace
+        title = "Export report"
+        if workspace.answering.fresh is None:
+            return
+        path = dialogs.file_to_write(self._view, title, self._files.stem, {"html": "Web page"})
+        # Taken only now, since the rival may have come while the dialog was open.
+        answer, result = workspace.answering.fresh, workspace.solving.fresh
+        if path is None or answer is None or result is None:
+            return
+        scenario = answer.telling_scenario if workspace.display.scenario is None else workspace.display.scenario
+        picture = headless.report_map(workspace.document.instance, answer, scenario)
+        in_symbols = mathematics(result.instance, result.solution, workspace.comparison.routes, result.stored)
+        named = replace(answer, instance=replace(answer.instance, name=workspace.document.instance.name))
+        if attempt(self._view, title, lambda job: report.write(path, named, in_symbols, picture, job.tick)):
+            self._files.announced.emit(f"Wrote {path.name}")
 
     def trace(self) -> None:
         instance, trace = self._workspace.document.instance, self._workspace.playback.trace

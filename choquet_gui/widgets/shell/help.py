@@ -14,6 +14,7 @@ from choquet_gui.widgets.common.theme import Theme, faded
 PAGES = {
     "tutorial.md": "Tutorial",
     "window.md": "The window",
+    "answer.md": "The answer",
     "model.md": "The model",
     "algorithms.md": "The algorithms",
     "importing.md": "Importing",

@@ -33,7 +33,7 @@ class Menus(QObject):
         for signal in (
             *signals,
             stack.indexChanged,
-            workspace.solving.changed,
+            workspace.answering.changed,
             workspace.solving.options_changed,
             workspace.playback.moved,
         ):

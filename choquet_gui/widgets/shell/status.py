@@ -4,7 +4,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
 
+from choquet_gui.core.analysis import places
 from choquet_gui.core.analysis.verdicts import progress_text
+from choquet_gui.core.answer.model import Assurance
 from choquet_gui.core.model.validation import TITLES
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.busy import BusyBar
@@ -21,7 +23,14 @@ HINTS = {
     "goal": "Click a node to make it the goal. Shift+click adds another. Click a goal to remove it, or drag it.",
     "route": "Click nodes or arcs, from the start to a goal. Gaps are bridged by the cheapest way. Escape gives up.",
 }
-_OUTCOMES = {"optimal": "Solved", "unreachable": "No path"}
+_OUTCOMES = {
+    Assurance.PROVED: "Solved",
+    Assurance.STORED: "Solved",
+    Assurance.UNPROVED: "Stopped before a proof",
+    Assurance.CLOSED: "The route uses closed roads",
+    Assurance.PARTIAL: "No route is always open",
+    Assurance.NO_ROUTE: "No route",
+}
 _SHORTEST_MS, _LONGEST_MS = 6_000, 20_000
 
 
@@ -41,7 +50,7 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         for signal in (workspace.display_changed, workspace.findings_changed, workspace.jobs.changed):
             signal.connect(self._refresh)
-        workspace.solving.changed.connect(self._refresh)
+        workspace.answering.changed.connect(self._refresh)
         workspace.document.replaced.connect(self.clearMessage)
         self._refresh()
 
@@ -62,8 +71,8 @@ class StatusBar(QStatusBar):
             self.state.setText(controls.shorten(f"{jobs[-1].title}… {progress_text(jobs[-1].progress)}", 100))
         elif blocking:
             self.state.setText(f"Cannot solve yet: {', '.join(blocking)}")
-        elif result := self._workspace.solving.fresh:
-            self.state.setText(_OUTCOMES.get(result.solution.status, "Stopped before a proof"))
+        elif answer := self._workspace.answering.fresh:
+            self.state.setText(_OUTCOMES[answer.assurance])
         else:
             self.state.setText("Changed since it was solved" if self._workspace.solving.stale else "Ready to solve")
 
@@ -121,8 +130,12 @@ class Notes(QWidget):
             layouts.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
         )
         self._document.replaced.connect(self._refresh)
-        workspace.solving.solved.connect(self._refresh_if_shown)
+        self._document.changed.connect(self._refresh_if_shown)
         self.hide()
+
+    def _lacks_ends(self) -> bool:
+        instance = self._document.instance
+        return instance.network.arc_count > 0 and (instance.start is None or not instance.goals)
 
     def _refresh_if_shown(self) -> None:
         if self.isVisible():
@@ -136,10 +149,11 @@ class Notes(QWidget):
         self.setFixedHeight(max(0, self.text.heightForWidth(max(300, self.width() - 32))))
 
     def _refresh(self) -> None:
-        instance, text = self._document.instance, self._document.instance.notes
-        if not text and instance.network.arc_count and instance.start is None:
-            text = "Pick a start and a goal with their tools, then Solve."
-            text += " Ctrl+F finds a street." * instance.network.geographic
+        instance = self._document.instance
+        text = instance.notes
+        if not text and self._lacks_ends():
+            named = "Type From and To, or pick" if places.has_names(instance.network) else "Pick"
+            text = f"{named} a start and a goal with their tools, then Solve."
         self.text.report(controls.shorten(text, 500), "closed")
         self.setVisible(bool(text))
         self._fit()

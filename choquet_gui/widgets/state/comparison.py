@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from choquet_gui.core.analysis import clicked, itinerary, routes, sweep
-from choquet_gui.core.analysis.distributions import Distribution
+from choquet_gui.core.analysis import clicked, sweep
 from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.analysis.sweep import Parameter, Sweep
+from choquet_gui.core.answer import lineup
+from choquet_gui.core.answer.lineup import Entrant
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.widgets.common.theme import ROUTE_ROLES
 from choquet_gui.widgets.common.workers import Job, Jobs
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 _CHANNELS = "alternatives", "via", "sweep"
 
 
-def _limited(job: Job) -> "Limited":
+def side_solver(job: Job) -> "Limited":
+    """On a worker: what solves side questions, under limits and until the job is stopped."""
     prepare(job, "auto")
     from choquet_gui.core.analysis.alternatives import Limited
 
@@ -29,7 +31,7 @@ def _limited(job: Job) -> "Limited":
 
 
 def _alternatives(result: Result, job: Job) -> list[Route]:
-    solve, found = _limited(job), []
+    solve, found = side_solver(job), []
     from choquet_gui.core.analysis import alternatives
 
     for route in alternatives.beside(result.instance, result.solution, solve):
@@ -41,13 +43,11 @@ def _alternatives(result: Result, job: Job) -> list[Route]:
 class Comparison(QObject):
     """``routes`` begins with the robust one. ``shown`` are on the map; ``draft`` is a route being clicked out.
 
-    ``judged_changed`` follows the deadline, and whether routes are judged on the scenarios that are held out.
     ``answered`` follows the scoring of a route that the user asked about.
     """
 
     changed = Signal()
     shown_changed = Signal()
-    judged_changed = Signal()
     answered = Signal()
     refused = Signal(str)
 
@@ -57,40 +57,47 @@ class Comparison(QObject):
         self.result: Result | None = None
         self._found: list[Route] = []
         self._asked: list[Route] = []
+        self._rivals: list[Route] = []
         self.shown: list[Route] = []
         self.draft: list[int] = []
         self.stretch: Stretch | None = None
         self.sweep: Sweep | None = None
-        self.deadline: float | None = None
-        self.on_held_out = True
         self._paths: dict[tuple[int, ...], int] = {}
+        self._lineup: tuple[list[Route], list[Entrant]] = [], []
         solving.changed.connect(self._restart)
         jobs.changed.connect(self._take_progress)
 
     @property
     def routes(self) -> list[Route]:
-        listed = self._found + self._asked
+        listed = self._found[:1] + self._rivals + self._found[1:] + self._asked
         swept = self.sweep.routes if self.sweep else []
         return listed + [route for route in swept if all(route.arcs != other.arcs for other in listed)]
 
+    @property
+    def lineup(self) -> list[Entrant]:
+        """Each path of ``routes`` once, under the name that it has everywhere."""
+        listed = self.routes
+        if listed != self._lineup[0]:
+            self._lineup = listed, lineup.lineup(self.result.instance, listed) if self.result else []
+        return self._lineup[1]
+
+    def include(self, rival: Route | None) -> None:
+        """List the answer's rival next to the best route."""
+        rivals = [rival] if rival and self.result else []
+        if rivals != self._rivals:
+            self._rivals = rivals
+            self.changed.emit()
+
     def listed(self, route: Route) -> Route:
-        """The first of ``routes`` with the same path, which gives that path its name everywhere."""
-        return next((one for one in self.routes if one.arcs == route.arcs), route)
+        """The same path as it stands in the lineup."""
+        return next((entrant.route for entrant in self.lineup if entrant.route.arcs == route.arcs), route)
 
     def role(self, route: Route) -> str:
-        """A path's colour, the same in the table, in the sweep and on the map."""
+        """A path's colour, the same in the answer, in the table, in the sweep and on the map."""
+        if route.kind == "robust":
+            return "robust"
         at = self._paths.setdefault(tuple(route.arcs), len(self._paths))
         return ROUTE_ROLES[(at - 1) % len(ROUTE_ROLES)] if at else "robust"
-
-    def spread(self, route: Route) -> Distribution:
-        assert self.result is not None
-        return Distribution.of(
-            self.result.instance, route.arcs, self.on_held_out and bool(self.result.instance.held_out)
-        )
-
-    def judge(self, deadline: float | None, on_held_out: bool) -> None:
-        self.deadline, self.on_held_out = deadline, on_held_out
-        self.judged_changed.emit()
 
     @property
     def working(self) -> bool:
@@ -104,18 +111,6 @@ class Comparison(QObject):
         self.shown, self.stretch = [], stretch
         self.shown_changed.emit()
 
-    @property
-    def stretches(self) -> list[Stretch]:
-        """The robust route by street."""
-        if self.result is None:
-            return []
-        usual = routes.usual(self._found)
-        return itinerary.stretches(self.result.instance, self._found[0].arcs, usual.arcs if usual else None)
-
-    @property
-    def detour(self) -> list[int]:
-        return [arc for one in self.stretches if one.detour for arc in one.arcs]
-
     def _restart(self) -> None:
         result = self._solving.fresh
         if result and self.result and result.solution.arcs is self.result.solution.arcs:
@@ -126,12 +121,11 @@ class Comparison(QObject):
             return
         self._jobs.drop(*_CHANNELS)
         self.result = result if result and result.solution.arcs is not None else None
-        self._found, self._asked, self.draft, self.sweep = [], [], [], None
-        if result and (arcs := result.solution.arcs) is not None:
+        self._found, self._rivals, self._asked, self.draft = [], [], [], []
+        self.sweep = None
+        self._paths = {tuple(self.result.solution.arcs or ()) if self.result else (): 0}
+        if result and self.result:
             self._found = [Route.robust(result.instance, result.solution)]
-            self._paths, spread = {tuple(arcs): 0}, self.spread(self._found[0])
-            if self.deadline is None or not spread.quantile(1e-6) <= self.deadline <= spread.quantile(1):
-                self.deadline = spread.quantile(0.95)
             self._start("alternatives", "", _alternatives, self._take)
         self.show([])
         self.changed.emit()
@@ -163,7 +157,7 @@ class Comparison(QObject):
 
     def pass_through(self, node: int) -> None:
         def work(result: Result, job: Job) -> Route | None:
-            solve = _limited(job)
+            solve = side_solver(job)
             from choquet_gui.core.analysis import alternatives
 
             return alternatives.via(result.instance, node, solve)
@@ -198,12 +192,16 @@ class Comparison(QObject):
         self.draft = arcs
         self.shown_changed.emit()
 
-    def run_sweep(self, parameter: Parameter) -> None:
-        def done(found: Sweep) -> None:
-            self.sweep = found
+    def run_sweep(self, parameter: Parameter | None) -> None:
+        """Without a parameter, the first that changes the winner."""
+
+        def done(swept: Sweep) -> None:
+            self.sweep = swept
             self.changed.emit()
 
         def work(result: Result, job: Job) -> Sweep:
-            return sweep.sweep(result.instance, result.solution, parameter, _limited(job))
+            if parameter is None:
+                return sweep.telling_sweep(result.instance, result.solution, side_solver(job))
+            return sweep.sweep(result.instance, result.solution, parameter, side_solver(job))
 
         self._start("sweep", "Sweeping", work, done)

@@ -47,7 +47,10 @@ class Survey:
         if trip.neutral is not None:
             self.shift[robust] += 1
             self.shift[neutral] -= 1
-        self.counts[status := record["status"].replace("_", " ")] += 1
+        status = record["status"].replace("_", " ")
+        if trip.closed_sections and status == "optimal":
+            status = "closed"
+        self.counts[status] += 1
         self.statuses.append(": ".join(filter(None, (status, record["note"]))))
         self.routes.append((robust, robust if trip.neutral == trip.solution.arcs else neutral))
         self.totals.add(record)

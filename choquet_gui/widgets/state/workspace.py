@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.widgets.common.workers import Jobs
+from choquet_gui.widgets.state.answering import Answering
 from choquet_gui.widgets.state.comparison import Comparison
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.interviewing import Interviewing
@@ -58,6 +59,7 @@ class Workspace(QObject):
         self.solving = Solving(self.document, self.jobs)
         self.playback = Playback(self.solving)
         self.comparison = Comparison(self.solving, self.jobs)
+        self.answering = Answering(self.document, self.solving, self.comparison, self.jobs)
         self.interviewing = Interviewing(self.document, self.solving, self.jobs)
         self.surveying = Surveying(self.document, self.solving, self.jobs)
         # The map shows either the search or the routes compared: whichever the user turned to last.

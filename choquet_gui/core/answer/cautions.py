@@ -1,0 +1,70 @@
+"""What a person must know before they trust a route: closed roads, a cut, or a search that stopped."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from choquet_gui.core.analysis import verdicts
+from choquet_gui.core.answer import phrases
+from choquet_gui.core.model import delays, precision
+from choquet_gui.core.model.closures import Cut
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.values import Ints
+
+_MOST_SCENARIOS = 3
+_MOST_ROADS = 3
+
+
+def _roads(instance: Instance, arcs: Sequence[int] | Ints) -> str:
+    network = instance.network
+    streets = [street for arc in arcs if (street := network.street(arc))]
+    roads = list(dict.fromkeys(streets or [network.arc_name(arc) for arc in arcs]))
+    if len(roads) > _MOST_ROADS:
+        roads[_MOST_ROADS:] = [f"{len(roads) - _MOST_ROADS:,} more"]
+    return phrases.listed(roads)
+
+
+def about_the_cut(instance: Instance, cut: Cut) -> str:
+    """Which scenarios leave no way, and where."""
+    where = _roads(instance, cut.arcs)
+    scenarios = phrases.whenever(instance, cut.scenarios)
+    if cut.alone:
+        return f"There is no open way {scenarios}: it is cut at {where}."
+    return f"No one route stays open {scenarios} alike: their closures cut the way at {where}."
+
+
+def about_closed_sections(instance: Instance, arcs: Sequence[int]) -> str:
+    """How many of a route's arcs are closed, scenario by scenario. Nothing if none is."""
+    closed = delays.closed(instance, arcs)
+    counts = closed.sum(axis=0)
+    scenarios = [scenario for scenario in np.argsort(-counts, kind="stable").tolist() if counts[scenario]]
+    if not scenarios:
+        return ""
+    first, *others = scenarios
+    verb = "is" if counts[first] == 1 else "are"
+    sections = phrases.counted(len(arcs), "section")
+    parts = [f"Of this route's {sections}, {counts[first]:,} {verb} closed {phrases.when(instance, first)}"]
+    parts += [f"{counts[scenario]:,} {phrases.when(instance, scenario)}" for scenario in others[: _MOST_SCENARIOS - 1]]
+    if len(scenarios) > _MOST_SCENARIOS:
+        parts.append(f"some in {phrases.counted(len(scenarios) - _MOST_SCENARIOS, 'more scenario')}")
+    return f"{phrases.listed(parts)}."
+
+
+def where_closed(instance: Instance, arcs: Sequence[int]) -> str:
+    """For a route without a list of streets to mark them in."""
+    return f"Closed: {_roads(instance, arcs)}."
+
+
+def about_the_stop(instance: Instance, solution: Solution) -> str:
+    """Why a search ended without a proof, and how much that may cost."""
+    stopped = f"The search stopped because {verdicts.why_stopped(solution)}"
+    if solution.arcs is None:
+        return f"{stopped}, before it had found a route."
+    equivalent = solution.certainty_equivalent
+    if not solution.lower_bound or not equivalent or equivalent == math.inf:
+        return f"{stopped}. A better route may exist."
+    share = 1 - instance.disutility.inverse(solution.lower_bound) / equivalent
+    at_most = precision.percent(max(math.ceil(1000 * share), 1) / 1000)
+    return f"{stopped}. A better route may exist, but by your aim none is more than {at_most} better."

@@ -1,0 +1,145 @@
+"""A route by its main streets or by the places that it passes."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from choquet_gui.core.analysis import itinerary, places
+from choquet_gui.core.answer import phrases
+from choquet_gui.core.model import geometry, precision
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import mean_costs
+
+_MOST_NUMBERED = 6
+"""Past so many nodes on the way, their numbers tell a person nothing."""
+_LONGEST_NAME = 40
+_MOST_GOALS = 3
+_MOST_IN_A_TITLE = 3
+_COMPASS = "eastern", "northern", "western", "southern"
+
+
+def title(instance: Instance, arcs: Sequence[int]) -> str:
+    """Which way to go, such as "Go by Library and Park"."""
+    if not arcs:
+        return "You are already there"
+    goal = _node_name(instance, instance.path_nodes(arcs)[-1])
+    to_goal = f" to {goal}" if len(instance.goals) > 1 else ""
+    if streets := _main_streets(instance, arcs):
+        return f"Go{to_goal} by {phrases.listed(_in_order_of_travel(instance, arcs, streets[:2]))}"
+    if passed := landmarks(instance, arcs):
+        if len(passed) > _MOST_IN_A_TITLE:
+            passed = [passed[(len(passed) - 1) // 3], passed[2 * len(passed) // 3]]
+        return f"Go{to_goal} by {phrases.listed(passed)}"
+    if len(arcs) == 1:
+        parallel = _parallel(instance, arcs[0])
+        return f"Go straight to {goal}, by {parallel}" if parallel else f"Go straight to {goal}"
+    metres = itinerary.metres(instance, arcs)
+    length = "" if metres is None else f"{precision.say(metres, 'm')} "
+    return f"Take this {length}route{to_goal}"
+
+
+def trip(instance: Instance) -> str:
+    """From where to where, by streets where the nodes have some."""
+    assert instance.start is not None
+    goals = instance.goals[:_MOST_GOALS]
+    nodes = [instance.start, *goals]
+    corners = places.corners(instance.network, np.array(nodes))
+    start, *ends = (corner or _node_name(instance, node) for corner, node in zip(corners, nodes, strict=True))
+    if len(instance.goals) > len(goals):
+        ends.append("another goal")
+    return f"from {start} to {' or '.join(ends)}"
+
+
+def beside(instance: Instance, arcs: Sequence[int], best: Sequence[int], taken: Collection[str] = ()) -> str:
+    """A name that tells a route from the ``best`` one, and from the names ``taken``, such as "By Market"."""
+    own_marks = _marks(instance, arcs)
+    best_marks = _marks(instance, best)
+    options = [f"By {mark}" for mark in own_marks if mark not in best_marks]
+    if options:
+        options += [f"{options[0]} and {mark}" for mark in own_marks if f"By {mark}" != options[0]]
+    options += [f"Avoiding {mark}" for mark in best_marks if mark not in own_marks]
+    if len(arcs) == 1 and not own_marks:
+        options.insert(0, f"By {_parallel(instance, arcs[0]) or 'the direct arc'}")
+    side = _side(instance, arcs, best)
+    last_resort = f"The {side} route" if side else "Another route"
+    options += [last_resort, *(f"{last_resort} ({count})" for count in range(2, len(taken) + 3))]
+    return next(option for option in options if option not in taken)
+
+
+def _marks(instance: Instance, arcs: Sequence[int]) -> list[str]:
+    """What a route may be named after, the most telling first."""
+    return _main_streets(instance, arcs) or _middle_first(landmarks(instance, arcs))
+
+
+def _side(instance: Instance, arcs: Sequence[int], best: Sequence[int]) -> str:
+    """On the globe, the side of the best route on which another strays furthest. Nothing if it does not stray."""
+    network = instance.network
+    if not network.geographic:
+        return ""
+    stretch = geometry.stretch(network)
+    ours, theirs = (network.xy[instance.path_nodes(route)] * stretch for route in (best, arcs))
+    # A sample will do for a long route, whose every pair of nodes would be too many.
+    theirs = theirs[:: 1 + len(theirs) // 200]
+    offsets = theirs[:, None] - ours[None]
+    distances = np.nan_to_num(np.hypot(offsets[..., 0], offsets[..., 1]))
+    furthest = int(distances.min(axis=1).argmax())
+    if not distances[furthest].min():
+        return ""
+    east, north = offsets[furthest, distances[furthest].argmin()].tolist()
+    return _COMPASS[round(math.atan2(north, east) / (math.pi / 2)) % 4]
+
+
+def _cut_short(name: str) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def _node_name(instance: Instance, node: int) -> str:
+    name = str(instance.network.ids[node])
+    return f"node {name}" if name.isdigit() else _cut_short(name)
+
+
+def _main_streets(instance: Instance, arcs: Sequence[int]) -> list[str]:
+    """The route's streets, with the one that it follows furthest first."""
+    network = instance.network
+    named = [arc for arc in arcs if network.street(arc).strip()]
+    lengths = itinerary.arc_metres(instance, named)
+    if lengths is None:
+        lengths = np.nan_to_num(mean_costs(network.costs[named]), posinf=0)
+    along: Counter[str] = Counter()
+    for arc, length in zip(named, lengths.tolist(), strict=True):
+        along[_cut_short(network.street(arc))] += length
+    return [street for street, _ in along.most_common()]
+
+
+def _in_order_of_travel(instance: Instance, arcs: Sequence[int], streets: list[str]) -> list[str]:
+    passed = [_cut_short(instance.network.street(arc)) for arc in arcs]
+    return sorted(streets, key=passed.index)
+
+
+def landmarks(instance: Instance, arcs: Sequence[int]) -> list[str]:
+    """The nodes between the ends, if their names mean something to a reader."""
+    nodes = instance.path_nodes(arcs)[1:-1]
+    numbered = any(_is_a_number(str(instance.network.ids[node])) for node in nodes)
+    if numbered and (len(nodes) > _MOST_NUMBERED or instance.network.geographic):
+        return []
+    return [_node_name(instance, node) for node in nodes]
+
+
+def _is_a_number(name: str) -> bool:
+    """Such as 1042, n17 or 3,4."""
+    return sum(letter.isalpha() for letter in name) < 2 and any(letter.isdigit() for letter in name)
+
+
+def _middle_first(passed: list[str]) -> list[str]:
+    middle = (len(passed) - 1) / 2
+    return [passed[at] for at in sorted(range(len(passed)), key=lambda at: abs(at - middle))]
+
+
+def _parallel(instance: Instance, arc: int) -> str:
+    """Which of several arcs between the same nodes this is. Nothing if it is the only one."""
+    network = instance.network
+    twins = np.flatnonzero((network.tails == network.tails[arc]) & (network.heads == network.heads[arc])).tolist()
+    return f"arc {twins.index(arc) + 1} of {len(twins)}" if len(twins) > 1 else ""

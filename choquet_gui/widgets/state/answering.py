@@ -1,0 +1,129 @@
+"""The answer to the latest search, and how the user looks at it."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from choquet_gui.core.analysis.distributions import Distribution
+from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.answer import evidence, headlines, terms
+from choquet_gui.core.answer.composing import compose
+from choquet_gui.core.answer.evidence import Evidence
+from choquet_gui.core.answer.model import Answer
+from choquet_gui.core.model import precision
+from choquet_gui.widgets.common import settings
+from choquet_gui.widgets.common.workers import Job, Jobs
+from choquet_gui.widgets.state.comparison import Comparison, side_solver
+from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.solving import Result, Solving
+
+_MATHEMATICS = "mathematics"
+
+
+def _gather(result: Result, job: Job) -> Evidence:
+    return evidence.gather(result.instance, result.solution, side_solver(job), job.tick)
+
+
+class Answering(QObject):
+    """The answer is there as soon as the search ends. Its rival, or its route round a cut, follows from a worker.
+
+    ``judged_changed`` follows the deadline, and whether routes are judged on the scenarios that are held out.
+    ``completed`` follows the arrival of the rest, after a search by request.
+    """
+
+    changed = Signal()
+    judged_changed = Signal()
+    mathematics_toggled = Signal()
+    completed = Signal()
+
+    def __init__(self, document: Document, solving: Solving, comparison: Comparison, jobs: Jobs) -> None:
+        super().__init__(solving)
+        self._solving = solving
+        self._comparison = comparison
+        self._jobs = jobs
+        self._result: Result | None = None
+        self._evidence = Evidence()
+        self._requested = False
+        self._own_deadline: float | None = None
+        self.answer: Answer | None = None
+        """That of the last result, even if it is stale."""
+        self.on_held_out = True
+        self.shows_mathematics = False
+        solving.changed.connect(self._follow)
+        solving.solved.connect(self._note_request)
+        document.replaced.connect(self._forget)
+
+    @property
+    def fresh(self) -> Answer | None:
+        return None if self._solving.stale else self.answer
+
+    def _forget(self) -> None:
+        self.judge(None, on_held_out=True)
+        self.show_mathematics(settings.store().value(_MATHEMATICS, False, bool) is True)
+
+    def _follow(self) -> None:
+        result, before = self._solving.result, self._result
+        self._result = result
+        # A renaming makes a new result, which shares its solution's details with the old.
+        if not (result and before and result.solution.details is before.solution.details):
+            self._jobs.drop("answer")
+            self._requested = False
+            self._evidence = Evidence(cut=result.cut if result else None)
+            if result:
+                self._jobs.start("answer", "", partial(_gather, result), self._take)
+        if result is not before:
+            self._compose()
+        self._announce()
+
+    def _take(self, gathered: Evidence) -> None:
+        self._evidence = gathered
+        self._compose()
+        self._announce()
+        if self._requested and not self._solving.stale:
+            self.completed.emit()
+
+    def _note_request(self) -> None:
+        self._requested = True
+
+    def _announce(self) -> None:
+        self._comparison.include(self.answer.rival if self.answer else None)
+        self.changed.emit()
+
+    def _compose(self) -> None:
+        result = self._result
+        self.answer = compose(result.instance, result.solution, self._evidence, result.stored) if result else None
+
+    def show_mathematics(self, shown: bool, remember: bool = False) -> None:
+        """Unfold or fold the paper's terms. Unless that is remembered, it lasts until another document is opened."""
+        self.shows_mathematics = shown
+        if remember:
+            settings.store().setValue(_MATHEMATICS, shown)
+        self.mathematics_toggled.emit()
+
+    def judge(self, deadline: float | None, on_held_out: bool) -> None:
+        """A ``deadline`` of None follows the answer."""
+        self._own_deadline = deadline
+        self.on_held_out = on_held_out
+        self.judged_changed.emit()
+
+    def judge_on(self, held_out: bool) -> None:
+        self.judge(self._own_deadline, held_out)
+
+    @property
+    def deadline(self) -> float:
+        """The user's own or else the time to allow: 19 days in 20, unless the aim names another share."""
+        answer = self.answer
+        if self._own_deadline is not None or answer is None or answer.route is None:
+            return self._own_deadline or 0.0
+        judged = answer.judged
+        level = headlines.level(judged) if terms.terms_of(judged) == terms.Terms.PERCENTILE else 0.95
+        return precision.rounded(Distribution.of(judged, answer.route.arcs).quantile(level), judged.unit, up=True)
+
+    @property
+    def judges_held_out(self) -> bool:
+        return self.on_held_out and self.answer is not None and bool(self.answer.instance.held_out)
+
+    def spread(self, route: Route) -> Distribution:
+        """A route's costs over the scenarios that it is judged on."""
+        assert self.answer is not None
+        return Distribution.of(self.answer.instance, route.arcs, self.judges_held_out)
