@@ -94,6 +94,7 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--what", choices=geodata.PARTS, help="for a map (default: the route, or all for a GeoPackage)")
     _generate(command("generate", "make a seeded random instance", reads=False, writes="OUT.json"))
     _render(command("render", "draw the map with its robust path, without a display", writes="FIGURE.png|svg|pdf"))
+    _report(command("report", "write the answer as a web page to send or print", writes="OUT.html"))
     return top
 
 
@@ -124,6 +125,12 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--deadline", metavar="COST", help="also give the share of the scenarios within it")
     add("--json", action="store_true", help="print the solution block alone")
     add("-o", "--output", type=Path, metavar="SOLVED.json", help="write the instance with its solution")
+
+
+def _report(command: argparse.ArgumentParser) -> None:
+    _searching(command)
+    _ends(command)
+    command.add_argument("--scenario", metavar="NAME", help="show this scenario on the map")
 
 
 def _searching(command: argparse.ArgumentParser) -> None:

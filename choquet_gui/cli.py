@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import itertools
 import json
 import os
 import signal
@@ -16,9 +17,13 @@ from choquet_gui import adjusting, arguments, console, printing
 from choquet_gui.core import generators
 from choquet_gui.core.analysis import layout, verdicts
 from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.answer import cautions, evidence, text
+from choquet_gui.core.answer.composing import compose
+from choquet_gui.core.answer.mathematics import mathematics
+from choquet_gui.core.answer.model import Answer
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files, geodata, hazard_layers, instance_json, networks, sniffing, writing
+from choquet_gui.core.formats import files, geodata, hazard_layers, instance_json, networks, report, sniffing, writing
 from choquet_gui.core.formats.reading import ImportOptions, Reading
 from choquet_gui.core.model import closures, hazards, units, validation
 from choquet_gui.core.model.instance import Instance
@@ -44,6 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "export": _export,
         "generate": _generate,
         "render": _render,
+        "report": _report,
     }
     try:
         status = commands[given.command](given)
@@ -163,14 +169,27 @@ def _solve(given: argparse.Namespace) -> int:
     solution = _search(given.file, instance, options)
     # The file may be going to standard output, and must be alone there.
     stream = sys.stderr if given.output and writing.descriptor(given.output) == 1 else sys.stdout
-    print(
-        json.dumps(solution.to_dict()) if given.json else printing.summary(instance, solution, deadline),
-        file=stream,
-        flush=True,
-    )
+    if given.json:
+        print(json.dumps(solution.to_dict()), file=stream, flush=True)
+    else:
+        print(printing.summary(instance, solution, deadline), file=stream, flush=True)
+        print("", *text.lines(_answer(instance, solution)), sep="\n", file=stream, flush=True)
     if given.output:
         instance_json.write(instance, given.output, solution)
-    if solution.status == "limit" and solution.details["stopped_by"] != "gap":
+    if given.json and (closed := cautions.about_closed_sections(instance, solution.arcs or [])):
+        _tell(closed)
+    return _ending(instance, solution)
+
+
+def _answer(instance: Instance, solution: Solution) -> Answer:
+    from choquet_gui.core.analysis import alternatives
+
+    return compose(instance, solution, evidence.gather(instance, solution, alternatives.Limited()))
+
+
+def _ending(instance: Instance, solution: Solution) -> int:
+    """Tell why a search has no proved route, and give the exit status."""
+    if solution.status == "limit" and solution.details.get("stopped_by") != "gap":
         _tell(verdicts.verdict(solution))
         return LIMIT
     if solution.status == "unreachable" and (cut := closures.why_unreachable(instance)):
@@ -178,11 +197,32 @@ def _solve(given: argparse.Namespace) -> int:
     return UNREACHABLE if solution.status == "unreachable" else DONE
 
 
+def _report(given: argparse.Namespace) -> int:
+    if given.output.suffix.casefold() not in (".html", ".htm"):
+        raise ChoquetError(f"{given.output.name}: the report is a web page. End the name in .html.")
+    opened = _open(given.file)
+    instance = adjusting.for_solving(adjusting.with_ends(opened.instance, given, {}), given)
+    scenario = _scenario(instance, given.scenario, "--scenario")
+    solution = _search(given.file, instance, _options(given))
+    answer = _answer(instance, solution)
+    from choquet_gui.core.analysis import alternatives
+    from choquet_gui.widgets.map import headless
+
+    compared = []
+    if solution.arcs is not None:
+        least_expected = itertools.islice(alternatives.classics(instance, alternatives.Limited()), 1)
+        compared = [Route.robust(instance, solution), *least_expected]
+    picture = headless.report_map(instance, answer, answer.telling_scenario if scenario is None else scenario)
+    report.write(given.output, answer, mathematics(instance, solution, compared), picture)
+    _tell(f"Wrote {given.output}.")
+    return _ending(instance, solution)
+
+
 def _check(given: argparse.Namespace) -> int:
     instance = _open(given.file).instance
-    report = validation.check(instance)
+    checked = validation.check(instance)
     if given.json:
-        print(json.dumps(report))
+        print(json.dumps(checked))
     else:
         print(_size(instance))
         for key, title in (
@@ -190,12 +230,12 @@ def _check(given: argparse.Namespace) -> int:
             ("concave", "Concave"),
             ("convex_disutility", "Convex disutility"),
         ):
-            print(f"{title}: { {True: 'yes', False: 'no', None: 'not known yet'}[report[key]] }")
+            print(f"{title}: { {True: 'yes', False: 'no', None: 'not known yet'}[checked[key]] }")
         for key, title in (("shapley", "Shapley values"), ("max_entropy", "Maximum entropy")):
-            if report[key] is not None:
-                print(f"{title}: {some(list(map(show, report[key])), 20)}")
-        print("\n".join(finding["message"] for finding in report["findings"]) or "No findings.")
-    return FINDINGS if report["findings"] else DONE
+            if checked[key] is not None:
+                print(f"{title}: {some(list(map(show, checked[key])), 20)}")
+        print("\n".join(finding["message"] for finding in checked["findings"]) or "No findings.")
+    return FINDINGS if checked["findings"] else DONE
 
 
 def _import(given: argparse.Namespace) -> int:
