@@ -11,7 +11,17 @@ from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, wkt
 from choquet_gui.core.formats.reading import Reading, Role
-from choquet_gui.core.formats.tabular import conventions, costs, gmns, matrices, node_tables, roles, sheets, structure
+from choquet_gui.core.formats.tabular import (
+    conventions,
+    costs,
+    delay_marks,
+    gmns,
+    matrices,
+    node_tables,
+    roles,
+    sheets,
+    structure,
+)
 from choquet_gui.core.formats.tabular.columns import Column, looks_numeric
 from choquet_gui.core.formats.tabular.conventions import find, simplified
 from choquet_gui.core.formats.tabular.source import Source
@@ -157,6 +167,9 @@ def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     if any(shape is not None for shape in network.shapes):
         shapes = map(network.full_shape, range(network.arc_count))
         more["geometry"] = ["" if shape is None else wkt.line_string(shape) for shape in shapes]
+    marks = delay_marks.cells(network)
+    if any(marks):
+        more[delay_marks.COLUMN] = marks
     headings = _headings(instance, {name: Column.of(column) for name, column in (ends | more).items()})
     rows = (
         [tail, head, *row.tolist(), *rest]

@@ -12,7 +12,16 @@ from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import OSM_CREDIT, Reading, Role
-from choquet_gui.core.formats.tabular import columns, conventions, costs, ends, long_tables, places, structure
+from choquet_gui.core.formats.tabular import (
+    columns,
+    conventions,
+    costs,
+    delay_marks,
+    ends,
+    long_tables,
+    places,
+    structure,
+)
 from choquet_gui.core.formats.tabular.arcs import Arcs, Judge
 from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.costs import Plan
@@ -135,7 +144,8 @@ def _network(guess: Guess, nodes: Ends, arcs: Arcs, lines: Any, xy: values.Float
         reading.remarks.append(
             f"Nodes of {source.nodes.table} that lie on no arc, such as '{ids[alone[0]]}', all kept: {len(alone):,}."
         )
-    more: dict[str, Any] = {"xy": xy, "through": np.ones(len(ids), dtype=bool), "arc_extras": _extras(guess, rows)}
+    extras = delay_marks.restored(_extras(guess, rows), source, rows, arcs.scenarios, reading)
+    more: dict[str, Any] = {"xy": xy, "through": np.ones(len(ids), dtype=bool), "arc_extras": extras}
     if source.nodes.zones:
         more["through"][number[nodes.listed]] = [node not in source.nodes.zones for node in source.nodes.ids]
     if lines is not None and placed.any():

@@ -4,7 +4,7 @@ import re
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading, Role
-from choquet_gui.core.formats.tabular import conventions, directions
+from choquet_gui.core.formats.tabular import conventions, delay_marks, directions
 from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.conventions import COST_PREFIX, simplified
 from choquet_gui.core.formats.tabular.source import Source
@@ -45,6 +45,8 @@ class Guess:
                     f"{source.name}: both '{self.of(role)}' and '{name}' have the role {role}. Give it to one (--role)."
                 )
             self.give(name, role)
+        if delay_marks.COLUMN not in self.settled and delay_marks.has_column(source):
+            self.give(delay_marks.COLUMN, Role.UNUSED)
 
     def of(self, role: Role) -> str | None:
         return next(iter(self.all_of(role)), None)
