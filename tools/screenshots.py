@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -12,10 +13,10 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import SHARED
 from choquet_gui import cli, core
-from choquet_gui.core.analysis.sweep import own_parameter
 from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
-from choquet_gui.widgets.common import layouts
+from choquet_gui.widgets.common import layouts, revealing
 from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.window import MainWindow
 
@@ -35,14 +36,14 @@ def shoot(window: MainWindow, name: str) -> None:
 
 
 def flooded_miami() -> core.Instance:
-    """As the tutorial has it."""
+    """The tutorial's trip, with floods that are rare."""
     with tempfile.TemporaryDirectory() as folder:
         file, floods = f"{folder}/Miami Beach.json", map(str, sorted(MIAMI.glob("RP_*.tif")))
-        ends = "--start", "Sheridan Avenue", "--goal", "25.79, -80.135"
+        ends = "--start", "16th Street & Washington Avenue", "--goal", "5th Street & Washington Avenue"
         cli.main(["import", str(MIAMI / "base_graph_edges.gpkg"), *ends, "-o", file])
         cli.main(["hazard", file, *floods, "--flood", "-o", file])
-        cli.main(["solve", file, "--closure-delay", "10 min", "-o", file])
-        return core.load(file)
+        miami = core.load(file)
+    return replace(miami, name="Miami Beach", capacity=Distortion((0.989, 0.01, 0.001)))
 
 
 def main() -> None:
@@ -61,13 +62,13 @@ def main() -> None:
 
     workspace.playback.go(workspace.playback.last)
     layouts.bring_forward(window.compare)
-    workspace.comparison.run_sweep(own_parameter(workspace.document.instance))
+    workspace.comparison.run_sweep(None)
     settle(window)
     workspace.comparison.show(workspace.comparison.routes[1:2])
     shoot(window, "compare")
 
     window.files.open_example(EXAMPLES[-1])
-    layouts.bring_forward(window.findChild(TrianglePlot))
+    revealing.reveal(window.findChild(TrianglePlot))
     window.capacity.table.go_to(0b11)
     shoot(window, "capacity")
 
@@ -80,7 +81,7 @@ def main() -> None:
         window.files.adopt(Opened(flooded_miami()))
         workspace.solving.solve()
         settle(window)
-        workspace.set_display(scenario=1)
+        workspace.set_display(scenario=2)
         shoot(window, "flood")
     window.close()
 

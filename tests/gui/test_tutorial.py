@@ -5,7 +5,12 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from tests.gui.user import LEFT, column
+from choquet_gui.core.model.settings import Setting
+from tests.gui.test_answer import click_assumption
+from tests.gui.test_journeys import drop
+from tests.gui.test_streets import accept_import, add_hazards
+from tests.gui.user import LEFT, route_names
+from tests.maps.town import MAPS, needs_maps
 from tests.support import ROOT
 
 TEXT = " ".join((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
@@ -43,18 +48,27 @@ def test_watch_a_search(reader):
     reader.keys("P", ".", ".", ",", "X")
     assert (playback.playing, playback.step in playback.trace.prunings) == (False, True)
     reader.keys(">")
-    says("costs 28, 40 and 28 minutes. Its *certainty equivalent*, 31.7")
-    assert (reader.solution.costs, round(reader.solution.certainty_equivalent, 1)) == ([28, 40, 28], 31.7)
-    says("Open **Compare** and click *Least expected cost*. That route saves 0.2 minutes on average, and takes 56")
+    says("Go by Library and Park: 28 min when dry, 40 min in a flood. The way by Ford is 2 min quicker when dry")
+    answer = reader.window.answer
+    assert (answer.title.text(), answer.headline.text()) == (
+        "Go by Library and Park",
+        "28 min when dry, 40 min in a flood.",
+    )
+    assert answer.why.text().startswith("By Ford is 2 min quicker when dry, but takes 56 min in a flood")
+    says("Unfold **The mathematics**. The route's *certainty equivalent*, 31.7 minutes")
+    QTest.mouseClick(in_sight(reader, "The mathematics"), LEFT)
+    assert answer.mathematics.equivalent.text() == "Certainty equivalent: 31 min 42 s"
+    says("Open **Compare** and click *By Market*, the route whose worst day is best")
     open_tab(reader, "Compare")
     table = in_sight(reader, "Alternatives")
-    reader.click_cell(table, column(table, 0).index("Least expected cost"), 0)
-    assert round(float(column(table, 2)[0]) - float(column(table, 2)[1]), 1) == 0.2
-    assert reader.workspace.comparison.shown[0].costs[1] == 56
-    says("Press **Sweep**")
+    reader.click_cell(table, route_names(table).index("By Market"), 0)
+    comparison = reader.workspace.comparison
+    (market,) = comparison.shown
+    assert market.costs.max() == min(route.costs.max() for route in comparison.routes)
+    says("Press **Sweep** and move along the plot. With enough caution, that route wins")
     QTest.mouseClick(in_sight(reader, "Sweep"), LEFT)
     reader.settle()
-    assert len(reader.workspace.comparison.sweep.routes) > 1
+    assert comparison.sweep.routes[comparison.sweep.winners[-1]].arcs == market.arcs
 
 
 def test_draw_an_instance(reader):
@@ -79,10 +93,10 @@ def test_draw_an_instance(reader):
     reader.click_cell(in_sight(reader, "Capacity"), 0, 1)
     reader.type("2/3")
     reader.type("2/3")
-    says("set the scale of the disutility to 10")
+    says("Under **How bad a cost is**, set the scale to 10")
     in_sight(reader, "Scale of w")
     reader.fill("Scale of w", "10")
-    says("The even path wins, with ψ = 0.25")
+    says("The even path wins. Under **The mathematics**, it has ψ = 0.25")
     reader.solve()
     assert (reader.solution.algorithm, reader.solution.costs, reader.solution.value) == ("2", [5, 5], 0.25)
     assert len(reader.workspace.playback.trace.node)
@@ -95,3 +109,35 @@ def test_draw_an_instance(reader):
     assert reader.instance.disutility.exponent == pytest.approx(0.5, abs=0.1)
     reader.qtbot.waitUntil(lambda: reader.workspace.solving.fresh is not None)
     assert sorted(reader.solution.costs) == [0, 10]
+
+
+@needs_maps
+def test_which_way_if_it_floods(user):
+    answer = user.window.answer
+    user.expect(accept_import(user))
+    drop(user, MAPS / "miami" / "base_graph_edges.gpkg")
+    user.settle()
+    add_hazards(user, MAPS / "miami" / "RP_1.tif", MAPS / "miami" / "RP_20.tif")
+    says("In **From**, type `16th Street & Washington Avenue` and press Enter")
+    user.fill("From", "16th Street & Washington Avenue")
+    user.fill("To", "5th Street & Washington Avenue")
+    says("Straight down Washington Avenue is 1.5 min quicker on a usual day, but the 20-year flood closes it")
+    user.solve()
+    assert (answer.title.text(), answer.badge.text()) == ("Go by Collins Avenue and Ocean Drive", "✓ Proved best")
+    assert answer.why.text() == "By Washington Avenue is 1.5 min quicker on a usual day, but is closed in “RP_20”."
+    says("Click that assumption, type `1 in 1000` for RP_20, and solve again")
+    click_assumption(user, Setting.LIKELIHOOD)
+    user.type("1 in 1000")
+    user.solve()
+    assert "“RP_20” 1 day in 1,000" in answer.assumptions.links[0].assumption.text
+    assert (answer.heading.text(), "Collins Avenue" in answer.title.text()) == ("", True)
+    says("Choose the aim **19 days in 20**, and solve. Now Washington Avenue wins")
+    user.choose("Aim", "19 days in 20")
+    user.solve()
+    assert (answer.heading.text(), "Washington Avenue" in answer.title.text()) == ("✗ Impassable in “RP_20”", True)
+    says("Choose **Cautious** again, type `Euclid Avenue` in **To**, and solve")
+    user.choose("Aim", "Cautious")
+    user.fill("To", "Euclid Avenue")
+    user.solve()
+    assert answer.cautions.text().startswith("There is no open way in “RP_20”")
+    assert answer.title.text().startswith("On other days, go by")

@@ -7,6 +7,7 @@ import numpy as np
 
 from choquet_gui.core.analysis import reasons, routes, verdicts
 from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.model import names
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, show
@@ -40,7 +41,7 @@ def mathematics(instance: Instance, solution: Solution, compared: Sequence[Route
         equivalent=verdicts.headline(instance, solution, digits=5),
         value=f"Choquet expected disutility, ψ = {show(solution.value or 0)}",
         path=f"Path: {verdicts.route_text(solution.path or [], _MOST_NODES_NAMED)}",
-        explanations=reasons.explanations(instance, compared, verdicts.tie_text(solution)),
+        explanations=reasons.explanations(names.titled(instance), compared, verdicts.tie_text(solution)),
     )
 
 

@@ -17,6 +17,7 @@ _MOST_NUMBERED = 6
 _LONGEST_NAME = 40
 _MOST_GOALS = 3
 _MOST_IN_A_TITLE = 3
+_STREETS_IN_A_TITLE = 2
 _COMPASS = "eastern", "northern", "western", "southern"
 
 
@@ -27,7 +28,7 @@ def title(instance: Instance, arcs: Sequence[int]) -> str:
     goal = _node_name(instance, instance.path_nodes(arcs)[-1])
     to_goal = f" to {goal}" if len(instance.goals) > 1 else ""
     if streets := _main_streets(instance, arcs):
-        return f"Go{to_goal} by {phrases.listed(_in_order_of_travel(instance, arcs, streets[:2]))}"
+        return f"Go{to_goal} by {phrases.listed(_in_order_of_travel(instance, arcs, streets[:_STREETS_IN_A_TITLE]))}"
     if passed := landmarks(instance, arcs):
         if len(passed) > _MOST_IN_A_TITLE:
             passed = [passed[(len(passed) - 1) // 3], passed[2 * len(passed) // 3]]
@@ -56,7 +57,12 @@ def beside(instance: Instance, arcs: Sequence[int], best: Sequence[int], taken: 
     """A name that tells a route from the ``best`` one, and from the names ``taken``, such as "By Market"."""
     own_marks = _marks(instance, arcs)
     best_marks = _marks(instance, best)
-    options = [f"By {mark}" for mark in own_marks if mark not in best_marks]
+    shared = set(best)
+    if streets_apart := _main_streets(instance, [arc for arc in arcs if arc not in shared]):
+        # A street that the best route only touches can still name another that follows it all the way.
+        options = [f"By {street}" for street in streets_apart if street not in best_marks[:_STREETS_IN_A_TITLE]]
+    else:
+        options = [f"By {mark}" for mark in own_marks if mark not in best_marks]
     if options:
         options += [f"{options[0]} and {mark}" for mark in own_marks if f"By {mark}" != options[0]]
     options += [f"Avoiding {mark}" for mark in best_marks if mark not in own_marks]

@@ -26,7 +26,7 @@ body { font: 16px/1.45 system-ui, sans-serif; color: #111; background: #fff; max
   padding: 0 1em; overflow-wrap: anywhere }
 h1 { font-size: 1.7em; line-height: 1.2; margin: .4em 0 .2em }
 h2 { font-size: 1.1em; margin: 1.4em 0 .3em; break-after: avoid }
-p, ul { margin: .4em 0 }
+p, ul { margin: .4em 0; break-inside: avoid }
 .trip, footer, figcaption, .caption { color: #555; font-size: .9em }
 .headline { font-size: 1.25em }
 .badge { font-size: .5em; font-weight: 400; padding: .2em .6em; border-radius: 1em; background: #fdf0d0;
@@ -102,6 +102,7 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
         yield from _streets(answer)
     yield "<h2>The mathematics</h2>"
     yield from _paragraphs([mathematics.equivalent, mathematics.value, mathematics.verdict, *mathematics.explanations])
+    yield from _paragraphs([mathematics.path])
     yield "<footer>"
     yield from _paragraphs([instance.credit, f"Made with Choquet Explorer {__version__}."])
     yield "<p>The method is from Lucie Galand and Patrice Perny,"

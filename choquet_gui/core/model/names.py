@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
@@ -24,6 +25,12 @@ def scenario_titles(instance: Instance) -> tuple[str, ...]:
     if any(name.casefold() == USUAL.casefold() or _COLUMN_NAME.fullmatch(name) for name in others):
         return instance.scenarios
     return (USUAL, *others)
+
+
+def titled(instance: Instance) -> Instance:
+    """The instance with titles for names, to make sentences from. It is never edited or saved."""
+    titles = scenario_titles(instance)
+    return instance if titles == instance.scenarios else replace(instance, scenarios=titles)
 
 
 def fresh_name(stem: str, taken: Collection[str], first: int = 2) -> str:

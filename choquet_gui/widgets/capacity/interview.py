@@ -8,14 +8,13 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions, reasons
 from choquet_gui.core.model import answers, precision, scenarios
-from choquet_gui.core.model.names import scenario_titles
+from choquet_gui.core.model.names import scenario_titles, titled
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.plots import Plot, with_unit
 from choquet_gui.widgets.common.theme import Theme, faded
 from choquet_gui.widgets.state.interviewing import Interviewing, Standing
-from choquet_gui.widgets.state.titles import titled
 from choquet_gui.widgets.state.workspace import Workspace
 
 _REPLIES = {

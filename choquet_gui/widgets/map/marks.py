@@ -67,7 +67,7 @@ def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
     if not scenarios:
         return []
     title = f"its part that is closed {phrases.whenever(instance, scenarios, most=2)}"
-    return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", 4)]
+    return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", 5, dashed=True)]
 
 
 def of_answer(given: Answer, rival_role: str | None) -> Marks:

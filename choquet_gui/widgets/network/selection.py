@@ -10,7 +10,7 @@ from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, precision, values
 from choquet_gui.core.model.edits import Edit, SetCells
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.names import scenario_titles
+from choquet_gui.core.model.names import scenario_titles, titled
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.settings import Setting
 from choquet_gui.widgets.common import controls, layouts
@@ -19,7 +19,7 @@ from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.revealing import reveal
 from choquet_gui.widgets.state import goals
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.state.titles import scenario_tips, titled
+from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
 
 

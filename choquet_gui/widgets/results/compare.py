@@ -177,7 +177,7 @@ class ComparePanel(QWidget):
         best, other = self._entrants[0].route, comparison.listed(comparison.shown[-1])
         sentences = [rivals.compared(instance, best, other)]
         if self._answering.shows_mathematics and other.arcs != best.arcs:
-            sentences.append(reasons.side_by_side(instance, best, other))
+            sentences.append(reasons.side_by_side(names.titled(instance), best, other))
         return " ".join(sentences)
 
     def _fill(self, instance: Instance) -> None:

@@ -34,7 +34,7 @@ def prefer(parent: QWidget, workspace: Workspace, route: Route) -> None:
             return
         total = show(sum(abs(old - new) for _, old, new in change.cells), 3)
         said = (
-            f"Among {change.family}, this is the nearest under which “{route.name}” is optimal. "
+            f"Among {change.family}, this is the nearest under which “{route.name}” is the best route. "
             f"It differs by {total} in all."
         )
         if tables.propose(parent, TITLE, said, change.cells):

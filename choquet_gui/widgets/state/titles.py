@@ -1,15 +1,7 @@
 """Scenarios under the titles that people read, with their saved names within reach."""
 
-from dataclasses import replace
-
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
-
-
-def titled(instance: Instance) -> Instance:
-    """The instance with titles for names, to make sentences from. It is never edited or saved."""
-    titles = scenario_titles(instance)
-    return instance if titles == instance.scenarios else replace(instance, scenarios=titles)
 
 
 def scenario_tips(instance: Instance) -> list[str]:

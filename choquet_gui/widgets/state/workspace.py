@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from choquet_gui.core.model import validation
+from choquet_gui.core.model.names import titled
 from choquet_gui.core.model.validation import Finding
 from choquet_gui.widgets.common.workers import Jobs
 from choquet_gui.widgets.state.answering import Answering
@@ -15,7 +16,6 @@ from choquet_gui.widgets.state.interviewing import Interviewing
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
 from choquet_gui.widgets.state.surveying import Surveying
-from choquet_gui.widgets.state.titles import titled
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
 
