@@ -14,7 +14,8 @@ from choquet_gui import core
 from choquet_gui.core.search import changeover, compiling, ideal_points, solver
 from choquet_gui.core.search.fast import search as fast_search
 from choquet_gui.core.search.fast import shaving
-from choquet_gui.core.search.options import ALGORITHMS, Options
+from choquet_gui.core.search.graph import Graph
+from choquet_gui.core.search.options import ALGORITHMS, Options, Watch
 from tests import support
 
 pytestmark = [pytest.mark.usefixtures("compiled"), pytest.mark.filterwarnings("error::RuntimeWarning")]
@@ -94,11 +95,12 @@ def test_a_fast_search_that_shaves_is_the_same(monkeypatch):
     assert_same_either_way(instance, Options())
 
 
-def test_a_sweep_is_given_up_only_between_stages(monkeypatch):
-    """Uncompiled calls are shorter than a stage. Giving up after one of them would change the heuristic's source."""
+def test_a_sweep_is_not_given_up_between_the_short_calls_of_one_stage(empty_cache, monkeypatch):
     monkeypatch.setattr(ideal_points, "_MOST_VISITS", 0)
-    monkeypatch.setattr(solver, "_SMALL", 0)
-    assert_same_either_way(grid(4, 18, {"kind": "owa", "weights": [0.5, *[0] * 16, 0.5]}), Options())
+    monkeypatch.setattr(compiling, "_UNCOMPILED_SHARE", 10**6)
+    graph = Graph.of(core.generate("grid", 4))
+    order = graph.tree(graph.incoming.costs[0]).order
+    assert ideal_points.to_goals(graph, graph.outgoing.costs, order, Watch(Options())) is not None
 
 
 @pytest.mark.parametrize(
