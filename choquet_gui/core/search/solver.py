@@ -36,7 +36,7 @@ _SMALL = 2000
 _QUICKLY_INDEXED = 100_000
 """A cancelled search keeps no longer trace than this: indexing it would hold up the answer."""
 _MOST_ARCS, _MOST_SCENARIOS, _MOST_COSTS = 150_000, 400, 5_000_000
-"""For uncompiled kernels. Beyond these, a call that cannot be cancelled may take over a second."""
+"""For uncompiled kernels. At these sizes, a call that cannot be cancelled takes up to three seconds."""
 
 
 def solve(
