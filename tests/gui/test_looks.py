@@ -67,7 +67,7 @@ def test_a_faulty_table_pushes_nothing_off_a_small_screen(town):
     for _ in town.window.capacity.verdict.findings:
         town.press("Next fault")
         QApplication.processEvents()
-        assert all(whole(town.control(name)) for name in ("Make concave", "Disutility and pictures", "Next fault"))
+        assert all(whole(town.control(name)) for name in ("Make concave", "Pictures", "Next fault"))
 
 
 def test_no_text_covers_the_robust_path_or_a_count(town):
@@ -140,15 +140,22 @@ def pixels(source, size):
         return np.asarray(picture.convert("L").resize(size, Image.Resampling.BOX), dtype=float)
 
 
+def export_figure(user, title, path):
+    if title.startswith("Map"):
+        user.expect_file(path)
+        user.menu("File", "Export", title)
+        user.settle()
+    else:
+        user.export(title, path, "plot")
+
+
 def test_every_svg_looks_like_its_png_in_another_renderer(town, tmp_path):
     town.solve()
     town.press("Sweep")
     town.settle()
     for title in ["Map as a figure", *(plot.title for plot in town.window.findChildren(Plot))]:
         for suffix in ("png", "svg"):
-            town.expect_file(tmp_path / f"{title}.{suffix}")
-            town.menu("File", "Export", *["Plot as a figure"] * (not title.startswith("Map")), title)
-            town.settle()
+            export_figure(town, title, tmp_path / f"{title}.{suffix}")
         text = (tmp_path / f"{title}.svg").read_text(encoding="utf-8")
         drawn, bare = (
             pixels(io.BytesIO(bytes(resvg_py.svg_to_bytes(text, zoom=2, skip_system_fonts=skip))), (120, 80))

@@ -102,15 +102,8 @@ class EndsBar(QWidget):
     def _refresh(self) -> None:
         instance = self._document.instance
         network = instance.network
-        basis: tuple[object, ...] = (
-            instance.goals,
-            instance.start,
-            network.xy,
-            network.tails,
-            network.heads,
-            network.ids,
-        )
-        basis += network.tails, network.heads, network.arc_extras, network.node_extras
+        columns = network.ids, network.xy, network.node_extras, network.tails, network.heads, network.arc_extras
+        basis = instance.start, instance.goals, *columns
         if self._basis and all(map(operator.is_, basis, self._basis)):
             return
         self._basis = basis
