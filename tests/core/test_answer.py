@@ -288,7 +288,7 @@ def test_riverton_reads_from_the_top():
 def test_even_chances_are_named_as_the_default():
     answer = answered(parallel([[5, 6, 9]], names=["travel_time", "RP_1", "RP_20"]))
     assert answer.assumptions[0] == (
-        "“RP_20” 1 day in 3, “RP_1” 1 day in 3 (the default: all scenarios equally likely)",
+        "“RP_20” 1 day in 3, “RP_1” 1 day in 3 (equal chances, the default)",
         Setting.LIKELIHOOD,
         "RP_20",
     )

@@ -139,7 +139,7 @@ def test_a_cut_is_said_first_and_a_route_offered_for_the_other_scenarios(cut):
     assert answer.title.text() == "On other days, go by West Lane and Höhenweg"
     assert answer.headline.text() == "1.5 min in every other scenario."
     assert "✓" not in words_in_sight(answer)
-    assert column_called(answer.directions.table, "wall") == ["22.2", "closed", "22.2"]
+    assert column_called(answer.directions.table, "wall") == ["22", "closed", "22"]
 
 
 def test_the_route_for_the_other_scenarios_is_exported_with_its_closure(cut, tmp_path):
@@ -162,7 +162,7 @@ def test_a_delayed_closure_stays_marked_on_the_map_and_in_the_list(delayed):
     delayed.keys(">")
     stroke = delayed.map.marks().strokes[-1]
     assert (list(stroke.arcs), stroke.role) == (delayed.solution.arcs[1:], "pruned")
-    assert column_called(delayed.window.answer.directions.table, "deep") == ["✕ 54.5"]
+    assert column_called(delayed.window.answer.directions.table, "deep") == ["✕ 54"]
 
 
 def test_the_exported_list_of_streets_names_the_closures(delayed, tmp_path):

@@ -116,6 +116,7 @@ class User:
         self.activate()
         for letter in text:
             QTest.keyClicks(QApplication.focusWidget(), letter)
+        QApplication.processEvents()
         self.keys("Return")
 
     def control(self, name, within=None):

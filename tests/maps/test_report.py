@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -79,7 +80,7 @@ def test_the_report_holds_its_map_and_loads_nothing(report, flooded):
 
 def test_a_report_on_closed_roads_has_no_tick(report, flooded):
     words = report("map.json", *ENDS, *DELAY).words
-    assert ("✓" in words, "Impassable in a flood" in words, "✕ 54.5" in words) == (False, True, True)
+    assert ("✓" in words, "Impassable in a flood" in words, "✕ 54" in words) == (False, True, True)
 
 
 def test_a_report_without_a_route_says_why(report):
@@ -122,8 +123,7 @@ def test_solve_closes_with_the_answer(run, flooded):
         "Go by West Lane and Höhenweg. (Proved best.)",
         "1.5 min in every scenario.",
         "By River Road is 44 s quicker on a usual day, but is closed in a flood.",
-        "Assumes: a flood 1 day in 2 (the default: all scenarios equally likely); "
-        "you are cautious, so bad days count for more.",
+        "Assumes: a flood 1 day in 2 (equal chances, the default); you are cautious, so bad days count for more.",
         "890 m in all. Banned turns are not checked.",
     ]
 
@@ -166,3 +166,8 @@ def test_a_figure_marks_the_closed_part_of_the_route(run, flooded, tmp_path):
     run("solve", "map.json", *ENDS, *DELAY, "-o", "solved.json")
     run("render", "solved.json", "-o", "map.svg")
     assert "its part that is closed in a flood" in (tmp_path / "map.svg").read_text(encoding="utf-8")
+
+
+def test_a_figure_of_a_flood_has_a_legend_for_the_water(run, flooded, tmp_path):
+    run("render", "map.json", "--scenario", "flood", "-o", "map.svg")
+    assert re.search(r"water in flood: .* m deep", (tmp_path / "map.svg").read_text(encoding="utf-8"))

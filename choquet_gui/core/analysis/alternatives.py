@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import solver, ties
+from choquet_gui.core.search import clock, solver, ties
 from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
@@ -100,7 +99,7 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
     bound, order = _part_bound(instance), itertools.count()
     waiting: list[tuple[float, int, _Part]] = []
     solved: list[tuple[Route, _Part]] = []
-    proved, deadline = best.status == "optimal", time.monotonic() + 5 * solve.seconds
+    proved, deadline = best.status == "optimal", clock.charged() + 5 * solve.seconds
 
     def split(path: list[int], whole: _Part) -> None:
         for at in range(len(whole.prefix), len(path)):
@@ -113,7 +112,7 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
 
     split(best.arcs, _Part([], []))
     for rank in range(2, count + 2):
-        while waiting and waiting[0][0] <= cutoff() and time.monotonic() <= deadline:
+        while waiting and waiting[0][0] <= cutoff() and clock.charged() <= deadline:
             part = heapq.heappop(waiting)[2]
             smaller, arcs = _part(instance, *part)
             found = solve(smaller)
@@ -127,7 +126,7 @@ def next_best(instance: Instance, best: Solution, count: int, solve: Limited) ->
         first, *others = sorted(tied, key=lambda at: math.fsum(solved[at][0].costs))
         for at in others if cutoff() < math.inf else ():
             # A part may hold several paths that tie, and the one that it gave need not be the one that dominates.
-            if time.monotonic() <= deadline and (
+            if clock.charged() <= deadline and (
                 better := _dominating(instance, solved[at][1], solved[first][0], solve)
             ):
                 first, solved[at] = at, (better, solved[at][1])

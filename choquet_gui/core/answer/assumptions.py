@@ -56,7 +56,7 @@ def _likelihood(instance: Instance, route: Route) -> Assumption:
         chances.append("…")
     text = ", ".join(chances)
     if is_even:
-        text += " (the default: all scenarios equally likely)"
+        text += " (equal chances, the default)"
     return Assumption(text, Setting.LIKELIHOOD, instance.scenarios[named[0]])
 
 

@@ -1,6 +1,5 @@
 """A route by its main streets or by the places that it passes."""
 
-import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core.analysis import itinerary, places
 from choquet_gui.core.answer import phrases
-from choquet_gui.core.model import geometry, precision
+from choquet_gui.core.model import precision
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import mean_costs
 
@@ -18,7 +17,6 @@ _LONGEST_NAME = 40
 _MOST_GOALS = 3
 _MOST_IN_A_TITLE = 3
 _STREETS_IN_A_TITLE = 2
-_COMPASS = "eastern", "northern", "western", "southern"
 
 
 def title(instance: Instance, arcs: Sequence[int]) -> str:
@@ -68,33 +66,13 @@ def beside(instance: Instance, arcs: Sequence[int], best: Sequence[int], taken: 
     options += [f"Avoiding {mark}" for mark in best_marks if mark not in own_marks]
     if len(arcs) == 1 and not own_marks:
         options.insert(0, f"By {_parallel(instance, arcs[0]) or 'the direct arc'}")
-    side = _side(instance, arcs, best)
-    last_resort = f"The {side} route" if side else "Another route"
-    options += [last_resort, *(f"{last_resort} ({count})" for count in range(2, len(taken) + 3))]
+    options += ["Another route", *(f"Route {number}" for number in range(len(taken) + 1, 2 * len(taken) + 2))]
     return next(option for option in options if option not in taken)
 
 
 def _marks(instance: Instance, arcs: Sequence[int]) -> list[str]:
     """What a route may be named after, the most telling first."""
     return _main_streets(instance, arcs) or _middle_first(landmarks(instance, arcs))
-
-
-def _side(instance: Instance, arcs: Sequence[int], best: Sequence[int]) -> str:
-    """On the globe, the side of the best route on which another strays furthest. Nothing if it does not stray."""
-    network = instance.network
-    if not network.geographic:
-        return ""
-    stretch = geometry.stretch(network)
-    ours, theirs = (network.xy[instance.path_nodes(route)] * stretch for route in (best, arcs))
-    # A sample will do for a long route, whose every pair of nodes would be too many.
-    theirs = theirs[:: 1 + len(theirs) // 200]
-    offsets = theirs[:, None] - ours[None]
-    distances = np.nan_to_num(np.hypot(offsets[..., 0], offsets[..., 1]))
-    furthest = int(distances.min(axis=1).argmax())
-    if not distances[furthest].min():
-        return ""
-    east, north = offsets[furthest, distances[furthest].argmin()].tolist()
-    return _COMPASS[round(math.atan2(north, east) / (math.pi / 2)) % 4]
 
 
 def _cut_short(name: str) -> str:

@@ -120,6 +120,8 @@ def add(instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effe
             raise ChoquetError(f"Another scenario is called {values.quote(name)}. Choose a different name (--name).")
     costs = np.column_stack([costs_under(instance, exposure, effect) for _, exposure in layers])
     pictures = {name: one.picture for name, (_, one) in zip(names, layers, strict=True) if one.picture}
+    if effect.kind == "flood":
+        pictures = {name: picture.as_depths() for name, picture in pictures.items()}
     return Batch(
         [
             scenarios.add(instance, names, costs),

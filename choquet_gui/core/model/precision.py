@@ -160,7 +160,9 @@ class TableUnit:
             return cls(shown_unit, per, 0)
         typical = float(np.median(amounts))
         decimals = max(2 - math.floor(math.log10(typical)), 0)
-        if shown_unit in ("s", "min") and typical >= 0.1:
+        if shown_unit == "s" and typical >= 10:
+            decimals = 0
+        elif shown_unit in ("s", "min") and typical >= 0.1:
             decimals = min(decimals, 1)
         return cls(shown_unit, per, decimals)
 

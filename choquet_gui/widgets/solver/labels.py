@@ -11,6 +11,7 @@ from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.state.workspace import Workspace
 
 _MOST_ROWS = 2000
+_ALWAYS_FITTED = 12
 COLUMNS = (
     ("#", "The label's number, in the order of making"),
     ("Node", "Where the label's path ends. In Algorithm 3, ● marks a closed node and ○ an open one."),
@@ -65,7 +66,8 @@ class LabelTable(QWidget):
             )
 
         self.table.rows.fill(COLUMNS, len(labels), row, _MOST_ROWS)
-        if not had_rows or not self._playback.playing or step % 8 == 0:
+        # Measuring every row at every step would slow a long replay.
+        if not had_rows or not self._playback.playing or step % 8 == 0 or len(labels) <= _ALWAYS_FITTED:
             self.table.fit_columns(stretch=2)
         where = "" if node is None else f" at {controls.shorten(ids[node], 14)}"
         extra = f", first {_MOST_ROWS:,} listed" if len(labels) > _MOST_ROWS else ""

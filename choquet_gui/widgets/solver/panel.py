@@ -14,7 +14,7 @@ from choquet_gui.core.search.options import ALGORITHMS, BOUNDS, Options
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.workers import Job
-from choquet_gui.widgets.state.solving import prepare, same_problem
+from choquet_gui.widgets.state.solving import prepare, same_problem, wait_for_compiler
 from choquet_gui.widgets.state.workspace import Workspace
 
 _ABOUT = {
@@ -39,6 +39,8 @@ _RACE_COLUMNS = (
 
 
 def _race(instance: Instance, options: Options, job: Job) -> list[tuple[Any, ...]]:
+    # Their times are compared, so none may run uncompiled.
+    wait_for_compiler(job)
     prepare(job, *ALGORITHMS)
     from choquet_gui.core.search import solver
 
