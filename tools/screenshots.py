@@ -74,7 +74,7 @@ def main() -> None:
 
     city = core.generate("roads", 1500, scenarios=5, seed=3)
     window.files.adopt(Opened(city))
-    workspace.surveying.begin(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist())
+    workspace.trip_solving.begin(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist())
     shoot(window, "trips")
 
     if MIAMI.is_dir():

@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from choquet_gui import core
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.formats.instance_json import Opened
-from choquet_gui.widgets.state import surveying
+from choquet_gui.widgets.state import trip_solving
 from tests.gui.user import LEFT, column
 
 
@@ -102,7 +102,7 @@ def test_the_table_needs_no_sideways_scrolling_on_a_small_screen(town, tmp_path,
 
 
 def test_a_sample_of_everywhere_says_so(town, monkeypatch):
-    monkeypatch.setattr(surveying, "MOST_TRIPS", 10)
+    monkeypatch.setattr(trip_solving, "MOST_TRIPS", 10)
     town.menu("Search", "From the start to everywhere")
     town.settle()
     assert "10 solved. The goals are a random sample of the 25 nodes." in town.window.trips.progress.text()
@@ -111,9 +111,9 @@ def test_a_sample_of_everywhere_says_so(town, monkeypatch):
 def test_trips_in_other_processes_can_be_stopped(user):
     user.window.files.adopt(Opened(core.generate("grid", 90, scenarios=5)))
     user.menu("Search", "From the start to everywhere")
-    survey = user.workspace.surveying.survey
+    trips = user.workspace.trip_solving.trips
     user.qtbot.waitUntil(lambda: user.map.marks().dots is not None, timeout=60_000)
     user.press("Stop")
     user.settle()
-    assert 0 < survey.done < 8100
+    assert 0 < trips.done < 8100
     assert "then stopped" in user.window.trips.progress.text()

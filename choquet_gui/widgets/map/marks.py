@@ -17,7 +17,7 @@ from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import PRUNINGS, Trace
 from choquet_gui.widgets.state.interviewing import Standing
-from choquet_gui.widgets.state.surveying import Survey
+from choquet_gui.widgets.state.trips import SolvedTrips
 
 _MOST_RINGED = 12
 _COLOURED = "the trip, by your aim", "what caution adds", "what caution saves"
@@ -126,14 +126,14 @@ def asked(standing: Standing) -> Marks:
     )
 
 
-def _dots(survey: Survey, column: int) -> Dots | None:
-    amounts = survey.figures[: (done := survey.done), column]
+def _dots(trips: SolvedTrips, column: int) -> Dots | None:
+    amounts = trips.figures[: (done := trips.done), column]
     known = ~np.isnan(amounts)
     if not np.isfinite(amounts).any():
         return None
-    high, unit = float(amounts[np.isfinite(amounts)].max()), survey.instance.outcome_unit
+    high, unit = float(amounts[np.isfinite(amounts)].max()), trips.instance.outcome_unit
     title = f"0 to {precision.say(high, unit)}: {_COLOURED[column]}"
-    return Dots(survey.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
+    return Dots(trips.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
 
 
 def _traffic(shift: Ints) -> list[Stroke]:
@@ -150,17 +150,15 @@ def _traffic(shift: Ints) -> list[Stroke]:
     return strokes
 
 
-def surveyed(survey: Survey, column: int, picked: int | None) -> Marks:
+def of_trips(trips: SolvedTrips, column: int, picked: int | None) -> Marks:
     marks = (
-        Marks(dots=_dots(survey, column))
-        if survey.everywhere
-        else Marks(_traffic(survey.shift.copy()) * (picked is None))
+        Marks(dots=_dots(trips, column)) if trips.everywhere else Marks(_traffic(trips.shift.copy()) * (picked is None))
     )
     if picked is not None:
-        robust, neutral = survey.routes[picked]
+        robust, neutral = trips.routes[picked]
         marks.strokes += [
             Stroke(robust, "best route", "robust", 7),
             Stroke(neutral, "best on average", "active", 4, dashed=True),
-            *closed_on_route(survey.instance, robust),
+            *closed_on_route(trips.instance, robust),
         ]
     return marks

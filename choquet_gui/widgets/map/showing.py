@@ -7,9 +7,9 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 
 def current_marks(workspace: Workspace) -> Marks:
-    surveying, interviewing = workspace.surveying, workspace.interviewing
-    if surveying.survey and surveying.shown and not surveying.stale:
-        return marks.surveyed(surveying.survey, surveying.colouring, surveying.picked)
+    trip_solving, interviewing = workspace.trip_solving, workspace.interviewing
+    if trip_solving.trips and trip_solving.shown and not trip_solving.stale:
+        return marks.of_trips(trip_solving.trips, trip_solving.colouring, trip_solving.picked)
     if interviewing.active:
         return marks.asked(interviewing.standing) if interviewing.standing else Marks()
     answer = workspace.answering.answer

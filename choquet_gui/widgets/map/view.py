@@ -62,7 +62,7 @@ class MapView(Surface):
         workspace.solving.solved.connect(self._show_answer)
         for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
             signal.connect(self._remark)
-        for signal in (workspace.interviewing.changed, workspace.surveying.changed, self._document.changed):
+        for signal in (workspace.interviewing.changed, workspace.trip_solving.changed, self._document.changed):
             signal.connect(self._remark)
 
     def _opened(self) -> None:

@@ -14,7 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import tables
-from choquet_gui.widgets.state.surveying import Survey
+from choquet_gui.widgets.state.trips import SolvedTrips
 
 OUTCOMES = {
     "optimal": "solved",
@@ -55,8 +55,8 @@ def yardstick(instance: Instance) -> Yardstick:
     return _YARDSTICKS.get(aim, _OWN_YARDSTICK)
 
 
-def table_unit(survey: Survey, done: int) -> TableUnit:
-    return TableUnit.of(survey.figures[:done, 0], survey.instance.outcome_unit)
+def table_unit(trips: SolvedTrips, done: int) -> TableUnit:
+    return TableUnit.of(trips.figures[:done, 0], trips.instance.outcome_unit)
 
 
 def _roughly(cost: float, unit: TableUnit) -> str:
@@ -88,23 +88,23 @@ class Column(NamedTuple):
         return tables.sorting(self.cells)[::way]
 
 
-def columns(survey: Survey, done: int, scale: TableUnit) -> list[Column]:
+def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
     """The places, three columns of figures, and what only an export has room for."""
-    starts = [start for start, _ in survey.places[:done]]
-    goals = [goal for _, goal in survey.places[:done]]
-    judged = yardstick(survey.instance)
+    starts = [start for start, _ in trips.places[:done]]
+    goals = [goal for _, goal in trips.places[:done]]
+    judged = yardstick(trips.instance)
     unit = f" ({scale.unit})" if scale.unit else ""
-    amounts, added, saved = survey.figures[:done].T / scale.per
+    amounts, added, saved = trips.figures[:done].T / scale.per
     figures = [
         Column(f"{judged.heading}{unit}", f"This is {judged.meaning}: its certainty equivalent", amounts),
         Column(f"Caution adds{unit}", "On average, beside the route that is best on average", added),
         Column(f"Caution saves{unit}", f"Off “{judged.heading}”, beside the route that is best on average", saved),
-        Column("Status", "", survey.statuses[:done], shown=False),
+        Column("Status", "", trips.statuses[:done], shown=False),
     ]
-    if not survey.everywhere:
+    if not trips.everywhere:
         return [Column("From", "", starts), Column("To", "", goals), *figures]
-    if any(survey.corners):
-        streets = [corner or UNNAMED for corner in survey.corners[:done]]
+    if any(trips.corners):
+        streets = [corner or UNNAMED for corner in trips.corners[:done]]
         return [Column("To", "", streets), *figures, Column("Node", "", goals, shown=False)]
     return [Column("To", "", goals), *figures]
 
@@ -115,34 +115,34 @@ def outcome(status: str) -> str:
     return OUTCOMES.get(code, code)
 
 
-def progress(survey: Survey, working: bool) -> str:
+def progress(trips: SolvedTrips, working: bool) -> str:
     """Such as "4 trips: 3 solved, 1 not found." """
-    count = len(survey.places)
+    count = len(trips.places)
     said = f"{count:,} trips" if count != 1 else "1 trip"
-    if survey.done < count:
-        said = f"{survey.done:,} of {said}"
+    if trips.done < count:
+        said = f"{trips.done:,} of {said}"
         if not working:
             said += ", then stopped"
-    if counts := dict(survey.counts):
+    if counts := dict(trips.counts):
         said += ": " + ", ".join(f"{number:,} {outcome(status)}" for status, number in counts.items())
-    nodes = survey.instance.network.node_count
-    if survey.everywhere and count < nodes:
+    nodes = trips.instance.network.node_count
+    if trips.everywhere and count < nodes:
         return f"{said}. The goals are a random sample of the {nodes:,} nodes."
     return f"{said}."
 
 
-def totals(survey: Survey, done: int) -> str:
+def totals(trips: SolvedTrips, done: int) -> str:
     """On how many trips caution makes a difference, and how much on such a trip."""
-    _, added, saved = survey.figures[:done].T
+    _, added, saved = trips.figures[:done].T
     compared = ~np.isnan(added)
     if not compared.any():
         return ""
-    judged = yardstick(survey.instance)
+    judged = yardstick(trips.instance)
     meaning = f"“{judged.heading}” is {judged.meaning}."
     changed = compared & ((added > 0) | (saved > 0))
     if not changed.any():
         return f"{meaning} Caution changes none of these trips: the route that is best on average will do."
-    scale = table_unit(survey, done)
+    scale = table_unit(trips, done)
     return (
         f"{meaning} On {changed.sum():,} of {compared.sum():,} trips, the cautious route is not the one that is best "
         f"on average. On such a trip it adds about {_roughly(added[changed].mean(), scale)} on average, and saves "

@@ -16,11 +16,11 @@ from choquet_gui.widgets.common.tables import Index, Role
 from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.results import trip_columns
 from choquet_gui.widgets.results.trip_columns import Column
-from choquet_gui.widgets.state.surveying import Survey
+from choquet_gui.widgets.state.trips import SolvedTrips
 from choquet_gui.widgets.state.workspace import Workspace
 
 _AMOUNT, _SAVED = 0, 2
-"""Columns of a survey's figures."""
+"""Columns of the trips' figures."""
 
 
 class _TripRows(tables.Rows):
@@ -32,7 +32,7 @@ class _TripRows(tables.Rows):
         self.first_figure = 0
 
     def status(self, row: int) -> str:
-        return str(self.cell(self.index(row, self.first_figure + len(Survey.FIGURES))))
+        return str(self.cell(self.index(row, self.first_figure + len(SolvedTrips.FIGURES))))
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if index.column() >= self.first_figure and role == Role.ToolTipRole:
@@ -64,7 +64,7 @@ def _explained(status: str) -> str:
 class TripsPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        surveying = self._surveying = workspace.surveying
+        trip_solving = self._trip_solving = workspace.trip_solving
         self._filling = False
         self._order: Ints = np.arange(0)
         self._rows = _TripRows()
@@ -74,8 +74,8 @@ class TripsPanel(QWidget):
         self._percent_fold = Fold("All trips together, in percent", self.percentages)
         self.table = tables.Table("Trips", self._rows)
         self.remark = controls.Text()
-        self._colouring = controls.Choice("Colour the nodes", {}, lambda column: surveying.view(colouring=column))
-        self._stop = controls.button("Stop", surveying.stop, "The trips that are solved stay")
+        self._colouring = controls.Choice("Colour the nodes", {}, lambda column: trip_solving.view(colouring=column))
+        self._stop = controls.button("Stop", trip_solving.stop, "The trips that are solved stay")
         self._all = controls.button("Show all trips", self.table.clearSelection)
         self.table.setSelectionMode(self.table.SelectionMode.SingleSelection)
         self.table.setIconSize(tables.SWATCH)
@@ -83,50 +83,50 @@ class TripsPanel(QWidget):
         header = self.table.horizontalHeader()
         header.setSortIndicatorShown(True)
         self._unsort()
-        buttons = layouts.row(self._all, None, self._stop, controls.button("Close", surveying.close))
+        buttons = layouts.row(self._all, None, self._stop, controls.button("Close", trip_solving.close))
         parts = self.progress, self.totals, self._percent_fold, self._colouring, self.table, self.remark, buttons
         self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
-        surveying.begun.connect(self._unsort)
+        trip_solving.begun.connect(self._unsort)
         workspace.document.replaced.connect(self._begin_document)
-        Follow(self, self._refresh, surveying.changed, workspace.document.changed, header.sortIndicatorChanged)
+        Follow(self, self._refresh, trip_solving.changed, workspace.document.changed, header.sortIndicatorChanged)
 
     def _unsort(self) -> None:
         self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
 
     def _begin_document(self) -> None:
         self._percent_fold.set_open(False)
-        self._surveying.view(colouring=_AMOUNT)
+        self._trip_solving.view(colouring=_AMOUNT)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._surveying.view(shown=True)
+        self._trip_solving.view(shown=True)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
-            self._surveying.view(shown=False)
+            self._trip_solving.view(shown=False)
 
     def _refresh(self) -> None:
-        surveying = self._surveying
-        if (survey := surveying.survey) is None:
+        trip_solving = self._trip_solving
+        if (trips := trip_solving.trips) is None:
             return
-        if surveying.stale:
+        if trip_solving.stale:
             self.progress.report("Out of date: the document has changed since these trips were solved.", "open")
         else:
-            proved = survey.counts["optimal"] == len(survey.places)
-            self.progress.report(trip_columns.progress(survey, surveying.working), "robust" if proved else "closed")
-        done = survey.done
-        self.totals.say(trip_columns.totals(survey, done))
-        self.percentages.setText(survey.totals.words(survey.instance))
-        self._percent_fold.setVisible(bool(survey.totals.changed))
-        heading = trip_columns.yardstick(survey.instance).heading
+            proved = trips.counts["optimal"] == len(trips.places)
+            self.progress.report(trip_columns.progress(trips, trip_solving.working), "robust" if proved else "closed")
+        done = trips.done
+        self.totals.say(trip_columns.totals(trips, done))
+        self.percentages.setText(trips.totals.words(trips.instance))
+        self._percent_fold.setVisible(bool(trips.totals.changed))
+        heading = trip_columns.yardstick(trips.instance).heading
         self._colouring.offer({_AMOUNT: f"Colour by “{heading}”", _SAVED: "Colour by what caution saves"})
-        self._colouring.show_key(surveying.colouring)
-        self._colouring.setVisible(survey.everywhere)
-        self._stop.setVisible(surveying.working)
-        self._all.setVisible(surveying.picked is not None)
-        status = "optimal" if surveying.picked is None else survey.statuses[surveying.picked]
+        self._colouring.show_key(trip_solving.colouring)
+        self._colouring.setVisible(trips.everywhere)
+        self._stop.setVisible(trip_solving.working)
+        self._all.setVisible(trip_solving.picked is not None)
+        status = "optimal" if trip_solving.picked is None else trips.statuses[trip_solving.picked]
         self.remark.say("" if status == "optimal" else _explained(status))
         self._filling = True
-        self._list(survey, done)
+        self._list(trips, done)
         self._filling = False
 
     def _sorted(self, columns: list[Column], done: int) -> Ints:
@@ -136,21 +136,21 @@ class TripsPanel(QWidget):
         way = 1 if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else -1
         return columns[header.sortIndicatorSection()].order(way)
 
-    def _list(self, survey: Survey, done: int) -> None:
+    def _list(self, trips: SolvedTrips, done: int) -> None:
         table = self.table
         rows = self._rows
-        rows.scale = trip_columns.table_unit(survey, done)
-        columns = trip_columns.columns(survey, done, rows.scale)
+        rows.scale = trip_columns.table_unit(trips, done)
+        columns = trip_columns.columns(trips, done, rows.scale)
         order = self._order = self._sorted(columns, done)
         scrolled = table.verticalScrollBar().value()
         warning = Theme.current().colour("pruned")
         rows.first_figure = next(at for at, column in enumerate(columns) if column.has_figures)
-        rows.swatch = lambda at: None if survey.statuses[order[at]] == "optimal" else warning
+        rows.swatch = lambda at: None if trips.statuses[order[at]] == "optimal" else warning
         headings = [(column.title, column.help_text) for column in columns]
         rows.fill(headings, done, lambda at: [column.cell(order[at]) for column in columns])
         self._fit(columns)
-        if self._surveying.picked is not None:
-            table.selectRow(int(np.flatnonzero(order == self._surveying.picked)[0]))
+        if self._trip_solving.picked is not None:
+            table.selectRow(int(np.flatnonzero(order == self._trip_solving.picked)[0]))
         table.updateGeometries()
         table.verticalScrollBar().setValue(scrolled)
 
@@ -171,4 +171,4 @@ class TripsPanel(QWidget):
     def _pick(self) -> None:
         if not self._filling:
             rows = self.table.selected_block()[0]
-            self._surveying.view(picked=int(self._order[rows[0]]) if rows else None)
+            self._trip_solving.view(picked=int(self._order[rows[0]]) if rows else None)

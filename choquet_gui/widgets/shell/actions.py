@@ -139,7 +139,7 @@ def _file(parts: Parts) -> dict[str, Command]:
         "export_trace": of_the_trace("&Trace as JSON…", exports.trace),
         "everywhere": Command(
             "From the start to e&verywhere",
-            workspace.surveying.to_everywhere,
+            workspace.trip_solving.to_everywhere,
             enabled=lambda: workspace.document.instance.start is not None,
         ),
         "trips": Command("Solve a &table of trips…", sources.solve_trips, enabled=has_arcs),

@@ -22,7 +22,7 @@ from choquet_gui.widgets.common.workers import Job, run_to_end
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.hazard_dialog import HazardDialog
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
-from choquet_gui.widgets.state.surveying import MOST_TRIPS
+from choquet_gui.widgets.state.trips import MOST_TRIPS
 from choquet_gui.widgets.state.workspace import Workspace
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
@@ -137,7 +137,7 @@ class Sources(QObject):
             return list(places)
 
         if paths := dialogs.files_to_open(self._window, "Solve a table of trips", _TABLES):
-            self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.surveying.begin)
+            self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.trip_solving.begin)
 
     def import_capacity(self) -> None:
         for path in dialogs.files_to_open(self._window, "Import capacity table", _TABLES):

@@ -77,8 +77,8 @@ class MainWindow(QMainWindow):
         workspace.document.replaced.connect(self._show_beginning)
         workspace.comparison.answered.connect(lambda: layouts.bring_forward(self.compare))
         workspace.interviewing.changed.connect(self._make_room_for_questions)
-        workspace.surveying.changed.connect(self._offer_trips)
-        workspace.surveying.begun.connect(self._show_trips)
+        workspace.trip_solving.changed.connect(self._offer_trips)
+        workspace.trip_solving.begun.connect(self._show_trips)
         self._return_keyboard_to_map()
         self.files.new()
         self.map.setFocus()
@@ -186,7 +186,7 @@ class MainWindow(QMainWindow):
             self._docks[_Area.BottomDockWidgetArea].hide()
 
     def _offer_trips(self) -> None:
-        last, wanted = self.tabs.count() - 1, self.workspace.surveying.survey is not None
+        last, wanted = self.tabs.count() - 1, self.workspace.trip_solving.trips is not None
         if self.tabs.isTabVisible(last) != wanted:
             self.tabs.setTabVisible(last, wanted)
 

@@ -15,7 +15,7 @@ from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.interviewing import Interviewing
 from choquet_gui.widgets.state.playback import Playback
 from choquet_gui.widgets.state.solving import Solving
-from choquet_gui.widgets.state.surveying import Surveying
+from choquet_gui.widgets.state.trips import TripSolving
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
 
@@ -61,12 +61,12 @@ class Workspace(QObject):
         self.comparison = Comparison(self.solving, self.jobs)
         self.answering = Answering(self.document, self.solving, self.comparison, self.jobs)
         self.interviewing = Interviewing(self.document, self.solving, self.jobs)
-        self.surveying = Surveying(self.document, self.solving, self.jobs)
+        self.trip_solving = TripSolving(self.document, self.solving, self.jobs)
         # The map shows either the search or the routes compared: whichever the user turned to last.
         self.playback.stepped.connect(self._put_routes_away)
         self.comparison.shown_changed.connect(self._hold_playback)
         self.solving.solved.connect(self._put_end_tools_away)
-        self.surveying.begun.connect(self._put_end_tools_away)
+        self.trip_solving.begun.connect(self._put_end_tools_away)
         for source in (self.jobs, self.document, self.solving, self.comparison):
             source.refused.connect(self.told)
 

@@ -23,7 +23,7 @@ _WORTH_PROCESSES = 2000
 _SECONDS_EACH = 10
 
 
-class Survey:
+class SolvedTrips:
     """A worker fills it in; only the first ``done`` rows mean anything.
 
     From the start to everywhere, ``nodes`` has the goals, and ``corners`` their streets once the first is solved.
@@ -57,8 +57,8 @@ class Survey:
         self.done += 1
 
 
-class Surveying(QObject):
-    """``colouring`` is a column of the figures. The map shows the survey while ``shown``, and the ``picked`` trip."""
+class TripSolving(QObject):
+    """``colouring`` is a column of the figures. The map shows the trips while ``shown``, and the ``picked`` trip."""
 
     changed = Signal()
     begun = Signal()
@@ -66,7 +66,7 @@ class Surveying(QObject):
     def __init__(self, document: Document, solving: Solving, jobs: Jobs) -> None:
         super().__init__(document)
         self._document, self._solving, self._jobs = document, solving, jobs
-        self.survey: Survey | None = None
+        self.trips: SolvedTrips | None = None
         self.shown, self.colouring = False, 0
         self.picked: int | None = None
         self._pulse = QTimer(self, interval=300)
@@ -79,11 +79,11 @@ class Surveying(QObject):
 
     @property
     def stale(self) -> bool:
-        if self.survey is None:
+        if self.trips is None:
             return False
-        old, now = self.survey.instance, self._document.instance
+        old, now = self.trips.instance, self._document.instance
         return not same_problem(
-            replace(old, goals=now.goals, start=old.start if self.survey.everywhere else now.start), now
+            replace(old, goals=now.goals, start=old.start if self.trips.everywhere else now.start), now
         )
 
     def view(self, **changes: Any) -> None:
@@ -98,23 +98,23 @@ class Surveying(QObject):
         self.begin([(str(ids[instance.start]), goal) for goal in ids[goals]], goals)
 
     def begin(self, places: Sequence[tuple[str, str]], nodes: Ints | None = None) -> None:
-        survey = self.survey = Survey(self._document.instance, places, nodes)
+        trips = self.trips = SolvedTrips(self._document.instance, places, nodes)
         options = replace(
             self._solving.options, step_limit=None, time_limit=self._solving.options.time_limit or _SECONDS_EACH
         )
 
         def work(job: Job) -> None:
-            prepare_for(job, survey.instance, options.algorithm)
+            prepare_for(job, trips.instance, options.algorithm)
             from choquet_gui.core.trips import running
 
-            survey.corners = corners(survey.instance.network, survey.nodes)
-            plan, ends = running.plan_for(survey.instance, options, True), running.located(survey.instance, places)
+            trips.corners = corners(trips.instance.network, trips.nodes)
+            plan, ends = running.plan_for(trips.instance, options, True), running.located(trips.instance, places)
             with contextlib.closing(
                 running.run(plan, ends, None if len(places) >= _WORTH_PROCESSES else 1, tick=job.tick)
             ) as found:
                 for trip in found:
-                    survey.add(trip)
-                    job.report(f"{survey.done:,} of {len(places):,}")
+                    trips.add(trip)
+                    job.report(f"{trips.done:,} of {len(places):,}")
 
         self.picked = None
         self._jobs.start("trips", "Solving trips", work, lambda _: self._beat())
@@ -132,5 +132,5 @@ class Surveying(QObject):
         self._beat()
 
     def close(self) -> None:
-        self.survey = self.picked = None
+        self.trips = self.picked = None
         self.stop()
