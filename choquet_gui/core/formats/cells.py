@@ -6,7 +6,6 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import writing
@@ -14,37 +13,49 @@ from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.model import values
 
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[+-](?!\d+(?:\.\d+)?$))")
+"""Text that begins with = or @, or with a sign unless it is a plain number. Apostrophes before it do not count."""
+_ROWS_PER_TICK = 4096
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
+    """A value as a table shows it: None and NaN are blank, and an infinite cost is "closed"."""
     if isinstance(cell, list):
         return "(" + ", ".join(map(as_text, cell)) + ")"
     if isinstance(cell, float):
-        return str(values.plain(cell)) if math.isfinite(cell) else "" if math.isnan(cell) else values.CLOSED
+        if math.isfinite(cell):
+            return str(values.plain(cell))
+        return "" if math.isnan(cell) else values.CLOSED
     return "" if cell is None else str(cell)
 
 
-def guarded(cell: Any) -> str:
-    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else as_text(cell)
+def _guarded(cell: object) -> str:
+    if isinstance(cell, str) and _FORMULA.match(cell):
+        return "'" + cell
+    return as_text(cell)
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    """A cell's text without the apostrophe that kept it from running as a formula."""
+    if text.startswith("'") and _FORMULA.match(text):
+        return text[1:]
+    return text
 
 
-def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]], tick: Tick = no_tick) -> None:
-    """UTF-8 with a byte-order mark, without which Excel takes it for a code page."""
+def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]], tick: Tick = no_tick) -> None:
+    """Write a table as UTF-8 with a byte-order mark, without which Excel would assume a code page."""
     pending = itertools.chain([header], rows)
     with writing.replacing(path) as file:
         file.write("\ufeff".encode())
-        while batch := list(itertools.islice(pending, 4096)):
-            file.write(block_text(batch, ",", "\r\n").encode())
+        while batch := list(itertools.islice(pending, _ROWS_PER_TICK)):
+            file.write(block_text(batch, delimiter=",", line_end="\r\n").encode())
             tick()
 
 
-def block_text(rows: Iterable[Iterable[Any]], delimiter: str = "\t", line_end: str = "\n") -> str:
+def block_text(rows: Iterable[Iterable[object]], delimiter: str = "\t", line_end: str = "\n") -> str:
+    """Rows as delimited text. The defaults suit the clipboard."""
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator=line_end).writerows(map(guarded, row) for row in rows)
+    writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end)
+    writer.writerows(map(_guarded, row) for row in rows)
     return text.getvalue()
 
 

@@ -3,14 +3,13 @@
 The format has no names, so ours go into comments, which other programs skip.
 """
 
-import contextlib
 import itertools
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -24,149 +23,243 @@ from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import delays, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import unused_name
+from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.values import Floats
 
-_OURS = "c choquet "
+_OUR_COMMENT = "c choquet "
+"""The beginning of a comment that this program wrote. A JSON object follows."""
 
 
 def _stem(path: Path) -> str:
     return re.sub(r"\.(gr|co)(\.gz)?$", "", path.name, flags=re.IGNORECASE)
 
 
-def is_coordinates(path: Path) -> bool:
+def _is_coordinates(path: Path) -> bool:
     return path.name.casefold().endswith((".co", ".co.gz"))
 
 
+def _shifted(value: float, places: int) -> Decimal:
+    """Move the decimal point to the right, which unlike multiplying adds no rounding error."""
+    return Decimal(repr(value)).scaleb(places)
+
+
 class _Graph:
+    """The contents of one .gr file. Nodes go by their numbers, and ``ids`` has the ids that our comments give them."""
+
     def __init__(self, path: Path, reading: Reading) -> None:
-        self.source = source = Listing(path.name, "line")
-        self.scenario, self.count, self.costs = _stem(path), 0, list[str]()
-        self.names: dict[str, str] = {}
-        declared, known = None, dict[str, str]()
-        for number, line in reading.lines(path):
+        self.listing = Listing(path.name, "line")
+        self.scenario = _stem(path)
+        self.node_count = 0
+        self.costs: list[str] = []
+        self.ids: dict[str, str] = {}
+        self._path = path
+        self._declared_arcs: int | None = None
+        self._node_of_cell: dict[str, str] = {}
+        self._read_lines(reading)
+        self._check_arc_count(reading)
+
+    def _read_lines(self, reading: Reading) -> None:
+        for number, line in reading.lines(self._path):
             kind, *fields = line.split()
-            if kind in "aA" and declared is not None:
-                ends = [known.get(end) or known.setdefault(end, self._node(end)) for end in (*fields, "", "")[:2]]
-                if len(fields) > 3 or not all(ends):
-                    fault = f"an arc is 'a', two node numbers from 1 to {self.count} and one cost. Correct it."
-                    source.faults[len(self.costs)] = f"{path.name}, line {number}: {fault}"
-                source.numbers.append(number)
-                source.tails.append(ends[0])
-                source.heads.append(ends[1])
-                self.costs.append(fields[2] if len(fields) > 2 else "")
-            elif (
-                kind in "pP"
-                and declared is None
-                and len(fields) == 3
-                and node_number(fields[1])
-                and node_number(fields[2])
-            ):
-                self.count, declared = int(node_number(fields[1])), int(node_number(fields[2]))
-                with files.naming(path):
-                    limits.check_size(self.count, declared)
-            elif line.startswith(_OURS):
-                self._take_comment(line.removeprefix(_OURS))
+            declared = self._declared_arcs is not None
+            if declared and kind in "aA":
+                self._take_arc(number, fields)
+            elif not declared and kind in "pP" and _is_problem_line(fields):
+                self._take_sizes(fields)
+            elif line.startswith(_OUR_COMMENT):
+                self._take_comment(line.removeprefix(_OUR_COMMENT))
             elif kind[0] not in "cC#":
-                wanted = "'p sp NODES ARCS' must come first" if declared is None else "a line begins with 'a' or 'c'"
-                raise ChoquetError(f"{path.name}, line {number}: {values.quote(line)} is not DIMACS: {wanted}.")
-        if declared is None:
-            raise ChoquetError(f"{path.name}: the line 'p sp NODES ARCS' is missing. Choose a DIMACS .gr file.")
-        if declared != len(self.costs):
-            told = f"{path.name}: it declares {declared:,} arcs, but holds {len(self.costs):,}."
-            if declared > len(self.costs):
-                reading.bad_rows.append(f"{told} It may be cut short.")
-            else:
-                reading.remarks.append(told)
+                rule = "a line begins with 'a' or 'c'" if declared else "'p sp NODES ARCS' must come first"
+                raise ChoquetError(f"{self._path.name}, line {number}: {values.quote(line)} is not DIMACS: {rule}.")
+
+    def _take_sizes(self, fields: list[str]) -> None:
+        _, nodes, arcs = fields
+        self.node_count = int(node_number(nodes))
+        self._declared_arcs = int(node_number(arcs))
+        with files.naming(self._path):
+            limits.check_size(self.node_count, self._declared_arcs)
+
+    def _take_arc(self, line_number: int, fields: list[str]) -> None:
+        listing = self.listing
+        tail_cell, head_cell, cost = (*fields, "", "", "")[:3]
+        tail = self._node(tail_cell)
+        head = self._node(head_cell)
+        if len(fields) > 3 or not tail or not head:
+            listing.faults[len(self.costs)] = (
+                f"{listing.name}, line {line_number}: "
+                f"an arc is 'a', two node numbers from 1 to {self.node_count} and one cost. Correct it."
+            )
+        listing.numbers.append(line_number)
+        listing.tails.append(tail)
+        listing.heads.append(head)
+        self.costs.append(cost)
 
     def _node(self, cell: str) -> str:
-        node = node_number(cell)
-        return node if node and 1 <= int(node) <= self.count else ""
+        """The number of the node that a cell names, or "" if there is no such node. Each cell is parsed once."""
+        node = self._node_of_cell.get(cell)
+        if node is None:
+            node = node_number(cell)
+            if node and not 1 <= int(node) <= self.node_count:
+                node = ""
+            self._node_of_cell[cell] = node
+        return node
 
     def _take_comment(self, text: str) -> None:
-        with contextlib.suppress(ValueError, RecursionError):
+        try:
             match json.loads(text):
                 case {"scenario": str(name)}:
                     self.scenario = values.name(name, "scenario")
                 case {"node": int(number), "id": str(name), "through": bool(through)}:
-                    self.names[str(number)] = values.name(name, "id")
-                    self.source.zones.update([] if through else [str(number)])
+                    self.ids[str(number)] = values.name(name, "id")
+                    if not through:
+                        self.listing.zones.add(str(number))
+        except (ValueError, RecursionError):
+            # A damaged comment is only a comment.
+            return
+
+    def _check_arc_count(self, reading: Reading) -> None:
+        name = self._path.name
+        if self._declared_arcs is None:
+            raise ChoquetError(f"{name}: the line 'p sp NODES ARCS' is missing. Choose a DIMACS .gr file.")
+        mismatch = f"{name}: it declares {self._declared_arcs:,} arcs, but holds {len(self.costs):,}."
+        if self._declared_arcs > len(self.costs):
+            reading.bad_rows.append(f"{mismatch} It may be cut short.")
+        elif self._declared_arcs < len(self.costs):
+            reading.remarks.append(mismatch)
+
+
+def _is_problem_line(fields: list[str]) -> bool:
+    """Whether the fields after a "p" read like "sp NODES ARCS"."""
+    return len(fields) == 3 and all(map(node_number, fields[1:]))
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:
-    graphs = [_Graph(path, reading) for path in paths if not is_coordinates(path)]
+    """The arcs of the first .gr file, with a scenario from each .gr file and the places from a .co file."""
+    graphs = [_Graph(path, reading) for path in paths if not _is_coordinates(path)]
     if not graphs:
         raise ChoquetError(f"{paths[0].name}: this holds only coordinates. Choose the .gr files with it.")
-    source, asked = graphs[0].source, list(reading.options.scenarios or ())
-    renamed = len(asked) == len(graphs) == len(set(asked)) and not {graph.scenario for graph in graphs} & set(asked)
-    for at, graph in enumerate(graphs):
-        name = asked[at] if renamed else graph.scenario
-        name = unused_name(name, source.columns)
-        reading.bad_rows += graph.source.faults.values() if at else ()
-        if spare := source.join(
-            name, graph.source, ["" if row in graph.source.faults else cost for row, cost in enumerate(graph.costs)]
-        ):
-            reading.bad_rows.append(
-                f"{graph.source.name}: {spare:,} of its arcs are not in {source.name}. "
-                "The files must list the same arcs."
-            )
-    source.costs = list(source.columns)
-    source.nodes = dict.fromkeys(map(str, range(1, graphs[0].count + 1)))
-    places = [path for path in (*paths, reading.options.nodes) if path and is_coordinates(path)] or _beside(paths)
-    if places:
-        add_places(places[0], source, reading)
-    if len(set(graphs[0].names.values())) == len(source.nodes) and graphs[0].names.keys() == source.nodes.keys():
-        source.rename(graphs[0].names)
-    return source.source(decimal="point")
+    first = graphs[0]
+    listing = first.listing
+    for graph, scenario in zip(graphs, _scenario_names(graphs, reading), strict=True):
+        _add_scenario(listing, graph, scenario, reading)
+    listing.costs = list(listing.columns)
+    listing.nodes = dict.fromkeys(map(str, range(1, first.node_count + 1)))
+    if coordinates := _coordinates_file(paths, reading):
+        add_places(coordinates, listing, reading)
+    ids_are_distinct = len(set(first.ids.values())) == len(first.ids)
+    if ids_are_distinct and first.ids.keys() == listing.nodes.keys():
+        listing.rename(first.ids)
+    return listing.source(decimal="point")
 
 
-def _beside(paths: Sequence[Path]) -> list[Path]:
-    """The .co whose name is the longest beginning of a .gr's. The Challenge's "-t" graphs use those of the "-d"."""
-    stems = [stem for path in paths for stem in (_stem(path), _stem(path).replace("-t.", "-d."))]
-    found = [path for path in paths[0].parent.glob("*") if is_coordinates(path)]
-    fits = [path for path in found if any(re.match(re.escape(_stem(path)) + r"($|[-_.])", stem) for stem in stems)]
-    return sorted(fits, key=lambda path: -len(_stem(path)))
+def _scenario_names(graphs: list[_Graph], reading: Reading) -> list[str]:
+    """The files' own scenario names, unless the options give a new name for every file."""
+    names = [graph.scenario for graph in graphs]
+    asked = list(reading.options.scenarios or ())
+    one_for_each_file = len(asked) == len(set(asked)) == len(graphs)
+    return asked if one_for_each_file and set(asked).isdisjoint(names) else names
 
 
-def add_places(path: Path, source: Listing, reading: Reading) -> None:
-    """Whole numbers of the right size are taken for millionths of a degree, as in the 9th DIMACS Challenge."""
+def _add_scenario(listing: Listing, graph: _Graph, scenario: str, reading: Reading) -> None:
+    faults = graph.listing.faults
+    # The first file's faults stay with its rows, and are reported when those are judged.
+    if graph.listing is not listing:
+        reading.bad_rows.extend(faults.values())
+    costs = ["" if row in faults else cost for row, cost in enumerate(graph.costs)]
+    unmatched = listing.join(unused_name(scenario, listing.columns), graph.listing, costs)
+    if unmatched:
+        reading.bad_rows.append(
+            f"{graph.listing.name}: {unmatched:,} of its arcs are not in {listing.name}. "
+            "The files must list the same arcs."
+        )
+
+
+def _coordinates_file(paths: Sequence[Path], reading: Reading) -> Path | None:
+    """The .co file that was given, or else the one beside the .gr files whose name is the longest start of theirs."""
+    for path in (*paths, reading.options.nodes):
+        if path and _is_coordinates(path):
+            return path
+    stems = [_stem(path) for path in paths]
+    # The 9th DIMACS Challenge's "-t" graphs use the coordinates of its "-d" graphs.
+    stems += [stem.replace("-t.", "-d.") for stem in stems]
+    candidates = []
+    for path in filter(_is_coordinates, paths[0].parent.glob("*")):
+        beginning = re.escape(_stem(path)) + r"($|[-_.])"
+        if any(re.match(beginning, stem) for stem in stems):
+            candidates.append(path)
+    return max(candidates, key=lambda path: len(_stem(path)), default=None)
+
+
+def add_places(path: Path, listing: Listing, reading: Reading) -> None:
+    """Read a .co file. Whole numbers of the right size are millionths of a degree, as in the 9th DIMACS Challenge."""
     unit = reading.options.coordinates
     for number, line in reading.lines(path):
         kind, *fields = line.split()
         if kind in "vV":
-            source.add_place(f"{path.name}, line {number}", fields, reading)
-        elif line.startswith(_OURS):
-            unit = unit or ("degrees" if "degrees" in line else "plane")
-    placed = {node: place for node, place in source.nodes.items() if place}
-    xy = np.array(list(placed.values())).reshape(-1, 2)
-    if len(xy) and (abs(xy) <= (180e6, 90e6)).all() and abs(xy).max() > 180:
-        if unit is None and (xy == xy.round()).all() and abs(xy).min(axis=0).max() > 1e7:
+            listing.add_place(f"{path.name}, line {number}", fields, reading)
+        elif line.startswith(_OUR_COMMENT) and not unit:
+            unit = "degrees" if "degrees" in line else "plane"
+    places = {node: place for node, place in listing.nodes.items() if place}
+    xy = np.array(list(places.values())).reshape(-1, 2)
+    if _could_be_millionths(xy):
+        if unit is None and _look_like_millionths(xy):
             unit = "degrees"
             reading.remarks.append(
                 f"{path.name} is read as millionths of a degree. If it is not, say so (--coordinates)."
             )
         if unit == "degrees":
-            source.nodes |= {node: (float(_shifted(x, -6)), float(_shifted(y, -6))) for node, (x, y) in placed.items()}
-    source.geographic = None if unit is None else unit == "degrees"
+            for node, (x, y) in places.items():
+                listing.nodes[node] = float(_shifted(x, places=-6)), float(_shifted(y, places=-6))
+    listing.geographic = None if unit is None else unit == "degrees"
 
 
-def _shifted(value: float, places: int) -> Decimal:
-    """Moves the decimal point, which unlike multiplying adds no rounding error."""
-    return Decimal(repr(value)).scaleb(places)
+def _could_be_millionths(xy: Floats) -> bool:
+    """Whether coordinates are too large for degrees, and within range as millionths of a degree."""
+    return bool(len(xy) and abs(xy).max() > 180 and (abs(xy) <= (180e6, 90e6)).all())
 
 
-def _comment(**fields: Any) -> str:
-    return _OURS + json.dumps(fields)
+def _look_like_millionths(xy: Floats) -> bool:
+    """Whether coordinates are whole numbers that, on one axis, all lie over ten degrees from zero."""
+    return bool((xy == xy.round()).all() and abs(xy).min(axis=0).max() > 10e6)
 
 
 def files_for(instance: Instance, path: Path) -> list[Path]:
     """NAME-1.gr, NAME-2.gr and so on (NAME.gr for a single scenario), and NAME.co."""
     count = len(instance.scenarios)
-    endings = [f"-{at + 1:0{len(str(count))}}.gr" for at in range(count)] if count > 1 else [".gr"]
+    digits = len(str(count))
+    endings = [f"-{number:0{digits}}.gr" for number in range(1, count + 1)] if count > 1 else [".gr"]
     return [path.with_name(_stem(path) + ending) for ending in (*endings, ".co")]
 
 
-def _delay_comments(instance: Instance, marked_arcs: list[int], scenario: str) -> Iterator[str]:
-    """Comments that name the arcs whose closure in a scenario counts as a delay. Arcs are counted from 1."""
+def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
+    """Write the files that :func:`files_for` lists. Costs keep their decimals."""
     network = instance.network
+    *graph_paths, coordinates_path = files_for(instance, path)
+    ids_are_numbers = all(name == str(number) for number, name in enumerate(network.ids, start=1))
+    needs_node_comments = not (ids_are_numbers and network.through.all())
+    marked_arcs = delays.marked_arcs(network).tolist()
+    for column, scenario in enumerate(instance.scenarios):
+        lines = itertools.chain(
+            [_comment(scenario=scenario)],
+            _node_comments(network) if needs_node_comments else [],
+            _delay_comments(network, marked_arcs, scenario),
+            _graph_lines(network, column),
+        )
+        writing.write_lines(graph_paths[column], lines, tick)
+    writing.write_lines(coordinates_path, _coordinate_lines(network), tick)
+
+
+def _comment(**fields: object) -> str:
+    return _OUR_COMMENT + json.dumps(fields)
+
+
+def _node_comments(network: Network) -> Iterator[str]:
+    for number, (name, through) in enumerate(zip(network.ids, network.through.tolist(), strict=True), start=1):
+        yield _comment(node=number, id=name, through=through)
+
+
+def _delay_comments(network: Network, marked_arcs: list[int], scenario: str) -> Iterator[str]:
+    """Comments that name the arcs whose closure in a scenario counts as a delay. Arcs are counted from 1."""
     arcs = [arc for arc in marked_arcs if scenario in delays.marked_scenarios(network, arc)]
     if arcs:
         yield "c The arcs named below are closed in this scenario. Their costs count the closure as a delay."
@@ -175,26 +268,19 @@ def _delay_comments(instance: Instance, marked_arcs: list[int], scenario: str) -
         yield _comment(closed_arc=arc + 1, **ends)
 
 
-def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
-    """Costs keep their decimals."""
-    network, paths = instance.network, files_for(instance, path)
-    plain = network.through.all() and all(name == str(at) for at, name in enumerate(network.ids, 1))
-    marked_arcs = delays.marked_arcs(network).tolist()
-    for column, scenario in enumerate(instance.scenarios):
-        nodes = () if plain else enumerate(zip(network.ids, network.through.tolist(), strict=True), 1)
-        arcs = zip(network.tails + 1, network.heads + 1, network.costs[:, column], strict=True)
-        lines = itertools.chain(
-            [_comment(scenario=scenario)],
-            (_comment(node=at, id=name, through=through) for at, (name, through) in nodes),
-            _delay_comments(instance, marked_arcs, scenario),
-            [f"p sp {network.node_count} {network.arc_count}"],
-            (f"a {tail} {head} {cells.as_text(cost)}" for tail, head, cost in arcs),
-        )
-        writing.write_lines(paths[column], lines, tick)
+def _graph_lines(network: Network, column: int) -> Iterator[str]:
+    yield f"p sp {network.node_count} {network.arc_count}"
+    for tail, head, cost in zip(network.tails + 1, network.heads + 1, network.costs[:, column], strict=True):
+        yield f"a {tail} {head} {cells.as_text(cost)}"
 
-    def coordinate(value: float) -> str:
-        return f"{_shifted(value, 6):f}" if network.geographic else cells.as_text(value)
 
-    head = [_comment(coordinates="degrees" if network.geographic else "plane"), f"p aux sp co {network.node_count}"]
-    places = (f"v {at} {coordinate(x)} {coordinate(y)}" for at, (x, y) in enumerate(network.xy.tolist(), 1) if x == x)
-    writing.write_lines(paths[-1], itertools.chain(head, places), tick)
+def _coordinate_lines(network: Network) -> Iterator[str]:
+    yield _comment(coordinates="degrees" if network.geographic else "plane")
+    yield f"p aux sp co {network.node_count}"
+    for number, (x, y) in enumerate(network.xy.tolist(), start=1):
+        if math.isnan(x):
+            continue
+        if network.geographic:
+            yield f"v {number} {_shifted(x, places=6):f} {_shifted(y, places=6):f}"
+        else:
+            yield f"v {number} {cells.as_text(x)} {cells.as_text(y)}"

@@ -1,14 +1,13 @@
 """GraphML. It is read as a stream, which keeps the arcs' order and their own directions, and refuses entities."""
 
-import contextlib
 import io
-import itertools
 import json
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -25,40 +24,58 @@ from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import delays, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import unused_name
+from choquet_gui.core.model.network import Network
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_MADE_UP_ID = re.compile(r"n\d+(::n\d+)*")
+_GENERATED_ID = re.compile(r"n\d+(::n\d+)*")
+"""A node id as yEd and igraph make them up."""
+_CRS_IN_DEGREES = re.compile(r"epsg\W*(4326|4269)$|longlat|latlong|^wgs ?84$|crs84")
 _MOST_ATTRIBUTES = 20_000
 
 
-def _drawn(element: Any, tag: str) -> Any:
-    """One of the elements in which yEd keeps what it draws, or None."""
-    inner = (one for data in element if data.tag.endswith("data") for one in data.iter())
-    return next((one for one in inner if one.tag.endswith(f"}}{tag}")), None)
+def read(paths: Sequence[Path], reading: Reading) -> Source:
+    """A row for each edge and a column for each of the edges' attributes. Several graphs become one network."""
+    if len(paths) > 1:
+        raise ChoquetError(f"{paths[1].name}: only one GraphML file can be imported at a time.")
+    reader = _Reader(paths[0], reading)
+    for event, tag, element in _events(paths[0], reading):
+        if event == "end":
+            reader.take(tag, element)
+        elif tag == "graph":
+            reader.open_graph(element)
+    return reader.source()
 
 
-def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
-    """("start" or "end", the tag without its namespace, the element). Nodes and edges are freed once handed on."""
+def _as_utf8(path: Path, reading: Reading) -> bytes:
+    """The file's XML in UTF-8, without the declaration, which may name another encoding."""
+    data = files.read_bytes(path, reading.tick)
+    encoding = reading.options.encoding
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    # The kinds of Unicode are told from the bytes, whatever the file declares.
+    if not encoding and declared and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    return re.sub(r"^\s*<\?xml[^>]*>", "", reading.decoded(path, data, encoding)).encode()
+
+
+def _events(path: Path, reading: Reading) -> Iterator[tuple[str, str, Element]]:
+    """Yield "start" or "end", the tag without its namespace, and the element. Nodes and edges are then freed."""
     from defusedxml import DefusedXmlException, ElementTree
 
-    data = files.read_bytes(path, reading.tick)
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    encoding = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
-    stream = io.BytesIO(
-        re.sub(r"^\s*<\?xml[^>]*>", "", reading.decoded(path, data, reading.options.encoding or encoding)).encode()
-    )
-    del data
+    stream = io.BytesIO(_as_utf8(path, reading))
     open_elements = []
     try:
         for event, element in ElementTree.iterparse(stream, ("start", "end")):
             tag = element.tag.rpartition("}")[2]
-            open_elements.append(element) if event == "start" else open_elements.pop()
+            if event == "start":
+                open_elements.append(element)
+            else:
+                open_elements.pop()
             if len(open_elements) > limits.NESTING:
                 raise ChoquetError(f"{path.name}: elements are nested more than {limits.NESTING} deep. Flatten them.")
             yield event, tag, element
             if event == "end" and tag in ("node", "edge") and open_elements:
                 open_elements[-1].remove(element)
-                reading.advance(1)
+                reading.advance(rows=1)
     except DefusedXmlException as error:
         raise ChoquetError(
             f"{path.name}: it declares XML entities, which are never expanded. Remove its DOCTYPE."
@@ -67,185 +84,287 @@ def _elements(path: Path, reading: Reading) -> Iterator[tuple[str, str, Any]]:
         raise ChoquetError(f"{path.name}: this is not well-formed XML: {error}. Save it again as GraphML.") from error
 
 
+def _yed_element(element: Element, tag: str) -> Element | None:
+    """The element of this tag in which yEd keeps how it draws a node or an edge."""
+    ending = "}" + tag
+    for child in element:
+        if child.tag.endswith("data"):
+            for descendant in child.iter():
+                if descendant.tag.endswith(ending):
+                    return descendant
+    return None
+
+
+def _yed_text(element: Element, tag: str) -> str:
+    label = _yed_element(element, tag)
+    if label is None:
+        return ""
+    return label.text or ""
+
+
+def _yed_centre(box: Element) -> list[str]:
+    """The x and y of a node's middle. yEd gives the top left corner of its box, and counts y downwards."""
+    x, y, width, height = (columns.number(box.get(key, "0"), "point") for key in ("x", "y", "width", "height"))
+    return [repr(x + width / 2), repr(-y - height / 2)]
+
+
+def _yed_direction(arrows: Element) -> str:
+    at_source = arrows.get("source", "none") != "none"
+    at_target = arrows.get("target", "none") != "none"
+    if at_source == at_target:
+        return "both"
+    return "backward" if at_source else "forward"
+
+
+def _field(fields: dict[str, str], spellings: Sequence[str]) -> str:
+    """The text of the field that has one of these names, or ""."""
+    return fields.get(find(fields, spellings) or "", "")
+
+
 class _Reader:
+    """Gathers a file's elements, in their order, into a listing of arcs."""
+
     def __init__(self, path: Path, reading: Reading) -> None:
-        self.source, self.reading = Listing(path.name, "edge"), reading
-        self.keys: dict[str, str] = {}
-        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
-        self.directed: list[bool] = []
-        self.graph: dict[str, str] = {}
-        self.graphs = 0
-        self.labels: dict[str, str] = {}
-        self.two_way: list[bool] = []
+        self._listing = Listing(path.name, "edge")
+        self._reading = reading
+        self._attribute_names: dict[str, str] = {}
+        """By the id of their key."""
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
+        self._undirected: list[bool] = []
+        """For each graph that is open, from the outermost in: whether its edges are undirected by default."""
+        self._graph_fields: dict[str, str] = {}
+        self._graph_count = 0
+        self._labels: dict[str, str] = {}
+        self._two_way: list[bool] = []
 
-    def fields(self, element: Any, domain: str) -> dict[str, str]:
-        data = (child for child in element if child.tag.rpartition("}")[2] == "data")
-        found = {self.keys.get(key := one.get("key", ""), key): one.text or "" for one in data if not len(one)}
-        return self.defaults[domain] | {name: text.strip() for name, text in found.items()}
+    def open_graph(self, element: Element) -> None:
+        is_nested = bool(self._undirected)
+        if not is_nested:
+            self._graph_count += 1
+        self._undirected.append(element.get("edgedefault") == "undirected")
 
-    def key(self, element: Any) -> None:
-        name = self.keys[element.get("id", "")] = element.get("attr.name") or element.get("id", "")
-        for default in (child for child in element if child.tag.endswith("default")):
-            for domain in (domain for domain in self.defaults if element.get("for", "all") in (domain, "all")):
-                self.defaults[domain][name] = (default.text or "").strip()
-
-    def node(self, element: Any) -> None:
-        source, name, fields = self.source, element.get("id", ""), self.fields(element, "node")
-        place = f"{source.name}, node {values.quote(name)}"
-        if not name.strip() or name in source.nodes:
-            raise ChoquetError(
-                f"{place}: the id is {'a duplicate' if name.strip() else 'blank'}. Give each node its own."
+    def take(self, tag: str, element: Element) -> None:
+        """Take in an element that has just ended."""
+        if tag == "edge":
+            self._take_edge(element)
+        elif tag == "node":
+            self._take_node(element)
+        elif tag == "key":
+            self._take_key(element)
+        elif tag == "graph":
+            self._undirected.pop()
+            self._graph_fields |= self._fields(element, "graph")
+        elif tag == "hyperedge":
+            self._reading.bad_rows.append(
+                f"{self._listing.name}: a hyperedge joins more than two nodes, so it is no arc. Remove it."
             )
-        source.nodes[name] = None
-        axes = [fields.get(key, "") for key in "xy"] if fields.get("x") else []
-        if not axes and (lon := find(fields, ["lon", "lng", "longitude", "x"])):
-            axes = [fields[lon], fields.get(find(fields, ["lat", "latitude", "y"]) or "", "")]
-            source.geographic = lon.casefold() != "x" or None
-        if not any(axes) and (box := _drawn(element, "Geometry")) is not None:
-            x, y, width, height = (columns.number(box.get(key, "0"), "point") for key in ("x", "y", "width", "height"))
-            # yEd counts downwards, to a box's corner.
-            axes = [repr(x + width / 2), repr(-y - height / 2)]
-        label = fields.get(find(fields, conventions.NODE_NAME) or "") or getattr(
-            _drawn(element, "NodeLabel"), "text", ""
-        )
-        if label := " ".join((label or "").split()):
-            self.labels[name] = label
-        if any(axes):
-            source.add_place(place, [name, *axes], self.reading, numbered=False)
-        if fields.get("through", "").casefold() in ("false", "0"):
-            source.zones.add(name)
 
-    def edge(self, element: Any) -> None:
-        source, row, fields = self.source, len(self.source.tails), self.fields(element, "edge")
-        source.numbers.append(row + 1)
-        source.tails.append(element.get("source", ""))
-        source.heads.append(element.get("target", ""))
-        directed = element.get("directed", "")
-        self.two_way.append(
-            directed in ("false", "0") or (directed not in ("true", "1") and self.directed[-1:] == [False])
-        )
-        if (arrows := _drawn(element, "Arrows")) is not None:
-            back, on = (arrows.get(end, "none") != "none" for end in ("source", "target"))
-            fields["arrows"] = "both" if back == on else "backward" if back else "forward"
-        if label := getattr(_drawn(element, "EdgeLabel"), "text", None):
+    def _fields(self, element: Element, domain: str) -> dict[str, str]:
+        """An element's attributes by name, with the defaults. Data that hold elements and not text are left out."""
+        fields = self._defaults[domain].copy()
+        for child in element:
+            if child.tag.rpartition("}")[2] == "data" and len(child) == 0:
+                key = child.get("key", "")
+                fields[self._attribute_names.get(key, key)] = (child.text or "").strip()
+        return fields
+
+    def _take_key(self, element: Element) -> None:
+        key = element.get("id", "")
+        name = element.get("attr.name") or key
+        self._attribute_names[key] = name
+        domains = [domain for domain in self._defaults if element.get("for", "all") in (domain, "all")]
+        for child in element:
+            if child.tag.endswith("default"):
+                for domain in domains:
+                    self._defaults[domain][name] = (child.text or "").strip()
+
+    def _take_node(self, element: Element) -> None:
+        listing = self._listing
+        node = element.get("id", "")
+        where = f"{listing.name}, node {values.quote(node)}"
+        if not node.strip():
+            raise ChoquetError(f"{where}: the id is blank. Give each node its own.")
+        if node in listing.nodes:
+            raise ChoquetError(f"{where}: the id is a duplicate. Give each node its own.")
+        listing.nodes[node] = None
+        fields = self._fields(element, "node")
+        label = _field(fields, conventions.NODE_NAME) or _yed_text(element, "NodeLabel")
+        if words := label.split():
+            self._labels[node] = " ".join(words)
+        coordinates = self._coordinates(element, fields)
+        if any(coordinates):
+            listing.add_place(where, [node, *coordinates], self._reading, numbered=False)
+        if fields.get("through", "").casefold() in ("false", "0"):
+            listing.zones.add(node)
+
+    def _coordinates(self, element: Element, fields: dict[str, str]) -> list[str]:
+        """A node's x and y as text, if it has any. A field named for longitude marks the network as geographic."""
+        if fields.get("x"):
+            return [fields["x"], fields.get("y", "")]
+        if x_name := find(fields, ["lon", "lng", "longitude", "x"]):
+            self._listing.geographic = None if x_name.casefold() == "x" else True
+            coordinates = [fields[x_name], _field(fields, ["lat", "latitude", "y"])]
+            if any(coordinates):
+                return coordinates
+        box = _yed_element(element, "Geometry")
+        return [] if box is None else _yed_centre(box)
+
+    def _take_edge(self, element: Element) -> None:
+        listing = self._listing
+        row = len(listing.tails)
+        listing.numbers.append(row + 1)
+        listing.tails.append(element.get("source", ""))
+        listing.heads.append(element.get("target", ""))
+        self._two_way.append(self._is_undirected(element))
+        fields = self._fields(element, "edge")
+        arrows = _yed_element(element, "Arrows")
+        if arrows is not None:
+            fields["arrows"] = _yed_direction(arrows)
+        if label := _yed_text(element, "EdgeLabel"):
             fields["label"] = label.strip()
         for name, cell in fields.items():
-            column = source.columns.setdefault(name, [])
-            column += [""] * (row - len(column)) + [cell]
-        if len(source.columns) > _MOST_ATTRIBUTES:
-            raise ChoquetError(f"{source.name}: its edges have more than the limit of {_MOST_ATTRIBUTES:,} attributes.")
+            column = listing.columns.setdefault(name, [])
+            if len(column) < row:
+                _pad(column, row)
+            column.append(cell)
+        if len(listing.columns) > _MOST_ATTRIBUTES:
+            raise ChoquetError(
+                f"{listing.name}: its edges have more than the limit of {_MOST_ATTRIBUTES:,} attributes."
+            )
 
-    def scenarios(self) -> list[str]:
-        """Those that we wrote, if this is a file of ours."""
-        with contextlib.suppress(ValueError, RecursionError):
-            listed = json.loads(self.graph.get("scenarios", ""))
-            if isinstance(listed, list) and all(
-                isinstance(name, str) and name in self.source.columns for name in listed
-            ):
-                return list(dict.fromkeys(listed))
+    def _is_undirected(self, edge: Element) -> bool:
+        directed = edge.get("directed")
+        if directed in ("true", "1"):
+            return False
+        if directed in ("false", "0"):
+            return True
+        return self._undirected[-1] if self._undirected else False
+
+    def source(self) -> Source:
+        """What was gathered, once the file has ended."""
+        listing = self._listing
+        if not listing.tails:
+            raise ChoquetError(f"{listing.name}: there are no edges in it. Choose a GraphML file of a network.")
+        if self._graph_count > 1:
+            self._reading.remarks.append(
+                f"{listing.name} holds {self._graph_count} graphs; they are imported as one network."
+            )
+        for column in listing.columns.values():
+            _pad(column, len(listing.tails))
+        listing.costs = self._listed_scenarios()
+        labels = self._unique_labels()
+        if self._ids_are_generated(labels):
+            self._rename_nodes(labels)
+            labels = {}
+        if crs := self._graph_fields.get("crs", "").casefold():
+            listing.geographic = bool(_CRS_IN_DEGREES.search(crs))
+        source = listing.source(keeps_closed=bool(listing.costs), two_way=np.array(self._two_way))
+        source.nodes.labels = labels
+        return source
+
+    def _listed_scenarios(self) -> list[str]:
+        """The scenarios that the graph lists, as it does in a file that this program wrote."""
+        try:
+            names = json.loads(self._graph_fields.get("scenarios", ""))
+        except (ValueError, RecursionError):
+            return []
+        if isinstance(names, list) and all(isinstance(name, str) and name in self._listing.columns for name in names):
+            return list(dict.fromkeys(names))
         return []
 
-    def take_names(self) -> dict[str, str]:
-        """Call nodes by their labels where a program made up the ids. Returns the labels that are only other names."""
-        ids, counts = self.source.nodes.keys(), Counter(self.labels.values())
-        names = {node: label for node, label in self.labels.items() if counts[label] == 1 and label not in ids}
-        if not all(map(_MADE_UP_ID.fullmatch, ids)) and not (len(names) == len(ids) and all(map(str.isdigit, ids))):
-            return names
-        if shared := [label for label, count in counts.items() if count > 1]:
-            self.reading.remarks.append(f"Nodes that share a name keep their ids: {values.some(shared)}.")
-        self.source.rename(names)
-        self.reading.aliases |= names
-        return {}
+    def _unique_labels(self) -> dict[str, str]:
+        """By node, the labels that are neither another node's label nor an id."""
+        counts = Counter(self._labels.values())
+        ids = self._listing.nodes
+        return {node: label for node, label in self._labels.items() if counts[label] == 1 and label not in ids}
+
+    def _ids_are_generated(self, labels: dict[str, str]) -> bool:
+        """Whether a program made up the ids: they are n0, n1 and so on, or numbers while each node has a label."""
+        ids = self._listing.nodes
+        if all(map(_GENERATED_ID.fullmatch, ids)):
+            return True
+        return len(labels) == len(ids) and all(map(str.isdigit, ids))
+
+    def _rename_nodes(self, labels: dict[str, str]) -> None:
+        shared = [label for label, count in Counter(self._labels.values()).items() if count > 1]
+        if shared:
+            self._reading.remarks.append(f"Nodes that share a name keep their ids: {values.some(shared)}.")
+        self._listing.rename(labels)
+        self._reading.aliases |= labels
 
 
-def read(paths: Sequence[Path], reading: Reading) -> Source:
-    if len(paths) > 1:
-        raise ChoquetError(f"{paths[1].name}: only one GraphML file can be imported at a time.")
-    reader = _Reader(paths[0], reading)
-    source = reader.source
-    for event, tag, element in _elements(paths[0], reading):
-        if (event, tag) == ("start", "graph"):
-            reader.graphs += not reader.directed
-            reader.directed.append(element.get("edgedefault") != "undirected")
-        elif (event, tag) == ("end", "graph"):
-            reader.directed.pop()
-            reader.graph |= reader.fields(element, "graph")
-        elif event == "end" and tag in ("key", "node", "edge"):
-            getattr(reader, tag)(element)
-        elif (event, tag) == ("end", "hyperedge"):
-            reading.bad_rows.append(
-                f"{source.name}: a hyperedge joins more than two nodes, so it is no arc. Remove it."
-            )
-    if not source.tails:
-        raise ChoquetError(f"{source.name}: there are no edges in it. Choose a GraphML file of a network.")
-    if reader.graphs > 1:
-        reading.remarks.append(f"{source.name} holds {reader.graphs} graphs; they are imported as one network.")
-    for column in source.columns.values():
-        column += [""] * (len(source.tails) - len(column))
-    source.costs, labels = reader.scenarios(), reader.take_names()
-    if crs := reader.graph.get("crs", "").casefold():
-        source.geographic = bool(re.search(r"epsg\W*(4326|4269)$|longlat|latlong|^wgs ?84$|crs84", crs))
-    found = source.source(keeps_closed=bool(source.costs), two_way=np.array(reader.two_way))
-    found.nodes.labels = labels
-    return found
+def _pad(column: list[str], length: int) -> None:
+    """Add blank cells for the edges that lack an attribute."""
+    column.extend([""] * (length - len(column)))
 
 
 def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
+    """Write a directed graph, with an edge attribute for each scenario."""
+    for name in (*instance.network.ids, *instance.scenarios):
+        if _NOT_XML.search(name):
+            raise ChoquetError(
+                f"The name {values.quote(name)} holds a control character, which XML forbids. Rename it."
+            )
+    writing.write_lines(path, _lines(instance), tick)
+
+
+def _lines(instance: Instance) -> Iterator[str]:
     network = instance.network
-    for name in filter(_NOT_XML.search, (*network.ids, *instance.scenarios)):
-        raise ChoquetError(f"The name {values.quote(name)} holds a control character, which XML forbids. Rename it.")
-    keys = [
-        ("graph", "crs", "string"),
-        ("graph", "scenarios", "string"),
-        ("node", "x", "double"),
-        ("node", "y", "double"),
-    ]
-    keys += [("node", "through", "boolean")]
-    head = ['<?xml version="1.0" encoding="UTF-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
-    head += [f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>' for domain, name, kind in keys]
-    text_attributes = ["geometry", "name"]
-    if len(delays.marked_arcs(network)):
-        text_attributes.append(delays.FIELD)
-    for name in text_attributes:
-        head.append(
-            f'<key id="{name}" for="edge" attr.name="{unused_name(name, instance.scenarios)}" attr.type="string"/>'
-        )
-    head += [
-        f'<key id="c{at}" for="edge" attr.name={quoteattr(name)} attr.type="double"/>'
-        for at, name in enumerate(instance.scenarios)
-    ]
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    yield from _key_lines(instance)
+    yield '<graph edgedefault="directed">'
+    yield _data({"crs": "epsg:4326" if network.geographic else "plane", "scenarios": json.dumps(instance.scenarios)})
+    yield from _node_lines(network)
+    yield from _edge_lines(network)
+    yield "</graph>"
+    yield "</graphml>"
 
-    def data(**fields: object) -> str:
-        return "".join(
-            f'<data key="{key}">{escape(str(value))}</data>' for key, value in fields.items() if value is not None
-        )
 
-    def node(at: int) -> str:
-        x, y = (None if value != value else value for value in network.xy[at].tolist())
-        return (
-            "<node "
-            f"id={quoteattr(network.ids[at])}>{data(x=x, y=y, through=None if network.through[at] else 'false')}</node>"
-        )
+def _key_lines(instance: Instance) -> Iterator[str]:
+    def key_line(key: str, domain: str, kind: str, name: str | None = None) -> str:
+        return f'<key id="{key}" for="{domain}" attr.name={quoteattr(name or key)} attr.type="{kind}"/>'
 
+    yield key_line("crs", "graph", "string")
+    yield key_line("scenarios", "graph", "string")
+    yield key_line("x", "node", "double")
+    yield key_line("y", "node", "double")
+    yield key_line("through", "node", "boolean")
+    text_keys = ["geometry", "name"]
+    if len(delays.marked_arcs(instance.network)):
+        text_keys.append(delays.FIELD)
+    for key in text_keys:
+        yield key_line(key, "edge", "string", name=unused_name(key, instance.scenarios))
+    for column, scenario in enumerate(instance.scenarios):
+        yield key_line(f"c{column}", "edge", "double", name=scenario)
+
+
+def _node_lines(network: Network) -> Iterator[str]:
+    for node in range(network.node_count):
+        place = zip("xy", network.xy[node].tolist(), strict=True)
+        fields: dict[str, object] = {axis: value for axis, value in place if not math.isnan(value)}
+        if not network.through[node]:
+            fields["through"] = "false"
+        yield f"<node id={quoteattr(network.ids[node])}>{_data(fields)}</node>"
+
+
+def _edge_lines(network: Network) -> Iterator[str]:
     streets = network.arc_field("name")
-
-    def edge(at: int) -> str:
-        shape, costs = (
-            network.full_shape(at),
-            {f"c{i}": "Infinity" if cost == np.inf else cost for i, cost in enumerate(network.costs[at].tolist())},
-        )
-        street = _NOT_XML.sub(" ", streets[at]) if isinstance(streets[at], str) else None
-        ends = f"source={quoteattr(network.ids[network.tails[at]])} target={quoteattr(network.ids[network.heads[at]])}"
-        fields = costs | {"name": street, "geometry": None if shape is None else wkt.line_string(shape)}
-        if delayed_in := delays.marked_scenarios(network, at):
+    for arc in range(network.arc_count):
+        fields: dict[str, object] = {}
+        for column, cost in enumerate(network.costs[arc].tolist()):
+            fields[f"c{column}"] = "Infinity" if cost == math.inf else cost
+        if isinstance(streets[arc], str):
+            fields["name"] = _NOT_XML.sub(" ", streets[arc])
+        shape = network.full_shape(arc)
+        if shape is not None:
+            fields["geometry"] = wkt.line_string(shape)
+        if delayed_in := delays.marked_scenarios(network, arc):
             fields[delays.FIELD] = json.dumps(delayed_in)
-        return f"<edge {ends}>{data(**fields)}</edge>"
+        tail = quoteattr(network.ids[network.tails[arc]])
+        head = quoteattr(network.ids[network.heads[arc]])
+        yield f"<edge source={tail} target={head}>{_data(fields)}</edge>"
 
-    head += [
-        '<graph edgedefault="directed">',
-        data(crs="epsg:4326" if network.geographic else "plane", scenarios=json.dumps(instance.scenarios)),
-    ]
-    lines = itertools.chain(
-        head, map(node, range(network.node_count)), map(edge, range(network.arc_count)), ["</graph>", "</graphml>"]
-    )
-    writing.write_lines(path, lines, tick)
+
+def _data(fields: dict[str, object]) -> str:
+    return "".join(f'<data key="{key}">{escape(str(value))}</data>' for key, value in fields.items())

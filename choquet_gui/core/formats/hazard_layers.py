@@ -12,7 +12,7 @@ PATTERNS = "*.tif *.tiff *.gpkg *.shp *.zip *.geojson *.json *.csv *.xlsx"
 
 
 def read(path: Path, instance: Instance, reading: Reading, field: str | None = None) -> Exposure:
-    """``field`` is the attribute that holds the areas' values."""
+    """How far a hazard reaches each arc. For areas, ``field`` is the attribute that holds their values."""
     kind = sniffing.kind(path)
     if not instance.network.arc_count:
         raise ChoquetError("There are no roads for a hazard to cover. Import a network first.")
@@ -35,8 +35,10 @@ def is_hazard(path: Path, reading: Reading) -> bool:
         kind = sniffing.kind(path)
         if kind == sniffing.LAYER:
             return maps.module("areas").holds_areas(path, reading)
-        if kind or path.suffix.casefold() not in (".csv", ".tsv", ".xlsx"):
+        if kind is not None:
             return kind == sniffing.RASTER
+        if path.suffix.casefold() not in (".csv", ".tsv", ".xlsx"):
+            return False
         from choquet_gui.core.formats.tabular import way_tables
 
         return way_tables.is_one(path, reading)

@@ -5,9 +5,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +19,7 @@ from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution, read_solution
 
-_BATCH = 4096
+_OBJECTS_PER_TICK = 4096
 
 
 @dataclass
@@ -34,27 +32,25 @@ class Opened:
 
 
 def read(path: PathLike, tick: Tick = no_tick) -> Opened:
-    data, remark = files.read_bytes(path, tick), None
+    """Open an instance file. A stored solution that does not fit the instance is left out, with a remark."""
+    name = Path(path).name
+    data = files.read_bytes(path, tick)
     if not data.startswith(b"{"):
+        # This raises for a picture, a PDF and the like, with a better message than "not valid JSON".
         sniffing.kind(Path(path))
     with files.naming(path):
-        if not data.isascii() or b"\0" in data[:4]:
-            text, remark = files.decode(data)
-            data = text.encode()
-            del text
-        parse = partial(_parse, tick=tick, counter=itertools.count(1))
-        document = json_batches.read(data, parse, tick) or parse(data)
+        data, encoding_remark = _as_utf8(data)
+        parser = _Parser(tick)
+        document = json_batches.read(data, parser.parse, tick) or parser.parse(data)
         opened = Opened(Instance.from_dict(document))
         _check_free_form(opened.instance, document.get("solution"))
-    if remark:
-        opened.remarks.append(f"{Path(path).name}, {remark} If names look wrong, save it as UTF-8.")
+    if encoding_remark:
+        opened.remarks.append(f"{name}, {encoding_remark} If names look wrong, save it as UTF-8.")
     if document.get("solution") is not None:
         try:
             opened.solution = read_solution(document["solution"], opened.instance)
         except ChoquetError as error:
-            opened.remarks.append(
-                f"{Path(path).name}: the stored solution does not fit the instance and is ignored. {error}"
-            )
+            opened.remarks.append(f"{name}: the stored solution does not fit the instance and is ignored. {error}")
     return opened
 
 
@@ -72,55 +68,78 @@ def save(instance: Instance, path: PathLike, solution: Solution | None = None) -
 
 
 def write(instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick) -> None:
-    lines = json_batches.Writer(instance.network)
-    document = instance.parts() | {"nodes": Lines(lines.nodes()), "arcs": Lines(lines.arcs())}
+    """Like :func:`save`, but it can be cancelled through ``tick``."""
+    writer = json_batches.Writer(instance.network)
+    document = instance.parts() | {"nodes": Lines(writer.nodes()), "arcs": Lines(writer.arcs())}
     if solution is not None:
         document["solution"] = solution.to_dict()
+        # This raises if the solution belongs to another instance.
         read_solution(document["solution"], instance)
     with writing.replacing(path) as file:
         write_json(file, document, tick)
 
 
-def _parse(data: bytes, tick: Tick, counter: Iterator[int]) -> Any:
-    text = data.decode()
+def _as_utf8(data: bytes) -> tuple[bytes, str | None]:
+    """The contents as UTF-8, and a remark if their encoding had to be assumed."""
+    # UTF-16 and UTF-32 without a byte-order mark can pass for ASCII, but for their zero bytes.
+    if data.isascii() and b"\0" not in data[:4]:
+        return data, None
+    text, remark = files.decode(data)
+    return text.encode(), remark
 
-    def build(pairs: list[tuple[str, Any]]) -> Any:
-        count = next(counter)
-        if not count % _BATCH:
-            tick()
-            if count > limits.NODES + limits.ARCS:
-                raise ChoquetError(f"contents: over {count - 1:,} objects are more than the limits allow.")
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            keys = [key for key, _ in pairs]
-            twice = next(key for key, first in zip(keys, [*found, None], strict=False) if key != first)
+
+class _Parser:
+    """The standard library's parser with our limits and messages. It counts objects over all the parts of a file."""
+
+    def __init__(self, tick: Tick) -> None:
+        self._tick = tick
+        self._object_count = 0
+
+    def parse(self, data: bytes) -> Any:
+        text = data.decode()
+        if not text.strip():
+            raise ChoquetError("line 1: the file is empty. Choose an instance file.")
+        try:
+            return json.loads(text, object_pairs_hook=self._object, parse_float=_finite_float)
+        except json.JSONDecodeError as error:
+            near = values.quote(text[max(0, error.pos - 20) : error.pos + 20].strip())
             raise ChoquetError(
-                f"object {values.quote(found)}: the field {values.quote(twice)} is given twice. Keep one."
+                f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}), near {near}. "
+                "Look for a missing or extra comma, quote or bracket."
+            ) from error
+        except RecursionError as error:
+            raise _too_deep() from error
+        except ChoquetError:
+            raise
+        except ValueError as error:
+            raise ChoquetError("contents: a number has thousands of digits. Numbers must be 1e+100 at most.") from error
+
+    def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        self._object_count += 1
+        if self._object_count % _OBJECTS_PER_TICK == 0:
+            self._tick()
+            if self._object_count > limits.NODES + limits.ARCS:
+                raise ChoquetError(f"contents: over {self._object_count - 1:,} objects are more than the limits allow.")
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            _refuse_repeated_field(pairs)
+        return fields
+
+
+def _refuse_repeated_field(pairs: list[tuple[str, Any]]) -> None:
+    seen = set()
+    for key, _ in pairs:
+        if key in seen:
+            raise ChoquetError(
+                f"object {values.quote(dict(pairs))}: the field {values.quote(key)} is given twice. Keep one."
             )
-        return found
-
-    if not text.strip():
-        raise ChoquetError("line 1: the file is empty. Choose an instance file.")
-    try:
-        return json.loads(text, object_pairs_hook=build, parse_float=_float)
-    except json.JSONDecodeError as error:
-        near = values.quote(text[max(0, error.pos - 20) : error.pos + 20].strip())
-        raise ChoquetError(
-            f"line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}), near {near}. "
-            "Look for a missing or extra comma, quote or bracket."
-        ) from error
-    except RecursionError as error:
-        raise _too_deep() from error
-    except ChoquetError:
-        raise
-    except ValueError as error:
-        raise ChoquetError("contents: a number has thousands of digits. Numbers must be 1e+100 at most.") from error
+        seen.add(key)
 
 
-def _float(text: str) -> Any:
-    """1e999 is a number that is too large, and must not turn into a closed road."""
-    found = float(text)
-    return found if found - found == 0 else math.copysign(sys.float_info.max, found)
+def _finite_float(text: str) -> float:
+    """A number that overflows, such as 1e999, becomes the largest float: infinity would mean a closed road."""
+    number = float(text)
+    return number if math.isfinite(number) else math.copysign(sys.float_info.max, number)
 
 
 def _too_deep() -> ChoquetError:
@@ -130,15 +149,17 @@ def _too_deep() -> ChoquetError:
 def _check_free_form(instance: Instance, solution: object) -> None:
     """Make sure that the fields we only carry along can be written again."""
     network = instance.network
-    columns = (column for column in (network.node_extras, network.arc_extras) if column.strides[0])
+    # A column without a stride repeats one value, which is how a network without extras stores them.
+    columns = [column for column in (network.node_extras, network.arc_extras) if column.strides[0]]
     for extras in itertools.chain([instance.extras, solution], *columns):
         if isinstance(extras, dict):
             for key, part in extras.items():
                 place = f"field {values.quote(values.text(key, 'a field name'))}"
-                extras[key] = _writable(part, place, 1)
+                extras[key] = _writable(part, place, depth=1)
 
 
 def _writable(part: Any, place: str, depth: int) -> Any:
+    """A copy of a JSON value. Raises if it is nested too deep, or holds text or a number that JSON cannot."""
     if depth > limits.NESTING:
         raise _too_deep()
     if isinstance(part, dict):
@@ -147,6 +168,6 @@ def _writable(part: Any, place: str, depth: int) -> Any:
         return [_writable(inner, place, depth + 1) for inner in part]
     if isinstance(part, str):
         values.text(part, place)
-    elif isinstance(part, float) and part - part != 0:
+    elif isinstance(part, float) and not math.isfinite(part):
         values.number(part, place)
     return part

@@ -5,27 +5,33 @@ import csv
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells, writing
 
 
 class Journal:
-    """While it is unfinished, a file beside it holds a ``fingerprint`` of the inputs. ``done`` counts its rows."""
+    """The rows of a long run, each appended as soon as it is ready.
+
+    Until :meth:`finish`, a marker file beside the CSV file holds a ``fingerprint`` of the run's inputs. A journal with
+    the same fingerprint carries on after the rows that are there, and any other begins afresh. ``done`` counts the
+    rows, and ``changed`` says that an unfinished run with other inputs was discarded.
+    """
 
     def __init__(self, path: Path, header: Sequence[str], fingerprint: str) -> None:
-        self.path, self.header, self._mark = path, header, path.with_name(f"{path.name}.unfinished")
+        self.path = path
+        self.header = header
+        self._marker = path.with_name(f"{path.name}.unfinished")
         if writing.descriptor(path) is not None or (path.exists() and not path.is_file()):
             raise ChoquetError(f"{path}: the rows need a plain file, so that a later run can carry on.")
         with self._writing():
-            marked = path.is_file() and self._mark.is_file()
-            self.changed = marked and self._mark.read_bytes() != fingerprint.encode()
-            self.done = self._trim() if marked and not self.changed else 0
+            unfinished = path.is_file() and self._marker.is_file()
+            self.changed = unfinished and self._marker.read_bytes() != fingerprint.encode()
+            self.done = self._trim() if unfinished and not self.changed else 0
             if not self.done:
-                self._mark.unlink(missing_ok=True)
-                cells.write_csv(path, header, [])
-                self._mark.write_text(fingerprint)
+                self._marker.unlink(missing_ok=True)
+                cells.write_csv(path, header, rows=[])
+                self._marker.write_text(fingerprint)
             self._file = os.open(path, os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0))
 
     @contextlib.contextmanager
@@ -39,23 +45,33 @@ class Journal:
 
     def _trim(self) -> int:
         """Cut off a last row that a power cut or a full disk left in part, and count the rest."""
-        rows = length = quotes = read = 0
+        whole_rows = 0
+        whole_bytes = 0
+        bytes_read = 0
+        quotes = 0
         with open(self.path, "r+b") as file:
             for line in file:
-                read, quotes = read + len(line), quotes + line.count(b'"')
-                if line.endswith(b"\r\n") and not quotes % 2:
-                    rows, length = rows + 1, read
-            file.truncate(length)
-        return max(rows - 1, 0)
+                bytes_read += len(line)
+                quotes += line.count(b'"')
+                # After an odd number of quotes, a line break lies inside a cell.
+                if line.endswith(b"\r\n") and quotes % 2 == 0:
+                    whole_rows += 1
+                    whole_bytes = bytes_read
+            file.truncate(whole_bytes)
+        # The header does not count.
+        return max(whole_rows - 1, 0)
 
-    def add(self, row: Iterable[Any]) -> None:
-        data = cells.block_text([row], ",", "\r\n").encode()
+    def add(self, row: Iterable[object]) -> None:
+        """Append a row. It is not buffered, so it survives if the process is killed."""
+        data = cells.block_text([row], delimiter=",", line_end="\r\n").encode()
         with self._writing():
             while data:
-                data = data[os.write(self._file, data) :]
+                written = os.write(self._file, data)
+                data = data[written:]
         self.done += 1
 
     def records(self) -> Iterator[dict[str, str]]:
+        """Every row in the file, those of earlier runs too, by the header's names."""
         csv.field_size_limit(2**31 - 1)
         with open(self.path, encoding="utf-8-sig", newline="") as file:
             for record in csv.DictReader(file):
@@ -65,4 +81,5 @@ class Journal:
         os.close(self._file)
 
     def finish(self) -> None:
-        self._mark.unlink(missing_ok=True)
+        """Mark the run as complete, so that the next begins afresh."""
+        self._marker.unlink(missing_ok=True)

@@ -1,11 +1,10 @@
 """Importing and exporting networks. The window, a dropped file and the command line all come through here."""
 
 import contextlib
-import importlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,130 +13,204 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import maps, sniffing, writing
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import match_rows
+from choquet_gui.core.model.network import Network, match_rows
 from choquet_gui.core.model.values import Floats
 
 if TYPE_CHECKING:
+    from choquet_gui.core.formats.tabular.listing import Listing
     from choquet_gui.core.formats.tabular.source import Source
 
-FORMATS = {
-    "tntp": r".*\.tntp(\.txt)?|.*_net(work)?\.txt",
-    "graphml": r".*\.(graphml|xml)",
-    "dimacs": r".*\.(gr|co)",
-    "tabular.arc_tables": r".*",
-}
-"""The module for each kind of file name. It has ``read``, and may have ``add_places``, ``write`` and ``files_for``."""
-_MAPS = "*.pbf *.osm *.gpkg *.shp *.zip *.geojson"
-PATTERNS = f"*.csv *.tsv *.txt *.xlsx *.tntp *.graphml *.xml *.gr *.co {_MAPS} *.gz *.bz2"
+_MAP_PATTERNS = "*.pbf *.osm *.gpkg *.shp *.zip *.geojson"
+PATTERNS = f"*.csv *.tsv *.txt *.xlsx *.tntp *.graphml *.xml *.gr *.co {_MAP_PATTERNS} *.gz *.bz2"
+"""The names of the files that can be imported, for a file dialog."""
 EXPORTS = {"csv": "CSV arc and node tables", "graphml": "GraphML", "gr": "DIMACS"}
 
 
-def _module(name: str) -> Any:
-    # Readers bring large libraries, which the window must not wait for.
-    return importlib.import_module(f"{__package__}.{name}")
+class _Format(NamedTuple):
+    """What a format's module can do."""
+
+    read: Callable[[Sequence[Path], Reading], "Source"]
+    add_places: Callable[[Path, "Listing", Reading], None] | None = None
+    """Reads the format's own kind of node file."""
+    write: Callable[[Instance, Path, Tick], None] | None = None
+    files_for: Callable[[Instance, Path], list[Path]] | None = None
+    """Lists what ``write`` writes, if that is more than one file."""
 
 
-def _format(path: Path) -> str:
-    """By its name alone."""
-    return next(
-        one for one, names in FORMATS.items() if re.fullmatch(rf"(?is:{names})(\.gz)?", path.name, re.IGNORECASE)
-    )
+# Each format is imported when it is first used, since the readers bring libraries that the window must not wait for.
+
+
+def _tntp() -> _Format:
+    from choquet_gui.core.formats import tntp
+
+    return _Format(tntp.read, add_places=tntp.add_places)
+
+
+def _graphml() -> _Format:
+    from choquet_gui.core.formats import graphml
+
+    return _Format(graphml.read, write=graphml.write)
+
+
+def _dimacs() -> _Format:
+    from choquet_gui.core.formats import dimacs
+
+    return _Format(dimacs.read, add_places=dimacs.add_places, write=dimacs.write, files_for=dimacs.files_for)
+
+
+def _tables() -> _Format:
+    from choquet_gui.core.formats.tabular import arc_tables
+
+    return _Format(arc_tables.read, write=arc_tables.write, files_for=arc_tables.files_for)
+
+
+FORMATS = {
+    r".*\.tntp(\.txt)?|.*_net(work)?\.txt": _tntp,
+    r".*\.(graphml|xml)": _graphml,
+    r".*\.(gr|co)": _dimacs,
+}
+"""For each pattern of file names, the function that loads its format. Any other file is taken for a table."""
+
+
+def _loader(path: Path) -> Callable[[], _Format]:
+    """The function that loads a file's format, going by the file's name alone."""
+    for pattern, loader in FORMATS.items():
+        if re.fullmatch(rf"(?:{pattern})(\.gz)?", path.name, re.IGNORECASE | re.DOTALL):
+            return loader
+    return _tables
+
+
+def _has_suffix_in(path: Path, patterns: str) -> bool:
+    return f"*{path.suffix.casefold()}" in patterns.split()
 
 
 def is_instance_file(path: Path) -> bool:
-    """Whatever is not named like a network of another format."""
+    """Whether a file is to be opened and not imported: it is no map, and is not named like another format."""
     with contextlib.suppress(ChoquetError):
         if path.is_dir() or sniffing.kind(path):
             return False
-    return path.name.casefold().endswith(".json.gz") or f"*{path.suffix.casefold()}" not in PATTERNS.split()
+    return path.name.casefold().endswith(".json.gz") or not _has_suffix_in(path, PATTERNS)
+
+
+def read(paths: Sequence[Path], reading: Reading) -> Instance:
+    """Import a network in one go: :func:`load`, then :func:`assemble`."""
+    return assemble(paths, load(paths, reading), reading)
 
 
 def load(paths: Sequence[Path], reading: Reading) -> "Source":
     """Read the files. :func:`assemble` can then try any roles on what they hold."""
-    source = _load(paths, reading)
+    map_kind = _map_kind(paths)
+    source = _load_map(map_kind, paths, reading) if map_kind else _load_by_name(paths, reading)
     if reading.options.costs:
-        _module("tabular.cost_matrices").add_to(source, reading.options.costs, reading)
+        from choquet_gui.core.formats.tabular import cost_matrices
+
+        cost_matrices.add_to(source, reading.options.costs, reading)
     return source
 
 
-def bare_costs(path: Path, instance: Instance, reading: Reading) -> tuple[list[str], Floats] | None:
-    """More scenarios for a network, with their names, if the file is a matrix without ends."""
-    matrices = _module("tabular.cost_matrices")
-    if sniffing.kind(path) or _format(path) != "tabular.arc_tables" or matrices.has_ends(path, instance, reading):
-        return None
-    return matrices.read(path, instance.network.arc_count, reading)
-
-
-def _load(paths: Sequence[Path], reading: Reading) -> "Source":
+def _map_kind(paths: Sequence[Path]) -> str | None:
+    """The kind of the first map among the files, or None. Refuses a raster, and what is only named like a map."""
     kinds = [sniffing.kind(path) for path in paths]
     if sniffing.RASTER in kinds:
         raster = paths[kinds.index(sniffing.RASTER)].name
         raise ChoquetError(
             f"{raster} is a raster, which holds no roads. Import a network first, and add this as a hazard."
         )
-    if kind := next(filter(None, kinds), None):
-        return maps.module("osm" if kind == sniffing.OSM else "line_layers").read(paths, reading)
-    if odd := next((path for path in paths if path.is_file() and f"*{path.suffix.casefold()}" in _MAPS.split()), None):
-        raise ChoquetError(f"{odd.name} is not what its name says, or it is damaged. Download or save it again.")
-    chosen = _format(paths[0])
+    for kind in kinds:
+        if kind is not None:
+            return kind
+    for path in paths:
+        if path.is_file() and _has_suffix_in(path, _MAP_PATTERNS):
+            raise ChoquetError(f"{path.name} is not what its name says, or it is damaged. Download or save it again.")
+    return None
+
+
+def _load_map(kind: str, paths: Sequence[Path], reading: Reading) -> "Source":
+    return maps.module("osm" if kind == sniffing.OSM else "line_layers").read(paths, reading)
+
+
+def _load_by_name(paths: Sequence[Path], reading: Reading) -> "Source":
+    loader = _loader(paths[0])
     for path in paths:
         if path.suffix.casefold() == ".json":
             raise ChoquetError(f"{path.name}: an instance file needs no import. Open it, or solve it, as it is.")
-        if _format(path) != chosen:
+        if _loader(path) is not loader:
             raise ChoquetError(
                 f"{path.name} is not in the format of {paths[0].name}. Give a node table separately (--nodes)."
             )
-    source, nodes = _module(chosen).read(paths, reading), reading.options.nodes
-    if nodes and not chosen == _format(nodes) == "dimacs":
-        _add_nodes(nodes, source, reading)
+    source = loader().read(paths, reading)
+    node_file = reading.options.nodes
+    # The DIMACS reader takes a .co file from the options itself.
+    if node_file and not (loader is _dimacs and _loader(node_file) is _dimacs):
+        _add_nodes(node_file, source, reading)
     return source
 
 
 def _add_nodes(path: Path, source: "Source", reading: Reading) -> None:
-    from choquet_gui.core.formats.tabular import listing, node_tables
+    from choquet_gui.core.formats.tabular import node_tables
+    from choquet_gui.core.formats.tabular.listing import Listing
 
-    if add_places := getattr(_module(_format(path)), "add_places", None):
-        found = listing.Listing(path.name, "line")
-        add_places(path, found, reading)
-        node_tables.merge(source, found.listed_nodes())
-        source.geographic = found.geographic
-    else:
+    node_format = _loader(path)()
+    if node_format.add_places is None:
         node_tables.add_from_file(path, source, reading)
+        return
+    listing = Listing(path.name, "line")
+    node_format.add_places(path, listing, reading)
+    node_tables.merge(source, listing.listed_nodes())
+    source.geographic = listing.geographic
 
 
 def assemble(paths: Sequence[Path], source: "Source", reading: Reading) -> Instance:
     """An instance without a start or goals. Nodes without coordinates have none yet."""
     from choquet_gui.core.formats.tabular import assembly
 
-    name = re.sub(r"(_net)?(\.osm)?(\.\w+)(\.gz|\.bz2)?$", "", paths[0].absolute().name, flags=re.IGNORECASE)
-    return assembly.assemble(source, reading, paths[0].absolute().parent.name if name == "link" else name)
+    return assembly.assemble(source, reading, _network_name(paths[0].absolute()))
 
 
-def read(paths: Sequence[Path], reading: Reading) -> Instance:
-    return assemble(paths, load(paths, reading), reading)
+def _network_name(path: Path) -> str:
+    name = re.sub(r"(_net)?(\.osm)?(\.\w+)(\.gz|\.bz2)?$", "", path.name, flags=re.IGNORECASE)
+    # Every GMNS network is in a file called link.csv, so its folder says more.
+    return path.parent.name if name == "link" else name
 
 
-def files_for(instance: Instance, path: Path) -> list[Path]:
-    listed = getattr(_module(_format(path)), "files_for", None)
-    return listed(instance, path) if listed else [path]
+def bare_costs(path: Path, instance: Instance, reading: Reading) -> tuple[list[str], Floats] | None:
+    """The names and costs of more scenarios, if the file is a matrix of costs that does not name the arcs' ends."""
+    from choquet_gui.core.formats.tabular import cost_matrices
 
-
-def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
-    if path.suffix.casefold()[1:] not in EXPORTS:
-        raise ChoquetError(
-            f"{path.name}: a network cannot be written in this format. End the name in .csv, .graphml or .gr."
-        )
-    with writing.together():
-        _module(_format(path)).write(instance, path, tick)
+    is_table = sniffing.kind(path) is None and _loader(path) is _tables
+    if not is_table or cost_matrices.has_ends(path, instance, reading):
+        return None
+    return cost_matrices.read(path, instance.network.arc_count, reading)
 
 
 def matched_costs(instance: Instance, other: Instance) -> tuple[Floats, int]:
-    """Another network's costs for our arcs, NaN where it lacks one, and how many of its arcs we lack."""
+    """The other network's costs for the instance's arcs, and how many of the other's arcs are left over.
 
-    def ends(one: Instance) -> "zip[tuple[str, str]]":
-        return zip(one.network.ids[one.network.tails], one.network.ids[one.network.heads], strict=True)
+    Arcs are matched by the ids of their ends. An arc that the other network lacks gets NaN.
+    """
+    rows = np.array(match_rows(_end_ids(instance.network), _end_ids(other.network)), dtype=np.int64)
+    matched = rows >= 0
+    costs = np.where(matched[:, None], other.network.costs[rows], np.nan)
+    return costs, other.network.arc_count - int(matched.sum())
 
-    rows = np.array(match_rows(ends(instance), ends(other)), dtype=np.int64)
-    return np.where(rows[:, None] < 0, np.nan, other.network.costs[rows]), other.network.arc_count - int(
-        (rows >= 0).sum()
-    )
+
+def _end_ids(network: Network) -> Iterator[tuple[str, str]]:
+    return zip(network.ids[network.tails], network.ids[network.heads], strict=True)
+
+
+def files_for(instance: Instance, path: Path) -> list[Path]:
+    """The files that :func:`write` would write."""
+    file_format = _loader(path)()
+    return file_format.files_for(instance, path) if file_format.files_for else [path]
+
+
+def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
+    """Export a network in the format that the suffix names. Of several files, all are replaced or none."""
+    if path.suffix.casefold().removeprefix(".") not in EXPORTS:
+        raise ChoquetError(
+            f"{path.name}: a network cannot be written in this format. End the name in .csv, .graphml or .gr."
+        )
+    file_format = _loader(path)()
+    assert file_format.write is not None
+    with writing.together():
+        file_format.write(instance, path, tick)

@@ -1,4 +1,4 @@
-"""One import: what the user may ask of it, and what it has to tell."""
+"""The options of an import, and the record of what it found and has to tell the user."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -33,22 +33,46 @@ class Role(StrEnum):
 
     @property
     def single(self) -> bool:
-        """Whether only one column can have it."""
+        """Whether at most one column can have this role."""
         return self not in (Role.COST, Role.REVERSE, Role.SCENARIO, Role.ID, Role.UNUSED)
 
 
-DECIMALS = {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"}
 OSM_CREDIT = "© OpenStreetMap contributors"
+
+# The values that some of the options take, with their titles in a dialog.
+DECIMALS = {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"}
 COST_ROWS = {"scenarios": "Scenarios", "arcs": "Arcs"}
 LAYOUTS = {"arcs": "A row for each arc", "matrix": "Adjacency matrix"}
 ZEROS = {"absent": "No arc", "free": "An arc that costs nothing"}
 
+_LINES_PER_TICK = 4096
+_LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r|\Z)")
+_DOS_END_OF_FILE = "\x1a"
+_ASSEMBLY_OPTIONS = (
+    "scenarios",
+    "from_column",
+    "to_column",
+    "roles",
+    "two_way",
+    "merge_ids",
+    "skip_bad_rows",
+    "one_way",
+    "largest",
+)
+"""The options that can change without the files being read again."""
+_END_ROLES = (Role.FROM, Role.TO, Role.DIRECTION, Role.TWO_WAY)
+_COST_ROLES = (Role.COST, Role.REVERSE, Role.SCENARIO)
+_OTHER_ROLES = tuple(role for role in Role if role not in _END_ROLES + _COST_ROLES)
+
 
 def read_box(text: str) -> tuple[float, float, float, float]:
+    """West, south, east and north, from four numbers with commas, semicolons or spaces between them."""
     sides = [values.number(side, "The box") for side in re.split(r"[,;\s]+", text.strip())]
-    if len(sides) != 4 or sides[0] >= sides[2] or sides[1] >= sides[3]:
-        raise ChoquetError(f"The box: {values.quote(text)} is not west, south, east and north, in that order.")
-    return sides[0], sides[1], sides[2], sides[3]
+    if len(sides) == 4:
+        west, south, east, north = sides
+        if west < east and south < north:
+            return west, south, east, north
+    raise ChoquetError(f"The box: {values.quote(text)} is not west, south, east and north, in that order.")
 
 
 class Doubt(ChoquetError):
@@ -57,7 +81,7 @@ class Doubt(ChoquetError):
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """None means: work it out from the file. docs/importing.md explains each."""
+    """What the user asks of an import. An option left at None is worked out from the file. See docs/importing.md."""
 
     nodes: Path | None = None
     costs: Path | None = None
@@ -86,35 +110,29 @@ class ImportOptions:
 
     def reads_like(self, other: "ImportOptions") -> bool:
         """Whether what was read from the files under the other options serves for these too."""
-        later = (
-            "scenarios",
-            "from_column",
-            "to_column",
-            "roles",
-            "two_way",
-            "merge_ids",
-            "skip_bad_rows",
-            "one_way",
-            "largest",
-        )
-        return replace(self, **{name: getattr(other, name) for name in later}) == other
+        assembly_options = {name: getattr(other, name) for name in _ASSEMBLY_OPTIONS}
+        return replace(self, **assembly_options) == other
 
 
 @dataclass
 class Reading:
+    """One import in progress. Readers take their options from it, and leave in it what the user should know."""
+
     options: ImportOptions = field(default_factory=ImportOptions)
     tick: Tick = no_tick
     rows_read: int = 0
     remarks: list[str] = field(default_factory=list)
     bad_rows: list[str] = field(default_factory=list)
+    """A message for each faulty row. They stop the import, unless the options say to skip such rows."""
     sheets: list[str] = field(default_factory=list)
+    """The sheets or layers that the file offers."""
     preview: list[list[str]] = field(default_factory=list)
     """The header and the first rows, for a dialog."""
     roles: dict[str, Role] = field(default_factory=dict)
     tool: str = ""
-    """Whose conventions the columns follow."""
+    """The program whose column names the file uses, if one was recognised."""
     offers: set[str] = field(default_factory=set)
-    """The options that this file gives cause for, beyond the usual ones."""
+    """The names of further options that apply to this file, for a dialog to show."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Other names that a node can be asked for by."""
     strays: Sequence[int] = ()
@@ -122,40 +140,53 @@ class Reading:
 
     def resumed(self, options: ImportOptions, tick: Tick) -> "Reading":
         """A copy that goes on from here, so that the files need not be read again."""
-        copies = {name: getattr(self, name).copy() for name in ("remarks", "bad_rows", "offers", "aliases")}
-        return replace(self, options=options, tick=tick, **copies)
+        return replace(
+            self,
+            options=options,
+            tick=tick,
+            remarks=self.remarks.copy(),
+            bad_rows=self.bad_rows.copy(),
+            offers=self.offers.copy(),
+            aliases=self.aliases.copy(),
+        )
 
     def summary(self) -> list[str]:
-        """The columns of each role."""
-        found = {role: [name for name, given in self.roles.items() if given is role] for role in Role}
-        parts = {role: f"{role}: {values.some(names)}" for role, names in found.items() if names}
-        groups = [(Role.FROM, Role.TO, Role.DIRECTION, Role.TWO_WAY), (Role.COST, Role.REVERSE, Role.SCENARIO)]
-        lines = ["; ".join(parts.pop(role) for role in group if role in parts) for group in groups]
+        """Lines that tell which columns have which role: a heading, then the ends, the costs and the rest."""
         heading = f"The columns, read as {self.tool} writes them" if self.tool else "The columns"
-        return [
-            f"{heading} (--role COLUMN=ROLE):",
-            *(f"  {line}" for line in (*lines, "; ".join(parts.values())) if line),
-        ]
+        lines = [f"{heading} (--role COLUMN=ROLE):"]
+        for group in (_END_ROLES, _COST_ROLES, _OTHER_ROLES):
+            parts = []
+            for role in group:
+                columns = [column for column, given in self.roles.items() if given is role]
+                if columns:
+                    parts.append(f"{role}: {values.some(columns)}")
+            if parts:
+                lines.append("  " + "; ".join(parts))
+        return lines
 
     def advance(self, rows: int) -> None:
+        """Count rows as read, and give the user a chance to cancel."""
         self.rows_read += rows
         self.tick()
 
     def text(self, path: Path) -> str:
+        """A file's text, unpacked and decoded."""
         data = files.read_bytes(path, self.tick)
         return self.decoded(path, data, self.options.encoding)
 
     def decoded(self, path: Path, data: bytes, encoding: str | None) -> str:
+        """The text of bytes that came from ``path``. An encoding that has to be assumed gets a remark."""
         with files.naming(path):
             text, remark = files.decode(data, encoding)
         if remark:
             self.remarks.append(f"{path.name}, {remark} If names look wrong, choose the encoding (--encoding).")
-        return text.rstrip("\x1a")
+        return text.rstrip(_DOS_END_OF_FILE)
 
     def lines(self, path: Path) -> Iterable[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
-        for number, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r*\n|\r|\Z)", self.text(path)), 1):
-            if not number % 4096:
-                self.advance(4096)
-            if match[1].strip():
-                yield number, match[1]
+        for number, match in enumerate(_LINE.finditer(self.text(path)), start=1):
+            if number % _LINES_PER_TICK == 0:
+                self.advance(_LINES_PER_TICK)
+            line = match[1]
+            if line.strip():
+                yield number, line

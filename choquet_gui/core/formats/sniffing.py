@@ -1,7 +1,6 @@
 """What a file is, by its first bytes."""
 
 import bz2
-import contextlib
 import gzip
 import re
 import zipfile
@@ -10,20 +9,27 @@ from pathlib import Path
 
 from choquet_gui.core.errors import ChoquetError
 
-OSM, LAYER, RASTER = "osm", "layer", "raster"
+OSM = "osm"
+LAYER = "layer"
+RASTER = "raster"
+
+_HEAD_BYTES = 8192
+# Whatever may come before the name of an XML file's root element.
 _XML = rb"(?s)(?:\xef\xbb\xbf)?\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*<"
 # An instance may carry GeoJSON in fields of its own.
 _OUTSIDE_AN_INSTANCE = rb'(?s)(?:\xef\xbb\xbf)?\s*\{(?!.*"choquet-instance")(?:(?!"(?:arcs|nodes)"\s*:).)*?'
-_KINDS = {
-    rb"(?s).{4}\n\tOSMHeader": OSM,
+_GEOJSON_TYPE = rb'"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?(?:Polygon|LineString))"'
+_MAP_KINDS = {
+    rb"(?s).{4}\n\tOSMHeader": OSM,  # PBF
     _XML + rb"osm[\s>]": OSM,
-    rb"SQLite format 3\x00(?s:.{52})GP": LAYER,
-    rb"\x00\x00\x27\x0a\x00": LAYER,
-    _OUTSIDE_AN_INSTANCE + rb'"type"\s*:\s*"(?:Feature(?:Collection)?|(?:Multi)?(?:Polygon|LineString))"': LAYER,
-    rb"II[*+]\x00|MM\x00[*+]": RASTER,
+    rb"SQLite format 3\x00(?s:.{52})GP": LAYER,  # GeoPackage
+    rb"\x00\x00\x27\x0a\x00": LAYER,  # Shapefile
+    _OUTSIDE_AN_INSTANCE + _GEOJSON_TYPE: LAYER,
+    rb"II[*+]\x00|MM\x00[*+]": RASTER,  # TIFF and BigTIFF, in either byte order
 }
 _CONVERT = "Save it as a GeoPackage, in QGIS for one."
-_OTHERS = {
+# Files that cannot be imported, each with the end of the sentence "NAME is ...".
+_REFUSED = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF(?s:....)WEBP": "a picture. To trace it, "
     "choose Network > Layout and background.",
     _XML + rb"svg[\s>]": "a drawing. Save it as a PNG, and trace it with Network > Layout and background.",
@@ -45,38 +51,50 @@ _OTHERS = {
 }
 
 
-def _head(path: Path) -> bytes:
-    """Nothing for a pipe, which can be read only once, or for a file whose reader will report its fault."""
-    with contextlib.suppress(OSError, EOFError, zlib.error):
-        if path.is_file():
-            with open(path, "rb") as file:
-                start = file.read(8192)
-            unpack = gzip.open if start.startswith(b"\x1f\x8b") else bz2.open if start.startswith(b"BZh") else None
-            if unpack is None:
-                return start
-            with unpack(path) as unpacked:
-                return unpacked.read(8192)
-    return b""
-
-
 def kind(path: Path) -> str | None:
-    """One of the kinds of map, or None. A file of a kind that we do not read is refused by what it is."""
+    """OSM, LAYER or RASTER for a map, and otherwise None. Raises for a known kind of file that cannot be imported."""
     head = _head(path)
-    if found := next((name for pattern, name in _KINDS.items() if re.match(pattern, head)), None):
-        return found
-    for pattern, what in _OTHERS.items():
+    for pattern, map_kind in _MAP_KINDS.items():
         if re.match(pattern, head):
-            raise ChoquetError(f"{path.name} is {what}")
+            return map_kind
+    for pattern, description in _REFUSED.items():
+        if re.match(pattern, head):
+            raise ChoquetError(f"{path.name} is {description}")
     if head.startswith(b"PK\x03\x04"):
-        with (
-            contextlib.suppress(OSError, UnicodeError, NotImplementedError, zipfile.BadZipFile),
-            zipfile.ZipFile(path) as archive,
-        ):
-            names = [name.casefold() for name in archive.namelist()]
-            if any(name.endswith((".shp", ".gpkg", ".geojson")) for name in names):
-                return LAYER
-            if path.suffix.casefold() in (".zip", ".kmz", ".ods"):
-                raise ChoquetError(
-                    f"{path.name} is an archive with no Shapefile in it. Unpack it, or save it as xlsx or CSV."
-                )
+        return _archive_kind(path)
+    return None
+
+
+def _head(path: Path) -> bytes:
+    """A file's first bytes, unpacked.
+
+    They are empty for a pipe, which can be read only once, and for a faulty file, whose reader will report the fault.
+    """
+    try:
+        if not path.is_file():
+            return b""
+        with open(path, "rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if head.startswith(b"\x1f\x8b"):
+            with gzip.open(path) as gzipped:
+                return gzipped.read(_HEAD_BYTES)
+        if head.startswith(b"BZh"):
+            with bz2.open(path) as bzipped:
+                return bzipped.read(_HEAD_BYTES)
+        return head
+    except (OSError, EOFError, zlib.error):
+        return b""
+
+
+def _archive_kind(path: Path) -> str | None:
+    """LAYER for a zip archive with a layer in it. An xlsx workbook is a zip archive too, and gives None."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    except (OSError, UnicodeError, NotImplementedError, zipfile.BadZipFile):
+        return None
+    if any(name.casefold().endswith((".shp", ".gpkg", ".geojson")) for name in names):
+        return LAYER
+    if path.suffix.casefold() in (".zip", ".kmz", ".ods"):
+        raise ChoquetError(f"{path.name} is an archive with no Shapefile in it. Unpack it, or save it as xlsx or CSV.")
     return None

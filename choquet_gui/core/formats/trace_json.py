@@ -26,35 +26,51 @@ def _event(code: int) -> str | None:
     return None if code == NONE else Event(code).name.lower()
 
 
-def write(instance: Instance, trace: Trace, path: PathLike, tick: Tick = no_tick) -> None:
-    def labels() -> Iterator[dict[str, Any]]:
-        for label in range(len(trace.node)):
-            yield {
-                "node": instance.network.ids[trace.node[label]],
-                "arcs": trace.last_arcs(label).tolist(),
-                "costs": written_costs(trace.costs[label].tolist()),
-                "bound": _finite(trace.bound[label]),
-                "pruned_by": _event(trace.pruned_by[label]),
-            } | {
-                key: _index(getattr(trace, key)[label])
-                for key in ("parent", "made", "closed", "pruned", "pruned_for", "reopened")
-            }
+def _rounds(trace: Trace) -> list[dict[str, Any]]:
+    return [
+        {"arcs": round_.arcs.tolist(), "value": _finite(round_.value), "arcs_left": round_.arcs_left}
+        for round_ in trace.rounds
+    ]
 
-    steps = (
-        {"event": _event(event), "label": _index(label), "incumbent": _finite(best), "lower_bound": _finite(lower)}
-        for event, label, best, lower in zip(trace.event, trace.label, trace.incumbent, trace.lower, strict=True)
-    )
+
+def _steps(trace: Trace) -> Iterator[dict[str, Any]]:
+    for event, label, incumbent, bound in zip(trace.event, trace.label, trace.incumbent, trace.lower, strict=True):
+        yield {
+            "event": _event(event),
+            "label": _index(label),
+            "incumbent": _finite(incumbent),
+            "lower_bound": _finite(bound),
+        }
+
+
+def _labels(instance: Instance, trace: Trace) -> Iterator[dict[str, Any]]:
+    for label in range(len(trace.node)):
+        yield {
+            "node": instance.network.ids[trace.node[label]],
+            "arcs": trace.last_arcs(label).tolist(),
+            "costs": written_costs(trace.costs[label].tolist()),
+            "bound": _finite(trace.bound[label]),
+            "pruned_by": _event(trace.pruned_by[label]),
+            "parent": _index(trace.parent[label]),
+            "made": _index(trace.made[label]),
+            "closed": _index(trace.closed[label]),
+            "pruned": _index(trace.pruned[label]),
+            "pruned_for": _index(trace.pruned_for[label]),
+            "reopened": _index(trace.reopened[label]),
+        }
+
+
+def write(instance: Instance, trace: Trace, path: PathLike, tick: Tick = no_tick) -> None:
+    """Write the trace of a search on ``instance``. Steps and labels are streamed."""
     document = {
         "format": "choquet-trace",
         "version": 1,
         "algorithm": trace.algorithm,
         "complete": trace.complete,
         "scenarios": list(instance.scenarios),
-        "rounds": [
-            {"arcs": one.arcs.tolist(), "value": _finite(one.value), "arcs_left": one.arcs_left} for one in trace.rounds
-        ],
-        "steps": steps,
-        "labels": labels(),
+        "rounds": _rounds(trace),
+        "steps": _steps(trace),
+        "labels": _labels(instance, trace),
     }
     with writing.replacing(path) as file:
         write_json(file, document, tick)

@@ -15,15 +15,20 @@ def line_string(points: Floats) -> str:
 
 
 def read_line(text: str) -> Floats | None:
-    """The parts of a multiple line are taken one after the other."""
+    """The points of a LINESTRING, or None if the text is none. The parts of a MULTILINESTRING are joined in order."""
     match = _LINE.fullmatch(text)
+    if not match:
+        return None
+    pairs = [point.split()[:2] for point in re.sub("[()]", "", match[1]).split(",")]
     try:
-        pairs = [point.split()[:2] for point in re.sub("[()]", "", match[1]).split(",")] if match else []
         points = np.array(pairs, dtype=np.float64)
     except ValueError:
         return None
     if points.shape[1:] != (2,) or len(points) < 2 or not (abs(points) <= limits.MAGNITUDE).all():
         return None
-    if text.count("(") > 2:
-        points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+    has_several_parts = text.count("(") > 2
+    if has_several_parts:
+        # Where one part ends and the next begins, a point comes twice.
+        differs_from_previous = np.diff(points, axis=0).any(axis=1)
+        points = points[np.append(True, differs_from_previous)]
     return points
