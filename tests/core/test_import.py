@@ -1,7 +1,10 @@
+"""Importing and exporting networks: tables, TNTP, GraphML and DIMACS, whole and damaged."""
+
 import gzip
 import io
 import json
 import zipfile
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -41,13 +44,15 @@ def arcs(instance):
 
 
 def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
+    """An xlsx file with these sheets after an empty one. A cell that holds 7 is formatted to show 007."""
+    book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
         for cell in (cell for row in sheet for cell in row if cell.value == 7):
             cell.number_format = "000"
+    data = io.BytesIO()
     book.save(data)
     return data.getvalue()
 
@@ -81,7 +86,8 @@ def workbook(**sheets):
 )
 def test_tables_as_people_save_them(read, content):
     instance = read(content)
-    assert (arcs(instance), instance.scenarios) == (ARCS, ("dry", "rain"))
+    assert arcs(instance) == ARCS
+    assert instance.scenarios == ("dry", "rain")
     assert instance.capacity.to_dict(instance.scenarios) == {
         "kind": "distortion",
         "probabilities": [0.5, 0.5],
@@ -89,7 +95,7 @@ def test_tables_as_people_save_them(read, content):
     }
 
 
-@pytest.mark.parametrize(
+BAD_ROWS = pytest.mark.parametrize(
     ("row", "message"),
     [
         ("a,b,,2", "row 4, column 'dry': the cost is blank"),
@@ -102,18 +108,27 @@ def test_tables_as_people_save_them(read, content):
         (",b,1,2", "row 4: the node that the arc runs from is blank"),
     ],
 )
-def test_a_bad_row_is_an_error_or_is_listed(read, row, message):
+
+
+@BAD_ROWS
+def test_a_bad_row_is_an_error(read, row, message):
     with pytest.raises(core.ChoquetError, match=f"^roads.csv, {message}.*--skip-bad-rows"):
         read(CLEAN + row)
+
+
+@BAD_ROWS
+def test_a_skipped_row_is_listed(read, row, message):
     assert arcs(read(CLEAN + row, skip_bad_rows=True)) == ARCS
-    assert [message in fault for fault in read.reading.bad_rows] == [True]
+    (fault,) = read.reading.bad_rows
+    assert message in fault
 
 
 def test_an_ambiguous_number_names_the_option_that_settles_it(read):
     text = 'from,to,t\na,b,"1,250"\n'
     with pytest.raises(core.ChoquetError, match=r"row 2, column 't': '1,250' is ambiguous.*--decimal"):
         read(text)
-    assert [arcs(read(text, decimal=mark))[0][2] for mark in ("point", "comma")] == [[1250], [1.25]]
+    assert arcs(read(text, decimal="point")) == [("a", "b", [1250])]
+    assert arcs(read(text, decimal="comma")) == [("a", "b", [1.25])]
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Москва", "cp1251"), ("北京市", "gbk"), ("東京", "cp932")])
@@ -139,19 +154,37 @@ def test_nothing_is_dropped_without_a_word(read):
     ]
 
 
-def test_the_long_form_keeps_parallel_arcs_and_misses_no_cost(read):
-    text = "from,to,scenario,cost\na,b,x,1\na,b,y,2\na,b,x,3\n"
+LONG_FORM = "from,to,scenario,cost\na,b,x,1\na,b,y,2\na,b,x,3\n"
+
+
+def test_the_long_form_refuses_an_arc_that_lacks_a_scenario(read):
     with pytest.raises(core.ChoquetError, match=r"row 4, column 'y': .* has no row with this cost for the arc a → b"):
-        read(text)
-    assert arcs(read(text + "a,b,y,4\n")) == [("a", "b", [1, 2]), ("a", "b", [3, 4])]
+        read(LONG_FORM)
 
 
-def test_node_tables(read, tmp_path):
+def test_the_long_form_keeps_parallel_arcs(read):
+    assert arcs(read(LONG_FORM + "a,b,y,4\n")) == [("a", "b", [1, 2]), ("a", "b", [3, 4])]
+
+
+@pytest.fixture(params=["among the files", "as an option"])
+def with_node_table(request, read, tmp_path):
+    """The network CLEAN, with a node table that lacks the node Été and adds one that no arc touches."""
     nodes = "Name;Lat;Lon\n007;48,85;2,35\nNA;48,86;2,36\nalone;48,87;2,3\n"
-    for instance in read({"places.csv": nodes, "roads.csv": CLEAN}), read(CLEAN, nodes=tmp_path / "places.csv"):
-        assert instance.network.xy[:3].tolist() == [[2.35, 48.85], [2.36, 48.86], [2.3, 48.87]]
-        assert instance.network.geographic
-        assert np.abs(layout.placed(instance).network.xy[3] - (2.36, 48.86)).max() < 0.02
+    if request.param == "among the files":
+        return read({"places.csv": nodes, "roads.csv": CLEAN})
+    return read(CLEAN, beside={"places.csv": nodes}, nodes=tmp_path / "places.csv")
+
+
+def test_a_node_table_gives_the_nodes_their_places(with_node_table):
+    assert with_node_table.network.xy[:3].tolist() == [[2.35, 48.85], [2.36, 48.86], [2.3, 48.87]]
+    assert with_node_table.network.geographic
+
+
+def test_a_node_that_the_table_lacks_is_placed_near_its_neighbour(with_node_table):
+    assert np.abs(layout.placed(with_node_table).network.xy[3] - (2.36, 48.86)).max() < 0.02
+
+
+def test_a_workbook_may_have_a_sheet_of_nodes(read):
     book = workbook(nodes=[["id", "x", "y"], ["a", 1, 2]], arcs=[["from", "to", "t"], ["a", "b", 1.125]])
     assert read({"both.xlsx": book}).to_dict()["nodes"] == [{"id": "a", "x": 1, "y": 2}, {"id": "b"}]
 
@@ -166,17 +199,15 @@ def test_node_tables(read, tmp_path):
         "\n".join(line for line in TNTP.split("\n") if "~" not in line and "LINKS" not in line and "END" not in line),
     ],
 )
-def test_tntp(read, text):
+def test_tntp_in_any_layout_is_read_with_the_files_beside_it(read, text):
     beside = {
         "X_Nodes.tntp": "1 0 0\n2 5 0 ;\n3 5 5\n4 9 9\n",
         "x_flow.tntp": "From To Volume Cost\n2 3 1 4\n1 2 1 3\n2 3 1 5",
     }
     instance = read({"X_net.tntp": text}, beside)
     assert arcs(instance) == [("1", "2", [1.5, 3]), ("2", "3", [0, 4]), ("2", "3", [2, 5])]
-    assert (instance.scenarios, instance.network.through.tolist()) == (
-        ("free_flow_time", "equilibrium"),
-        [False, True, True, True],
-    )
+    assert instance.scenarios == ("free_flow_time", "equilibrium")
+    assert instance.network.through.tolist() == [False, True, True, True]
     assert instance.network.xy[3].tolist() == [9, 9]
 
 
@@ -185,50 +216,89 @@ def test_tntp_files_with_a_date_in_their_names(read):
     assert read({"X_network_2016_01.tntp": TNTP}, beside).network.xy[0].tolist() == [7, 7]
 
 
-def test_tntp_columns_volumes_and_blanks(read):
-    assert arcs(read({"X_net.tntp": TNTP}, scenarios=["toll", "Length"]))[0][2] == [9, 7]
-    assert arcs(read({"X_net.tntp": TNTP}, {"X_flow.tntp": "1 2 0\n2 3 0\n2 3 200"}))[2][2] == [2, 10]
+def test_tntp_columns_are_chosen_by_their_titles(read):
+    instance = read({"X_net.tntp": TNTP}, scenarios=["toll", "Length"])
+    assert instance.network.costs[0].tolist() == [9, 7]
+
+
+def test_tntp_volumes_without_costs_give_the_bpr_time(read):
+    instance = read({"X_net.tntp": TNTP}, beside={"X_flow.tntp": "1 2 0\n2 3 0\n2 3 200"})
+    assert instance.network.costs[2].tolist() == [2, 10]
+
+
+def test_a_blank_between_tabs_keeps_its_place_in_tntp(read):
     with pytest.raises(core.ChoquetError, match="line 7, column 'free_flow_time': the cost is blank"):
-        read({"Y_net.tntp": TNTP.replace("\t1.5", "\t")})
+        read({"X_net.tntp": TNTP.replace("\t1.5", "\t")})
+
+
+def test_a_short_tntp_row_is_refused(read):
     with pytest.raises(core.ChoquetError, match="line 7: it has 7 fields where others have 8"):
-        read({"Y_net.tntp": TNTP.replace("\t1.5", "").replace("\t", " ")})
+        read({"X_net.tntp": TNTP.replace("\t1.5", "").replace("\t", " ")})
 
 
-def test_graphml_defaults_directions_and_entities(read):
+def test_graphml_edges_take_the_defaults_unless_they_say_otherwise(read):
     assert arcs(read({"g.graphml": GRAPHML})) == [("a", "b", [1]), ("b", "a", [2.5]), ("b", "a", [1])]
-    for entity in ('"5"', 'SYSTEM "secret.txt"'):
-        with pytest.raises(core.ChoquetError, match="entities, which are never expanded"):
-            read({"g.graphml": f"<!DOCTYPE graphml [<!ENTITY e {entity}>]>" + GRAPHML.replace("2.5", "&e;")})
 
 
-def test_graphml_goes_to_and_from_networkx(read, tmp_path):
-    instance = core.generate("roads", 12)
-    networks.write(instance, tmp_path / "ours.graphml")
-    graph = nx.read_graphml(tmp_path / "ours.graphml")
-    assert sorted((u, v, [data[name] for name in "123"]) for u, v, data in graph.edges(data=True)) == sorted(
-        arcs(instance)
-    )
-    graph.graph.clear()
-    nx.write_graphml(graph, tmp_path / "theirs.graphml")
-    assert sorted(
-        arcs(networks.read([tmp_path / "theirs.graphml"], Reading(ImportOptions(scenarios="123"))))
-    ) == sorted(arcs(instance))
+@pytest.mark.parametrize("entity", ['"5"', 'SYSTEM "secret.txt"'])
+def test_graphml_with_entities_is_refused(read, entity):
+    with pytest.raises(core.ChoquetError, match="entities, which are never expanded"):
+        read({"g.graphml": f"<!DOCTYPE graphml [<!ENTITY e {entity}>]>" + GRAPHML.replace("2.5", "&e;")})
 
 
-def test_dimacs(read):
-    files = {"NY-d.gr.gz": gzip.compress(DIMACS.encode()), "NY-t.gr": "p sp 3 2\na 2 3 1\na 1 2 2\n"}
-    instance = read(
-        files, {"NY-d.co": "p aux sp co 3\nv 1 -73530767 41085396\nv 2 -73530538 41086098\nv 3 -73519366 41048796"}
-    )
-    assert (arcs(instance), instance.scenarios) == ([("1", "2", [5, 2]), ("2", "3", [7, 1])], ("NY-d", "NY-t"))
-    assert (instance.network.xy[0].tolist(), instance.network.geographic) == ([-73.530767, 41.085396], True)
-    assert read(files, scenarios=["km", "min"]).scenarios == ("km", "min")
-    for other, message in [
+@pytest.fixture(scope="module")
+def roads():
+    return core.generate("roads", 12)
+
+
+@pytest.fixture
+def roads_in_networkx(roads, tmp_path):
+    networks.write(roads, tmp_path / "ours.graphml")
+    return nx.read_graphml(tmp_path / "ours.graphml")
+
+
+def test_networkx_reads_our_graphml(roads, roads_in_networkx):
+    edges = [(tail, head, [data[name] for name in "123"]) for tail, head, data in roads_in_networkx.edges(data=True)]
+    assert sorted(edges) == sorted(arcs(roads))
+
+
+def test_graphml_from_networkx_is_read(roads, roads_in_networkx, tmp_path):
+    roads_in_networkx.graph.clear()
+    nx.write_graphml(roads_in_networkx, tmp_path / "theirs.graphml")
+    instance = networks.read([tmp_path / "theirs.graphml"], Reading(ImportOptions(scenarios="123")))
+    assert sorted(arcs(instance)) == sorted(arcs(roads))
+
+
+NEW_YORK = {"NY-d.gr.gz": gzip.compress(DIMACS.encode()), "NY-t.gr": "p sp 3 2\na 2 3 1\na 1 2 2\n"}
+
+
+def test_each_dimacs_file_is_a_scenario_whatever_the_order_of_its_arcs(read):
+    instance = read(NEW_YORK)
+    assert arcs(instance) == [("1", "2", [5, 2]), ("2", "3", [7, 1])]
+    assert instance.scenarios == ("NY-d", "NY-t")
+
+
+def test_dimacs_coordinates_are_millionths_of_a_degree(read):
+    coordinates = "p aux sp co 3\nv 1 -73530767 41085396\nv 2 -73530538 41086098\nv 3 -73519366 41048796"
+    network = read(NEW_YORK, beside={"NY-d.co": coordinates}).network
+    assert network.xy[0].tolist() == [-73.530767, 41.085396]
+    assert network.geographic is True
+
+
+def test_dimacs_scenarios_can_be_renamed(read):
+    assert read(NEW_YORK, scenarios=["km", "min"]).scenarios == ("km", "min")
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
         ("p sp 3 2\na 1 2 1\na 3 1 1", "no row with this cost for the arc 2 → 3"),
-        (DIMACS[:-8], "cut short|no row"),
-    ]:
-        with pytest.raises(core.ChoquetError, match=message):
-            read({"a.gr": DIMACS, "b.gr": other})
+        (DIMACS.removesuffix("a 2 3 7\n"), "cut short|no row"),
+    ],
+)
+def test_dimacs_files_must_list_the_same_arcs(read, other, message):
+    with pytest.raises(core.ChoquetError, match=message):
+        read({"a.gr": DIMACS, "b.gr": other})
 
 
 NAMES = st.lists(
@@ -241,20 +311,21 @@ NAMES = st.lists(
 
 @pytest.mark.parametrize("suffix", networks.EXPORTS)
 @given(st.integers(0, 2**32), NAMES, st.booleans())
-def test_export_then_import(tmp_path_factory, suffix, seed, names, geographic):
-    text, random = json.dumps(support.random_document(seed)), np.random.default_rng(seed)
-    for at, name in enumerate(names):
-        text = text.replace(f'"n{at}"', json.dumps(name))
+def test_an_export_is_imported_unchanged(tmp_path_factory, suffix, seed, names, geographic):
+    random = np.random.default_rng(seed)
+    text = json.dumps(support.random_document(seed))
+    for node, name in enumerate(names):
+        text = text.replace(f'"n{node}"', json.dumps(name))
     document = json.loads(text) | {"geographic": geographic}
     for node in document["nodes"]:
         node["x"], node["y"] = random.uniform(-80, 80, 2).round(7).tolist()
     if suffix != "gr":
         document["arcs"][0]["shape"] = [[1.5, 2], [3, 4]]
-    instance, path = core.Instance.from_dict(document), tmp_path_factory.mktemp("export") / f"net.{suffix}"
+    instance = core.Instance.from_dict(document)
+    path = tmp_path_factory.mktemp("export") / f"net.{suffix}"
     networks.write(instance, path)
-    again = networks.read(
-        [one for one in networks.files_for(instance, path) if "_nodes" not in one.name], Reading()
-    ).to_dict()
+    arc_files = [file for file in networks.files_for(instance, path) if "_nodes" not in file.name]
+    again = networks.read(arc_files, Reading()).to_dict()
     for key in ("scenarios", "nodes", "arcs", "geographic"):
         assert again.get(key) == instance.to_dict().get(key)
 
@@ -310,7 +381,7 @@ def test_geojson_follows_street_shapes(tmp_path):
         "a,b,c,v\n1,0,0,2/3\n,x,x,50%\n",
     ],
 )
-def test_capacity_tables(tmp_path, text):
+def test_a_capacity_table_may_spell_its_events_in_several_ways(tmp_path, text):
     (tmp_path / "v.csv").write_text(text)
     rows = capacity_csv.read(tmp_path / "v.csv", ["a", "b", "c"], Reading()).to_dict("abc")["values"]
     assert rows == [{"event": ["a"], "value": "2/3"}, {"event": ["b", "c"], "value": 0.5}]
@@ -336,59 +407,92 @@ SAMPLES = {
     "a.json": json.dumps(support.case("parallel-arcs")).encode(),
 }
 MAIN_FILES = {"a_nodes.csv": "a.csv", "a_node.tntp": "a_net.tntp", "a_flow.tntp": "a_net.tntp", "a.co": "a.gr"}
+"""For a sample that is found beside another, the file that is imported."""
 SCRAPS = st.binary(max_size=3) | st.sampled_from(
     [b",", b"\n", b"\t", b'"', b" ", b"-", b"9" * 30, b"inf", b"e999", b"\0", "²".encode()]
 )
 
 
-def damaged(content, changes):
-    for at, length, scrap in changes:
-        at %= len(content) + 1
-        content = content[:at] + scrap + content[at + length :]
+class Damage(NamedTuple):
+    """A scrap that replaces ``length`` bytes."""
+
+    position: int
+    length: int
+    scrap: bytes
+
+
+DAMAGES = st.lists(st.builds(Damage, st.integers(0, 9999), st.sampled_from([0, 1, 3, 12, 999]), SCRAPS), max_size=4)
+
+
+def damaged(content, damages):
+    for position, length, scrap in damages:
+        start = position % (len(content) + 1)
+        content = content[:start] + scrap + content[start + length :]
     return content
+
+
+def write_with_damaged_sheet(path, book, damages):
+    """Damage a workbook's sheet and leave the archive sound, so that the reader gets as far as the sheet."""
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(path, "w") as new:
+        for part in old.namelist():
+            content = old.read(part)
+            new.writestr(part, damaged(content, damages) if "sheet2" in part else content)
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("name", SAMPLES)
-@given(
-    st.lists(st.tuples(st.integers(0, 9999), st.sampled_from([0, 1, 3, 12, 999]), SCRAPS), max_size=4), st.booleans()
-)
-def test_any_input_gives_an_instance_or_our_error(tmp_path, name, changes, skip):
+@given(DAMAGES, st.booleans())
+def test_any_input_gives_an_instance_or_our_error(tmp_path, name, damages, skip):
     main = tmp_path / MAIN_FILES.get(name, name)
     main.write_bytes(SAMPLES[main.name])
-    (tmp_path / name).write_bytes(damaged(SAMPLES[name], changes))
+    (tmp_path / name).write_bytes(damaged(SAMPLES[name], damages))
     if name == "a.xlsx" and skip:
-        with zipfile.ZipFile(io.BytesIO(SAMPLES[name])) as old, zipfile.ZipFile(main, "w") as new:
-            for part in old.namelist():
-                new.writestr(part, damaged(old.read(part), changes if "sheet2" in part else []))
+        write_with_damaged_sheet(main, SAMPLES[name], damages)
     try:
         if name == "v.csv":
             assert capacity_csv.read(main, ["a", "b", "c"], Reading()).size == 3
             return
-        instance = (
-            core.load(main) if name == "a.json" else networks.read([main], Reading(ImportOptions(skip_bad_rows=skip)))
-        )
+        if name == "a.json":
+            instance = core.load(main)
+        else:
+            instance = networks.read([main], Reading(ImportOptions(skip_bad_rows=skip)))
     except core.ChoquetError:
-        assert changes
+        assert damages
         return
-    assert core.Instance.from_dict(layout.placed(instance).to_dict()).network.arc_count == instance.network.arc_count
+    again = core.Instance.from_dict(layout.placed(instance).to_dict())
+    assert again.network.arc_count == instance.network.arc_count
 
 
 @needs_networks
 @pytest.mark.parametrize(
-    ("name", "counts", "trips"),
+    ("name", "node_count", "arc_count", "zone_count"),
     [
-        ("tntp/Anaheim_net.tntp", (416, 914, 38), {("1", "6"): 13.168318875, ("1", "10"): 10.058240395}),
-        ("tntp/SiouxFalls_net.tntp", (24, 76, 0), {}),
-        ("tntp/ChicagoSketch_net.tntp", (933, 2950, 0), {}),
-        ("tntp/ChicagoRegional_net.tntp", (12_982, 39_018, 1790), {}),
-        ("tntp/Sydney_net.tntp", (33_113, 75_379, 3264), {}),
-        ("west-oakland.graphml", (47, 106, 0), {("3694445462", "429454715"): 293.531089247}),
+        ("tntp/Anaheim_net.tntp", 416, 914, 38),
+        ("tntp/SiouxFalls_net.tntp", 24, 76, 0),
+        ("tntp/ChicagoSketch_net.tntp", 933, 2950, 0),
+        ("tntp/ChicagoRegional_net.tntp", 12_982, 39_018, 1790),
+        ("tntp/Sydney_net.tntp", 33_113, 75_379, 3264),
+        ("west-oakland.graphml", 47, 106, 0),
     ],
 )
-def test_published_networks(name, counts, trips):
-    instance = networks.read([NETWORKS / name], Reading())
-    assert (instance.network.node_count, instance.network.arc_count, (~instance.network.through).sum()) == counts
-    for (start, goal), least in trips.items():
-        first = alternatives.expectation(instance.with_ends(start, [goal]), np.eye(len(instance.scenarios))[0])
-        assert core.solve(first).value == pytest.approx(least, abs=1e-8)
+def test_published_networks_have_their_published_sizes(name, node_count, arc_count, zone_count):
+    network = networks.read([NETWORKS / name], Reading()).network
+    assert network.node_count == node_count
+    assert network.arc_count == arc_count
+    assert (~network.through).sum() == zone_count
+
+
+@needs_networks
+@pytest.mark.parametrize(
+    ("name", "start", "goal", "least_cost"),
+    [
+        ("tntp/Anaheim_net.tntp", "1", "6", 13.168318875),
+        ("tntp/Anaheim_net.tntp", "1", "10", 10.058240395),
+        ("west-oakland.graphml", "3694445462", "429454715", 293.531089247),
+    ],
+)
+def test_published_networks_give_the_known_shortest_paths(name, start, goal, least_cost):
+    instance = networks.read([NETWORKS / name], Reading()).with_ends(start, [goal])
+    first_scenario_only = np.eye(len(instance.scenarios))[0]
+    solution = core.solve(alternatives.expectation(instance, first_scenario_only))
+    assert solution.value == pytest.approx(least_cost, abs=1e-8)
