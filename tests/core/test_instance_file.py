@@ -271,6 +271,7 @@ def test_the_public_names():
             "solve",
             "solve_implicit",
             "solve_many",
+            "warm_up",
         ]
     )
 
