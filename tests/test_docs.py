@@ -6,7 +6,8 @@ import shlex
 
 import pytest
 
-from choquet_gui import arguments, cli
+from choquet_gui import cli
+from choquet_gui.cli import arguments
 from choquet_gui.core import limits
 from choquet_gui.core.search.options import TRACE_LIMIT
 from tests.support import ROOT

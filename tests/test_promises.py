@@ -6,7 +6,8 @@ import operator
 
 import pytest
 
-from choquet_gui import arguments, core
+from choquet_gui import core
+from choquet_gui.cli import arguments
 from tests.support import ROOT
 
 FIRST = json.loads((ROOT / "tests" / "data" / "release-1" / "surface.json").read_text())

@@ -85,10 +85,17 @@ def _closed_stretches(instance: Instance, arcs: Sequence[int]) -> list[Feature]:
     return features
 
 
-def route(instance: Instance, solution: Solution | None) -> list[Feature]:
-    """The route, followed by its closed stretches if it has any."""
+def with_path(solution: Solution | None) -> Solution:
+    """The solution, if it has a path to export."""
     if solution is None or solution.arcs is None:
         raise ChoquetError("There is no path to export. Solve the instance first.")
+    return solution
+
+
+def route(instance: Instance, solution: Solution | None) -> list[Feature]:
+    """The route, followed by its closed stretches if it has any."""
+    solution = with_path(solution)
+    assert solution.arcs is not None
     properties = {"name": instance.name, "scenarios": instance.scenarios} | solution.to_dict()
     properties |= _about(instance, solution.arcs) | costs_by_name(instance, solution.costs or ())
     return [Feature(line_of(instance, solution.arcs), properties), *_closed_stretches(instance, solution.arcs)]

@@ -1,0 +1,89 @@
+"""What the options do to an instance before it is solved or written."""
+
+import argparse
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from choquet_gui.cli.console import tell
+from choquet_gui.core.analysis import aims
+from choquet_gui.core.analysis.places import Gazetteer
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats import hazard_layers, networks
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.model import delays, hazards, scenarios, units
+from choquet_gui.core.model.edits import Edit
+from choquet_gui.core.model.instance import Instance
+
+
+def _edited(instance: Instance, edit: Edit) -> Instance:
+    changed, _ = edit.apply(instance)
+    return changed
+
+
+def with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[str, str] | None = None) -> Instance:
+    """Apply ``--start`` and ``--goal``. ``aliases`` are other spellings of ids, as an import found them."""
+    if given.start is None and not given.goals:
+        return instance
+    gazetteer = Gazetteer(instance.network)
+
+    def node(text: str, field: str) -> int:
+        if aliases and text not in instance.network.positions:
+            text = aliases.get(text, text)
+        try:
+            return gazetteer.node(text, whole=True)
+        except ChoquetError as error:
+            raise ChoquetError(f"{field}: {error}") from error
+
+    start = instance.start if given.start is None else node(given.start, "start")
+    goals = tuple(dict.fromkeys(node(goal, "goals") for goal in given.goals))
+    return replace(instance, start=start, goals=goals or instance.goals)
+
+
+def for_solving(instance: Instance, given: argparse.Namespace) -> Instance:
+    """Apply ``--closure-delay``, ``--hold-out`` and ``--aim``, in that order."""
+    if given.closure_delay is not None:
+        delay = units.read(given.closure_delay, instance.unit, "--closure-delay")
+        instance = _edited(instance, delays.count_as_delay(instance, delay))
+    if given.hold_out:
+        instance = _edited(instance, _hold_out(instance, given.hold_out, abs(given.seed)))
+    if given.aim:
+        instance = _edited(instance, aims.adopt(instance, given.aim))
+    return instance
+
+
+def _hold_out(instance: Instance, which: str, seed: int) -> Edit:
+    """``which`` is the name of a split, a share, or a file."""
+    count = len(instance.scenarios)
+    if which in scenarios.SPLITS:
+        return scenarios.hold_out(instance, scenarios.split(count, which, seed))
+    if re.fullmatch(r"0?\.\d+", which):
+        return scenarios.hold_out(instance, scenarios.split(count, "random", seed, share=float(which)))
+    return _hold_out_file(instance, which)
+
+
+def _hold_out_file(instance: Instance, name: str) -> Edit:
+    """The file is a matrix of costs in the arcs' order, or a network with the same arcs."""
+    if matrix := networks.bare_costs(Path(name), instance, Reading()):
+        return scenarios.add_held_out(instance, *matrix)
+    other = networks.read([Path(name)], Reading())
+    costs, _ = networks.matched_costs(instance, other)
+    lacking = np.flatnonzero(np.isnan(costs[:, 0]))
+    if len(lacking):
+        raise ChoquetError(f"{name}: it lacks the arc {instance.network.arc_name(lacking[0])}. It must have every arc.")
+    return scenarios.add_held_out(instance, other.scenarios, costs)
+
+
+def with_hazards(
+    instance: Instance, layers: Mapping[str, Path], effect: hazards.Effect, reading: Reading, field: str | None = None
+) -> Instance:
+    """Add a scenario for each layer, under its name, and tell what each does to the roads."""
+    exposures = [(name, hazard_layers.read(path, instance, reading, field)) for name, path in layers.items()]
+    changed = _edited(instance, hazards.add(instance, exposures, effect))
+    tell(*reading.remarks)
+    for name, costs in zip(layers, changed.network.costs.T[-len(layers) :], strict=True):
+        tell(f"{name}: {hazards.summary(instance, costs, effect)}.")
+    return changed
