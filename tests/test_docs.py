@@ -15,7 +15,8 @@ from tests.support import ROOT
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 EXAMPLES = {name: text for name, text in TEXTS.items() if re.search("```(pycon|console)", text)}
-EXAMPLES["the first release's"] = (ROOT / "tests" / "data" / "release-1" / "examples.txt").read_text(encoding="utf-8")
+for release in ("release-1", "release-2"):
+    EXAMPLES[release] = (ROOT / "tests" / "data" / release / "examples.txt").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", EXAMPLES)

@@ -1,4 +1,4 @@
-"""What the first release offered is still there. Its examples run in test_docs, and its files in test_instance_file."""
+"""What each release offered is still there. Its examples run in test_docs, and its files open in tests/core."""
 
 import inspect
 import json
@@ -10,24 +10,41 @@ from choquet_gui import core
 from choquet_gui.cli import arguments
 from tests.support import ROOT
 
-FIRST = json.loads((ROOT / "tests" / "data" / "release-1" / "surface.json").read_text())
+SURFACES = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted((ROOT / "tests" / "data").glob("release-*/surface.json"))
+}
 
 
-def test_every_name_is_still_public():
-    assert set(FIRST["names"]) <= set(core.__all__)
+def offered(part):
+    return [(release, name) for release, surface in SURFACES.items() for name in surface[part]]
 
 
-@pytest.mark.parametrize("name", FIRST["calls"])
-def test_every_call_takes_what_it_took(name):
-    parameters = inspect.signature(operator.attrgetter(name)(core)).parameters.values()
-    now = [[one.name, one.kind.name] + [repr(one.default)] * (one.default is not one.empty) for one in parameters]
-    old = FIRST["calls"][name]
-    assert now[: len(old)] == old
-    assert all(len(added) == 3 for added in now[len(old) :])
+def described(parameter):
+    """Its name, its kind and, if it has one, its default."""
+    words = [parameter.name, parameter.kind.name]
+    if parameter.default is not parameter.empty:
+        words.append("a function" if callable(parameter.default) else repr(parameter.default))
+    return words
 
 
-@pytest.mark.parametrize("command", FIRST["commands"])
-def test_every_command_takes_what_it_took(command):
+@pytest.mark.parametrize("release", ["release-1", "release-2"])
+def test_every_name_is_still_public(release):
+    assert set(SURFACES[release]["names"]) <= set(core.__all__)
+
+
+@pytest.mark.parametrize(("release", "name"), offered("calls"))
+def test_every_call_takes_what_it_took(release, name):
+    signature = inspect.signature(operator.attrgetter(name)(core))
+    now = [described(parameter) for parameter in signature.parameters.values()]
+    then = SURFACES[release]["calls"][name]
+    assert now[: len(then)] == then
+    assert all(len(added) == 3 for added in now[len(then) :])
+
+
+@pytest.mark.parametrize(("release", "command"), offered("commands"))
+def test_every_command_takes_what_it_took(release, command):
     actions = arguments.parser()._subparsers._group_actions[0].choices[command]._actions
     now = {option: set(action.choices or ()) for action in actions for option in action.option_strings}
-    assert all(option in now and set(choices) <= now[option] for option, choices in FIRST["commands"][command].items())
+    for option, choices in SURFACES[release]["commands"][command].items():
+        assert set(choices) <= now[option]
