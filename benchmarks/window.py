@@ -25,7 +25,7 @@ from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import editing, geometry
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.edits import Edit, Remove, SetFields
-from choquet_gui.core.search import solver
+from choquet_gui.core.search import cache, solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.common import layouts
 from choquet_gui.widgets.shell.window import MainWindow
@@ -205,23 +205,22 @@ app.main([])
 def start_up(seed: int) -> None:
     """Solve is pressed the moment that the window is up. Cold means that no kernel has been compiled yet."""
 
-    def rows() -> Iterator[list[object]]:
+    def one_start(is_cold: bool) -> list[float]:
+        """The seconds until the window shows, those of the first solve, and the longest pause."""
         with tempfile.TemporaryDirectory() as folder:
-            environment = os.environ | {"CHOQUET_CACHE_DIR": folder, "CHOQUET_STATE_DIR": folder}
-            for name in ("cold", "warm"):
-                began = time.time()
-                said = subprocess.run(
-                    [sys.executable, "-c", _FIRST_SOLVE], env=environment, capture_output=True, check=True
-                )
-                shown, solved, pause = map(float, said.stdout.split())
-                yield [name, f"{shown - began:.2f} s", f"{solved:.1f} s", f"{1000 * pause:.0f} ms"]
-                subprocess.run(
-                    [sys.executable, "-c", f"from {solver.__name__} import warm_up as w; w('auto'); w('3')"],
-                    env=environment,
-                    check=True,
-                )
+            kernels = {cache.VARIABLE: folder} if is_cold else cache.environment()
+            environment = os.environ | kernels | {"CHOQUET_STATE_DIR": folder}
+            began = time.time()
+            run = subprocess.run([sys.executable, "-c", _FIRST_SOLVE], env=environment, capture_output=True, check=True)
+        shown, solved, pause = map(float, run.stdout.split())
+        return [shown - began, solved, pause]
 
-    common.table(["Cache", "Until the window shows", "First solve", "Longest pause of the window"], rows())
+    def row(name: str) -> list[object]:
+        shown, solved, pause = np.median([one_start(is_cold=name == "cold") for _ in range(5)], axis=0)
+        return [name, f"{shown:.2f} s", f"{solved:.1f} s", f"{1000 * pause:.0f} ms"]
+
+    header = ["Cache", "Until the window shows", "First solve", "Longest pause of the window"]
+    common.table(header, map(row, ("cold", "warm")))
 
 
 _FIRST_RELEASE = "818ce42"

@@ -345,7 +345,7 @@ def test_without_a_display_the_window_says_so_and_render_works(spawn, monkeypatc
         monkeypatch.delenv(name, raising=False)
     assert system.why_no_window() in spawn("-m", "choquet_gui.app").communicate()[1]
     assert spawn("-m", "choquet_gui.cli", "render", CASES / "example-3.json", "-o", tmp_path / "a.svg").wait() == 0
-    assert "robust path" in (tmp_path / "a.svg").read_text()
+    assert "best route" in (tmp_path / "a.svg").read_text()
 
 
 def choquet(*words, **more):
