@@ -5,11 +5,11 @@ from tests.maps import town
 
 @pytest.fixture
 def imported(run, tmp_path):
-    """Imports into map.json, and gives the arcs' costs by their ends. ``said`` holds the remarks."""
+    """Imports a file into map.json, and gives the arcs' costs by their ends. Its ``remarks`` are those it printed."""
 
     def imported(path, *options):
-        status, _, imported.said = run("import", path, "-o", "map.json", *options)
-        assert status == 0, imported.said
+        status, _, imported.remarks = run("import", path, "-o", "map.json", *options)
+        assert status == 0, imported.remarks
         return town.arcs_of(tmp_path / "map.json")
 
     return imported
@@ -17,14 +17,18 @@ def imported(run, tmp_path):
 
 @pytest.fixture
 def refused(run, tmp_path):
+    """Runs a command that must fail without writing a file, and gives its message."""
+
     def refused(*words):
-        status, _, said = run(*words, "-o", "refused.json")
-        assert (status, (tmp_path / "refused.json").exists()) == (2, False)
-        return said
+        status, _, message = run(*words, "-o", "refused.json")
+        assert status == 2
+        assert not (tmp_path / "refused.json").exists()
+        return message
 
     return refused
 
 
 @pytest.fixture
 def dry(imported, tmp_path):
+    """Imports the town, as town.osm, into map.json, and gives its arcs' costs."""
     return imported(town.town(tmp_path / "town.osm"))

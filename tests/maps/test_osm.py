@@ -1,3 +1,5 @@
+"""Importing OpenStreetMap extracts."""
+
 import bz2
 import gzip
 import json
@@ -9,12 +11,13 @@ from choquet_gui import core
 from tests.maps import town
 from tests.maps.town import MAPS, STEP, needs_maps
 
-TWO = {1: (0, 0), 2: (1, 0), 8: (0, 5), 9: (1, 5)}
 BOTH = ["1>2", "2>1"]
 
 
-def one_way(tmp_path, tags):
-    return town.osm(tmp_path / "a.osm", TWO, [([1, 2], tags), ([8, 9], {})])
+def tagged_way(tmp_path, tags):
+    """An extract with a way from 1 to 2 that has these tags. A plain way from 8 to 9 keeps it from being empty."""
+    nodes = {1: (0, 0), 2: (1, 0), 8: (0, 5), 9: (1, 5)}
+    return town.osm(tmp_path / "a.osm", nodes, [([1, 2], tags), ([8, 9], {})])
 
 
 @pytest.mark.parametrize(
@@ -45,7 +48,7 @@ def one_way(tmp_path, tags):
     ],
 )
 def test_who_may_go_which_way(imported, tmp_path, mode, tags, arcs):
-    assert sorted(imported(one_way(tmp_path, tags), "--mode", mode).keys() - {"8>9", "9>8"}) == arcs
+    assert sorted(imported(tagged_way(tmp_path, tags), "--mode", mode).keys() - {"8>9", "9>8"}) == arcs
 
 
 @pytest.mark.parametrize(
@@ -65,29 +68,48 @@ def test_who_may_go_which_way(imported, tmp_path, mode, tags, arcs):
     ],
 )
 def test_speed_limits(imported, tmp_path, tags, along, against):
-    arcs = imported(one_way(tmp_path, tags))
+    arcs = imported(tagged_way(tmp_path, tags))
     assert [3.6 * STEP / arcs[arc] for arc in BOTH] == pytest.approx([along, against], rel=1e-3)
 
 
-def test_only_junctions_are_nodes_and_lengths_follow_the_street(imported, tmp_path):
+@pytest.fixture
+def bent_street(imported, tmp_path):
+    """Imports a street with a bend, a side street and a footway, and gives the arcs' lengths."""
     nodes = {1: (0, 0), 2: (0, 1), 3: (1, 1), 4: (2, 1), 5: (1, 2), 6: (0, 3)}
     ways = [([1, 2, 3, 4], {"name": "A & <B>"}), ([3, 5], {"oneway": "yes"}), ([2, 6], {"highway": "footway"})]
-    arcs = imported(town.osm(tmp_path / "a.osm", nodes, ways), "--scenarios", "length")
+    return imported(town.osm(tmp_path / "a.osm", nodes, ways), "--scenarios", "length")
+
+
+def test_only_junctions_are_nodes_and_lengths_follow_the_street(bent_street):
     steps = {"1>3": 2, "3>1": 2, "3>4": 1, "4>3": 1, "3>5": 1}
-    assert arcs == pytest.approx({arc: count * STEP for arc, count in steps.items()}, rel=1e-4)
+    assert bent_street == pytest.approx({arc: count * STEP for arc, count in steps.items()}, rel=1e-4)
+
+
+def test_an_arc_keeps_its_name_its_way_and_its_shape(bent_street, tmp_path):
+    arc = json.loads((tmp_path / "map.json").read_text(encoding="utf-8"))["arcs"][0]
+    assert arc["name"] == "A & <B>"
+    assert arc["osm_way"] == 101
+    assert arc["shape"] == [[10, 0.001]]
+
+
+def test_an_extract_is_saved_as_version_1_with_its_unit_and_credit(bent_street, tmp_path):
     document = json.loads((tmp_path / "map.json").read_text(encoding="utf-8"))
-    first = document["arcs"][0]
-    assert (first["name"], first["osm_way"], first["shape"]) == ("A & <B>", 101, [[10, 0.001]])
-    assert (document["unit"], document["credit"], document["version"]) == ("m", "© OpenStreetMap contributors", 1)
+    assert document["version"] == 1
+    assert document["unit"] == "m"
+    assert document["credit"] == "© OpenStreetMap contributors"
 
 
 def test_a_missing_node_parts_its_way(imported, tmp_path):
     nodes = {1: (0, 0), 2: (1, 0), 4: (3, 0), 5: (4, 0)}
-    turn = '<relation id="1"><member type="way" ref="101" role="from"/><tag k="type" v="restriction"/></relation>'
-    arcs = imported(town.osm(tmp_path / "a.osm", nodes, [([1, 2, 3, 4, 5], {"oneway": "yes"})], turn))
+    arcs = imported(town.osm(tmp_path / "a.osm", nodes, [([1, 2, 3, 4, 5], {"oneway": "yes"})]))
     assert sorted(arcs) == ["1>2", "4>5"]
-    assert "none of which is applied: 1." in imported.said
-    assert "lacks some of their nodes: 1." in imported.said
+    assert "lacks some of their nodes: 1." in imported.remarks
+
+
+def test_turn_restrictions_are_counted(imported, tmp_path):
+    turn = '<relation id="1"><member type="way" ref="101" role="from"/><tag k="type" v="restriction"/></relation>'
+    imported(town.osm(tmp_path / "a.osm", {1: (0, 0), 2: (1, 0)}, [([1, 2], {})], more=turn))
+    assert "none of which is applied: 1." in imported.remarks
 
 
 def test_every_packing_reads_alike(imported, dry, tmp_path):
@@ -102,8 +124,11 @@ def test_every_packing_reads_alike(imported, dry, tmp_path):
         assert imported(name) == dry
 
 
-def test_a_box_cuts_the_extract(imported, refused, dry):
+def test_a_box_cuts_the_extract(imported, dry):
     assert sorted(imported("town.osm", "--bbox", "9.9995,-0.0005,10.0025,0.0005")) == BOTH
+
+
+def test_a_box_without_roads_is_refused_with_their_extent(refused, dry):
     assert "Its roads span 9.999" in refused("import", "town.osm", "--bbox", "-4,1,-3,2")
 
 
@@ -117,6 +142,6 @@ def test_a_damaged_extract_is_refused(refused, dry, tmp_path):
 def test_real_extracts_agree_with_osmnx(run, imported, name):
     imported(MAPS / "osm" / name, "--scenarios", "length")
     for start, goal, metres in json.loads((MAPS / "osm" / "expected.json").read_text())[name]:
-        found = json.loads(run("solve", "map.json", "--start", start, "--goal", goal, "--json")[1])
-        assert found["costs"] == [pytest.approx(metres, rel=0.005)]
+        solution = json.loads(run("solve", "map.json", "--start", start, "--goal", goal, "--json")[1])
+        assert solution["costs"] == [pytest.approx(metres, rel=0.005)]
     assert core.load("map.json").unit == "m"

@@ -17,9 +17,13 @@ def read(path: Path, instance: Instance, reading: Reading, field: str | None = N
     if not instance.network.arc_count:
         raise ChoquetError("There are no roads for a hazard to cover. Import a network first.")
     if kind == sniffing.RASTER:
-        return maps.module("rasters").exposure(path, instance.network, reading)
+        with maps.needing_extra():
+            from choquet_gui.core.formats.maps import rasters
+        return rasters.exposure(path, instance.network, reading)
     if kind == sniffing.LAYER:
-        return maps.module("areas").exposure(path, instance.network, reading, field)
+        with maps.needing_extra():
+            from choquet_gui.core.formats.maps import areas
+        return areas.exposure(path, instance.network, reading, field)
     if kind == sniffing.OSM:
         raise ChoquetError(
             f"{path.name} is an OpenStreetMap extract. A hazard is a GeoTIFF, areas, or a table of ways."
@@ -34,7 +38,9 @@ def is_hazard(path: Path, reading: Reading) -> bool:
     try:
         kind = sniffing.kind(path)
         if kind == sniffing.LAYER:
-            return maps.module("areas").holds_areas(path, reading)
+            with maps.needing_extra():
+                from choquet_gui.core.formats.maps import areas
+            return areas.holds_areas(path, reading)
         if kind is not None:
             return kind == sniffing.RASTER
         if path.suffix.casefold() not in (".csv", ".tsv", ".xlsx"):

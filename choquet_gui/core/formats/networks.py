@@ -126,7 +126,13 @@ def _map_kind(paths: Sequence[Path]) -> str | None:
 
 
 def _load_map(kind: str, paths: Sequence[Path], reading: Reading) -> "Source":
-    return maps.module("osm" if kind == sniffing.OSM else "line_layers").read(paths, reading)
+    if kind == sniffing.OSM:
+        with maps.needing_extra():
+            from choquet_gui.core.formats.maps import osm
+        return osm.read(paths, reading)
+    with maps.needing_extra():
+        from choquet_gui.core.formats.maps import line_layers
+    return line_layers.read(paths, reading)
 
 
 def _load_by_name(paths: Sequence[Path], reading: Reading) -> "Source":

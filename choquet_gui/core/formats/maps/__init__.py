@@ -1,6 +1,18 @@
-"""Street maps and hazards. They need the ``maps`` extra, so each module is imported through :func:`module`."""
+"""Street maps and hazard maps.
 
+Roads come from an OpenStreetMap extract (``osm``, which goes by ``osm_rules`` and finds towns with ``osm_places``) or
+from a layer of lines (``line_layers``, with ``layer_speeds``). ``junctions`` cuts either into arcs.
+
+Hazards come from ``rasters`` or ``areas``. ``overlap`` lines them up with the network and draws their picture.
+
+``vectors`` opens layers, ``coordinate_systems`` converts their coordinates, and ``geopackage`` writes layers.
+
+These modules need the ``maps`` extra, so code outside this package imports them inside :func:`needing_extra`.
+"""
+
+import contextlib
 import importlib
+from collections.abc import Iterator
 from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
@@ -9,9 +21,11 @@ MODES = {"car": "Car", "bike": "Bicycle", "walk": "On foot"}
 _LIBRARIES = ("osmium", "pyogrio", "shapely", "pyproj", "rasterio")
 
 
-def module(name: str) -> Any:
+@contextlib.contextmanager
+def needing_extra() -> Iterator[None]:
+    """A block for importing this package's modules. If a library of the extra is missing, the error says so."""
     try:
-        return importlib.import_module(f"{__name__}.{name}")
+        yield
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in _LIBRARIES:
             raise
@@ -19,3 +33,8 @@ def module(name: str) -> Any:
             f"Maps need the library {error.name}, which is not installed. "
             'In the folder of Choquet Explorer, run: pip install ".[maps]"'
         ) from error
+
+
+def module(name: str) -> Any:
+    with needing_extra():
+        return importlib.import_module(f"{__name__}.{name}")

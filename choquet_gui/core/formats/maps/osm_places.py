@@ -1,14 +1,13 @@
 """The towns and districts of an OpenStreetMap extract: what carries a ``place`` and a ``name``."""
 
-from typing import Any
-
 import numpy as np
+import osmium
 
 from choquet_gui.core.model.towns import REACH, Centre
 
 
-def centre_of(element: Any) -> Centre | None:
-    """A node marks a place's centre. A closed way is its outline, and the middle of its box stands for it."""
+def centre_of(element: osmium.osm.OSMObject) -> Centre | None:
+    """The centre of the town or district that an element marks, or None. For an outline it is the middle of its box."""
     kind = element.tags.get("place")
     if kind not in REACH:
         return None

@@ -6,74 +6,138 @@ from collections.abc import Mapping
 
 Tags = Mapping[str, str]
 
-SPEEDS = {"motorway": 110, "trunk": 80, "primary": 60, "secondary": 50, "tertiary": 40, "unclassified": 35}
-SPEEDS |= {"residential": 30, "living_street": 10, "road": 30}
-SPEEDS |= {"motorway_link": 60, "trunk_link": 50, "primary_link": 40, "secondary_link": 40, "tertiary_link": 30}
+ALONG = 1
+AGAINST = -1
+BOTH_WAYS = 0
+
+SPEEDS = {
+    "motorway": 110,
+    "motorway_link": 60,
+    "trunk": 80,
+    "trunk_link": 50,
+    "primary": 60,
+    "primary_link": 40,
+    "secondary": 50,
+    "secondary_link": 40,
+    "tertiary": 40,
+    "tertiary_link": 30,
+    "unclassified": 35,
+    "residential": 30,
+    "road": 30,
+    "living_street": 10,
+}
 """In km/h, for the roads that cars use, where no limit is tagged."""
-_CYCLING, _PUSHING, _WALKING, _ON_STEPS = 15.0, 6.0, 5.0, 2.5
-_SHARED = {*SPEEDS, "service", "track", "path"} - {"motorway", "motorway_link"}
-_ON_FOOT = {"footway", "pedestrian", "steps", "corridor", "bridleway"}
-CLASSES = {"car": set(SPEEDS), "bike": _SHARED | {"cycleway"}, "walk": _SHARED | _ON_FOOT}
-_BY_LEAVE = {"car": set(), "bike": _ON_FOOT - {"steps"}, "walk": {"cycleway"}}
+_CYCLING_SPEED = 15.0
+_PUSHING_SPEED = 6.0
+_WALKING_SPEED = 5.0
+_SPEED_ON_STEPS = 2.5
+
+_SHARED_CLASSES = {*SPEEDS, "service", "track", "path"} - {"motorway", "motorway_link"}
+_FOOT_CLASSES = {"footway", "pedestrian", "steps", "corridor", "bridleway"}
+CLASSES = {"car": set(SPEEDS), "bike": _SHARED_CLASSES | {"cycleway"}, "walk": _SHARED_CLASSES | _FOOT_CLASSES}
+"""The values of ``highway`` that each mode may use, unless a tag forbids it."""
+_CLASSES_IF_PERMITTED = {"car": set(), "bike": _FOOT_CLASSES - {"steps"}, "walk": {"cycleway"}}
 """Classes that a mode may use only where its own tag says so."""
-_ACCESS = {"car": ("motorcar", "motor_vehicle", "vehicle", "access"), "bike": ("bicycle", "vehicle", "access")}
-_ACCESS |= {"walk": ("foot", "access")}
-_ONE_WAY = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0, "alternating": 0}
-_IMPLIED = {"urban": 50, "rural": 90, "trunk": 100, "motorway": 120, "living_street": 10, "walk": 6, "none": 130}
-_IMPLIED |= {"de:rural": 100, "at:rural": 100, "ch:rural": 80, "fr:rural": 80, "nsl_single": 97, "nsl_dual": 113}
-_FACTORS = {"mph": 1.609344, "knots": 1.852}
+_ACCESS_KEYS = {
+    "car": ("motorcar", "motor_vehicle", "vehicle", "access"),
+    "bike": ("bicycle", "vehicle", "access"),
+    "walk": ("foot", "access"),
+}
+"""The most specific first, which is the mode's own tag."""
+_ONE_WAY = {
+    **dict.fromkeys(("yes", "true", "1"), ALONG),
+    **dict.fromkeys(("-1", "reverse"), AGAINST),
+    **dict.fromkeys(("no", "false", "0", "alternating"), BOTH_WAYS),
+}
+_ZONE_LIMITS = {
+    "urban": 50,
+    "rural": 90,
+    "trunk": 100,
+    "motorway": 120,
+    "living_street": 10,
+    "walk": 6,
+    "none": 130,
+    "de:rural": 100,
+    "at:rural": 100,
+    "ch:rural": 80,
+    "fr:rural": 80,
+    "nsl_single": 97,
+    "nsl_dual": 113,
+}
+"""In km/h, for limits that are given as a word. An entry without a country serves for every other country."""
+_KMH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
+_IMPLAUSIBLE_KMH = 400
 
 
 def allows(mode: str, tags: Tags) -> bool:
-    kind, keys = tags["highway"], _ACCESS[mode]
-    if kind not in CLASSES[mode] and not (
-        kind in _BY_LEAVE[mode] and tags.get(keys[0]) in ("yes", "designated", "permissive")
-    ):
-        return False
+    """Whether a mode may use a way that has the tag ``highway``."""
+    road_class = tags["highway"]
+    access_keys = _ACCESS_KEYS[mode]
+    mode_key = access_keys[0]
+    if road_class not in CLASSES[mode]:
+        permitted = tags.get(mode_key) in ("yes", "designated", "permissive")
+        if not (permitted and road_class in _CLASSES_IF_PERMITTED[mode]):
+            return False
     if mode != "walk" and (tags.get("area") == "yes" or tags.get("oneway") == "reversible"):
         return False
-    if mode != "car" and tags.get("motorroad") == "yes" and keys[0] not in tags:
+    if mode != "car" and tags.get("motorroad") == "yes" and mode_key not in tags:
         return False
-    return next((tags[key] for key in keys if key in tags), None) not in ("no", "private")
+    for key in access_keys:
+        if key in tags:
+            return tags[key] not in ("no", "private")
+    return True
 
 
 def direction(mode: str, tags: Tags) -> int:
-    """1 along the way, -1 against it, 0 for both."""
+    """ALONG the way's nodes, AGAINST them, or BOTH_WAYS."""
     if mode == "walk":
-        return _ONE_WAY.get(tags.get("oneway:foot", ""), 0)
+        return _ONE_WAY.get(tags.get("oneway:foot", ""), BOTH_WAYS)
     if mode == "bike":
         if tags.get("oneway:bicycle") in _ONE_WAY:
             return _ONE_WAY[tags["oneway:bicycle"]]
         if any(tags.get(key, "").startswith("opposite") for key in ("cycleway", "cycleway:left", "cycleway:right")):
-            return 0
-    implied = tags["highway"] == "motorway" or tags.get("junction") == "roundabout"
-    return _ONE_WAY.get(tags.get("oneway", ""), int(implied))
+            return BOTH_WAYS
+    one_way_by_default = tags["highway"] == "motorway" or tags.get("junction") == "roundabout"
+    return _ONE_WAY.get(tags.get("oneway", ""), ALONG if one_way_by_default else BOTH_WAYS)
 
 
-@functools.lru_cache(4096)
+@functools.lru_cache(maxsize=4096)
 def limit(text: str) -> float | None:
-    """A speed limit in km/h. Of several, the lowest."""
-    text, found = text.casefold(), []
+    """The speed limit that a tag gives, in km/h, or None. Of several, the lowest counts."""
+    text = text.casefold()
+    kmh_per_unit = next((factor for unit, factor in _KMH_PER_UNIT.items() if unit in text), 1)
+    speeds = []
+    # Limits are listed as 50;70, by lane as 50|70, or in a layer as a Python list, ['50', '70'].
     for part in re.split(r"[;|]|['\"], ", text):
         if number := re.search(r"\d+(?:[.,]\d+)?", part):
-            factor = next((factor for unit, factor in _FACTORS.items() if unit in text), 1)
-            found.append(float(number[0].replace(",", ".")) * factor)
-        elif implied := _IMPLIED.get(part.strip()) or _IMPLIED.get(part.strip().rpartition(":")[2]):
-            found.append(implied)
-    return min((speed for speed in found if 0 < speed < 400), default=None)
+            speeds.append(float(number[0].replace(",", ".")) * kmh_per_unit)
+        elif zone_limit := _zone_limit(part.strip()):
+            speeds.append(zone_limit)
+    return min((speed for speed in speeds if 0 < speed < _IMPLAUSIBLE_KMH), default=None)
+
+
+def _zone_limit(zone: str) -> int | None:
+    without_country = zone.rpartition(":")[2]
+    return _ZONE_LIMITS.get(zone) or _ZONE_LIMITS.get(without_country)
 
 
 def speed(mode: str, tags: Tags, side: str) -> float:
-    """In km/h. ``side`` is "forward" or "backward"."""
-    kind = tags["highway"]
+    """A mode's speed on a way, in km/h. ``side`` is "forward" or "backward"."""
+    road_class = tags["highway"]
     if mode == "walk":
-        return _ON_STEPS if kind == "steps" else _WALKING
+        return _SPEED_ON_STEPS if road_class == "steps" else _WALKING_SPEED
     if mode == "bike":
-        return _PUSHING if kind in _ON_FOOT or tags.get("bicycle") == "dismount" else _CYCLING
-    keys = f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed"
-    tagged = (
-        limit(tags[key])
-        for key in keys
-        if key in tags and (key != keys[-1] or re.fullmatch(r"[A-Z]{2}:\w+", tags[key]))
-    )
-    return next(filter(None, tagged), SPEEDS[kind])
+        must_push = road_class in _FOOT_CLASSES or tags.get("bicycle") == "dismount"
+        return _PUSHING_SPEED if must_push else _CYCLING_SPEED
+    return _tagged_limit(tags, side) or SPEEDS[road_class]
+
+
+def _tagged_limit(tags: Tags, side: str) -> float | None:
+    for key in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed"):
+        if key in tags and (kmh := limit(tags[key])):
+            return kmh
+    # This tag is free text, so only a zone such as DE:urban is taken from it.
+    source = tags.get("source:maxspeed")
+    if source and re.fullmatch(r"[A-Z]{2}:\w+", source):
+        return limit(source)
+    return None
