@@ -1,3 +1,5 @@
+"""Laying rasters, areas and tables of ways over a network."""
+
 import json
 
 import numpy as np
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 from rasterio.transform import from_origin
 
 from choquet_gui import core
+from choquet_gui.core.cancelling import no_tick
 from choquet_gui.core.formats.maps import rasters
 from tests.maps import town
 from tests.maps.town import MAPS, STEP, needs_maps
@@ -17,31 +20,50 @@ WET = {"2>3", "3>2"}
 
 @pytest.fixture
 def changed(run, dry, tmp_path):
-    """Adds hazards, and gives the costs that differ in the last."""
+    """Adds hazards to the town, as wet.json, and gives the costs that the last one changes."""
 
     def changed(*words):
-        status, _, said = run("hazard", "map.json", *words, "-o", "wet.json")
-        assert status == 0, said
+        status, _, message = run("hazard", "map.json", *words, "-o", "wet.json")
+        assert status == 0, message
         assert town.arcs_of(tmp_path / "wet.json") == dry
-        return {arc: cost for arc, cost in town.arcs_of(tmp_path / "wet.json", -1).items() if cost != dry[arc]}
+        wet = town.arcs_of(tmp_path / "wet.json", scenario=-1)
+        return {arc: cost for arc, cost in wet.items() if cost != dry[arc]}
 
     return changed
 
 
-def test_a_cell_between_two_nodes_closes_or_slows_their_arc(changed, dry, tmp_path):
-    path = town.flood(tmp_path / "a.tif", 0.2)
-    assert changed(path, "--close") == dict.fromkeys(WET, "closed")
-    assert changed(path, "--factor", 3) == pytest.approx({arc: 3 * dry[arc] for arc in WET})
-    assert changed(path, "--close", "--above", 0.2) == {}
+@pytest.fixture
+def puddle(tmp_path):
+    """A raster with 0.2 in one cell, between the nodes 2 and 3."""
+    return town.flood(tmp_path / "a.tif", depth=0.2)
+
+
+def test_a_cell_between_two_nodes_closes_their_arc(changed, puddle):
+    assert changed(puddle, "--close") == dict.fromkeys(WET, "closed")
+
+
+def test_a_factor_multiplies_the_costs_of_covered_arcs(changed, dry, puddle):
+    assert changed(puddle, "--factor", 3) == pytest.approx({arc: 3 * dry[arc] for arc in WET})
+
+
+def test_a_cell_at_the_threshold_closes_nothing_and_the_file_stays_version_1(changed, puddle, tmp_path):
+    assert changed(puddle, "--close", "--above", 0.2) == {}
     assert json.loads((tmp_path / "wet.json").read_text(encoding="utf-8"))["version"] == 1
 
 
-@pytest.mark.parametrize(("depth", "speed"), [(0.05, None), (0.15, 24.2598), (0.299, 2.0886), (0.3, 0), (2, 0)])
+def test_shallow_water_does_not_slow_a_slow_road(changed, tmp_path):
+    assert changed(town.flood(tmp_path / "a.tif", depth=0.05), "--flood") == {}
+
+
+@pytest.mark.parametrize(("depth", "speed"), [(0.15, 24.2598), (0.299, 2.0886)])
 def test_a_flood_caps_the_speed(changed, tmp_path, depth, speed):
-    cost = pytest.approx(2 * STEP * 3.6 / speed, rel=1e-3) if speed else "closed"
-    assert changed(town.flood(tmp_path / "a.tif", depth), "--flood") == dict.fromkeys(
-        () if speed is None else WET, cost
-    )
+    cost = pytest.approx(2 * STEP * 3.6 / speed, rel=1e-3)
+    assert changed(town.flood(tmp_path / "a.tif", depth), "--flood") == dict.fromkeys(WET, cost)
+
+
+@pytest.mark.parametrize("depth", [0.3, 2])
+def test_a_deep_flood_closes_the_road(changed, tmp_path, depth):
+    assert changed(town.flood(tmp_path / "a.tif", depth), "--flood") == dict.fromkeys(WET, "closed")
 
 
 def test_cells_without_data_are_dry_in_any_coordinate_system(changed, tmp_path):
@@ -55,32 +77,51 @@ def test_cells_without_data_are_dry_in_any_coordinate_system(changed, tmp_path):
 @given(st.integers(0, 2**32))
 def test_the_highest_cell_is_that_of_the_squares_which_a_line_meets(seed):
     random = np.random.default_rng(seed)
-    cells, points = random.random((5, 7)), random.uniform(-3, 10, (9, 2))
-    found = rasters.highest_along(points, np.repeat(np.arange(3), 3), cells, 3, lambda: None)[0]
-    for level, line in zip(found, shapely.linestrings(points.reshape(3, 3, 2)), strict=True):
+    cells = random.random((5, 7))
+    points = random.uniform(-3, 10, (9, 2))
+    arc_of_point = np.repeat(np.arange(3), 3)
+    levels, _ = rasters.highest_along(points, arc_of_point, cells, arc_count=3, tick=no_tick)
+    for level, line in zip(levels, shapely.linestrings(points.reshape(3, 3, 2)), strict=True):
         met = [cell for (y, x), cell in np.ndenumerate(cells) if line.intersects(shapely.box(x, y, x + 1, y + 1))]
         assert level == pytest.approx(max(met, default=np.nan), nan_ok=True)
 
 
-@pytest.mark.parametrize(("suffix", "crs"), [("geojson", "EPSG:4326"), ("gpkg", "EPSG:32632"), ("shp", "EPSG:3857")])
-def test_areas_change_the_arcs_that_they_touch_and_bridges_can_be_spared(changed, tmp_path, suffix, crs):
-    path = town.areas(tmp_path / f"a.{suffix}", [(2.9, -0.1, 3.1, 0.1), (1.5, -0.6, 2.5, -0.4)], crs=crs)
-    assert changed(path, "--close").keys() == WET | {"2>6", "6>2"}
-    assert changed(path, "--close", "--spare-bridges").keys() == WET
+@pytest.fixture(params=[("geojson", "EPSG:4326"), ("gpkg", "EPSG:32632"), ("shp", "EPSG:3857")], ids=str)
+def two_areas(request, tmp_path):
+    """An area on River Road and another on the Old Bridge."""
+    suffix, crs = request.param
+    return town.areas(tmp_path / f"a.{suffix}", [(2.9, -0.1, 3.1, 0.1), (1.5, -0.6, 2.5, -0.4)], crs=crs)
 
 
-def test_areas_may_carry_depths(changed, refused, tmp_path):
-    boxes = [(2.9, -0.1, 3.1, 0.1), (0.9, -0.1, 1.1, 0.1)]
-    assert changed(town.areas(tmp_path / "a.gpkg", boxes, depth=[0.5, 0.01]), "--flood") == dict.fromkeys(WET, "closed")
-    assert "has no depths" in refused("hazard", "map.json", town.areas(tmp_path / "b.gpkg", boxes), "--flood")
+def test_areas_change_the_arcs_that_they_touch(changed, two_areas):
+    assert changed(two_areas, "--close").keys() == WET | {"2>6", "6>2"}
+
+
+def test_bridges_can_be_spared(changed, two_areas):
+    assert changed(two_areas, "--close", "--spare-bridges").keys() == WET
+
+
+ON_RIVER_ROAD = [(2.9, -0.1, 3.1, 0.1), (0.9, -0.1, 1.1, 0.1)]
+
+
+def test_areas_may_carry_depths(changed, tmp_path):
+    path = town.areas(tmp_path / "a.gpkg", ON_RIVER_ROAD, depth=[0.5, 0.01])
+    assert changed(path, "--flood") == dict.fromkeys(WET, "closed")
+
+
+def test_areas_without_depths_are_no_flood(refused, dry, tmp_path):
+    assert "has no depths" in refused("hazard", "map.json", town.areas(tmp_path / "a.gpkg", ON_RIVER_ROAD), "--flood")
 
 
 def test_several_layers_give_a_scenario_each_from_the_base(run, changed, dry, tmp_path):
     changed(town.flood(tmp_path / "a.tif", 1), town.flood(tmp_path / "b.tif", 1, east=1), "--factor", 2)
     assert run("hazard", "wet.json", "b.tif", "--name", "both", "--base", "a", "--close", "-o", "wet.json")[0] == 0
-    instance, both = core.load("wet.json"), town.arcs_of(tmp_path / "wet.json", 3)
-    assert (instance.scenarios, list(instance.underlays)) == (("travel_time", "a", "b", "both"), ["a", "b", "both"])
-    assert (both["1>2"], both["2>3"]) == ("closed", 2 * dry["2>3"])
+    instance = core.load("wet.json")
+    assert instance.scenarios == ("travel_time", "a", "b", "both")
+    assert list(instance.underlays) == ["a", "b", "both"]
+    both = town.arcs_of(tmp_path / "wet.json", scenario=3)
+    assert both["1>2"] == "closed"
+    assert both["2>3"] == 2 * dry["2>3"]
 
 
 def test_a_layer_that_misses_shows_both_extents(refused, dry, tmp_path):
@@ -89,8 +130,8 @@ def test_a_layer_that_misses_shows_both_extents(refused, dry, tmp_path):
         town.raster(tmp_path / "a.tif", [[1]], (1000, 2001)),
     )
     for path in far:
-        said = refused("hazard", "map.json", path, "--close")
-        assert all(part in said for part in (path.name, "11, 2, ", "9.999, -0.001, 10.005, 0.002"))
+        message = refused("hazard", "map.json", path, "--close")
+        assert all(part in message for part in (path.name, "11, 2, ", "9.999, -0.001, 10.005, 0.002"))
 
 
 def test_a_flood_needs_times(imported, refused, dry, tmp_path):
@@ -98,12 +139,16 @@ def test_a_flood_needs_times(imported, refused, dry, tmp_path):
     assert "costs that are times" in refused("hazard", "map.json", town.flood(tmp_path / "a.tif", 1), "--flood")
 
 
-def test_a_table_of_ways(changed, refused, dry, tmp_path):
+def test_a_table_of_ways_slows_or_closes_them(changed, dry, tmp_path):
     (tmp_path / "jam.csv").write_text("osm_id,max_speed,speed_type\n102,0.5,scale\n104,9,km/h\n105,0,scale\n7,1,scale")
-    found = changed("jam.csv")
-    assert (found.pop("2>6"), found.pop("6>2")) == ("closed", "closed")
-    factors = {arc: cost / dry[arc] for arc, cost in found.items()}
+    costs = changed("jam.csv")
+    assert costs.pop("2>6") == "closed"
+    assert costs.pop("6>2") == "closed"
+    factors = {arc: cost / dry[arc] for arc, cost in costs.items()}
     assert factors == pytest.approx({"1>4": 2, "4>1": 2, "3>5": 4, "5>3": 4}, rel=1e-3)
+
+
+def test_a_table_of_other_ways_is_refused(refused, dry, tmp_path):
     (tmp_path / "other.csv").write_text("osm_id,factor\n7,2")
     assert "none of its ways is in this network" in refused("hazard", "map.json", "other.csv")
 
@@ -116,6 +161,7 @@ def test_the_floods_of_miami(run, imported, name, above, count):
     imported(MAPS / "miami" / "base_graph_edges.gpkg")
     run("hazard", "map.json", MAPS / "miami" / f"{name}.tif", "--close", "--above", above, "-o", "wet.json")
     network = core.load("wet.json").network
+    # The two arcs of a two-way line count once.
     lines = {
         (frozenset((network.tails[arc], network.heads[arc])), network.costs[arc, 0])
         for arc in np.flatnonzero(network.costs[:, 1] == np.inf)

@@ -75,12 +75,15 @@ def test_the_report_holds_its_map_and_loads_nothing(report, flooded):
     icon, picture = report("map.json", *ENDS).addresses()
     with Image.open(io.BytesIO(base64.b64decode(picture.removeprefix("data:image/png;base64,")))) as image:
         greens = [count for count, (red, green, _) in image.getcolors(1 << 20) if green > red + 60]
-    assert (icon, sum(greens) > 1000) == ("data:,", True)
+    assert icon == "data:,"
+    assert sum(greens) > 1000
 
 
 def test_a_report_on_closed_roads_has_no_tick(report, flooded):
     words = report("map.json", *ENDS, *DELAY).words
-    assert ("✓" in words, "Impassable in a flood" in words, "✕ 54" in words) == (False, True, True)
+    assert "✓" not in words
+    assert "Impassable in a flood" in words
+    assert "✕ 54" in words
 
 
 def test_a_report_without_a_route_says_why(report):
@@ -90,7 +93,8 @@ def test_a_report_without_a_route_says_why(report):
 def test_a_report_on_many_days_has_curves(report, run):
     run("generate", "grid", "--size", 4, "--scenarios", 30, "-o", "days.json")
     page = report("days.json", "--aim", "19-in-20")
-    assert ("polyline" in dict(page.tags), "19 days in 20" in page.words) == (True, True)
+    assert "polyline" in dict(page.tags)
+    assert "19 days in 20" in page.words
 
 
 def test_users_text_stays_text_in_the_report(report, hostile):
@@ -110,12 +114,14 @@ def test_a_browser_shows_users_text_as_text(report, hostile, tmp_path):
         [*command, (tmp_path / "report.html").as_uri()], capture_output=True, timeout=120, check=True
     )
     page = Page(shown.stdout.decode())
-    assert (HOSTILE in page.words, "script" in dict(page.tags)) == (True, False)
+    assert HOSTILE in page.words
+    assert "script" not in dict(page.tags)
 
 
 def test_a_report_must_be_called_html(run, dry):
-    status, _, said = run("report", "map.json", *ENDS, "-o", "map.json")
-    assert (status, "End the name in .html" in said) == (2, True)
+    status, _, remarks = run("report", "map.json", *ENDS, "-o", "map.json")
+    assert status == 2
+    assert "End the name in .html" in remarks
 
 
 def test_solve_closes_with_the_answer(run, flooded):
@@ -134,8 +140,9 @@ def test_solve_marks_a_street_that_is_closed_but_delayed(run, flooded):
 
 
 def test_json_stays_alone_and_the_closure_is_told_beside_it(run, flooded):
-    _, printed, said = run("solve", "map.json", *ENDS, *DELAY, "--json")
-    assert (json.loads(printed)["status"], "1 is closed in a flood" in said) == ("optimal", True)
+    _, printed, remarks = run("solve", "map.json", *ENDS, *DELAY, "--json")
+    assert json.loads(printed)["status"] == "optimal"
+    assert "1 is closed in a flood" in remarks
 
 
 def test_a_trip_over_a_closed_road_says_so(run, flooded, tmp_path):
@@ -150,7 +157,9 @@ def test_a_geopackage_route_has_its_streets_length_and_unit(run, flooded):
     run("export", "solved.json", "--what", "route", "-o", "route.gpkg")
     meta, _, _, columns = pyogrio.raw.read("route.gpkg")
     route = {field: column[0] for field, column in zip(meta["fields"], columns, strict=True)}
-    assert (route["streets"], route["unit"], route["closed_sections"]) == ("West Lane → Höhenweg → East Lane", "s", 0)
+    assert route["streets"] == "West Lane → Höhenweg → East Lane"
+    assert route["unit"] == "s"
+    assert route["closed_sections"] == 0
     assert route["length_m"] == pytest.approx(8 * town.STEP, abs=0.1)
 
 
@@ -158,7 +167,8 @@ def test_a_gps_track_has_a_waypoint_where_it_is_closed(run, flooded):
     run("solve", "map.json", *ENDS, *DELAY, "-o", "solved.json")
     run("export", "solved.json", "-o", "route.gpx")
     _, waypoint, track = ElementTree.parse("route.gpx").getroot()
-    assert (waypoint[0].text, float(waypoint.get("lon"))) == ("River Road: closed in flood", 10.002)
+    assert waypoint[0].text == "River Road: closed in flood"
+    assert float(waypoint.get("lon")) == 10.002
     assert track[1].text == "Uses roads that are closed in flood."
 
 

@@ -60,7 +60,8 @@ def test_places_are_saved_as_fields_of_nodes_in_version_1(valley, tmp_path):
     core.save(valley(), tmp_path / "a.json")
     document = json.loads((tmp_path / "a.json").read_text(encoding="utf-8"))
     fields = {node["id"]: node.get("places") for node in document["nodes"]}
-    assert (document["version"], fields["2"]) == (1, [{"name": "Aldorf", "kind": "village"}])
+    assert document["version"] == 1
+    assert fields["2"] == [{"name": "Aldorf", "kind": "village"}]
     assert listed(core.load(tmp_path / "a.json").network).keys() == {"Aldorf", "Bedorf"}
 
 

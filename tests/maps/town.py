@@ -24,14 +24,16 @@ def degrees(places):
 
 
 def osm(path, nodes, ways, more=""):
-    """A way is its nodes and its tags. Ways are numbered from 101."""
+    """Write an extract. A way is a pair of its nodes and its tags, and ways are numbered from 101. ``more`` is XML."""
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
     for node, (east, north) in zip(nodes, degrees(list(nodes.values())), strict=True):
         lines.append(f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}"/>')
-    for at, (refs, tags) in enumerate(ways, 101):
-        lines += [f'<way id="{at}">', *(f'<nd ref="{ref}"/>' for ref in refs)]
-        tags = {"highway": "residential"} | tags
-        lines += [*(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in tags.items()), "</way>"]
+    for way, (refs, tags) in enumerate(ways, start=101):
+        lines.append(f'<way id="{way}">')
+        lines.extend(f'<nd ref="{ref}"/>' for ref in refs)
+        for key, value in ({"highway": "residential"} | tags).items():
+            lines.append(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>")
+        lines.append("</way>")
     path.write_text("\n".join([*lines, more, "</osm>"]), encoding="utf-8")
     return path
 
@@ -44,9 +46,9 @@ def town(path):
     return osm(path, nodes, [*ways, ([2, 6], {"name": "Old Bridge", "maxspeed": "36", "bridge": "yes"})])
 
 
-def place(node, at, name, kind):
+def place(node, position, name, kind):
     """A node with the tag ``place``, for the ``more`` of :func:`osm`."""
-    east, north = degrees(at)
+    east, north = degrees(position)
     tags = f'<tag k="place" v="{kind}"/><tag k="name" v={quoteattr(name)}/>'
     return f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}">{tags}</node>'
 
@@ -63,6 +65,7 @@ def valley(path, more=""):
 
 
 def layer(path, shapes, crs="EPSG:4326", name=None, **attributes):
+    """Write a layer in the format of the path's suffix. Each attribute is a list with a cell for each shape."""
     project = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
     shapes = shapely.transform(shapes, lambda points: np.column_stack(project(*degrees(points).T)))
     columns = [np.array(cells, dtype=object if isinstance(cells[0], str) else None) for cells in attributes.values()]
@@ -83,8 +86,9 @@ def areas(path, boxes, **more):
 def raster(path, cells, corner=(-1.5, 3.5), **more):
     """Cells one step wide, from the north-west corner. By default, the cell in row 3 and column 1 is round node 1."""
     cells = np.array(cells, dtype="float32")
-    place = {"crs": "EPSG:4326", "transform": from_origin(*degrees(corner), 0.001, 0.001)}
-    with rasterio.open(path, "w", "GTiff", *cells.shape[::-1], 1, dtype="float32", **place | more) as file:
+    rows, columns = cells.shape
+    profile = {"crs": "EPSG:4326", "transform": from_origin(*degrees(corner), 0.001, 0.001)} | more
+    with rasterio.open(path, "w", "GTiff", width=columns, height=rows, count=1, dtype="float32", **profile) as file:
         file.write(cells, 1)
     return path
 
@@ -97,5 +101,6 @@ def flood(path, depth, east=3, north=0):
 
 
 def arcs_of(path, scenario=0):
+    """The costs of an instance file's arcs in one scenario, under keys such as "1>2"."""
     document = json.loads(path.read_text(encoding="utf-8"))
     return {f"{arc['from']}>{arc['to']}": arc["costs"][scenario] for arc in document["arcs"]}
