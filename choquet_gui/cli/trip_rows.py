@@ -57,7 +57,9 @@ def _check_outputs(given: argparse.Namespace, instance: Instance, inputs: list[P
         if (suffix := given.routes.suffix.casefold()) not in (".geojson", ".gpkg"):
             raise ChoquetError(f"--routes: end {given.routes.name} in .geojson or .gpkg.")
         if suffix == ".gpkg":
-            maps.module("geopackage")
+            # Without the maps extra, this fails now and not after the last trip.
+            with maps.needing_extra():
+                from choquet_gui.core.formats.maps import geopackage  # noqa: F401
 
 
 def _workers(given: argparse.Namespace, plan: Plan) -> contextlib.AbstractContextManager[tuple[Any, str, int | None]]:

@@ -127,7 +127,9 @@ def write(path: Path, layers: dict[str, Iterable[Feature]], credit: str = "", ti
     """The suffix chooses the format. Only a GeoPackage keeps the layers apart."""
     kind, features = path.suffix.casefold()[1:], itertools.chain(*layers.values())
     if kind == "gpkg":
-        maps.module("geopackage").write(path, layers, credit, tick)
+        with maps.needing_extra():
+            from choquet_gui.core.formats.maps import geopackage
+        geopackage.write(path, layers, credit, tick)
     elif kind == "gpx" and "network" not in layers:
         writing.write_lines(path, _gpx(features, credit), tick)
     elif kind == "geojson":

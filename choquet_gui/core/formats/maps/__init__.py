@@ -11,9 +11,7 @@ These modules need the ``maps`` extra, so code outside this package imports them
 """
 
 import contextlib
-import importlib
 from collections.abc import Iterator
-from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
 
@@ -33,8 +31,3 @@ def needing_extra() -> Iterator[None]:
             f"Maps need the library {error.name}, which is not installed. "
             'In the folder of Choquet Explorer, run: pip install ".[maps]"'
         ) from error
-
-
-def module(name: str) -> Any:
-    with needing_extra():
-        return importlib.import_module(f"{__name__}.{name}")

@@ -5,7 +5,7 @@ import json
 import pickle
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,7 +34,7 @@ _ARROW_TYPES = {
 """A column's type, by the names of its cells' types. Any other column is written as JSON."""
 
 
-def write(path: Path, layers: dict[str, _Features], credit: str, tick: Tick) -> None:
+def write(path: Path, layers: Mapping[str, _Features], credit: str, tick: Tick) -> None:
     """Write layers whose points are in degrees. The credit becomes each layer's description."""
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.gpkg")
