@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -21,10 +22,23 @@ from choquet_gui.core.model.values import Ints
 _SEPARATORS = ",;\t| "
 _LINES = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _END = "\uffff"
+"""A line that is put after the text. A quoted cell that is never closed takes it in, and is known by that."""
+_LONGEST_CELL = 1 << 24
+_BLOCK_BYTES = 1 << 22
+_SEARCHED_FOR_SEPARATOR = 1 << 20
+
+
+class Body(NamedTuple):
+    """The rows under a header: their numbers in the file, and their columns."""
+
+    numbers: Ints
+    columns: list[Column]
 
 
 @dataclass
 class Delimited:
+    """A file's text, to be split at one separator."""
+
     name: str
     text: str
     separator: str
@@ -38,64 +52,86 @@ class Delimited:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row with the number of its first line."""
-        csv.field_size_limit(1 << 24)
-        # A cell that is still open at the end takes in this last line.
+        csv.field_size_limit(_LONGEST_CELL)
         reader = csv.reader(itertools.chain(self._lines(), [_END]), delimiter=self.separator, skipinitialspace=True)
-        begins = 1
+        first_line = 1
         try:
             for row in reader:
                 if row == [_END]:
                     return
-                if reader.line_num > begins and (row[-1].endswith(_END) or any(map(self._holds_a_row, row))):
+                spans_lines = reader.line_num > first_line
+                if spans_lines and (row[-1].endswith(_END) or any(map(self._holds_a_row, row))):
                     raise csv.Error("a quotation mark is never closed")
-                yield begins, row
-                begins = reader.line_num + 1
+                yield first_line, row
+                first_line = reader.line_num + 1
         except csv.Error as error:
-            raise ChoquetError(f"{self.name}, line {begins}: {error}. Correct the row.") from error
+            raise ChoquetError(f"{self.name}, line {first_line}: {error}. Correct the row.") from error
 
     def _holds_a_row(self, cell: str) -> bool:
-        """A second stray quotation mark closes the first, with the rows between them inside the cell."""
-        inner = (line.split(self.separator) for line in cell.splitlines()[1:])
-        return any(
-            len(row) > 2 and all(row[:2]) and any(looks_numeric(one.strip()) for one in row[2:]) for row in inner
-        )
+        """Whether a cell has swallowed an arc's row, as happens between two stray quotation marks."""
+        for line in cell.splitlines()[1:]:
+            row = line.split(self.separator)
+            has_ends = len(row) > 2 and row[0] and row[1]
+            if has_ends and any(looks_numeric(cost.strip()) for cost in row[2:]):
+                return True
+        return False
 
-    def is_quoted(self, line: int) -> bool:
+    def begins_with_quote(self, line: int) -> bool:
         return next(itertools.islice(self._lines(), line - 1, None), "").startswith('"')
 
-    def whole(self, line: int) -> tuple[Ints, list[Column]] | None:
-        """The rows from a line on, with their numbers, if each is one line with as many cells as the others."""
-        body = self.text[sum(map(len, itertools.islice(self._lines(), line - 1))) :].rstrip("\r\n").encode()
-        width = len(
-            next(csv.reader(io.StringIO(body.partition(b"\n")[0].decode(), newline=""), delimiter=self.separator), ())
-        )
-        quotes, spaced = (
-            body.count(b'"'),
-            b" " in body or not body.isascii() or (b"\t" in body and self.separator != "\t"),
-        )
-        if self.separator == " " or not width or quotes % 2 or (quotes and f'{self.separator} "'.encode() in body):
+    def read_whole(self, first_line: int) -> Body | None:
+        """The rows from a line on, read at once. This gives None unless each is one line, and all are equally wide."""
+        if self.separator == " ":
             return None
-        names = list(map(str, range(width)))
+        skipped = sum(map(len, itertools.islice(self._lines(), first_line - 1)))
+        data = self.text[skipped:].rstrip("\r\n").encode()
+        table = self._arrow_table(data)
+        if table is None:
+            return None
+        has_a_line_a_row = table.num_rows == data.count(b"\n") + 1 and data.count(b"\r") == data.count(b"\r\n")
+        if not has_a_line_a_row:
+            return None
+        texts = table.columns
+        if self._may_have_spaces(data):
+            texts = [pc.utf8_trim_whitespace(text) for text in texts]
+        return Body(np.arange(first_line, first_line + table.num_rows), [Column(text) for text in texts])
+
+    def _arrow_table(self, data: bytes) -> Any:
+        """The cells as an Arrow table of strings, or None if Arrow cannot read them as :meth:`rows` would."""
+        first_line = data.partition(b"\n")[0].decode()
+        first_row = next(csv.reader(io.StringIO(first_line, newline=""), delimiter=self.separator), [])
+        quotes = data.count(b'"')
+        # Arrow does not see a quotation mark that follows a space.
+        has_spaced_quote = quotes > 0 and f'{self.separator} "'.encode() in data
+        if not first_row or quotes % 2 or has_spaced_quote:
+            return None
+        names = [str(index) for index in range(len(first_row))]
         try:
-            table = arrow_csv.read_csv(
-                pa.py_buffer(body),
-                arrow_csv.ReadOptions(column_names=names, block_size=1 << 22),
+            return arrow_csv.read_csv(
+                pa.py_buffer(data),
+                arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
                 arrow_csv.ParseOptions(delimiter=self.separator),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
             )
         except (pa.ArrowInvalid, ValueError):
             return None
-        if table.num_rows != body.count(b"\n") + 1 or body.count(b"\r") != body.count(b"\r\n"):
-            return None
-        found = [Column(pc.utf8_trim_whitespace(one) if spaced else one) for one in table.columns]
-        return np.arange(line, line + table.num_rows), found
+
+    def _may_have_spaces(self, data: bytes) -> bool:
+        has_stray_tabs = self.separator != "\t" and b"\t" in data
+        return has_stray_tabs or b" " in data or not data.isascii()
 
 
-def readings(path: Path, text: str) -> Iterator[Delimited]:
+def grids(path: Path, text: str) -> Iterator[Delimited]:
     """The text under each separator that it may have."""
-    # Macs may write é as e and an accent, which must not make it another name.
-    text = text if text.isascii() else unicodedata.normalize("NFC", text)
-    declared = re.match(r'\s*"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE)
-    for separator in declared[1] if declared and declared[1] not in '"\r' else _SEPARATORS:
-        if separator in text[: 1 << 20]:
-            yield Delimited(path.name, text[declared.end() :] if declared else text, separator)
+    if not text.isascii():
+        # Macs may write é as e and an accent, which must not make it another name.
+        text = unicodedata.normalize("NFC", text)
+    separators = _SEPARATORS
+    opening = text[:_SEARCHED_FOR_SEPARATOR]
+    if declaration := re.match(r'\s*"?sep=(?P<separator>.)"?[^\r\n]*', text, re.IGNORECASE):
+        text = text[declaration.end() :]
+        if declaration["separator"] not in '"\r':
+            separators = declaration["separator"]
+    for separator in separators:
+        if separator in opening:
+            yield Delimited(path.name, text, separator)

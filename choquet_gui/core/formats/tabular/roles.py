@@ -10,77 +10,117 @@ from choquet_gui.core.formats.tabular.conventions import COST_PREFIX, simplified
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
 
-PLACES = (Role.FROM_X, Role.FROM_Y, Role.TO_X, Role.TO_Y)
+COORDINATES = (Role.FROM_X, Role.FROM_Y, Role.TO_X, Role.TO_Y)
 FIGURES = (Kind.NUMBERS, Kind.DURATIONS)
+"""The kinds of column that can be costs."""
 
 
 def is_position(name: str) -> bool:
+    """Whether a name may give a column by its number, as "3" and "column 3" do."""
     return bool(re.fullmatch(r"(column ?|unnamed ?)?[1-9]\d{0,5}", name, re.IGNORECASE))
 
 
 class Guess:
-    """``doubts`` are questions that the user must settle. ``passed`` lists, by reason, columns not taken for costs."""
+    """The roles of a source's columns, while they are being worked out.
+
+    Every column begins unused and unsettled. Giving it a role, even ``Role.UNUSED``, settles it, and later guesses
+    leave it alone. ``reading.roles`` is the same dictionary as ``roles``, so a dialog can show it after an error too.
+    """
 
     def __init__(self, source: Source, reading: Reading) -> None:
-        self.source, self.reading, self.names = source, reading, list(source.columns)
-        self.known = source.aliases | {simplified(name): name for name in reversed(self.names)}
-        self.roles = reading.roles = dict.fromkeys(self.names, Role.UNUSED)
-        self.tool = conventions.recognise(self.names)
-        reading.tool = self.tool.tool if self.tool else ""
-        self.twins = directions.opposites(self.names)
-        self.passed: dict[str, list[str]] = {}
+        self.source = source
+        self.reading = reading
+        self.names = list(source.columns)
+        self.by_spelling = source.aliases | conventions.by_spelling(self.names)
+        self.convention = conventions.recognise(self.names)
+        self.twins = directions.twins(self.names)
+        self.roles = dict.fromkeys(self.names, Role.UNUSED)
         self.settled: set[str] = set()
+        self.passed_over: dict[str, list[str]] = {}
+        """The columns that could be costs but are not, by the reason."""
         self.doubts: list[str] = []
-        options = reading.options
-        given = {self.column(name): role for name, role in options.roles.items()}
-        for name, role in ((options.from_column, Role.FROM), (options.to_column, Role.TO)):
-            if name is not None and given.setdefault(self.column(name), role) is not role:
-                raise ChoquetError(
-                    f"{source.name}: the column '{self.column(name)}' cannot be both ends of the arcs. "
-                    "Choose two (--from, --to)."
-                )
-        for name, role in given.items():
-            if role.single and self.of(role):
-                raise ChoquetError(
-                    f"{source.name}: both '{self.of(role)}' and '{name}' have the role {role}. Give it to one (--role)."
-                )
-            self.give(name, role)
+        """Questions that the user must settle."""
+
+        reading.roles = self.roles
+        reading.tool = self.convention.tool if self.convention else ""
+        self._give_chosen_roles()
         if delay_marks.COLUMN not in self.settled and delay_marks.has_column(source):
             self.give(delay_marks.COLUMN, Role.UNUSED)
 
-    def of(self, role: Role) -> str | None:
-        return next(iter(self.all_of(role)), None)
+    def _give_chosen_roles(self) -> None:
+        for name, role in self._chosen_roles().items():
+            holder = self.column_with(role)
+            if role.single and holder:
+                raise ChoquetError(
+                    f"{self.source.name}: both '{holder}' and '{name}' have the role {role}. Give it to one (--role)."
+                )
+            self.give(name, role)
 
-    def all_of(self, role: Role) -> list[str]:
+    def _chosen_roles(self) -> dict[str, Role]:
+        """The roles that the user asks for with --role, --from and --to."""
+        options = self.reading.options
+        chosen = {self.resolve(name): role for name, role in options.roles.items()}
+        for asked, role in ((options.from_column, Role.FROM), (options.to_column, Role.TO)):
+            if asked is None:
+                continue
+            name = self.resolve(asked)
+            if chosen.get(name, role) is not role:
+                raise ChoquetError(
+                    f"{self.source.name}: the column '{name}' cannot be both ends of the arcs. "
+                    "Choose two (--from, --to)."
+                )
+            chosen[name] = role
+        return chosen
+
+    def column_with(self, role: Role) -> str | None:
+        return next(iter(self.columns_with(role)), None)
+
+    def columns_with(self, role: Role) -> list[str]:
         return [name for name in self.names if self.roles[name] is role]
 
-    def give(self, name: str | None, role: Role, why: str = "") -> None:
-        """``why`` says why a column that could hold costs does not."""
-        if name is not None:
-            self.roles[name] = role
-            self.settled.add(name)
-            if why:
-                self.passed.setdefault(why, []).append(name)
+    def spare_columns(self) -> list[str]:
+        """The columns that take no part in the network."""
+        return self.columns_with(Role.UNUSED) + self.columns_with(Role.ID)
 
-    def open(self, *kinds: Kind) -> list[str]:
-        names = (name for name in self.names if name not in self.settled)
-        return [name for name in names if not kinds or self.source.columns[name].kind in kinds]
+    def kind(self, name: str) -> Kind:
+        return self.source.columns[name].kind
 
-    def lookup(self, name: str, by_position: bool = True) -> str | None:
-        """By its name, loosely, or by what a pair of columns is of, or by its number."""
-        if found := next(
-            (one for one in (name, COST_PREFIX + name) if one in self.roles), self.known.get(simplified(name))
-        ):
-            return found
-        if found := next((one for one, (stem, _) in self.twins.items() if simplified(stem) == simplified(name)), None):
-            return found
-        at = int(conventions.words(name)[-1]) if by_position and is_position(name) else 0
-        return self.names[at - 1] if 0 < at <= len(self.names) else None
+    def give(self, name: str, role: Role, why_no_cost: str = "") -> None:
+        """Settle a column's role. ``why_no_cost`` is told to the user, and completes "Not taken for a cost, as"."""
+        self.roles[name] = role
+        self.settled.add(name)
+        if why_no_cost:
+            self.passed_over.setdefault(why_no_cost, []).append(name)
 
-    def column(self, name: str) -> str:
-        if found := self.lookup(name):
-            return found
+    def unsettled(self, *kinds: Kind) -> list[str]:
+        """The columns whose role is still open: all of them, or those of some kinds."""
+        names = [name for name in self.names if name not in self.settled]
+        if not kinds:
+            return names
+        return [name for name in names if self.kind(name) in kinds]
+
+    def lookup(self, asked: str, *, by_position: bool = True) -> str | None:
+        """The column that a user means: by its exact name, its simplified name, its pair's stem, or its number."""
+        for name in (asked, COST_PREFIX + asked):
+            if name in self.roles:
+                return name
+        spelling = simplified(asked)
+        if spelling in self.by_spelling:
+            return self.by_spelling[spelling]
+        for name, twin in self.twins.items():
+            if simplified(twin.stem) == spelling:
+                return name
+        if by_position and is_position(asked):
+            position = int(conventions.words(asked)[-1])
+            if position <= len(self.names):
+                return self.names[position - 1]
+        return None
+
+    def resolve(self, asked: str) -> str:
+        """Like :meth:`lookup`, but a column that is not there is an error."""
+        if name := self.lookup(asked):
+            return name
         raise ChoquetError(
-            f"{self.source.name}: there is no column {values.quote(name)}. "
+            f"{self.source.name}: there is no column {values.quote(asked)}. "
             f"The columns are {values.some(self.names, 30)}."
         )

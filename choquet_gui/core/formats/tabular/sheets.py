@@ -1,6 +1,9 @@
-"""Finding the table in a CSV, TSV or xlsx file: its separator or sheet, and its header."""
+"""Finding the table in a CSV, TSV or xlsx file, and reading its columns.
 
-import contextlib
+:func:`locate` finds the separator or sheet and the first row, :func:`has_header` judges that row, and :func:`gather`
+reads the rest. :func:`read` does all three.
+"""
+
 import itertools
 import math
 from collections import Counter
@@ -17,152 +20,263 @@ from choquet_gui.core.formats import cells, files
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import delimited, workbooks
 from choquet_gui.core.formats.tabular.columns import Column, looks_numeric
-from choquet_gui.core.formats.tabular.delimited import Delimited
+from choquet_gui.core.formats.tabular.delimited import Body, Delimited
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.formats.tabular.workbooks import Stored, Worksheet
 from choquet_gui.core.model.names import unused_name
 
-Row = tuple[int, list[str]]
+Grid = Delimited | Worksheet
 IsHeader = Callable[[Sequence[str]], bool]
-_LOOK_AHEAD = 60
+
 MOST_COLUMNS = 20_000
+_LOOK_AHEAD = 60
+"""How many rows are searched for a header. They are read once for every separator or sheet that is tried."""
+_CELLS_A_BATCH = 50_000
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_ZIP_SIGNATURE = b"PK\x03\x04"
 
 
-class Found(NamedTuple):
-    """A table whose first row is ``top[0]``. ``passed`` says that something stands above it."""
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
 
-    grid: Delimited | Worksheet
+    def cell(self, column: int) -> str:
+        """A cell, which is blank beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Located(NamedTuple):
+    """A table that has been found, but not yet read."""
+
+    grid: Grid
     top: list[Row]
+    """Its first rows."""
     recognised: bool
-    passed: bool
+    """Whether its first row is a header that was known by its words."""
+    has_preamble: bool
+    """Whether something stands above it."""
 
 
-def _tidy(grid: Delimited | Worksheet) -> Iterator[Row]:
-    for number, raw in grid.rows():
-        row = [cell if type(cell) is Stored else cell.strip() for cell in raw]
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            yield number, row
+def never(row: Sequence[str]) -> bool:
+    """The test for a header, for a table whose headings can be anything."""
+    return False
 
 
-def locate(path: Path, reading: Reading, is_header: IsHeader, title: str | None = None) -> Found | None:
-    """The table in a file or, in a workbook, on the named sheet or the first with such a header."""
-    data = files.read_bytes(path, reading.tick)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ChoquetError(f"{path.name}: this is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    is_book = data.startswith(b"PK\x03\x04")
-    grids = (
-        workbooks.readings(path, data, reading, title)
-        if is_book
-        else delimited.readings(path, reading.decoded(path, data, reading.options.encoding))
-    )
-    del data
-    best, best_score = None, (0, False)
-    for grid in grids:
-        top: list[Row] = []
-        # Under the wrong separator anything may seem wrong. Under the right one it comes up again.
-        with contextlib.suppress(*() if is_book else [ChoquetError]):
-            top.extend(itertools.islice(_tidy(grid), _LOOK_AHEAD))
-        at = next((at for at, (_, row) in enumerate(top) if is_header(row)), None)
-        if at is not None:
-            return Found(grid, top[at:], True, at > 0)
-        # Without a known header, go by how many rows agree on a width.
-        rows = list(itertools.dropwhile(lambda one: one[1][0].startswith(("#", "%")), top))
-        for width, count in Counter(len(row) for _, row in rows if len(row) > 1).most_common(1):
-            if (count, width > 2) > best_score and not (is_book and best):
-                at = next(at for at in range(len(rows)) if len(rows[at][1]) >= width - _lacks_corner(grid, rows[at:]))
-                best, best_score = Found(grid, rows[at:], False, len(rows) - at < len(top)), (count, width > 2)
+def read(path: Path, reading: Reading, is_header: IsHeader, *, must_recognise: bool = False) -> Source | None:
+    """The table in a file, if there is one. With ``must_recognise``, only a table with such a header counts."""
+    located = locate(path, reading, is_header)
+    if located is None or (must_recognise and not located.recognised):
+        return None
+    return gather(located, reading, header=has_header(located))
+
+
+def locate(path: Path, reading: Reading, is_header: IsHeader, title: str | None = None) -> Located | None:
+    """Find the table in a file, or on a workbook's sheet with this title.
+
+    The first separator or sheet that shows such a header wins. Failing that, the table is on the first sheet that has
+    one, or under the separator that gives the most rows of one width.
+    """
+    best = None
+    best_score = (0, False)
+    for grid in _grids(path, reading, title):
+        top = _top_rows(grid)
+        for index, row in enumerate(top):
+            if is_header(row.cells):
+                return Located(grid, top[index:], recognised=True, has_preamble=index > 0)
+        if best and isinstance(grid, Worksheet):
+            continue
+        rows = list(itertools.dropwhile(_is_comment, top))
+        widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+        if not widths:
+            continue
+        width, count = widths.most_common(1)[0]
+        score = (count, width > 2)
+        if score > best_score:
+            rows = _from_first_full_row(grid, rows, width)
+            best = Located(grid, rows, recognised=False, has_preamble=len(rows) < len(top))
+            best_score = score
     return best
 
 
-def _lacks_corner(grid: Delimited | Worksheet, top: list[Row]) -> bool:
-    """R writes no heading over its rows' names, and puts both in quotes."""
-    if not isinstance(grid, Delimited) or len(top) < 2 or any(len(row) != len(top[0][1]) + 1 for _, row in top[1:]):
+def _grids(path: Path, reading: Reading, title: str | None) -> Iterator[Grid]:
+    data = files.read_bytes(path, reading.tick)
+    if data.startswith(_OLD_EXCEL_SIGNATURE):
+        raise ChoquetError(f"{path.name}: this is an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if data.startswith(_ZIP_SIGNATURE):
+        return workbooks.grids(path, data, reading, title)
+    return delimited.grids(path, reading.decoded(path, data, reading.options.encoding))
+
+
+def _filled_rows(grid: Grid) -> Iterator[Row]:
+    """The rows that are not blank, without spaces round their cells or blank cells at their ends."""
+    for number, raw in grid.rows():
+        trimmed = [cell if type(cell) is Stored else cell.strip() for cell in raw]
+        while trimmed and not trimmed[-1]:
+            trimmed.pop()
+        if trimmed:
+            yield Row(number, trimmed)
+
+
+def _top_rows(grid: Grid) -> list[Row]:
+    top = []
+    try:
+        for row in itertools.islice(_filled_rows(grid), _LOOK_AHEAD):
+            top.append(row)
+    except ChoquetError:
+        # Under the wrong separator anything may seem wrong. Under the right one the error comes up again later.
+        if isinstance(grid, Worksheet):
+            raise
+    return top
+
+
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith(("#", "%"))
+
+
+def _from_first_full_row(grid: Grid, rows: list[Row], width: int) -> list[Row]:
+    """The rows without those above the table, such as a title, which are narrower than the table."""
+    for index, row in enumerate(rows):
+        row_width = len(row.cells)
+        if _lacks_corner(grid, rows[index:]):
+            row_width += 1
+        if row_width >= width:
+            return rows[index:]
+    return rows
+
+
+def _lacks_corner(grid: Grid, top: list[Row]) -> bool:
+    """Whether the first column has no heading. R writes none over its rows' names, and puts both in quotes."""
+    if not isinstance(grid, Delimited) or len(top) < 2:
         return False
-    return (
-        len({row[0] for _, row in top[1:]}) == len(top) - 1 and grid.is_quoted(top[0][0]) and grid.is_quoted(top[1][0])
+    header, *body = top
+    if any(len(row.cells) != len(header.cells) + 1 for row in body):
+        return False
+    row_names = {row.cells[0] for row in body}
+    if len(row_names) < len(body):
+        return False
+    return grid.begins_with_quote(header.number) and grid.begins_with_quote(body[0].number)
+
+
+def has_header(located: Located) -> bool:
+    """Whether the first row is a header: a known one, or one with words where the other rows have numbers."""
+    if located.recognised:
+        return True
+    first = located.top[0].cells
+    body = located.top[1:]
+    if not body:
+        return not looks_numeric(first[-1])
+    over_numbers = [cell for column, cell in enumerate(first) if _is_mostly_numeric(body, column)]
+    if not over_numbers or _lacks_corner(located.grid, located.top):
+        return True
+    # One odd cell in a row of numbers is a bad cell, not a heading.
+    begins_with_words = not first[0] or not any(map(looks_numeric, first[:2]))
+    return begins_with_words and not all(map(looks_numeric, over_numbers))
+
+
+def _is_mostly_numeric(rows: list[Row], column: int) -> bool:
+    return 2 * sum(looks_numeric(row.cell(column)) for row in rows) > len(rows)
+
+
+def gather(located: Located, reading: Reading, *, header: bool) -> Source:
+    """Read a table's columns. Without a ``header`` they are called "column 1" and so on."""
+    grid = located.grid
+    first_number = located.top[0].number
+    headings = _headings(located) if header else _numbered_headings(located)
+    if len(headings) > MOST_COLUMNS:
+        raise ChoquetError(
+            f"{grid.name}, row {first_number}: {len(headings):,} columns are more than the limit of {MOST_COLUMNS:,}."
+        )
+    if located.has_preamble:
+        reading.remarks.append(
+            f"{grid.name}: the table begins in row {first_number}; what stands above it was passed over."
+        )
+
+    faults: dict[int, str] = {}
+    body = _read_whole(grid, located.top[1:] if header else located.top, len(headings), reading)
+    if body is None:
+        body_begins = first_number + 1 if header else first_number
+        body, faults = _read_row_by_row(grid, body_begins, len(headings), reading)
+
+    columns: dict[str, Column] = {}
+    for position, (heading, column) in enumerate(zip(headings, body.columns, strict=False), start=1):
+        name = cells.unguarded(str(heading)) or f"unnamed {position}"
+        columns[unused_name(name, columns)] = column
+    return Source(
+        grid.name, body.numbers, columns, faults=faults, semicolons=grid.semicolons, recognised=located.recognised
     )
 
 
-def has_header(found: Found) -> bool:
-    """A first row is a header if it has words where the rest have numbers."""
-    first, rest = found.top[0][1], [row for _, row in found.top[1:]]
-    if found.recognised or not rest:
-        return found.recognised or not looks_numeric(first[-1])
-    numeric = [
-        at for at in range(len(first)) if 2 * sum(looks_numeric("".join(row[at : at + 1])) for row in rest) > len(rest)
-    ]
-    # One odd cell in a row of numbers is a bad cell, not a heading.
-    worded = not first[0] or not any(map(looks_numeric, first[:2]))
-    worded &= not all(looks_numeric(first[at]) for at in numeric)
-    return not numeric or worded or _lacks_corner(found.grid, found.top)
+def _headings(located: Located) -> list[str]:
+    headings = located.top[0].cells
+    return ["", *headings] if _lacks_corner(located.grid, located.top) else headings
 
 
-def gather(found: Found, reading: Reading, header: bool) -> Source:
-    grid, (number, titles) = found.grid, found.top[0]
-    titles = [""] * (header and _lacks_corner(grid, found.top)) + titles
-    if not header:
-        titles = [
-            f"column {at + 1}"
-            for at in range(max(len(titles), Counter(len(row) for _, row in found.top).most_common(1)[0][0]))
-        ]
-    if len(titles) > MOST_COLUMNS:
-        raise ChoquetError(
-            f"{grid.name}, row {number}: {len(titles):,} columns are more than the limit of {MOST_COLUMNS:,}."
-        )
-    if found.passed:
-        reading.remarks.append(f"{grid.name}: the table begins in row {number}; what stands above it was passed over.")
-    source = Source(grid.name, np.zeros(0, dtype=np.int64), {}, semicolons=grid.semicolons, recognised=found.recognised)
-    first = next((number for number, _ in found.top[header:]), None)
-    whole = grid.whole(first) if first and isinstance(grid, Delimited) else None
-    if whole and len(whole[1]) >= len(titles) and _is_regular(whole[1], len(titles)):
-        source.numbers, columns = whole
-        limits.check_size(arcs=len(source))
-        reading.advance(len(source))
-    else:
-        rows = (row for row in _tidy(grid) if row[0] >= number + header)
-        columns = _row_by_row(source, rows, len(titles), reading)
-    for at, (title, column) in enumerate(zip(titles, columns, strict=False), 1):
-        source.columns[unused_name(cells.unguarded(str(title)) or f"unnamed {at}", source.columns)] = column
-    return source
+def _numbered_headings(located: Located) -> list[str]:
+    usual_width, _ = Counter(len(row.cells) for row in located.top).most_common(1)[0]
+    width = max(usual_width, len(located.top[0].cells))
+    return [f"column {position}" for position in range(1, width + 1)]
+
+
+def _read_whole(grid: Grid, first_rows: list[Row], width: int, reading: Reading) -> Body | None:
+    """The quick way, for text that is regular. It gives None for any other table."""
+    if not first_rows or not isinstance(grid, Delimited):
+        return None
+    body = grid.read_whole(first_rows[0].number)
+    if body is None or not _is_regular(body.columns, width):
+        return None
+    limits.check_size(arcs=len(body.numbers))
+    reading.advance(len(body.numbers))
+    return body
 
 
 def _is_regular(columns: list[Column], width: int) -> bool:
-    """No cell lies beyond the header, and no row is blank."""
-    if not all(column.matches("").all() for column in columns[width:]):
+    """Whether every heading has a column, no cell lies beyond the header, and no row is blank."""
+    if len(columns) < width or not all(column.matches("").all() for column in columns[width:]):
         return False
-    blank = np.flatnonzero(columns[0].matches(""))
-    return not len(blank) or not np.all([column.take(blank).matches("") for column in columns[:width]], axis=0).any()
+    suspects = np.flatnonzero(columns[0].matches(""))
+    if not len(suspects):
+        return True
+    is_blank = np.all([column.take(suspects).matches("") for column in columns[:width]], axis=0)
+    return not is_blank.any()
 
 
-def _row_by_row(source: Source, rows: Iterator[Row], width: int, reading: Reading) -> list[Column]:
+class _GrowingColumn:
+    """A column that is read in batches, so that few of its cells are Python strings at a time."""
+
+    def __init__(self, *, has_stored: bool) -> None:
+        self._has_stored = has_stored
+        self._texts = [pa.array([], pa.string())]
+        self._stored = [np.zeros(0)]
+
+    def extend(self, batch: Sequence[str]) -> None:
+        self._texts.append(pa.array(batch, pa.string()))
+        if self._has_stored:
+            self._stored.append(np.array([float(cell) if type(cell) is Stored else math.nan for cell in batch]))
+
+    def finished(self) -> Column:
+        stored = np.concatenate(self._stored) if self._has_stored else None
+        return Column(pa.chunked_array(self._texts), stored)
+
+
+def _read_row_by_row(grid: Grid, first_number: int, width: int, reading: Reading) -> tuple[Body, dict[int, str]]:
+    """The rows from a number on, and the faults of those that are too wide. Short rows are padded."""
+    rows = (row for row in _filled_rows(grid) if row.number >= first_number)
+    columns = [_GrowingColumn(has_stored=bool(reading.sheets)) for _ in range(width)]
     numbers: list[int] = []
-    texts, stored = [[pa.array([], pa.string())] for _ in range(width)], [[np.zeros(0)] for _ in range(width)]
-    while batch := list(itertools.islice(rows, 1 + 50_000 // width)):
-        for number, row in batch:
-            if len(row) > width:
-                source.faults[len(numbers)] = (
-                    f"{source.name}, row {number}: it has {len(row)} cells for {width} columns. "
+    faults = {}
+    while batch := list(itertools.islice(rows, 1 + _CELLS_A_BATCH // width)):
+        fitted = []
+        for number, row_cells in batch:
+            if len(row_cells) > width:
+                faults[len(numbers)] = (
+                    f"{grid.name}, row {number}: it has {len(row_cells)} cells for {width} columns. "
                     "Put quotes round any cell that holds the separator, and give every column a heading."
                 )
-            row[:] = row[:width] + [""] * (width - len(row))
+            fitted.append(row_cells[:width] + [""] * (width - len(row_cells)))
             numbers.append(number)
-        for at, found in enumerate(zip(*(row for _, row in batch), strict=True)):
-            texts[at].append(pa.array(found, pa.string()))
-            if reading.sheets:
-                stored[at].append(np.array([float(cell) if type(cell) is Stored else math.nan for cell in found]))
+        for column, column_cells in zip(columns, zip(*fitted, strict=True), strict=True):
+            column.extend(column_cells)
         limits.check_size(arcs=len(numbers))
         reading.advance(len(batch))
-    source.numbers = np.array(numbers, dtype=np.int64)
-    return [
-        Column(pa.chunked_array(parts), np.concatenate(known) if reading.sheets else None)
-        for parts, known in zip(texts, stored, strict=True)
-    ]
-
-
-def read(path: Path, reading: Reading, is_header: IsHeader, must_recognise: bool = False) -> Source | None:
-    found = locate(path, reading, is_header)
-    if found is None or (must_recognise and not found.recognised):
-        return None
-    return gather(found, reading, has_header(found))
+    body = Body(np.array(numbers, dtype=np.int64), [column.finished() for column in columns])
+    return body, faults

@@ -1,163 +1,252 @@
 """Guessing the columns that give a table its structure: ends, directions, ids and the keys of scenarios."""
 
-import re
-
 import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Role
 from choquet_gui.core.formats.tabular import conventions, directions
-from choquet_gui.core.formats.tabular.columns import Kind
-from choquet_gui.core.formats.tabular.conventions import BOTH, find, has_word, simplified
-from choquet_gui.core.formats.tabular.roles import FIGURES, PLACES, Guess
+from choquet_gui.core.formats.tabular.columns import Kind, Mask
+from choquet_gui.core.formats.tabular.conventions import BOTH, find, has_word, is_named, simplified
+from choquet_gui.core.formats.tabular.roles import COORDINATES, FIGURES, Guess
 from choquet_gui.core.model.network import pair_keys
 from choquet_gui.core.model.values import Ints
 
+_ENDS = (Role.FROM, Role.TO)
+_SURE_COUNT = 12
+"""From so many rows on, a column that goes 1, 2, 3 counts the rows. In fewer rows, costs may do that by chance."""
+_MOST_KEYS_TRIED = 50
+"""Trying a column as the key of a long table sorts all the rows, so only the first columns are tried."""
+
 
 def find_ends(guess: Guess) -> None:
+    """Find the columns of the arcs' ends: by the format, by their names, or else by their order."""
     for name, role in guess.source.roles.items():
-        if name not in guess.settled and role is not Role.COST and not guess.of(role):
+        if name not in guess.settled and role is not Role.COST and not guess.column_with(role):
             guess.give(name, role)
-    places = [guess.of(role) or find(guess.open(), conventions.NAMED[role]) for role in PLACES]
-    for axis, role in zip(places, PLACES, strict=True) if all(places) and guess.source.recognised else ():
-        guess.give(axis, role)
-    lacking = [role for role in (Role.FROM, Role.TO) if not guess.of(role)]
-    for role in lacking:
-        side = role is Role.TO
-        pair = conventions.find_ends(guess.names) if guess.source.recognised else None
-        guess.give(pair[side] if pair and pair[side] not in guess.settled else None, role)
-    lacking = [role for role in lacking if not guess.of(role)]
-    if not lacking or (len(lacking) == 2 and all(map(guess.of, PLACES))):
+    if guess.source.recognised:
+        _find_coordinates(guess)
+        _find_ends_by_name(guess)
+    lacking = [role for role in _ENDS if not guess.column_with(role)]
+    coordinates_will_do = len(lacking) == len(_ENDS) and all(map(guess.column_with, COORDINATES))
+    if lacking and not coordinates_will_do:
+        _take_first_columns(guess, lacking)
+
+
+def _find_coordinates(guess: Guess) -> None:
+    """The columns of the ends' coordinates count only if all four are there."""
+    roles = []
+    for role in COORDINATES:
+        name = guess.column_with(role) or find(guess.unsettled(), conventions.NAMED[role])
+        if not name:
+            return
+        roles.append((name, role))
+    for name, role in roles:
+        guess.give(name, role)
+
+
+def _find_ends_by_name(guess: Guess) -> None:
+    names = conventions.find_ends(guess.names)
+    if names is None:
         return
-    titled = [name for name in guess.open() if not _is_identifier(name)]
-    titled = titled if len(titled) >= len(lacking) else guess.open()
-    if len(titled) < len(lacking):
+    for name, role in zip(names, _ENDS, strict=True):
+        if not guess.column_with(role) and name not in guess.settled:
+            guess.give(name, role)
+
+
+def _take_first_columns(guess: Guess, lacking: list[Role]) -> None:
+    candidates = [name for name in guess.unsettled() if not _is_identifier(name)]
+    if len(candidates) < len(lacking):
+        candidates = guess.unsettled()
+    if len(candidates) < len(lacking):
         raise ChoquetError(f"{guess.source.name}: no column is left for the arcs' ends. Choose two (--from, --to).")
-    for name, role in zip(titled, lacking, strict=False):
+    for name, role in zip(candidates, lacking, strict=False):
         guess.give(name, role)
     guess.reading.remarks.append(
-        f"Arcs are taken to run from '{guess.of(Role.FROM)}' to '{guess.of(Role.TO)}'. "
+        f"Arcs are taken to run from '{guess.column_with(Role.FROM)}' to '{guess.column_with(Role.TO)}'. "
         "Other columns can be chosen (--from, --to)."
     )
 
 
-def describe(guess: Guess, tails: Ints, heads: Ints) -> None:
-    """Find the columns that say something other than a cost."""
-    own = set(conventions.spelled(guess.tool.others)) if guess.tool else set()
-    for name in guess.open():
-        if simplified(name) in own and simplified(name) != "key":
-            guess.give(
-                name,
-                Role.UNUSED,
-                f"{guess.reading.tool} does not route on it" * (guess.source.columns[name].kind in FIGURES),
-            )
-    if not guess.of(Role.SHAPE):
-        guess.give(next(iter(guess.open(Kind.SHAPES)), None), Role.SHAPE)
-    if not guess.of(Role.DIRECTION) and not guess.of(Role.TWO_WAY):
+def find_attributes(guess: Guess, tails: Ints, heads: Ints) -> None:
+    """Find the columns that describe an arc and are no cost: its shape, its direction, its name and its ids."""
+    _set_aside_the_tools_columns(guess)
+    if not guess.column_with(Role.SHAPE) and (shapes := guess.unsettled(Kind.SHAPES)):
+        guess.give(shapes[0], Role.SHAPE)
+    if not guess.column_with(Role.DIRECTION) and not guess.column_with(Role.TWO_WAY):
         _find_direction(guess, tails, heads)
-    if not guess.of(Role.NAME):
-        guess.give(find(guess.open(Kind.TEXT, Kind.SOME_NUMBERS), conventions.NAMED[Role.NAME]), Role.NAME)
-    first_end = guess.names.index(guess.of(Role.FROM) or guess.names[0])
-    for name in guess.open():
-        if re.fullmatch(conventions.SCENARIO_KEY, simplified(name)):
+    if not guess.column_with(Role.NAME):
+        text_columns = guess.unsettled(Kind.TEXT, Kind.SOME_NUMBERS)
+        if street := find(text_columns, conventions.NAMED[Role.NAME]):
+            guess.give(street, Role.NAME)
+    _find_ids(guess)
+
+
+def _set_aside_the_tools_columns(guess: Guess) -> None:
+    if guess.convention is None:
+        return
+    # "key" is left to become an id, which tells parallel arcs apart.
+    no_costs = set(conventions.spellings_in(guess.convention.others)) - {"key"}
+    for name in guess.unsettled():
+        if simplified(name) in no_costs:
+            why = f"{guess.convention.tool} does not route on it" if guess.kind(name) in FIGURES else ""
+            guess.give(name, Role.UNUSED, why)
+
+
+def _find_ids(guess: Guess) -> None:
+    tail_position = guess.names.index(guess.column_with(Role.FROM) or guess.names[0])
+    for name in guess.unsettled():
+        if is_named(name, conventions.SCENARIO_KEY):
             continue
         if _is_identifier(name):
             guess.give(name, Role.ID)
-        elif _counts_rows(guess, name) and (guess.names.index(name) < first_end or len(guess.source) > 11):
-            guess.give(name, Role.ID, "it only counts the rows")
+        elif _counts_rows(guess, name):
+            before_the_ends = guess.names.index(name) < tail_position
+            if before_the_ends or len(guess.source) >= _SURE_COUNT:
+                guess.give(name, Role.ID, "it only counts the rows")
+
+
+def _is_identifier(name: str) -> bool:
+    return is_named(name, conventions.IDENTIFIER) or has_word(name, conventions.IDENTIFIER_WORD)
 
 
 def _counts_rows(guess: Guess, name: str) -> bool:
-    found = guess.source.columns[name].plain
-    return found is not None and len(found) > 1 and found[0] in (0, 1) and bool((np.diff(found) == 1).all())
+    numbers = guess.source.columns[name].plain
+    if numbers is None or len(numbers) < 2:
+        return False
+    return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
 def _find_direction(guess: Guess, tails: Ints, heads: Ints) -> None:
-    for role, spellings in (
-        (Role.DIRECTION, conventions.DIRECTION),
-        (Role.TWO_WAY, conventions.NAMED[Role.TWO_WAY]),
-    ):
-        for name in filter(None, (find(guess.open(), [spelling]) for spelling in spellings)):
-            column, spelled = guess.source.columns[name], simplified(name)
-            ways = directions.ways(name, column, role)
-            unknown = (ways == directions.UNKNOWN).any()
-            if spelled == "type" and (unknown or column.kind is not Kind.TEXT):
-                continue
-            if spelled.startswith("dir") and spelled != "directed" and unknown:
-                if column.kind is Kind.NUMBERS:
-                    guess.give(name, Role.UNUSED)
-                    guess.doubts.append(
-                        f"'{name}' holds other numbers than 0 (both ways), 1 and -1. "
-                        f"If all rows are one-way arcs, say so (--role {name}=unused); otherwise correct it."
-                    )
-                continue
-            if spelled in conventions.ONE_WAY and (
-                column.kind is Kind.EMPTY or _lists_both_ways(guess, name, ways == BOTH, tails, heads)
-            ):
-                guess.give(name, Role.UNUSED)
-                continue
-            guess.give(name, role)
-            return
+    """Take the first column that is named like a column of directions, and whose cells bear that out."""
+    spellings_by_role = {Role.DIRECTION: conventions.DIRECTION, Role.TWO_WAY: conventions.NAMED[Role.TWO_WAY]}
+    for role, spellings in spellings_by_role.items():
+        for spelling in spellings:
+            name = find(guess.unsettled(), [spelling])
+            if name and _try_as_direction(guess, name, role, tails, heads):
+                return
 
 
-def _lists_both_ways(guess: Guess, name: str, both: np.ndarray, tails: Ints, heads: Ints) -> bool:
-    """OSMnx flags a two-way street, and has a row for each direction too."""
-    both = both & (tails != heads)
-    if not both.any() or (guess.source.two_way is not None and guess.source.two_way.all()):
-        return bool(both.any())
-    share = np.isin(pair_keys(heads[both], tails[both]), pair_keys(tails[both], heads[both])).mean()
+def _try_as_direction(guess: Guess, name: str, role: Role, tails: Ints, heads: Ints) -> bool:
+    """Give a column the role if its cells fit, and return whether they do. A misfit may be settled as unused."""
+    spelling = simplified(name)
+    ways = directions.ways(name, guess.source.columns[name], role)
+    has_unknown = (ways == directions.UNKNOWN).any()
+    # Gephi's "Type" is Directed or Undirected, but most columns of that name are something else.
+    if spelling == "type" and (has_unknown or guess.kind(name) is not Kind.TEXT):
+        return False
+    if spelling.startswith("dir") and spelling != "directed" and has_unknown:
+        if guess.kind(name) is Kind.NUMBERS:
+            guess.give(name, Role.UNUSED)
+            guess.doubts.append(
+                f"'{name}' holds other numbers than 0 (both ways), 1 and -1. "
+                f"If all rows are one-way arcs, say so (--role {name}=unused); otherwise correct it."
+            )
+        return False
+    if directions.is_one_way_flag(name):
+        adds_no_arcs = guess.kind(name) is Kind.EMPTY or _lists_both_ways(guess, name, ways == BOTH, tails, heads)
+        if adds_no_arcs:
+            guess.give(name, Role.UNUSED)
+            return False
+    guess.give(name, role)
+    return True
+
+
+def _lists_both_ways(guess: Guess, name: str, two_way: Mask, tails: Ints, heads: Ints) -> bool:
+    """Whether the rows that a flag calls two-way have their opposites already, as in OSMnx's tables."""
+    two_way = two_way & (tails != heads)
+    if not two_way.any():
+        return False
+    if guess.source.two_way is not None and guess.source.two_way.all():
+        return True
+    along = pair_keys(tails[two_way], heads[two_way])
+    against = pair_keys(heads[two_way], tails[two_way])
+    share = np.isin(against, along).mean()
     if share == 1:
         guess.reading.remarks.append(
             "Every two-way row has its opposite in the table already, "
             f"so '{name}' adds no arcs (--role {name}=direction)."
         )
-    elif share > 0.5:
+        return True
+    if share > 0.5:
         guess.doubts.append(
             f"most rows that '{name}' calls two-way have their opposite in the table, but not all. Say whether to "
             f"add an opposite to them (--role {name}=direction) or to take the rows as they are (--role {name}=unused)."
         )
-    return bool(share == 1)
+    return False
 
 
-def has_key(guess: Guess) -> bool:
+def may_be_long(guess: Guess) -> bool:
+    """Whether a column is, or is named like, the key of a long table: one with a row for each arc and scenario."""
+    if guess.column_with(Role.SCENARIO):
+        return True
     pattern = f"{conventions.SCENARIO_KEY}|{conventions.OTHER_KEYS}"
-    return bool(guess.of(Role.SCENARIO)) or any(re.fullmatch(pattern, simplified(name)) for name in guess.names)
+    return any(is_named(name, pattern) for name in guess.names)
 
 
-def find_keys(guess: Guess, pairs: Ints, fixed: bool) -> list[str]:
-    """The columns that name the scenario, in a table with a row for each arc and scenario."""
-    names = [name for name in guess.open() if guess.source.columns[name].kind is not Kind.EMPTY]
-    others = len(guess.open(*FIGURES)) + len(guess.all_of(Role.COST))
-    names = [name for name in names if others > (guess.source.columns[name].kind in FIGURES)]
-    keys = [name for name in names if re.fullmatch(conventions.SCENARIO_KEY, simplified(name))]
-    if keys and len(guess.all_of(Role.COST)) > 1:
+def find_keys(guess: Guess, pairs: Ints, *, costs_declared: bool) -> list[str]:
+    """Find the columns that name each row's scenario, if the table is a long one.
+
+    ``pairs`` has a number for each row, which the rows with the same ends share.
+    """
+    candidates = _key_candidates(guess)
+    keys = [name for name in candidates if is_named(name, conventions.SCENARIO_KEY)]
+    if keys and len(guess.columns_with(Role.COST)) > 1:
         return []
-    ordered = np.sort(pairs)
-    arcs = 1 + int(np.count_nonzero(np.diff(ordered)))
-    if not keys and not fixed and arcs < len(pairs):
-        keys = [name for name in names if re.fullmatch(conventions.OTHER_KEYS, simplified(name))]
-        keys = [name for name in keys if len(guess.source.columns[name].coded()[1]) > 1 and 4 * arcs <= 3 * len(pairs)]
-        if not keys and len(pairs) % arcs == 0 and arcs > 1:
-            keys = [name for name in names[:50] if _crosses(guess, name, pairs, len(pairs) // arcs)][:1]
-            if keys and simplified(keys[0]) != "time":
-                guess.doubts.append(
-                    f"each arc has a row for every value of '{keys[0]}'. Say whether these are its costs in "
-                    f"different scenarios (--role {keys[0]}=scenario) or different arcs (--role {keys[0]}=unused)."
-                )
-    elif not keys and arcs < len(pairs):
-        for name in (name for name in names if re.fullmatch(conventions.OTHER_KEYS, simplified(name))):
-            guess.reading.remarks.append(
-                f"If '{name}' tells each arc's scenarios apart, say so (--role {name}=scenario)."
-            )
+    if not keys:
+        keys = _keys_of_repeated_arcs(guess, candidates, pairs, costs_declared=costs_declared)
     for name in keys:
         guess.give(name, Role.SCENARIO)
     return keys
 
 
-def _crosses(guess: Guess, name: str, pairs: Ints, count: int) -> bool:
-    codes, cells = guess.source.columns[name].coded()
-    return len(cells) == count and len(np.unique(np.column_stack([pairs, codes]), axis=0)) == len(pairs)
+def _key_candidates(guess: Guess) -> list[str]:
+    """The unsettled columns that are not empty, and that would leave another column for the costs."""
+    possible_costs = len(guess.unsettled(*FIGURES)) + len(guess.columns_with(Role.COST))
+    candidates = []
+    for name in guess.unsettled():
+        kind = guess.kind(name)
+        costs_left = possible_costs - 1 if kind in FIGURES else possible_costs
+        if kind is not Kind.EMPTY and costs_left > 0:
+            candidates.append(name)
+    return candidates
 
 
-def _is_identifier(name: str) -> bool:
-    return bool(re.fullmatch(conventions.IDENTIFIER, simplified(name))) or has_word(name, conventions.IDENTIFIER_WORD)
+def _keys_of_repeated_arcs(guess: Guess, candidates: list[str], pairs: Ints, *, costs_declared: bool) -> list[str]:
+    """The keys of a table that has no column called scenario, but in which the same ends come again."""
+    row_count = len(pairs)
+    arc_count = 1 + int(np.count_nonzero(np.diff(np.sort(pairs))))
+    if arc_count >= row_count:
+        return []
+    likely = [name for name in candidates if is_named(name, conventions.OTHER_KEYS)]
+    if costs_declared:
+        for name in likely:
+            guess.reading.remarks.append(
+                f"If '{name}' tells each arc's scenarios apart, say so (--role {name}=scenario)."
+            )
+        return []
+    # With fewer repeats than a quarter of the rows, they are taken for parallel arcs.
+    if 4 * arc_count <= 3 * row_count:
+        keys = [name for name in likely if len(guess.source.columns[name].coded().texts) > 1]
+        if keys:
+            return keys
+    if arc_count > 1 and row_count % arc_count == 0:
+        return _key_by_contents(guess, candidates, pairs, rows_per_arc=row_count // arc_count)
+    return []
+
+
+def _key_by_contents(guess: Guess, candidates: list[str], pairs: Ints, rows_per_arc: int) -> list[str]:
+    """The first column, if any, of whose values each arc has every one exactly once."""
+    for name in candidates[:_MOST_KEYS_TRIED]:
+        codes, texts = guess.source.columns[name].coded()
+        if len(texts) != rows_per_arc:
+            continue
+        combinations = np.unique(np.column_stack([pairs, codes]), axis=0)
+        if len(combinations) != len(pairs):
+            continue
+        if simplified(name) != "time":
+            guess.doubts.append(
+                f"each arc has a row for every value of '{name}'. Say whether these are its costs in "
+                f"different scenarios (--role {name}=scenario) or different arcs (--role {name}=unused)."
+            )
+        return [name]
+    return []

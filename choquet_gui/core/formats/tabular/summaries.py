@@ -2,44 +2,63 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from choquet_gui.core.formats.tabular.conventions import has_word
 from choquet_gui.core.model.values import Floats
 
-_KINDS: dict[str, tuple[str, Callable[..., Floats]]] = {
-    "total": ("totals?|sum", np.sum),
-    "mean": ("mean|avg|average", np.mean),
-    "median": ("median", np.median),
-    "least": ("min|minimum", np.min),
-    "greatest": ("max|maximum", np.max),
-}
-_SAMPLED = 500
+
+class _Statistic(NamedTuple):
+    """``words`` matches a word of its column's name. It is only believed of ``fewest_parts`` columns or more."""
+
+    name: str
+    words: str
+    compute: Callable[..., Floats]
+    fewest_parts: int
 
 
-def _named(name: str) -> str | None:
-    """After another word, "min" is minutes."""
+_STATISTICS = (
+    _Statistic("total", "totals?|sum", np.sum, fewest_parts=2),
+    _Statistic("mean", "mean|avg|average", np.mean, fewest_parts=3),
+    _Statistic("median", "median", np.median, fewest_parts=3),
+    _Statistic("least", "min|minimum", np.min, fewest_parts=3),
+    _Statistic("greatest", "max|maximum", np.max, fewest_parts=3),
+)
+_ROWS_CHECKED = 500
+_MOST_DECIMALS = 6
+
+
+def among(names: Sequence[str], numbers: Callable[[str], Floats]) -> dict[str, str]:
+    """The columns that are named as a summary of the others and hold just that, each with its statistic's name."""
+    suspects = {name: statistic for name in names if (statistic := _statistic_named(name))}
+    others = [name for name in names if name not in suspects]
+    if not suspects or len(others) < 2:
+        return {}
+    parts = np.column_stack([numbers(name)[:_ROWS_CHECKED] for name in others])
+    finite = np.isfinite(parts).all(axis=1)
+    summaries = {}
+    for name, statistic in suspects.items():
+        if len(others) < statistic.fewest_parts:
+            continue
+        written = numbers(name)[:_ROWS_CHECKED][finite]
+        if _agree(written, exact=statistic.compute(parts[finite], axis=1)):
+            summaries[name] = statistic.name
+    return summaries
+
+
+def _statistic_named(name: str) -> _Statistic | None:
+    # After another word, "min" is minutes.
     name = re.sub(r"(?i)(?<=.)[\W_]*min\W*$", "", name)
-    return next((kind for kind, (words, _) in _KINDS.items() if has_word(name, words)), None)
+    return next((statistic for statistic in _STATISTICS if has_word(name, statistic.words)), None)
 
 
 def _agree(written: Floats, exact: Floats) -> bool:
-    """As far as the first was rounded."""
-    decimals = next((count for count in range(6) if (written.round(count) == written).all()), 6)
-    return bool(exact.any()) and np.allclose(written, exact, rtol=1e-6, atol=0.51 * 10.0**-decimals)
-
-
-def among(names: Sequence[str], figures: Callable[[str], Floats]) -> dict[str, str]:
-    """The kind of each column that is named as a summary of the others, and holds just that."""
-    named = {name: kind for name in names if (kind := _named(name))}
-    if not named or len(names) - len(named) < 2:
-        return {}
-    parts = np.column_stack([figures(name)[:_SAMPLED] for name in names if name not in named])
-    rows = np.isfinite(parts).all(axis=1)
-    return {
-        name: kind
-        for name, kind in named.items()
-        if (kind == "total" or parts.shape[1] > 2)
-        and _agree(figures(name)[:_SAMPLED][rows], _KINDS[kind][1](parts[rows], axis=1))
-    }
+    """Whether the written figures are the exact ones, as far as they were rounded. All zeros prove nothing."""
+    if not exact.any():
+        return False
+    decimals = 0
+    while decimals < _MOST_DECIMALS and (written.round(decimals) != written).any():
+        decimals += 1
+    return np.allclose(written, exact, rtol=1e-6, atol=0.51 * 10.0**-decimals)

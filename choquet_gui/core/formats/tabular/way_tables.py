@@ -1,83 +1,137 @@
-"""A table keyed by OpenStreetMap's way ids, such as the congestion tables of r5r."""
+"""A hazard as a table keyed by OpenStreetMap's way ids, such as the congestion tables of r5r."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import conventions, sheets
+from choquet_gui.core.formats.tabular.columns import Mask
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
 from choquet_gui.core.model.hazards import Exposure
 from choquet_gui.core.model.network import Network
-from choquet_gui.core.model.values import Floats
+from choquet_gui.core.model.values import Floats, Ints
 
 _FACTOR = ["factor", "multiplier", "timefactor", "costfactor"]
+_KM_A_MILE = 1.609344
+_LARGEST_LOOKED_AT = 2**25
+"""A file of more bytes is taken for a table of arcs unseen, for looking would read it twice."""
+
+
+class _Effects(NamedTuple):
+    """Each row's factor on the cost, and its speed in km/h. Where one applies the other is NaN, or None throughout."""
+
+    factors: Floats | None = None
+    speeds: Floats | None = None
+
+
+def is_one(path: Path, reading: Reading) -> bool:
+    """Whether a file is a table of ways, and not one of arcs or nodes that merely has their ids."""
+    if path.is_file() and path.stat().st_size > _LARGEST_LOOKED_AT:
+        return False
+    located = sheets.locate(path, reading, _is_header)
+    if located is None or not located.recognised:
+        return False
+    return not find(located.top[0].cells, ["geometry", "wkt", *conventions.X])
 
 
 def _is_header(row: Sequence[str]) -> bool:
     return bool(find(row, conventions.WAY_ID)) and not conventions.find_ends(row)
 
 
-def is_one(path: Path, reading: Reading) -> bool:
-    # A table of arcs may be huge, and is about to be read anyway.
-    if path.is_file() and path.stat().st_size > 2**25:
-        return False
-    found = sheets.locate(path, reading, _is_header)
-    return found is not None and found.recognised and not find(found.top[0][1], ["geometry", "wkt", *conventions.X])
-
-
-def _figures(table: Source, name: str, reading: Reading) -> Floats:
-    column = table.columns[name]
-    mark = table.mark([name], reading)
-    found = column.numbers(mark)
-    for row in np.flatnonzero(~(found >= 0))[:1].tolist():
-        why = "it is negative. Correct it." if found[row] < 0 else column.why_not(row, mark, "figure")
-        raise ChoquetError(f"{table.place(row, name)}: {why}")
-    return found
-
-
-def _effects(table: Source, reading: Reading) -> tuple[Floats | None, Floats | None]:
-    """Each row's factor on the cost, and its speed in km/h. Where one applies, the other is NaN."""
-    speed, how = find(table.columns, conventions.SPEED), find(table.columns, ["speedtype"])
-    if factor := find(table.columns, _FACTOR):
-        return _figures(table, factor, reading), None
-    if not speed:
-        return None, None
-    figures, scaled = _figures(table, speed, reading), np.zeros(len(table), dtype=bool)
-    if how:
-        scaled = table.columns[how].matches("(?i:scale)")
-        for row in np.flatnonzero(~scaled & ~table.columns[how].matches("(?i:km/?h)"))[:1].tolist():
-            raise ChoquetError(
-                f"{table.place(row, how)}: {values.quote(table.columns[how][row])} is unknown. Write scale or km/h."
-            )
-    factors = np.where(scaled, np.divide(1, figures, out=np.full(len(table), np.inf), where=figures > 0), np.nan)
-    speeds = np.where(scaled, np.nan, figures * (1.609344 if "mph" in speed.casefold() else 1))
-    return factors, None if scaled.all() else speeds
-
-
 def exposure(path: Path, network: Network, reading: Reading) -> Exposure:
+    """The arcs of a network that a table of ways lists, with their factors or speeds if it gives some."""
     table = sheets.read(path, reading, _is_header, must_recognise=True)
     if table is None:
         raise ChoquetError(
             f"{path.name} is no hazard. One is a GeoTIFF, a layer of areas, or a table with a column osm_id."
         )
-    key, rows = find(table.sound().columns, conventions.WAY_ID) or "", dict[str, int]()
-    for row, cell in enumerate(table.columns[key].cells()):
-        if rows.setdefault(cell.removeprefix("way/").removesuffix(".0"), row) != row:
-            raise ChoquetError(f"{table.place(row, key)}: way {cell} is listed twice. Keep one row.")
-    ways = [one if isinstance(one, list) else [one] for one in network.arc_field("osm_way")]
-    of_arc = np.array([max((rows.get(str(way), -1) for way in own), default=-1) for own in ways])
-    if (of_arc < 0).all():
+    table.refuse_bad_rows()
+    rows = _rows_of_arcs(network, _rows_of_ways(table))
+    listed = rows >= 0
+    if not listed.any():
         raise ChoquetError(
             f"{table.name}: none of its ways is in this network. It needs one from OpenStreetMap, of the same place."
         )
-    if spare := len(rows) - len(np.unique(of_arc[of_arc >= 0])):
-        reading.remarks.append(f"Rows of {table.name} that match no road: {spare:,} of {len(rows):,}.")
-    factors, speeds = (
-        None if one is None else np.where(of_arc < 0, np.nan, one[of_arc]) for one in _effects(table, reading)
+    if unmatched := len(table) - len(np.unique(rows[listed])):
+        reading.remarks.append(f"Rows of {table.name} that match no road: {unmatched:,} of {len(table):,}.")
+
+    def by_arc(by_row: Floats | None) -> Floats | None:
+        return None if by_row is None else np.where(listed, by_row[rows], np.nan)
+
+    effects = _effects(table, reading)
+    return Exposure(
+        path.name,
+        levels=np.where(listed, 1, np.nan),
+        graded=False,
+        factors=by_arc(effects.factors),
+        speeds=by_arc(effects.speeds),
     )
-    return Exposure(path.name, np.where(of_arc < 0, np.nan, 1), False, None, factors, speeds)
+
+
+def _rows_of_ways(table: Source) -> dict[str, int]:
+    key = find(table.columns, conventions.WAY_ID) or ""
+    rows = {}
+    for row, cell in enumerate(table.columns[key].cells()):
+        way = cell.removeprefix("way/").removesuffix(".0")
+        if way in rows:
+            raise ChoquetError(f"{table.place(row, key)}: way {cell} is listed twice. Keep one row.")
+        rows[way] = row
+    return rows
+
+
+def _rows_of_arcs(network: Network, rows_of_ways: dict[str, int]) -> Ints:
+    """Each arc's row, or -1. An arc that was merged from several ways gets the last of their rows."""
+    rows = []
+    for field in network.arc_field("osm_way"):
+        ways = field if isinstance(field, list) else [field]
+        rows.append(max((rows_of_ways.get(str(way), -1) for way in ways), default=-1))
+    return np.array(rows)
+
+
+def _effects(table: Source, reading: Reading) -> _Effects:
+    if factor_column := find(table.columns, _FACTOR):
+        return _Effects(factors=_figures(table, factor_column, reading))
+    speed_column = find(table.columns, conventions.SPEED)
+    if not speed_column:
+        return _Effects()
+    figures = _figures(table, speed_column, reading)
+    is_scale = _scale_rows(table)
+    slowdowns = np.divide(1, figures, out=np.full(len(table), np.inf), where=figures > 0)
+    factors = np.where(is_scale, slowdowns, np.nan)
+    if is_scale.all():
+        return _Effects(factors=factors)
+    speeds = figures * _KM_A_MILE if "mph" in speed_column.casefold() else figures
+    return _Effects(factors, np.where(is_scale, np.nan, speeds))
+
+
+def _scale_rows(table: Source) -> Mask:
+    """The rows whose speed is a fraction of the usual speed, as r5r's column speed_type says."""
+    name = find(table.columns, ["speedtype"])
+    if name is None:
+        return np.zeros(len(table), dtype=bool)
+    column = table.columns[name]
+    is_scale = column.matches("(?i:scale)")
+    unknown = ~is_scale & ~column.matches("(?i:km/?h)")
+    if unknown.any():
+        row = int(unknown.argmax())
+        raise ChoquetError(f"{table.place(row, name)}: {values.quote(column[row])} is unknown. Write scale or km/h.")
+    return is_scale
+
+
+def _figures(table: Source, name: str, reading: Reading) -> Floats:
+    """A column's numbers, which must all be zero or more."""
+    column = table.columns[name]
+    mark = table.mark([name], reading)
+    figures = column.numbers(mark)
+    unsound = ~(figures >= 0)
+    if unsound.any():
+        row = int(unsound.argmax())
+        why = "it is negative. Correct it." if figures[row] < 0 else column.why_not(row, mark, "figure")
+        raise ChoquetError(f"{table.place(row, name)}: {why}")
+    return figures
