@@ -44,6 +44,11 @@ def test_a_list_whose_first_row_names_later_nodes_is_no_matrix(read):
     assert arcs(read("A,B,4\nB,C,5\nA,C,9\n")) == [("A", "B", [4]), ("B", "C", [5]), ("A", "C", [9])]
 
 
+def test_a_matrix_without_a_header_must_be_square(read):
+    with pytest.raises(core.ChoquetError, match="so it is no adjacency matrix"):
+        read("0,4,9,1,2\n4,0,5,1,2\n9,5,0,1,2\n", layout="matrix")
+
+
 def test_a_matrix_may_label_its_columns_in_another_case(read):
     assert arcs(read(",a,b\nA,0,4\nB,0,0\n")) == [("A", "B", [4])]
 

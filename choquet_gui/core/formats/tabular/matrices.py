@@ -41,7 +41,8 @@ def arcs(table: Source, reading: Reading, *, header: bool) -> Source:
     """A source with a row for each cell of the matrix that is an arc."""
     tails, columns = _row_labels_and_costs(table, header=header)
     heads = _column_labels(list(columns), tails) if header else tails
-    if len(set(tails)) < len(tails) or sorted(heads) != sorted(tails):
+    is_square = len(columns) == len(tails)
+    if not is_square or len(set(tails)) < len(tails) or set(heads) != set(tails):
         raise ChoquetError(
             f"{table.name}: its rows and its columns do not name the same nodes, "
             "so it is no adjacency matrix (--layout)."
