@@ -348,6 +348,15 @@ def test_the_allowance_is_tried_on_the_days_held_out():
     assert answer.details[-1] == "On the 2 scenarios held out, 10 min is enough in 1."
 
 
+@pytest.mark.parametrize("as_delay", [False, True])
+def test_a_route_that_is_closed_on_a_day_held_out_gets_no_tick(as_delay):
+    instance = parallel([[10] * 15 + [math.inf]])
+    if as_delay:
+        instance = delays.count_as_delay(instance, 5).apply(instance)[0]
+    answer = answered(scenarios.hold_out(instance, [14, 15]).apply(instance)[0])
+    assert (answer.assurance, answer.heading) == (Assurance.CLOSED, "Impassable in 1 of the 2 scenarios held out")
+
+
 @given(st.floats(1e-4, 1e7), st.sampled_from(["s", "min", "h", "m", "", "€"]))
 def test_a_figure_that_is_rounded_up_is_never_too_small_nor_a_tenth_too_large(cost, unit):
     per = {"s": 1, "min": 60, "h": 3600, "m": 1, "km": 1000, "": 1, "€": 1}

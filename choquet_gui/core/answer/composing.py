@@ -10,6 +10,7 @@ from choquet_gui.core.answer import assumptions, cautions, evidence, headlines, 
 from choquet_gui.core.answer.evidence import Evidence, Fallback
 from choquet_gui.core.answer.model import Answer, Assumption, Assurance
 from choquet_gui.core.model import delays, precision
+from choquet_gui.core.model.closures import Cut
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.settings import Setting
 from choquet_gui.core.model.solution import Solution
@@ -35,16 +36,16 @@ def _without_route(instance: Instance, solution: Solution, gathered: Evidence) -
     if solution.status != "unreachable":
         return replace(answer, heading="No route yet", cautions=[cautions.about_the_stop(instance, solution)])
     if cut := gathered.cut:
-        said = cautions.about_the_cut(instance, cut)
+        reason = cautions.about_the_cut(instance, cut)
         return replace(
             answer,
             heading="No open route",
-            cautions=[said],
+            cautions=[reason],
             cut_arcs=cut.arcs,
             telling_scenario=_with_hazard(instance, cut.scenarios),
         )
-    said = "No open road leads from the start to a goal. Check the one-way streets, or move one of them."
-    return replace(answer, heading="No route", cautions=[said])
+    reason = "No open road leads from the start to a goal. Check the one-way streets, or move one of them."
+    return replace(answer, heading="No route", cautions=[reason])
 
 
 def _for_the_other_scenarios(instance: Instance, solution: Solution, gathered: Evidence, fallback: Fallback) -> Answer:
@@ -78,31 +79,20 @@ def _with_route(instance: Instance, judged: Instance, solution: Solution, gather
     closed = delays.closed(instance, arcs)
     closed_arcs = np.array(arcs, dtype=np.int64)[closed.any(axis=1)].tolist()
     closing = np.flatnonzero(closed.any(axis=0)).tolist()
+    heading = _heading(instance, arcs, closing)
     streets = itinerary.stretches(instance, arcs)
     why = rivals.why(judged, route, gathered.candidates)
 
     rival_closing = delays.closing(instance, why.rival.arcs if why.rival else [])
     avoided = [scenario for scenario in np.flatnonzero(rival_closing).tolist() if scenario not in closing]
 
-    said = []
-    if gathered.cut:
-        said.append(cautions.about_the_cut(instance, gathered.cut))
-    if closed_arcs:
-        said.append(cautions.about_closed_sections(instance, arcs))
-    if closed_arcs and not streets:
-        said.append(cautions.where_closed(instance, closed_arcs))
-    if delays.delayed(judged, arcs).any():
-        said.append("The figures count those as delays, but the roads are still closed.")
-    if solution.status != "optimal":
-        said.append(cautions.about_the_stop(judged, solution))
-
     return Answer(
         instance,
         judged,
         solution,
-        _assurance(solution, is_closed=bool(closed_arcs)),
-        heading=f"Impassable {phrases.whenever(instance, closing)}" if closing else "",
-        cautions=said,
+        _assurance(solution, is_closed=bool(heading)),
+        heading=heading,
+        cautions=_cautions(instance, judged, solution, gathered.cut, [] if streets else closed_arcs),
         route=_over_all_scenarios(instance, route),
         title=naming.title(instance, arcs),
         headline=headlines.headline(judged, route, some_set_aside) if arcs else "",
@@ -116,6 +106,34 @@ def _with_route(instance: Instance, judged: Instance, solution: Solution, gather
         cut_arcs=gathered.cut.arcs if gathered.cut else None,
         telling_scenario=_with_hazard(instance, [*avoided, *closing, *range(len(instance.scenarios))]),
     )
+
+
+def _heading(instance: Instance, arcs: list[int], closing: list[int]) -> str:
+    """Nothing, if the route is always open."""
+    if closing:
+        return f"Impassable {phrases.whenever(instance, closing)}"
+    if count := cautions.closed_days_held_out(instance, arcs):
+        return f"Impassable in {count:,} of the {phrases.counted(len(instance.held_out), 'scenario')} held out"
+    return ""
+
+
+def _cautions(
+    instance: Instance, judged: Instance, solution: Solution, cut: Cut | None, to_name: list[int]
+) -> list[str]:
+    """``to_name`` are the closed arcs, where no list of streets shows them."""
+    arcs = solution.arcs or []
+    sentences = []
+    if cut:
+        sentences.append(cautions.about_the_cut(instance, cut))
+    if closed := cautions.about_closed_sections(instance, arcs):
+        sentences.append(closed)
+    if to_name:
+        sentences.append(cautions.where_closed(instance, to_name))
+    if delays.delayed(judged, arcs).any():
+        sentences.append("The figures count those as delays, but the roads are still closed.")
+    if solution.status != "optimal":
+        sentences.append(cautions.about_the_stop(judged, solution))
+    return sentences
 
 
 def _with_hazard(instance: Instance, scenarios: list[int]) -> int | None:

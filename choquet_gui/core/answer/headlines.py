@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.routes import Route
-from choquet_gui.core.answer import phrases, terms
+from choquet_gui.core.answer import cautions, phrases, terms
 from choquet_gui.core.answer.terms import Terms
 from choquet_gui.core.model import delays, names, precision
 from choquet_gui.core.model.capacity_odds import Cvar, Quantile
@@ -132,7 +132,7 @@ def _held_out(instance: Instance, route: Route) -> str:
     spread = Distribution.of(instance, route.arcs, held_out=True)
     count = len(instance.held_out)
     opening = f"On the {phrases.counted(count, 'scenario')} held out"
-    if closed := int((spread.costs == math.inf).sum()):
+    if closed := cautions.closed_days_held_out(instance, route.arcs):
         return f"{opening}, it is closed in {closed:,}."
     if terms.terms_of(instance) == Terms.PERCENTILE:
         allowed = precision.rounded(route.equivalent, unit, up=True)

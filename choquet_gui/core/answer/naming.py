@@ -119,7 +119,7 @@ def _is_a_number(name: str) -> bool:
 
 def _middle_first(passed: list[str]) -> list[str]:
     middle = (len(passed) - 1) / 2
-    return [passed[at] for at in sorted(range(len(passed)), key=lambda at: abs(at - middle))]
+    return [passed[index] for index in sorted(range(len(passed)), key=lambda index: abs(index - middle))]
 
 
 def _parallel(instance: Instance, arc: int) -> str:

@@ -113,7 +113,7 @@ class _Duel:
     def drawback(self) -> str:
         """A clause that begins with "but", or with "and" where the rival is hardly worse or not at all."""
         ours, theirs = self.route.value, self.rival.value
-        only_theirs = [at for at in self._closed_in(self.rival) if at not in self._closed_in(self.route)]
+        only_theirs = sorted(set(self._closed_in(self.rival)) - set(self._closed_in(self.route)))
         if only_theirs:
             return f"but is closed {phrases.whenever(self.instance, only_theirs)}"
         if math.isclose(ours, theirs, rel_tol=TIE):

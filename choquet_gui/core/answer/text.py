@@ -5,15 +5,15 @@ from choquet_gui.core.answer.model import Answer
 
 def lines(answer: Answer) -> list[str]:
     """All but the list of streets."""
-    said = []
+    parts = []
     if answer.heading:
-        said.append(f"{answer.heading}.")
-    said += answer.cautions
+        parts.append(f"{answer.heading}.")
+    parts += answer.cautions
     if answer.route is None:
-        return said
-    said.append(f"{answer.title}. ({answer.assurance.value}.)")
-    said += [answer.headline, *answer.details, answer.why]
+        return parts
+    parts.append(f"{answer.title}. ({answer.assurance.value}.)")
+    parts += [answer.headline, *answer.details, answer.why]
     if answer.assumptions:
-        said.append(f"Assumes: {'; '.join(assumption.text for assumption in answer.assumptions)}.")
-    said.append(answer.way)
-    return [line for line in said if line]
+        parts.append(f"Assumes: {'; '.join(assumption.text for assumption in answer.assumptions)}.")
+    parts.append(answer.way)
+    return [line for line in parts if line]

@@ -32,14 +32,19 @@ class Feature(NamedTuple):
 
 
 def line_of(instance: Instance, arcs: Sequence[int]) -> Floats:
+    """The longitudes and latitudes along some consecutive arcs. Without arcs, the start alone."""
     network = instance.network
     if not network.geographic:
         raise ChoquetError(
             "A file for a map needs longitudes and latitudes. Import the network with its coordinates as degrees."
         )
     first = network.tails[arcs[0]] if len(arcs) else instance.start or 0
-    parts = ((network.shapes[arc], network.xy[[network.heads[arc]]]) for arc in arcs)
-    line = np.vstack([network.xy[[first]], *(part for pair in parts for part in pair if part is not None)])
+    parts = [network.xy[[first]]]
+    for arc in arcs:
+        if network.shapes[arc] is not None:
+            parts.append(network.shapes[arc])
+        parts.append(network.xy[[network.heads[arc]]])
+    line = np.vstack(parts)
     if np.isnan(line).any():
         raise ChoquetError("A node on the way has no coordinates. Give it x and y.")
     return line
@@ -114,18 +119,21 @@ def alternatives(instance: Instance, routes: Sequence[Route]) -> list[Feature]:
 
 
 def network(instance: Instance) -> Iterator[Feature]:
-    own = instance.network
-    for arc, extras in enumerate(own.arc_extras):
-        ends = {"from": own.ids[own.tails[arc]], "to": own.ids[own.heads[arc]], "directed": True}
-        known = {field: (extras or {}).get(field) for field in ("name", "road", "osm_way", "bridge")}
-        if delayed_in := delays.marked_scenarios(own, arc):
-            known[delays.FIELD] = json.dumps(delayed_in, ensure_ascii=False)
-        yield Feature(line_of(instance, [arc]), ends | known | costs_by_name(instance, own.costs[arc].tolist()))
+    """A line for each arc, with the fields that an import reads back."""
+    roads = instance.network
+    for arc, extras in enumerate(roads.arc_extras):
+        properties = {"from": roads.ids[roads.tails[arc]], "to": roads.ids[roads.heads[arc]], "directed": True}
+        properties |= {field: (extras or {}).get(field) for field in ("name", "road", "osm_way", "bridge")}
+        if delayed_in := delays.marked_scenarios(roads, arc):
+            properties[delays.FIELD] = json.dumps(delayed_in, ensure_ascii=False)
+        properties |= costs_by_name(instance, roads.costs[arc].tolist())
+        yield Feature(line_of(instance, [arc]), properties)
 
 
 def write(path: Path, layers: dict[str, Iterable[Feature]], credit: str = "", tick: Tick = no_tick) -> None:
     """The suffix chooses the format. Only a GeoPackage keeps the layers apart."""
-    kind, features = path.suffix.casefold()[1:], itertools.chain(*layers.values())
+    kind = path.suffix.casefold()[1:]
+    features = itertools.chain(*layers.values())
     if kind == "gpkg":
         with maps.needing_extra():
             from choquet_gui.core.formats.maps import geopackage
@@ -139,21 +147,25 @@ def write(path: Path, layers: dict[str, Iterable[Feature]], credit: str = "", ti
 
 
 def _geojson(features: Iterable[Feature], credit: str) -> Iterator[str]:
-    yield (
-        json.dumps({"type": "FeatureCollection"} | ({"attribution": credit} if credit else {}))[:-1] + ', "features": ['
-    )
-    for at, (points, properties) in enumerate(features):
-        line = points.tolist()
-        shape = (
-            {"type": "LineString", "coordinates": line} if len(line) > 1 else {"type": "Point", "coordinates": line[0]}
-        )
-        plain = {
-            key: values.CLOSED if value == math.inf else value for key, value in properties.items() if value is not None
-        }
-        yield "," * bool(at) + json.dumps(
-            {"type": "Feature", "geometry": shape, "properties": plain}, ensure_ascii=False
-        )
+    """A line for each feature, so that none need wait in memory."""
+    attribution = f', "attribution": {json.dumps(credit)}' if credit else ""
+    yield f'{{"type": "FeatureCollection"{attribution}, "features": ['
+    separator = ""
+    for feature in features:
+        yield separator + json.dumps(_geojson_feature(feature), ensure_ascii=False)
+        separator = ","
     yield "]}"
+
+
+def _geojson_feature(feature: Feature) -> dict[str, Any]:
+    line = feature.points.tolist()
+    if len(line) > 1:
+        geometry = {"type": "LineString", "coordinates": line}
+    else:
+        geometry = {"type": "Point", "coordinates": line[0]}
+    given = {key: value for key, value in feature.properties.items() if value is not None}
+    properties = {key: values.CLOSED if value == math.inf else value for key, value in given.items()}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def _gpx(features: Iterable[Feature], credit: str) -> Iterator[str]:

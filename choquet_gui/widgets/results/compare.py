@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions, reasons, routes
 from choquet_gui.core.analysis.routes import Route
-from choquet_gui.core.answer import rivals, sheet
+from choquet_gui.core.answer import cautions, rivals, sheet
 from choquet_gui.core.answer.lineup import Entrant
 from choquet_gui.core.answer.sheet import Cost
-from choquet_gui.core.model import delays, names, precision
+from choquet_gui.core.model import names, precision
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import show
@@ -188,7 +188,9 @@ class ComparePanel(QWidget):
         costs = [self._costs(instance, route) for route in listed]
         every_cost = [cost for row in costs for cost in row]
         unit = TableUnit.of(every_cost, instance.outcome_unit)
-        columns = [_Column(title, "", [row[at] for row in costs], _in_unit(unit)) for at, title in enumerate(titles)]
+        columns = [
+            _Column(title, "", [row[index] for row in costs], _in_unit(unit)) for index, title in enumerate(titles)
+        ]
         caption = sheet.unit_caption(unit, every_cost)
         if many:
             deadline = self._answering.deadline
@@ -201,15 +203,15 @@ class ComparePanel(QWidget):
             columns += _mathematical_columns(instance, listed, unit)
         roles = [self._comparison.role(route) for route in listed]
 
-        def row(at: int) -> list[Any]:
-            name = f"{listed[at].name}\n{entrants[at].merits_text}"
-            return [name, *(column.cells[at] for column in columns)]
+        def row(index: int) -> list[Any]:
+            name = f"{listed[index].name}\n{entrants[index].merits_text}"
+            return [name, *(column.cells[index] for column in columns)]
 
         table = self.table
-        table.rows.swatch = lambda at: Theme.current().colour(roles[at])
-        table.rows.formats = {at: column.text for at, column in enumerate(columns, 1)}
+        table.rows.swatch = lambda index: Theme.current().colour(roles[index])
+        table.rows.formats = {index: column.text for index, column in enumerate(columns, 1)}
         judged = columns[: len(titles) + 1] if self._answering.judges_held_out else []
-        table.rows.exported_titles = {at: f"{column.title} (held out)" for at, column in enumerate(judged, 1)}
+        table.rows.exported_titles = {index: f"{column.title} (held out)" for index, column in enumerate(judged, 1)}
         headings = [(column.title, column.help_text) for column in columns]
         table.rows.fill([("Route", "“unproved” marks a search that a limit stopped"), *headings], len(listed), row)
         table.fit_columns()
@@ -220,7 +222,7 @@ class ComparePanel(QWidget):
         if not self._answering.judges_held_out:
             return sheet.route_costs(instance, route.arcs)
         spread = self._answering.spread(route)
-        closed = any(set(delays.marked_scenarios(instance.network, arc)) & set(spread.names) for arc in route.arcs)
+        closed = cautions.closed_days_held_out(instance, route.arcs) > 0
         figures = zip(distributions.FIGURES, spread.figures(), strict=True)
         return [Cost(figure, closed and title == "Worst") for title, figure in figures]
 
@@ -235,12 +237,12 @@ class ComparePanel(QWidget):
         table = self.table
         flags = QItemSelectionModel.SelectionFlag
         table.clearSelection()
-        for at, entrant in enumerate(self._entrants):
+        for index, entrant in enumerate(self._entrants):
             if any(entrant.route.arcs == shown.arcs for shown in self._comparison.shown):
-                table.selectionModel().select(table.rows.index(at, 0), flags.Select | flags.Rows)
-                table.scrollTo(table.rows.index(at, 0))
+                table.selectionModel().select(table.rows.index(index, 0), flags.Select | flags.Rows)
+                table.scrollTo(table.rows.index(index, 0))
 
     def _show_on_map(self) -> None:
         if not self._mirroring:
-            chosen = [self._entrants[at].route for at in self.table.selected_block()[0]]
+            chosen = [self._entrants[index].route for index in self.table.selected_block()[0]]
             self._comparison.show(chosen[:_MOST_ON_THE_MAP])

@@ -70,13 +70,15 @@ class Directions(QWidget):
             columns.append((title, ""))
         columns.append(("Closed in", ""))
 
-        def row(at: int) -> list[Any]:
-            street = streets.rows[at]
+        def row(index: int) -> list[Any]:
+            street = streets.rows[index]
             length = [street.metres] if streets.has_lengths else []
             return [street.street, *length, *street.costs, ", ".join(street.closed_in)]
 
         table.rows.formats = formats
-        table.rows.swatch = lambda at: Theme.current().colour("pruned" if streets.rows[at].closed_in else "robust")
+        table.rows.swatch = lambda index: Theme.current().colour(
+            "pruned" if streets.rows[index].closed_in else "robust"
+        )
         table.rows.fill(columns, len(streets.rows), row)
         # On the screen the cells themselves are marked. The last column is for the exported table.
         for column in range(len(columns)):

@@ -108,10 +108,10 @@ class Staircase(_SolutionPlot):
         x = np.repeat(edges, 2)[1:]
         y = np.append(np.repeat(heights, 2), 0)
         self.line(x, y, colour, fillLevel=0, brush=faded(colour, 0.3))
-        for at in np.flatnonzero(np.diff(edges) > edges[-1] / 7):
-            tied = ", ".join(titles[scenario] for scenario in np.flatnonzero(outcomes == outcomes[order[at]]))
-            letters = int(50 * (edges[at + 1] - edges[at]) / edges[-1])
-            self.note(edges[at + 1], heights[at], controls.shorten(tied, letters), (1, 0.85))
+        for step in np.flatnonzero(np.diff(edges) > edges[-1] / 7):
+            tied = ", ".join(titles[scenario] for scenario in np.flatnonzero(outcomes == outcomes[order[step]]))
+            letters = int(50 * (edges[step + 1] - edges[step]) / edges[-1])
+            self.note(edges[step + 1], heights[step], controls.shorten(tied, letters), (1, 0.85))
         area = f"■ the Choquet integral: its area is ψ = {show(solution.value or 0, 4)}"
         self.caption((area, colour), left="plausibility v", bottom="disutility w reached")
         self.axes.setRange(xRange=(0, 1.03 * edges[-1] or 1), yRange=(0, 1.25), padding=0)
@@ -141,17 +141,17 @@ class MathematicsPanel(QWidget):
 
     def _refresh(self) -> None:
         result = self._solving.result
-        said = Mathematics("")
+        in_symbols = Mathematics("")
         level_count = 0
         if result:
             compared: list[Route] = self._comparison.routes
-            said = mathematics(result.instance, result.solution, compared, result.stored)
+            in_symbols = mathematics(result.instance, result.solution, compared, result.stored)
         if result and result.solution.costs is not None and not distributions.applies(result.instance):
             level_count = len(levels(result.instance, np.array(result.solution.costs)))
-        self.verdict.say(said.verdict)
-        self.equivalent.say(said.equivalent)
-        self.value.say(said.value)
-        self.explanations.say("\n".join([*said.explanations, said.path]).strip())
+        self.verdict.say(in_symbols.verdict)
+        self.equivalent.say(in_symbols.equivalent)
+        self.value.say(in_symbols.value)
+        self.explanations.say("\n".join([*in_symbols.explanations, in_symbols.path]).strip())
         self.costs.setVisible(level_count > 0)
         self.staircase.setVisible(level_count > 0)
         self.weights.setVisible(level_count > 1)
