@@ -1,6 +1,6 @@
-"""What a person has said of pairs of routes. It is saved with the document, and changes no search."""
+"""A person's replies about pairs of routes. They are saved among the instance's extras, and change no search."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from choquet_gui.core.errors import ChoquetError
@@ -20,43 +20,75 @@ class Answer(NamedTuple):
     least: tuple[float, ...] = ()
 
     def reversed(self) -> "Answer":
+        """The same pair with the other route preferred."""
         return self._replace(reply="second" if self.reply == "first" else "first")
 
 
-def _records(instance: Instance) -> list[Any]:
-    return found if isinstance(found := instance.extras.get(FIELD), list) else []
-
-
-def _read(record: Any, instance: Instance) -> Answer | None:
-    """None for one that is about other scenarios, or is no answer."""
-    try:
-        record = values.record(record, FIELD, "first", "second", "reply", "scenarios")
-        first, second, least = (
-            tuple(values.real(values.typed(cost, FIELD, 0)) for cost in values.items(record.get(key, []), FIELD))
-            for key in ("first", "second", "least")
-        )
-    except ChoquetError:
-        return None
-    sizes = {len(first), len(second), len(least) if instance.measure.kind == "regret" else len(first)}
-    fits = record["scenarios"] == list(instance.scenarios) and sizes == {len(instance.scenarios)}
-    return Answer(first, second, record["reply"], least) if fits and record["reply"] in REPLIES else None
-
-
 def saved(instance: Instance) -> list[Answer]:
-    return [answer for record in _records(instance) if (answer := _read(record, instance))]
+    """The saved replies that are about the instance's present scenarios."""
+    answers = [_read(record, instance) for record in _records(instance)]
+    return [answer for answer in answers if answer is not None]
 
 
 def extras_with(instance: Instance, answers: Sequence[Answer]) -> dict[str, Any]:
-    """Answers about other scenarios stay in the file."""
-    records = [record for record in _records(instance) if not _read(record, instance)]
-    for answer in answers:
-        parts = {key: list(part) if isinstance(part, tuple) else part for key, part in answer._asdict().items() if part}
-        records.append({"scenarios": list(instance.scenarios), **parts})
-    return {key: part for key, part in instance.extras.items() if key != FIELD} | ({FIELD: records} if records else {})
+    """The instance's extras, with these replies in place of the saved ones. Those about other scenarios are kept."""
+    records = [record for record in _records(instance) if _read(record, instance) is None]
+    records += [_write(answer, instance.scenarios) for answer in answers]
+    extras = dict(instance.extras)
+    extras.pop(FIELD, None)
+    if records:
+        extras[FIELD] = records
+    return extras
 
 
 def extras_renamed(instance: Instance, names: Sequence[str]) -> dict[str, Any]:
-    records = [
-        record | {"scenarios": list(names)} if _read(record, instance) else record for record in _records(instance)
-    ]
-    return {**instance.extras, **({FIELD: records} if records else {})}
+    """The instance's extras, with the saved replies carried over to new names for the same scenarios."""
+    records = []
+    for record in _records(instance):
+        if _read(record, instance) is not None:
+            record = record | {"scenarios": list(names)}
+        records.append(record)
+    extras = dict(instance.extras)
+    if records:
+        extras[FIELD] = records
+    return extras
+
+
+def _records(instance: Instance) -> list[Any]:
+    records = instance.extras.get(FIELD)
+    return records if isinstance(records, list) else []
+
+
+def _read(given: object, instance: Instance) -> Answer | None:
+    """The reply in a record, or None if the record is malformed or about other scenarios."""
+    try:
+        record = values.record(given, FIELD, "first", "second", "reply", "scenarios")
+        answer = Answer(
+            first=_read_costs(record, "first"),
+            second=_read_costs(record, "second"),
+            reply=record["reply"],
+            least=_read_costs(record, "least"),
+        )
+    except ChoquetError:
+        return None
+    if record["scenarios"] != list(instance.scenarios) or answer.reply not in REPLIES:
+        return None
+    vectors = [answer.first, answer.second]
+    if instance.measure.kind == "regret":
+        vectors.append(answer.least)
+    if any(len(vector) != len(instance.scenarios) for vector in vectors):
+        return None
+    return answer
+
+
+def _read_costs(record: Mapping[str, Any], key: str) -> tuple[float, ...]:
+    costs = values.items(record.get(key, []), FIELD)
+    return tuple(values.real(values.typed(cost, FIELD, low=0)) for cost in costs)
+
+
+def _write(answer: Answer, scenarios: Sequence[str]) -> dict[str, Any]:
+    record: dict[str, Any] = {"scenarios": list(scenarios)}
+    for key, value in answer._asdict().items():
+        if value:
+            record[key] = list(value) if isinstance(value, tuple) else value
+    return record

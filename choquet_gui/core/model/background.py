@@ -2,7 +2,6 @@
 
 import base64
 import json
-import struct
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +10,10 @@ from typing import Any, NamedTuple
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
 
-_SCALE_KEY = b"choquet-scale\0"
+# A PNG chunk is four bytes of length, four of type, the data, and four of checksum.
+_WORD = 4
+_SCALE_LABEL = b"tEXtchoquet-scale\0"
+"""The type of the chunk that holds a scale, and the keyword with which its data begin."""
 _AFTER_HEADER = 33
 """Where a PNG's second chunk begins."""
 
@@ -33,7 +35,8 @@ class Background:
             image = base64.b64decode(encoded, validate=True)
         except ValueError as error:
             raise ChoquetError("background.image: the text is not Base64. Remove the background.") from error
-        x, y = (values.number(spec[axis], f"background.{axis}") for axis in "xy")
+        x = values.number(spec["x"], "background.x")
+        y = values.number(spec["y"], "background.y")
         return cls(image, x, y, values.real(values.positive(spec["width"], "background.width")))
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,32 +59,36 @@ class Scale(NamedTuple):
 class Underlay:
     """A PNG that is shown under the streets with its scenario. ``bounds`` are west, south, east and north.
 
-    Its scale is a text chunk of the PNG, since the second release disowns a record with any further field.
+    Its scale is a text chunk of the PNG, since the second release ignores a record that has any further field.
     """
 
     image: bytes
     bounds: tuple[float, ...]
 
     def _scale_chunk(self) -> bytes:
-        """The whole chunk, or nothing."""
-        length, name = self.image[_AFTER_HEADER:][:4], self.image[_AFTER_HEADER + 4 :][: 4 + len(_SCALE_KEY)]
-        if name != b"tEXt" + _SCALE_KEY:
+        """The whole chunk that holds the scale, or no bytes. It is always the PNG's second chunk."""
+        label_start = _AFTER_HEADER + _WORD
+        if not self.image.startswith(_SCALE_LABEL, label_start):
             return b""
-        return self.image[_AFTER_HEADER : _AFTER_HEADER + 12 + int.from_bytes(length)]
+        data_length = int.from_bytes(self.image[_AFTER_HEADER:label_start])
+        return self.image[_AFTER_HEADER : _AFTER_HEADER + 3 * _WORD + data_length]
 
     @property
     def scale(self) -> Scale | None:
-        """None for a picture that does not say, such as one of the second release."""
+        """What the shades stand for, or None if the picture does not say, as in files of the second release."""
+        text = self._scale_chunk()[_WORD + len(_SCALE_LABEL) : -_WORD]
         try:
-            meaning, *figures = json.loads(self._scale_chunk()[8 + len(_SCALE_KEY) : -4])
+            meaning, *figures = json.loads(text)
             scale = Scale(meaning, *(values.number(figure, "") for figure in figures))
         except (ValueError, TypeError, RecursionError):
             return None
         return scale if meaning in ("zone", "depth", "value") else None
 
     def with_scale(self, scale: Scale) -> "Underlay":
-        body = b"tEXt" + _SCALE_KEY + json.dumps(scale).encode()
-        chunk = struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+        """The same picture, with this scale in place of any that it had."""
+        type_and_data = _SCALE_LABEL + json.dumps(scale).encode()
+        data_length = len(type_and_data) - _WORD
+        chunk = data_length.to_bytes(_WORD) + type_and_data + zlib.crc32(type_and_data).to_bytes(_WORD)
         rest = self.image[_AFTER_HEADER + len(self._scale_chunk()) :]
         return replace(self, image=self.image[:_AFTER_HEADER] + chunk + rest)
 
@@ -97,22 +104,26 @@ class Underlay:
 
 
 def read_underlays(given: Any, scenarios: Sequence[str]) -> dict[str, Underlay]:
-    """None at all, unless the field is just as we write it: in a file of the first release it may hold anything."""
+    """The underlays of a file's ``hazard_layers``, by scenario.
+
+    In a file of the first release that field may hold anything. So there are none unless it is exactly what
+    :func:`write_underlays` would write.
+    """
+    underlays = {}
     try:
-        found = {
-            one["scenario"]: Underlay(
-                base64.b64decode(one["image"], validate=True), tuple(values.number(side, "") for side in one["bounds"])
-            )
-            for one in given
-        }
+        for record in given:
+            image = base64.b64decode(record["image"], validate=True)
+            bounds = tuple(values.number(side, "") for side in record["bounds"])
+            underlays[record["scenario"]] = Underlay(image, bounds)
     except (TypeError, KeyError, ValueError):
         return {}
-    return (
-        found
-        if given == write_underlays(found, scenarios) and all(len(one.bounds) == 4 for one in found.values())
-        else {}
-    )
+    if given != write_underlays(underlays, scenarios):
+        return {}
+    if any(len(underlay.bounds) != 4 for underlay in underlays.values()):
+        return {}
+    return underlays
 
 
 def write_underlays(underlays: Mapping[str, Underlay], scenarios: Sequence[str]) -> list[dict[str, Any]]:
+    """The file's ``hazard_layers``, in the order of the scenarios."""
     return [{"scenario": name} | underlays[name].to_dict() for name in scenarios if name in underlays]

@@ -14,6 +14,7 @@ from choquet_gui.core.model import events, values
 from choquet_gui.core.model.values import Floats, Ints
 
 TOLERANCE = 1e-9
+"""The error that every check on a capacity allows."""
 ENUMERABLE = 20
 """Up to this many scenarios, all 2^m values may be listed."""
 
@@ -23,7 +24,11 @@ Total: TypeAlias = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class Violations:
-    """Where a capacity breaks a rule: a row of events for each fault, the worst first."""
+    """Where a capacity breaks a rule.
+
+    ``count`` is the number of faults. ``worst`` has the pair of events of each of the largest few, largest first.
+    ``events`` holds every event that takes part in a fault.
+    """
 
     count: int = 0
     worst: Sequence[tuple[int, int]] = ()
@@ -55,12 +60,16 @@ class Capacity(ABC):
 
     def to_dict(self, scenarios: Sequence[str]) -> dict[str, Any]:
         """The file's form, with numbers as they were typed."""
-        found = ((field, getattr(self, field)) for field in self.fields)
-        return {"kind": self.kind} | {key: list(got) if isinstance(got, tuple) else got for key, got in found}
+        spec: dict[str, Any] = {"kind": self.kind}
+        for field in self.fields:
+            value = getattr(self, field)
+            spec[field] = list(value) if isinstance(value, tuple) else value
+        return spec
 
     @classmethod
     @abstractmethod
-    def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self: ...
+    def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self:
+        """Check the values of this kind's fields, which ``spec`` is known to have, and build the capacity."""
 
     @classmethod
     @abstractmethod
@@ -74,7 +83,11 @@ class Capacity(ABC):
 
     @abstractmethod
     def formula(self, total: Total) -> Floats:
-        """v on a batch of non-empty events."""
+        """v on a batch of non-empty events.
+
+        The events are known only through ``total``, which sums any weights over each of them. So one formula serves a
+        single event, a chain of events and the whole table.
+        """
 
     @abstractmethod
     def extended(self, count: int = 1) -> Self:
@@ -112,8 +125,10 @@ class Capacity(ABC):
 
     def of(self, event: int) -> float:
         """v(A)."""
+        if not event:
+            return 0.0
         inside = events.indicator(event, self.size)
-        return float(self.formula(lambda weights: np.array([weights @ inside]))[0]) if event else 0.0
+        return float(self.formula(lambda weights: np.array([weights @ inside]))[0])
 
     def plausible(self) -> NDArray[np.bool_]:
         """Whether each scenario alone has a v above zero."""
@@ -125,7 +140,9 @@ class Capacity(ABC):
 
     def least_probabilities(self) -> Floats:
         """1 − v(all the others), for each scenario."""
-        return 1 - self.formula(lambda weights: weights.sum() - weights) if self.size > 1 else np.ones(1)
+        if self.size <= 1:
+            return np.ones(1)
+        return 1 - self.formula(lambda weights: weights.sum() - weights)
 
     def table(self) -> Floats:
         """v on all 2^m events, indexed by bit mask."""
@@ -141,7 +158,7 @@ class Capacity(ABC):
 
     def mobius(self) -> Floats:
         """The Möbius masses of the dual, indexed by bit mask. For a plausibility they are its masses."""
-        return events.sum_over_subsets(self.dual(), -1)
+        return events.sum_over_subsets(self.dual(), sign=-1)
 
     def chain(self, order: Ints) -> Floats:
         """v of the first scenario in the order, of the first two, and so on."""
@@ -151,11 +168,11 @@ class Capacity(ABC):
 
     def marginals(self, order: Ints) -> Floats:
         """What each scenario adds to v as they join in this order."""
-        result = np.empty(self.size)
+        by_scenario = np.empty(self.size)
         chain = self.chain(order)
         chain[1:] = chain[1:] - chain[:-1]
-        result[order] = np.maximum(chain, 0)
-        return result
+        by_scenario[order] = np.maximum(chain, 0)
+        return by_scenario
 
     def weights_at(self, outcomes: Floats) -> Floats:
         """The probabilities whose expectation of these outcomes is their Choquet integral."""
@@ -172,11 +189,11 @@ class Capacity(ABC):
 
 
 def witness(capacity: Capacity, a: int, b: int) -> Violations:
-    """The fault of concavity at two events, if there is one."""
+    """Test concavity at the events A and B alone, for a kind that knows where it would fail first."""
     v = capacity.of
     if v(a | b) + v(a & b) - v(a) - v(b) <= TOLERANCE:
         return Violations()
-    return Violations(1, [(a, b)], frozenset({a, b, a | b, a & b}) - {0})
+    return Violations(count=1, worst=[(a, b)], events=frozenset({a, b, a | b, a & b}) - {0})
 
 
 class Capped(Capacity):
@@ -184,7 +201,7 @@ class Capped(Capacity):
 
     @abstractmethod
     def terms(self) -> tuple[Floats, Floats, float]:
-        """base, slack and cap."""
+        """The base and the slack of each scenario, and the cap."""
 
     def formula(self, total: Total) -> Floats:
         base, slack, cap = self.terms()
@@ -192,9 +209,12 @@ class Capped(Capacity):
 
     def entropy_order(self) -> Ints:
         # The most even point of the core pours the cap onto the bases like water, up to one level.
+        # A scenario takes water from when the level reaches its base until its slack is used up.
         base, slack, cap = self.terms()
         ends = np.concatenate([base, base + slack])
         order = np.argsort(ends, kind="stable")
-        levels, filling = ends[order], np.cumsum(np.where(order < len(base), 1, -1))
-        poured = np.append(0, np.cumsum(np.diff(levels) * filling[:-1]))
-        return np.argsort(np.clip(np.interp(cap, poured, levels), base, base + slack), kind="stable")
+        levels = ends[order]
+        scenarios_filling = np.cumsum(np.where(order < len(base), 1, -1))
+        poured = np.append(0, np.cumsum(np.diff(levels) * scenarios_filling[:-1]))
+        level = np.interp(cap, poured, levels)
+        return np.argsort(np.clip(level, base, base + slack), kind="stable")

@@ -37,8 +37,9 @@ class Intervals(Capped):
     @classmethod
     def _widened(cls, lower: Floats, upper: Floats) -> Self:
         """Intervals widened just enough to hold a probability vector."""
-        lower, upper = lower.clip(0, 1), upper.clip(0, 1)
+        lower = lower.clip(0, 1)
         lower = lower / max(1, lower.sum())
+        upper = upper.clip(0, 1)
         upper = upper + max(0, 1 - upper.sum()) / len(upper)
         return cls(tuple(values.tidy_all(lower.tolist())), tuple(values.tidy_all(upper.tolist())))
 
@@ -48,9 +49,11 @@ class Intervals(Capped):
 
     def terms(self) -> tuple[Floats, Floats, float]:
         lower = reals(self.lower)
+        slack = reals(self.upper) - lower
+        left_over = 1 - float(lower.sum())
         # What is left over by rounding alone must not make an impossible scenario plausible.
-        left = 1 - float(lower.sum())
-        return lower, reals(self.upper) - lower, left if left > 1e-14 else 0.0
+        cap = left_over if left_over > values.ROUNDING_ERROR else 0.0
+        return lower, slack, cap
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
         lower, upper = reals(self.lower), reals(self.upper)
@@ -65,10 +68,14 @@ class Intervals(Capped):
 
     def extended(self, count: int = 1) -> Self:
         added = np.full(count, 1 / (self.size + count))
-        return self._widened(*(np.append(reals(side) * (1 - added.sum()), added) for side in (self.lower, self.upper)))
+        kept_share = 1 - added.sum()
+        lower = np.append(reals(self.lower) * kept_share, added)
+        upper = np.append(reals(self.upper) * kept_share, added)
+        return self._widened(lower, upper)
 
     def without(self, scenario: int, *more: int) -> Self:
-        return self._widened(*(np.delete(reals(side), [scenario, *more]) for side in (self.lower, self.upper)))
+        removed = [scenario, *more]
+        return self._widened(np.delete(reals(self.lower), removed), np.delete(reals(self.upper), removed))
 
 
 @dataclass(frozen=True)
@@ -126,6 +133,7 @@ class Owa(Capacity):
 
     @cached_property
     def by_count(self) -> Floats:
+        """v of an event of no scenario, of one, of two, and so on."""
         return np.concatenate([[0], np.cumsum(unit_sum(self.weights))])
 
     def formula(self, total: Total) -> Floats:
@@ -138,9 +146,10 @@ class Owa(Capacity):
     def concavity_violations(self) -> Violations:
         if self.size == 1:
             return Violations()
+        # Concavity fails, if anywhere, where the weights rise most.
         rank = int(np.diff(reals(self.weights)).argmax())
         common = events.everything(rank)
-        return witness(self, common | 1 << rank, common | 2 << rank)
+        return witness(self, common | (1 << rank), common | (1 << (rank + 1)))
 
     def closed_shapley(self) -> Floats:
         return np.full(self.size, 1 / self.size)
@@ -149,6 +158,7 @@ class Owa(Capacity):
         return np.arange(self.size)
 
     def _resampled(self, size: int) -> Self:
+        """Weights for another number of scenarios, whose running total has the same shape."""
         curve = np.interp(np.linspace(0, self.size, size + 1), np.arange(self.size + 1), self.by_count)
         return type(self)(shares(np.diff(curve)))
 
@@ -161,7 +171,7 @@ class Owa(Capacity):
 
 @dataclass(frozen=True)
 class Plausibility(Capacity):
-    """v(A) is the total mass of the events that meet A: the paper's v₂."""
+    """v(A) is the total mass of the events that meet A: the paper's v₂. ``masses`` pairs events with masses."""
 
     scenario_count: int
     masses: tuple[tuple[int, Typed], ...]
@@ -176,21 +186,25 @@ class Plausibility(Capacity):
             event = events.read(values.record(entry, place, "event", "mass")["event"], scenarios, place)
             if not event:
                 raise ChoquetError(f"{place}: the event is empty. Name at least one scenario.")
-            masses.append((event, values.typed(entry["mass"], place, 0, 1)))
+            masses.append((event, values.typed(entry["mass"], place, low=0, high=1)))
         return cls(len(scenarios), tuple(masses))
 
     @classmethod
     def like(cls, other: Capacity) -> Self:
-        masses = {1 << i: 0.8 * share for i, share in enumerate(reals(probabilities_like(other)))}
-        return cls._scaled(other.size, masses | {events.everything(other.size): 0.2})
+        probabilities = reals(probabilities_like(other))
+        masses = {1 << scenario: 0.8 * probability for scenario, probability in enumerate(probabilities)}
+        masses[events.everything(other.size)] = 0.2
+        return cls._scaled(other.size, masses)
 
     @classmethod
     def _scaled(cls, size: int, masses: Mapping[int, float]) -> Self:
+        """A plausibility whose masses are these, scaled to add up to 1. With none, all mass is on the sure event."""
         masses = masses or {events.everything(size): 1}
-        return cls(size, tuple(zip(masses, shares(np.array(list(masses.values()))), strict=True)))
+        scaled = shares(np.array(list(masses.values())))
+        return cls(size, tuple(zip(masses, scaled, strict=True)))
 
     def to_dict(self, scenarios: Sequence[str]) -> dict[str, Any]:
-        rows = [{"event": [scenarios[i] for i in events.members(e)], "mass": mass} for e, mass in self.masses]
+        rows = [{"event": events.names(event, scenarios), "mass": mass} for event, mass in self.masses]
         return {"kind": self.kind, "masses": rows}
 
     @property
@@ -199,6 +213,7 @@ class Plausibility(Capacity):
 
     @cached_property
     def mass(self) -> Floats:
+        """The masses as floats, in the order of ``masses``."""
         return unit_sum([mass for _, mass in self.masses])
 
     @cached_property
@@ -208,17 +223,19 @@ class Plausibility(Capacity):
 
     @cached_property
     def _table(self) -> Floats:
-        masses = np.bincount([event for event, _ in self.masses] + [0], np.append(self.mass, 0), 1 << self.size)
-        belief = events.sum_over_subsets(masses.astype(np.float64))
+        masses = np.zeros(1 << self.size)
+        np.add.at(masses, [event for event, _ in self.masses], self.mass)
+        belief = events.sum_over_subsets(masses)
+        # Reversing a table takes each event to its complement.
         return np.subtract(belief[-1], belief[::-1])
 
     def formula(self, total: Total) -> Floats:
         if self.size <= ENUMERABLE:
             return self._table[total(2.0 ** np.arange(self.size)).astype(np.int64)]
-        result = total(np.zeros(self.size))
+        plausibility = total(np.zeros(self.size))
         for row, mass in zip(self.inside, self.mass, strict=True):
-            result += mass * (total(row) > 0)
-        return result
+            plausibility += mass * (total(row) > 0)
+        return plausibility
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
         return sum_defect([mass for _, mass in self.masses], "masses")
@@ -226,16 +243,19 @@ class Plausibility(Capacity):
     def closed_shapley(self) -> Floats:
         return (self.mass / self.inside.sum(axis=1)) @ self.inside
 
-    def _merged(self, renamed: Sequence[int]) -> dict[int, float]:
+    def _merged(self, new_events: Sequence[int]) -> dict[int, float]:
+        """The masses by event, given a new event for each. Equal events merge, and empty ones are dropped."""
         masses: dict[int, float] = {}
-        for event, mass in zip(renamed, self.mass, strict=True):
+        for event, mass in zip(new_events, self.mass, strict=True):
             if event:
                 masses[event] = masses.get(event, 0) + mass
         return masses
 
     def extended(self, count: int = 1) -> Self:
         masses = self._merged([event for event, _ in self.masses])
-        return self._scaled(self.size + count, masses | {1 << self.size + at: 1 / self.size for at in range(count)})
+        for scenario in range(self.size, self.size + count):
+            masses[1 << scenario] = 1 / self.size
+        return self._scaled(self.size + count, masses)
 
     def without(self, scenario: int, *more: int) -> Self:
         rows = np.delete(self.inside, [scenario, *more], axis=1)

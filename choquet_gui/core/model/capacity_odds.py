@@ -15,20 +15,23 @@ from choquet_gui.core.model.vectors import Vector, read_vector, shares, sum_defe
 
 
 def probabilities_like(other: Capacity) -> Vector:
+    """A capacity's probabilities or, if it has none, shares in proportion to v of each scenario alone."""
     if isinstance(other, Probabilistic):
         return other.probabilities
-    return shares(np.nan_to_num(other.singles(), nan=1 / other.size).clip(0))
+    singles = np.nan_to_num(other.singles(), nan=1 / other.size)
+    return shares(singles.clip(0))
 
 
 @dataclass(frozen=True)
 class Probabilistic(Capacity):
-    """Each kind adds one parameter, the last of its ``fields``."""
+    """A capacity made of probabilities and one parameter, which is the last of the kind's ``fields``."""
 
     probabilities: Vector
 
     @staticmethod
     @abstractmethod
-    def read_parameter(given: object, place: str) -> Typed: ...
+    def read_parameter(given: object, place: str) -> Typed:
+        """Check that the kind's parameter is in range, and return it as it was written."""
 
     @classmethod
     def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self:
@@ -42,20 +45,29 @@ class Probabilistic(Capacity):
 
     @cached_property
     def p(self) -> Floats:
+        """The probabilities as floats."""
         return unit_sum(self.probabilities)
 
     @property
     def size(self) -> int:
         return len(self.probabilities)
 
+    @property
+    def _equally_likely(self) -> bool:
+        return not np.ptp(self.p)
+
     def defect(self, scenarios: Sequence[str]) -> str | None:
-        return None if abs(self.p.sum() - 1) <= TOLERANCE else sum_defect(self.probabilities, "probabilities")
+        # The cached floats spare reading thousands of typed probabilities again.
+        if abs(self.p.sum() - 1) <= TOLERANCE:
+            return None
+        return sum_defect(self.probabilities, "probabilities")
 
     def closed_shapley(self) -> Floats | None:
-        return None if np.ptp(self.p) else np.full(self.size, 1 / self.size)
+        return np.full(self.size, 1 / self.size) if self._equally_likely else None
 
     def extended(self, count: int = 1) -> Self:
-        share = self.p.mean() if np.ptp(self.p) else self.p[0]
+        # The mean of equal numbers may differ from them in its last bit.
+        share = self.p[0] if self._equally_likely else self.p.mean()
         return replace(self, probabilities=shares(np.append(self.p, np.full(count, share))))
 
     def without(self, scenario: int, *more: int) -> Self:
@@ -72,6 +84,7 @@ class Distortion(Probabilistic):
 
     @classmethod
     def even(cls, size: int) -> Self:
+        """The paper's v₁ over equally likely scenarios."""
         return cls(shares(np.ones(size)))
 
     @staticmethod
@@ -81,7 +94,8 @@ class Distortion(Probabilistic):
     def formula(self, total: Total) -> Floats:
         # Below exponent 1 a rounding error in 1 − P(A) is magnified, so a sure event is found by counting.
         possible = (self.p > 0).astype(np.float64)
-        rest = np.where(total(possible) == possible.sum(), 0, (1 - total(self.p)).clip(0))
+        sure = total(possible) == possible.sum()
+        rest = np.where(sure, 0, (1 - total(self.p)).clip(0))
         return 1 - rest ** real(self.exponent)
 
     @cached_property
@@ -108,7 +122,7 @@ class Cvar(Probabilistic, Capped):
 
     @staticmethod
     def read_parameter(given: object, place: str) -> Typed:
-        return values.positive(given, place, 1)
+        return values.positive(given, place, high=1)
 
     def terms(self) -> tuple[Floats, Floats, float]:
         return np.zeros(self.size), np.minimum(self.p / real(self.tail), 1), 1.0
@@ -124,23 +138,25 @@ class Quantile(Probabilistic):
 
     @staticmethod
     def read_parameter(given: object, place: str) -> Typed:
-        return values.positive(given, place, 1)
+        return values.positive(given, place, high=1)
 
     @property
     def ignored(self) -> float:
-        """The most probability that does not count."""
+        """The greatest probability that an event can have while its v is 0."""
         return 1 - real(self.level) + TOLERANCE
 
     def formula(self, total: Total) -> Floats:
-        return ((total(self.p) > self.ignored) | (total(np.ones(self.size)) == self.size)).astype(np.float64)
+        likely_enough = total(self.p) > self.ignored
+        is_everything = total(np.ones(self.size)) == self.size
+        return (likely_enough | is_everything).astype(np.float64)
 
     @cached_property
     def concavity_violations(self) -> Violations:
-        """There are none if the scenarios that do not count alone do not count together."""
+        """A quantile is concave if the scenarios whose v is 0 alone also have a v of 0 together."""
         order = np.argsort(self.p, kind="stable")
-        first = int(self.chain(order).argmax())
-        before = np.isin(np.arange(self.size), order[:first])
-        return witness(self, events.of(before), 1 << int(order[first]))
+        first_to_count = int(self.chain(order).argmax())
+        rarer = np.isin(np.arange(self.size), order[:first_to_count])
+        return witness(self, events.of(rarer), 1 << int(order[first_to_count]))
 
     def entropy_order(self) -> Ints:
         return np.argsort(self.p, kind="stable")
@@ -156,7 +172,7 @@ class Contamination(Probabilistic, Capped):
 
     @staticmethod
     def read_parameter(given: object, place: str) -> Typed:
-        return values.typed(given, place, 0, 1)
+        return values.typed(given, place, low=0, high=1)
 
     def terms(self) -> tuple[Floats, Floats, float]:
         epsilon = real(self.epsilon)

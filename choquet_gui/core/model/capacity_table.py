@@ -1,4 +1,4 @@
-"""A capacity given event by event, possibly with blanks, and the checks that such a table needs."""
+"""A capacity given event by event, possibly with blanks."""
 
 import itertools
 import math
@@ -7,19 +7,22 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import events, values
+from choquet_gui.core.model import events, table_checks, values
 from choquet_gui.core.model.capacity import TOLERANCE, Capacity, Total, Violations
 from choquet_gui.core.model.values import Floats, Ints, Typed
 
-_SPELLED_OUT = 20
+_MOST_CELLS_TIDIED = 1024
+"""Fractions are looked for cell by cell, so a larger table keeps its decimals."""
 
 
 class Table(Capacity):
-    """``cells`` holds v by bit mask, NaN where blank; ``written`` holds the cells typed as text."""
+    """A capacity that lists v of every event.
+
+    ``cells`` holds v by bit mask, with NaN where it is blank. ``written`` holds the cells that were typed as text.
+    """
 
     kind = "table"
     fields = ("values",)
@@ -31,18 +34,26 @@ class Table(Capacity):
 
     @classmethod
     def blank(cls, size: int) -> Self:
+        """A table that holds only v(∅) = 0 and v(S) = 1."""
         _check_size(size)
         cells = np.full(1 << size, np.nan)
-        cells[0], cells[-1] = 0, 1
+        cells[0] = 0
+        cells[-1] = 1
         return cls(cells)
 
     @classmethod
     def computed(cls, cells: Floats) -> Self:
         """A table of computed values. In a small one, thirds and the like are written as fractions."""
-        cells = np.where(abs(cells - cells.round(6)) < 1e-14, cells.round(6), cells) + 0.0
-        cells[0], cells[-1] = 0, 1
-        known = np.flatnonzero(~np.isnan(cells)).tolist() if len(cells) <= 1024 else []
-        return cls(cells).with_cells(dict(zip(known, values.tidy_all(cells[known].tolist()), strict=True)))
+        rounded = cells.round(6)
+        # Adding zero turns −0 into 0.
+        cells = np.where(abs(cells - rounded) < values.ROUNDING_ERROR, rounded, cells) + 0.0
+        cells[0] = 0
+        cells[-1] = 1
+        if len(cells) > _MOST_CELLS_TIDIED:
+            return cls(cells)
+        filled = np.flatnonzero(~np.isnan(cells)).tolist()
+        tidied = values.tidy_all(cells[filled].tolist())
+        return cls(cells).with_cells(dict(zip(filled, tidied, strict=True)))
 
     @classmethod
     def read(cls, spec: Mapping[str, Any], scenarios: Sequence[str]) -> Self:
@@ -69,13 +80,14 @@ class Table(Capacity):
         return cls.computed(other.table())
 
     def to_dict(self, scenarios: Sequence[str]) -> dict[str, Any]:
+        # The last event is that of all scenarios, whose v goes without saying.
         listed = [event for event in events.by_size(self.size)[:-1].tolist() if not math.isnan(self.cells[event])]
-        rows = [{"event": [scenarios[i] for i in events.members(e)], "value": self.cell(e)} for e in listed]
+        rows = [{"event": events.names(event, scenarios), "value": self.cell(event)} for event in listed]
         return {"kind": self.kind, "values": rows}
 
     @property
     def size(self) -> int:
-        return len(self.cells).bit_length() - 1
+        return events.scenario_count(self.cells)
 
     def cell(self, event: int) -> Typed | None:
         """A value as it was typed, or None where the cell is blank."""
@@ -83,7 +95,9 @@ class Table(Capacity):
         return None if math.isnan(value) else self.written.get(event, values.plain(value))
 
     def with_cells(self, changes: Mapping[int, Typed | None]) -> Self:
-        cells, written = self.cells.copy(), dict(self.written)
+        """A copy with new values for some events. None makes a cell blank."""
+        cells = self.cells.copy()
+        written = dict(self.written)
         for event, value in changes.items():
             cells[event] = np.nan if value is None else values.real(value)
             written.pop(event, None)
@@ -95,18 +109,25 @@ class Table(Capacity):
         return self.cells[total(2.0 ** np.arange(self.size)).astype(np.int64)]
 
     def extended(self, count: int = 1) -> Self:
-        _check_size(size := self.size + count)
+        size = self.size + count
+        _check_size(size)
         added = events.totals(np.full(count, 1 / size))
         return self.computed((added[:, None] + self.cells * (1 - count / size)).ravel())
 
     def without(self, scenario: int, *more: int) -> Self:
-        kept = self.cells[np.arange(len(self.cells)) & sum(1 << at for at in (scenario, *more)) == 0]
-        if kept[-1] <= TOLERANCE:
+        removed = sum(1 << index for index in (scenario, *more))
+        kept = self.cells[(np.arange(len(self.cells)) & removed) == 0]
+        v_of_the_rest = kept[-1]
+        if np.isnan(v_of_the_rest):
+            return self.computed(kept)
+        if v_of_the_rest <= TOLERANCE:
+            # No belief is left to scale up, so the scenarios become equally likely.
             size = self.size - 1 - len(more)
             return self.computed(events.totals(np.full(size, 1 / size)))
-        return self.computed(kept if np.isnan(kept[-1]) else kept / kept[-1])
+        return self.computed(kept / v_of_the_rest)
 
     def blanks(self) -> list[int]:
+        """The events that have no value, smallest first."""
         if not np.isnan(self.cells).any():
             return []
         order = events.by_size(self.size)
@@ -122,71 +143,18 @@ class Table(Capacity):
 
     @cached_property
     def monotonicity_violations(self) -> Violations:
-        # A blank cell passes on the largest value below it, so that it hides no conflict.
-        floor, source = self.cells.copy(), np.arange(len(self.cells))
-        blank = np.isnan(floor)
-        floor[blank] = -np.inf
-        for _ in range(self.size if blank.any() else 0):
-            lifted = False
-            for i in range(self.size):
-                (low, high), (origin, heir) = _halves(floor, i), _halves(source, i)
-                lifts = _halves(blank, i)[1] & (low > high)
-                high[lifts], heir[lifts] = low[lifts], origin[lifts]
-                lifted |= lifts.any()
-            if not lifted:
-                break
-        faults = []
-        for i in range(self.size):
-            excess = (_halves(floor, i)[0] - _halves(self.cells, i)[1]).ravel()
-            at = np.flatnonzero(excess > TOLERANCE)
-            smaller = _spread(at, i)
-            faults.append((source[smaller], smaller | 1 << i, excess[at]))
-        return _collect(faults)
+        return table_checks.monotonicity_violations(self.cells)
 
     @cached_property
     def concavity_violations(self) -> Violations:
-        # Concavity holds for all pairs of events once it holds for those that differ by one scenario each.
-        faults = []
-        for j in range(self.size):
-            gains = np.subtract(*_halves(self.cells, j)[::-1]).ravel()
-            for i in range(j):
-                excess = np.subtract(*_halves(gains, i)[::-1]).ravel()
-                at = np.flatnonzero(excess > TOLERANCE)
-                common = _spread(at, i, j)
-                faults.append((common | 1 << i, common | 1 << j, excess[at]))
-        return _collect(faults)
-
-
-def _halves(table: NDArray[Any], scenario: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Views of the events without a scenario, and of the same events with it."""
-    pairs = table.reshape(-1, 2, 1 << scenario)
-    return pairs[:, 0], pairs[:, 1]
-
-
-def _spread(found: Ints, *scenarios: int) -> Ints:
-    """The n-th events that hold none of these scenarios, which come in increasing order."""
-    for i in scenarios:
-        found = found & events.everything(i) | found >> i << (i + 1)
-    return found
+        return table_checks.concavity_violations(self.cells)
 
 
 def neighbouring_pairs(size: int) -> Iterable[tuple[Ints, Ints]]:
-    """All pairs of events C ∪ {i}, C ∪ {j}, in one batch for each i < j."""
+    """All pairs of events C ∪ {i}, C ∪ {j}, in one batch for each i < j. Concavity on these implies it on all."""
     for i, j in itertools.combinations(range(size), 2):
-        common = _spread(np.arange(1 << (size - 2)), i, j)
-        yield common | 1 << i, common | 1 << j
-
-
-def _collect(faults: Sequence[tuple[Ints, Ints, Floats]]) -> Violations:
-    if not any(len(excess) for _, _, excess in faults):
-        return Violations()
-    first, second, excess = (np.concatenate(column) for column in zip(*faults, strict=True))
-    most = min(_SPELLED_OUT, len(excess))
-    top = np.sort(np.argpartition(-excess, most - 1)[:most])
-    top = top[np.argsort(-excess[top], kind="stable")]
-    worst = list(dict.fromkeys(zip(first[top].tolist(), second[top].tolist(), strict=True)))
-    involved = np.flatnonzero(np.bincount(np.concatenate([first, second, first | second, first & second])))
-    return Violations(len(excess), worst, frozenset(involved.tolist()) - {0})
+        common = table_checks.events_lacking(np.arange(1 << (size - 2)), i, j)
+        yield common | (1 << i), common | (1 << j)
 
 
 def _check_size(size: int) -> None:

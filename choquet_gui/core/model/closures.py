@@ -11,35 +11,47 @@ from choquet_gui.core.model.values import Ints
 
 Mask = NDArray[np.bool_]
 _MOST_TRIED = 200
+"""The most scenarios that are tried one by one. Each costs a walk through the network, and may narrow the blame."""
 
 
 class Cut(NamedTuple):
-    """``scenarios`` cut the way: each ``alone``, or else between them. No route avoids all of ``arcs``."""
+    """Closures that leave no way to a goal.
+
+    If ``alone``, each of ``scenarios`` cuts the way by itself; otherwise they do so only together. Every path to a
+    goal takes one of ``arcs``.
+    """
 
     scenarios: list[int]
     alone: bool
     arcs: Ints
 
     def words(self, instance: Instance) -> str:
-        names = values.some([f"“{instance.scenarios[at]}”" for at in self.scenarios])
+        """The sentence that tells a user of this cut."""
+        names = values.some([f"“{instance.scenarios[scenario]}”" for scenario in self.scenarios])
         how = f"the way is cut in {names}" if self.alone else f"the closures of {names} cut the way between them"
         roads = [instance.network.street(arc) or instance.network.arc_name(arc) for arc in self.arcs]
-        where = values.some(list(dict.fromkeys(roads)), 5)
+        where = values.some(list(dict.fromkeys(roads)), most=5)
         return f"No route is open in every plausible scenario: {how}, at {where}."
 
 
-def _reached(instance: Instance, usable: Mask, backward: bool = False) -> Mask:
-    """The nodes that can be reached from the start or, backward, that lead to a goal."""
+def _reached(instance: Instance, usable: Mask, *, backward: bool = False) -> Mask:
+    """The nodes that the usable arcs lead to from the start or, if ``backward``, from which they lead to a goal."""
     from scipy.sparse import csgraph, csr_array
 
-    network, count = instance.network, instance.network.node_count
-    usable = usable & (network.through[network.tails] | (network.tails == instance.start))
-    ends = [network.tails[usable], network.heads[usable]][:: -1 if backward else 1]
+    network = instance.network
+    usable = usable & network.passable_from(instance.start)
+    tails, heads = network.tails[usable], network.heads[usable]
+    if backward:
+        tails, heads = heads, tails
     sources = np.array(instance.goals if backward else [instance.start])
-    pairs = np.append(ends[0], np.full(len(sources), count)), np.append(ends[1], sources)
-    graph, found = csr_array((np.ones(len(pairs[0])), pairs), shape=(count + 1,) * 2), np.zeros(count + 1, dtype=bool)
-    found[csgraph.breadth_first_order(graph, count, return_predecessors=False)] = True
-    return found[:count]
+    # One more node, with an arc to each source, lets a single walk start from all of them.
+    root = network.node_count
+    tails = np.append(tails, np.full(len(sources), root))
+    heads = np.append(heads, sources)
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(root + 1, root + 1))
+    reached = np.zeros(root + 1, dtype=bool)
+    reached[csgraph.breadth_first_order(graph, root, return_predecessors=False)] = True
+    return reached[:root]
 
 
 def passable(instance: Instance, scenarios: Mask | list[int]) -> bool:
@@ -49,32 +61,53 @@ def passable(instance: Instance, scenarios: Mask | list[int]) -> bool:
 
 
 def surely_passable(instance: Instance) -> bool:
-    """Whether a path has a finite ψ, as far as can be told without a search."""
-    plausible = instance.capacity.plausible()
-    return passable(instance, plausible | (not instance.capacity.concave))
+    """Whether some path has a finite ψ, as far as can be told without a search."""
+    if instance.capacity.concave:
+        return passable(instance, instance.capacity.plausible())
+    # Without concavity, scenarios that are implausible alone may be plausible together.
+    return passable(instance, _every_scenario(instance))
+
+
+def _every_scenario(instance: Instance) -> Mask:
+    return np.ones(len(instance.scenarios), dtype=bool)
 
 
 def find_cut(instance: Instance, among: Mask) -> Cut | None:
-    """How the closures in some scenarios cut the way, if it is they that do."""
+    """How the closures in some scenarios cut the way. None if they do not, or if there is no way even without them."""
     network = instance.network
-    closing = np.flatnonzero(among & (network.costs[network.closures] == np.inf).any(axis=0)).tolist()
+    has_closure = (network.costs[network.closures] == np.inf).any(axis=0)
+    closing = np.flatnonzero(among & has_closure).tolist()
     if not closing or passable(instance, closing) or not passable(instance, []):
         return None
-    alone = [at for at in closing[:_MOST_TRIED] if not passable(instance, [at])]
-    for at in () if alone else closing[:_MOST_TRIED][::-1]:
-        if not passable(instance, fewer := [other for other in closing if other != at]):
-            closing = fewer
-    usable = network.open_in(np.array(alone or closing))
-    near, far = _reached(instance, usable), _reached(instance, usable, backward=True)
-    # Of the closed arcs round the start's side, those that lead on without coming back to it; likewise the goals'.
-    onward = _reached(instance, ~near[network.tails], backward=True)
-    before = _reached(instance, ~far[network.heads])
-    sides = near[network.tails] & onward[network.heads], far[network.heads] & before[network.tails]
-    return Cut(alone or closing, bool(alone), min((np.flatnonzero(side & ~usable) for side in sides), key=len))
+    cutting_alone = [scenario for scenario in closing[:_MOST_TRIED] if not passable(instance, [scenario])]
+    scenarios = cutting_alone or _needed_to_cut(instance, closing)
+    return Cut(scenarios, alone=bool(cutting_alone), arcs=_cutting_arcs(instance, scenarios))
+
+
+def _needed_to_cut(instance: Instance, scenarios: list[int]) -> list[int]:
+    """Of scenarios that cut the way together, drop each without which the rest still do."""
+    needed = scenarios
+    for scenario in reversed(scenarios[:_MOST_TRIED]):
+        others = [other for other in needed if other != scenario]
+        if not passable(instance, others):
+            needed = others
+    return needed
+
+
+def _cutting_arcs(instance: Instance, scenarios: list[int]) -> Ints:
+    """The closed arcs that shut the start in or those that shut the goals off, whichever are fewer."""
+    network = instance.network
+    is_open = network.open_in(np.array(scenarios))
+    from_start_side = _reached(instance, is_open)[network.tails]
+    into_goal_side = _reached(instance, is_open, backward=True)[network.heads]
+    # An arc out of the start's side matters only if it leads on to a goal without coming back. Likewise for the goals.
+    leads_on = _reached(instance, ~from_start_side, backward=True)[network.heads]
+    is_approached = _reached(instance, ~into_goal_side)[network.tails]
+    round_start = np.flatnonzero(from_start_side & leads_on & ~is_open)
+    round_goals = np.flatnonzero(into_goal_side & is_approached & ~is_open)
+    return min(round_start, round_goals, key=len)
 
 
 def why_unreachable(instance: Instance) -> Cut | None:
-    """For an instance in which no path has a finite ψ."""
-    return find_cut(instance, instance.capacity.plausible()) or find_cut(
-        instance, np.ones(len(instance.scenarios), bool)
-    )
+    """The cut that leaves no path with a finite ψ, or None if closures are not the cause."""
+    return find_cut(instance, instance.capacity.plausible()) or find_cut(instance, _every_scenario(instance))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from choquet_gui.core.model.edits import Batch, Edit, SetCells
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import Network, objects
+from choquet_gui.core.model.network import Network, is_unset, objects
 from choquet_gui.core.model.values import Ints
 
 FIELD = "closure_delay_in"
@@ -27,7 +27,7 @@ def marked_scenarios(network: Network, arc: int) -> list[str]:
 
 def marked_arcs(network: Network) -> Ints:
     """The arcs that carry a mark. This reads every arc's extras."""
-    if not network.arc_extras.strides[0]:
+    if is_unset(network.arc_extras):
         return np.zeros(0, dtype=np.int64)
     arcs = [arc for arc, extras in enumerate(network.arc_extras.tolist()) if extras and FIELD in extras]
     return np.array(arcs, dtype=np.int64)
@@ -50,7 +50,7 @@ def delayed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]
 
 
 def closed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
-    """Like :func:`delayed`, but whether the road is closed, whether or not that counts as a delay."""
+    """A row for each of the arcs and a column for each scenario: whether the road is closed, as a delay or not."""
     costs = instance.network.costs[np.asarray(arcs, dtype=np.int64)]
     return delayed(instance, arcs) | (costs == np.inf)
 
@@ -81,7 +81,7 @@ def _rewritten(network: Network, arcs: Ints, rewrite: Callable[[int, list[str]],
 
 
 def count_as_delay(instance: Instance, delay: float) -> Edit:
-    """Where an arc is closed, it costs instead its least cost in the other scenarios plus a delay."""
+    """Give each closure a finite cost, the arc's least cost in the other scenarios plus a delay, and mark it."""
     network = instance.network
     arcs = network.closures
     old = network.costs[arcs]
@@ -105,7 +105,7 @@ def close_again(instance: Instance) -> Edit:
 def overwritten(instance: Instance, arcs: Ints, scenarios: Ints, differs: NDArray[np.bool_]) -> Edit:
     """Take the marks off the cells that get another cost. ``differs`` has a row for each of the arcs."""
     network = instance.network
-    if not network.arc_extras.strides[0]:
+    if is_unset(network.arc_extras):
         return Batch([])
     rows = {arc: row for row, arc in enumerate(arcs.tolist()) if marked_scenarios(network, arc)}
 
@@ -123,11 +123,18 @@ def forgotten(instance: Instance, gone: Collection[str]) -> Edit:
 
 
 def renamed(instance: Instance, old: str, new: str) -> Edit:
-    network = instance.network
-    return _rewritten(network, marked_arcs(network), lambda _, names: [new if name == old else name for name in names])
+    """Carry the marks of a scenario over to its new name."""
+
+    def with_new_name(_arc: int, names: list[str]) -> list[str]:
+        return [new if name == old else name for name in names]
+
+    return _rewritten(instance.network, marked_arcs(instance.network), with_new_name)
 
 
 def inherited(instance: Instance, source: str, heirs: Sequence[str]) -> Edit:
     """Give one scenario's marks to new scenarios that start from its costs."""
-    network = instance.network
-    return _rewritten(network, marked_arcs(network), lambda _, names: [*names, *heirs] if source in names else names)
+
+    def with_heirs(_arc: int, names: list[str]) -> list[str]:
+        return [*names, *heirs] if source in names else names
+
+    return _rewritten(instance.network, marked_arcs(instance.network), with_heirs)

@@ -5,17 +5,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats, Typed, real
 
 LARGEST_RATE = 700
-"""e to any higher power overflows."""
+"""A round figure just below the power, about 709.8, at which e to that power overflows."""
+_PAST_OVERFLOW = 711
+"""An exponential w has overflowed once a t / M exceeds the rate a by this much."""
+_LEAST_STEP = 1 / limits.MAGNITUDE
+"""The least rise in either coordinate between two points, which keeps every slope finite."""
+_FIELDS = {"power": ("exponent", "scale"), "exponential": ("rate", "scale"), "piecewise": ("points",)}
 
 
 class Disutility(ABC):
@@ -31,15 +37,15 @@ class Disutility(ABC):
     @staticmethod
     def from_dict(spec: Mapping[str, Any]) -> "Disutility":
         """Read the file's form of a disutility."""
-        fields = {"power": ("exponent", "scale"), "exponential": ("rate", "scale"), "piecewise": ("points",)}
-        kind = values.kind_of(spec, "disutility", fields)
-        first = values.record(spec, "disutility", fields[kind][0])[fields[kind][0]]
+        kind = values.kind_of(spec, "disutility", _FIELDS)
+        # Only a kind's first field is required.
+        values.record(spec, "disutility", _FIELDS[kind][0])
         if kind == "piecewise":
-            return Piecewise.read(first)
+            return Piecewise.read(spec["points"])
         scale = values.positive(spec.get("scale", 1), "disutility.scale")
         if kind == "power":
-            return Power(values.positive(first, "disutility.exponent"), scale)
-        return Exponential(values.typed(first, "disutility.rate", -LARGEST_RATE, LARGEST_RATE), scale)
+            return Power(values.positive(spec["exponent"], "disutility.exponent"), scale)
+        return Exponential(values.typed(spec["rate"], "disutility.rate", low=-LARGEST_RATE, high=LARGEST_RATE), scale)
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -49,10 +55,13 @@ class Disutility(ABC):
         """w of each cost; infinity where it overflows, and for a closed road."""
         given = np.asarray(costs, dtype=np.float64)
         with np.errstate(over="ignore"):
-            return np.where(given == math.inf, math.inf, self.formula(given))[()]
+            disutilities = np.where(given == math.inf, math.inf, self.formula(given))
+        # An empty index makes a scalar of an array without axes, and leaves other arrays as they are.
+        return disutilities[()]
 
     @abstractmethod
-    def formula(self, costs: Floats) -> Floats: ...
+    def formula(self, costs: Floats) -> Floats:
+        """w of each cost, with no care for closed roads."""
 
     @abstractmethod
     def inverse(self, value: float) -> float:
@@ -60,7 +69,7 @@ class Disutility(ABC):
 
     @abstractmethod
     def least_slope(self, low: Floats, high: float) -> Floats:
-        """Between each of some costs and a higher one."""
+        """For each cost in ``low``, the least slope of w between that cost and ``high``."""
 
     @abstractmethod
     def concave_part(self) -> str | None:
@@ -77,7 +86,7 @@ class Disutility(ABC):
         """The most that t w'(t) / w(t) can be: how many times w magnifies a relative error in a cost."""
 
     def equivalent(self, costs: Floats, weights: Floats) -> float:
-        """The sure cost that is as bad as these, given their weights, which are above zero."""
+        """The certainty equivalent: the sure cost that is as bad as these costs. All weights must be above zero."""
         return min(self.inverse(float(weights @ self(costs))), float(costs.max()))
 
     @property
@@ -103,8 +112,9 @@ class Power(Disutility):
         return float(self.reach * value ** (1 / real(self.exponent)))
 
     def least_slope(self, low: Floats, high: float) -> Floats:
-        where = low if self.convex else np.full(len(low), high)
-        return real(self.exponent) * (where / self.reach) ** (real(self.exponent) - 1) / self.reach
+        exponent = real(self.exponent)
+        flattest = low if self.convex else np.full(len(low), high)
+        return exponent * (flattest / self.reach) ** (exponent - 1) / self.reach
 
     def concave_part(self) -> str | None:
         return f"its exponent, {self.exponent}, is below 1" if real(self.exponent) < 1 else None
@@ -114,11 +124,11 @@ class Power(Disutility):
         return real(self.exponent)
 
     def equivalent(self, costs: Floats, weights: Floats) -> float:
-        # In units of the dearest cost, w cannot overflow.
-        top = float(costs.max())
-        if weights @ self(costs) < math.inf or not top:
+        dearest = float(costs.max())
+        if weights @ self(costs) < math.inf or not dearest:
             return super().equivalent(costs, weights)
-        return Power(self.exponent, top).equivalent(costs, weights)
+        # In units of the dearest cost, w cannot overflow.
+        return Power(self.exponent, scale=dearest).equivalent(costs, weights)
 
     @property
     def reach(self) -> float:
@@ -140,30 +150,37 @@ class Exponential(Disutility):
         rate = real(self.rate)
         if not rate:
             return costs / self.reach
-        power, scale = rate * costs / self.reach, math.expm1(rate)
-        # The numerator overflows before the quotient does.
-        return np.where(power > LARGEST_RATE, np.exp(power - math.log(abs(scale))), np.expm1(power) / scale)
+        power = rate * costs / self.reach
+        denominator = math.expm1(rate)
+        # The numerator overflows before the quotient does, so large powers are divided as logarithms.
+        by_logarithms = np.exp(power - math.log(abs(denominator)))
+        return np.where(power > LARGEST_RATE, by_logarithms, np.expm1(power) / denominator)
 
     def inverse(self, value: float) -> float:
         rate = real(self.rate)
         if not rate:
             return value * self.reach
-        inner = value * math.expm1(rate)
-        if inner == math.inf:
+        numerator = value * math.expm1(rate)
+        if numerator == math.inf:
             return self.reach * (math.log(value) + math.log(math.expm1(rate))) / rate
-        return self.reach * math.log1p(inner) / rate if inner > -1 else math.inf
+        if numerator > -1:
+            return self.reach * math.log1p(numerator) / rate
+        # With a negative rate, w levels off below this value.
+        return math.inf
 
     def least_slope(self, low: Floats, high: float) -> Floats:
-        rate, where = real(self.rate), low if self.convex else np.full(len(low), high)
-        return (rate / math.expm1(rate) if rate else 1) * np.exp(rate * where / self.reach) / self.reach
+        rate = real(self.rate)
+        flattest = low if self.convex else np.full(len(low), high)
+        factor = rate / math.expm1(rate) if rate else 1
+        return factor * np.exp(rate * flattest / self.reach) / self.reach
 
     def concave_part(self) -> str | None:
         return f"its rate, {self.rate}, is negative" if real(self.rate) < 0 else None
 
     @property
     def steepness(self) -> float:
-        # Past this, w has overflowed.
-        return real(self.rate) + 711 if real(self.rate) > 0 else 1
+        rate = real(self.rate)
+        return rate + _PAST_OVERFLOW if rate > 0 else 1
 
     def equivalent(self, costs: Floats, weights: Floats) -> float:
         rate = real(self.rate) / self.reach
@@ -178,6 +195,14 @@ class Exponential(Disutility):
         return real(self.scale)
 
 
+class Knots(NamedTuple):
+    """The points of a piecewise disutility as floats, and the slope after each point but the last."""
+
+    costs: Floats
+    disutilities: Floats
+    slopes: Floats
+
+
 @dataclass(frozen=True)
 class Piecewise(Disutility):
     """Straight lines between points; the last slope continues."""
@@ -187,6 +212,7 @@ class Piecewise(Disutility):
 
     @classmethod
     def read(cls, given: object) -> "Piecewise":
+        """Read the file's list of points, which must rise from [0, 0]."""
         points: list[tuple[Typed, Typed]] = []
         for index, entry in enumerate(values.items(given, "disutility.points")):
             place = f"disutility.points[{index}]"
@@ -195,7 +221,7 @@ class Piecewise(Disutility):
             point = values.typed(entry[0], place), values.typed(entry[1], place)
             if not points and values.reals(point).any():
                 raise ChoquetError(f"{place}: the first point is {list(point)}. It must be [0, 0].")
-            if points and (values.reals(point) - values.reals(points[-1])).min() < 1e-100:
+            if points and (values.reals(point) - values.reals(points[-1])).min() < _LEAST_STEP:
                 raise ChoquetError(
                     f"{place}: {list(point)} does not lie right of and above {list(points[-1])}. "
                     "Both coordinates must increase from point to point."
@@ -209,37 +235,41 @@ class Piecewise(Disutility):
         return {"kind": self.kind, "points": [list(point) for point in self.points]}
 
     @cached_property
-    def knots(self) -> tuple[Floats, Floats, Floats]:
-        """The points' costs, their disutilities, and the slope after each but the last."""
-        xs, ys = (values.reals(column) for column in zip(*self.points, strict=True))
-        return xs, ys, np.diff(ys) / np.diff(xs)
+    def knots(self) -> Knots:
+        costs = values.reals(cost for cost, _ in self.points)
+        disutilities = values.reals(disutility for _, disutility in self.points)
+        return Knots(costs, disutilities, np.diff(disutilities) / np.diff(costs))
 
     def formula(self, costs: Floats) -> Floats:
-        xs, ys, slopes = self.knots
-        return np.asarray(np.interp(costs, xs, ys) + np.maximum(costs - xs[-1], 0) * slopes[-1])
+        knots = self.knots
+        past_the_end = np.maximum(costs - knots.costs[-1], 0) * knots.slopes[-1]
+        return np.asarray(np.interp(costs, knots.costs, knots.disutilities) + past_the_end)
 
     def inverse(self, value: float) -> float:
-        xs, ys, slopes = self.knots
-        return float(np.interp(value, ys, xs) + max(value - ys[-1], 0) / slopes[-1])
+        knots = self.knots
+        past_the_end = max(value - knots.disutilities[-1], 0) / knots.slopes[-1]
+        return float(np.interp(value, knots.disutilities, knots.costs) + past_the_end)
 
     def least_slope(self, low: Floats, high: float) -> Floats:
-        xs, _, slopes = self.knots
-        met = (xs[:-1] <= high) & (np.append(xs[1:-1], math.inf) >= low[:, None])
-        return np.where(met, slopes, math.inf).min(axis=1)
+        knots = self.knots
+        line_starts = knots.costs[:-1]
+        line_ends = np.append(knots.costs[1:-1], math.inf)
+        overlaps = (line_starts <= high) & (line_ends >= low[:, None])
+        return np.where(overlaps, knots.slopes, math.inf).min(axis=1)
 
     def concave_part(self) -> str | None:
-        xs, _, slopes = self.knots
+        costs, _, slopes = self.knots
         falls = np.flatnonzero(slopes[1:] < slopes[:-1] * (1 - 1e-12))
         if not len(falls):
             return None
-        at = falls[0]
-        return f"its slope falls from {slopes[at]:.4g} to {slopes[at + 1]:.4g} at cost {xs[at + 1]:g}"
+        knot = falls[0] + 1
+        return f"its slope falls from {slopes[knot - 1]:.4g} to {slopes[knot]:.4g} at cost {costs[knot]:g}"
 
     @property
     def steepness(self) -> float:
-        xs, ys, slopes = self.knots
+        costs, disutilities, slopes = self.knots
         with np.errstate(over="ignore"):
-            return float((xs[1:-1] * slopes[1:] / ys[1:-1]).max(initial=1))
+            return float((costs[1:-1] * slopes[1:] / disutilities[1:-1]).max(initial=1))
 
     @property
     def reach(self) -> float:

@@ -23,6 +23,8 @@ from choquet_gui.core.model.names import fresh_name, new_name
 from choquet_gui.core.model.network import (
     ARC_COLUMNS,
     NODE_COLUMNS,
+    Network,
+    Objects,
     arc_rows,
     mean_costs,
     node_rows,
@@ -33,13 +35,18 @@ from choquet_gui.core.model.network_codec import are_costs
 from choquet_gui.core.model.values import Floats, Ints
 
 PAINTS = {"multiply": "Multiply by", "add": "Add", "set": "Set to", "close": "Close"}
+"""The ways to change many costs at once, each with its label."""
 
 
 def positions(given: Iterable[int] | Ints = ()) -> Ints:
-    return np.unique(given if isinstance(given, np.ndarray) else np.fromiter(given, dtype=np.int64)).astype(np.int64)
+    """Positions of nodes, arcs or scenarios as edits take them: an increasing array with no repeats."""
+    if not isinstance(given, np.ndarray):
+        given = np.fromiter(given, dtype=np.int64)
+    return np.unique(given).astype(np.int64)
 
 
 def _append(instance: Instance, nodes: dict[str, Any], arcs: dict[str, Any]) -> Edit:
+    """Add rows after the last node and the last arc. Arcs that lack held-out costs get their mean cost there."""
     network = instance.network
     new_nodes = network.node_count + np.arange(len(nodes.get("ids", ())))
     new_arcs = network.arc_count + np.arange(len(arcs.get("tails", ())))
@@ -50,25 +57,39 @@ def _append(instance: Instance, nodes: dict[str, Any], arcs: dict[str, Any]) -> 
 
 
 def add_node(instance: Instance, xy: Floats) -> Edit:
-    return _append(instance, node_rows([fresh_name("n", instance.network.positions, 1)], xy), {})
+    """Add a node at a point, under the first free name of n1, n2 and so on."""
+    name = fresh_name("n", instance.network.positions, first=1)
+    return _append(instance, nodes=node_rows([name], xy), arcs={})
 
 
 def add_arcs(instance: Instance, tails: Sequence[int], heads: Sequence[int]) -> Edit:
-    """Each costs its drawn length. Where the network's costs are in other units, lengths are converted to them."""
+    """Add arcs that cost their drawn length in every scenario, converted to the units of the network's costs."""
     network = instance.network
-    costs = geometry.lengths(network, np.array(tails), np.array(heads))
-    sample = geometry.sample_arcs(network)
-    drawn = geometry.lengths(network, network.tails[sample], network.heads[sample])
-    if (drawn > 0).any():
-        rate = float(np.median(mean_costs(network.costs[sample])[drawn > 0] / drawn[drawn > 0]))
-        costs = costs * (1 if rate == 0 or 0.9 < rate < 1.1 else rate)
-    rounded = [round(cost) if cost >= 10 else float(f"{cost:.2g}") for cost in costs.clip(0, limits.MAGNITUDE).tolist()]
-    return _append(
-        instance, {}, arc_rows(tails, heads, np.tile(np.c_[np.array(rounded, float)], len(instance.scenarios)))
-    )
+    costs = geometry.lengths(network, np.array(tails), np.array(heads)) * _cost_per_length(network)
+    rounded = np.array([_round_cost(cost) for cost in costs.clip(0, limits.MAGNITUDE).tolist()], dtype=float)
+    rows = arc_rows(tails, heads, np.tile(rounded[:, None], len(instance.scenarios)))
+    return _append(instance, nodes={}, arcs=rows)
 
 
-def _reversed_shapes(instance: Instance, arcs: Ints) -> Any:
+def _cost_per_length(network: Network) -> float:
+    """What a unit of drawn length typically costs. It is 1 if the costs are about the lengths, or tell nothing."""
+    arcs = geometry.sample_arcs(network)
+    lengths = geometry.lengths(network, network.tails[arcs], network.heads[arcs])
+    has_length = lengths > 0
+    if not has_length.any():
+        return 1
+    rate = float(np.median(mean_costs(network.costs[arcs])[has_length] / lengths[has_length]))
+    if rate == 0 or 0.9 < rate < 1.1:
+        return 1
+    return rate
+
+
+def _round_cost(cost: float) -> float:
+    """A whole number or, below 10, two digits."""
+    return round(cost) if cost >= 10 else float(f"{cost:.2g}")
+
+
+def _reversed_shapes(instance: Instance, arcs: Ints) -> Objects:
     return objects([None if shape is None else shape[::-1] for shape in instance.network.shapes[arcs]])
 
 
@@ -79,31 +100,35 @@ def reverse_arcs(instance: Instance, arcs: Ints) -> Edit:
 
 
 def add_opposites(instance: Instance, arcs: Ints) -> Edit:
+    """For each of the arcs that has none yet, add an arc the other way with the same costs and shape."""
     network = instance.network
-    pairs = pair_keys(network.tails, network.heads)
-    arcs = arcs[~np.isin(pair_keys(network.heads[arcs], network.tails[arcs]), pairs)]
-    if not len(arcs):
+    opposites = pair_keys(network.heads[arcs], network.tails[arcs])
+    one_way = arcs[~np.isin(opposites, pair_keys(network.tails, network.heads))]
+    if not len(one_way):
         raise ChoquetError("The selected arcs already run both ways.")
     rows = arc_rows(
-        network.heads[arcs],
-        network.tails[arcs],
-        network.costs[arcs],
-        _reversed_shapes(instance, arcs),
-        held=network.held[arcs],
+        tails=network.heads[one_way],
+        heads=network.tails[one_way],
+        costs=network.costs[one_way],
+        shapes=_reversed_shapes(instance, one_way),
+        held=network.held[one_way],
     )
-    return _append(instance, {}, rows)
+    return _append(instance, nodes={}, arcs=rows)
 
 
 def move_nodes(instance: Instance, nodes: Ints, xy: Floats, keep_shapes: bool = True) -> Edit:
-    """A street's shape moves when both of its ends do. A layout, which keeps no shapes, straightens it."""
+    """Put nodes at new points.
+
+    The shape of an arc moves along when both of its ends move. Without ``keep_shapes``, as in a layout, such an arc
+    becomes straight.
+    """
     network = instance.network
     edits: list[Edit] = [SetCells("xy", nodes, xy.clip(-limits.MAGNITUDE, limits.MAGNITUDE))]
     shift = np.full_like(network.xy, np.nan)
     shift[nodes] = np.nan_to_num(xy - network.xy[nodes])
     moved = ~np.isnan(shift[:, 0])
-    arcs = np.array(
-        [a for a in np.flatnonzero(moved[network.tails] & moved[network.heads]) if network.shapes[a] is not None]
-    )
+    between_moved = np.flatnonzero(moved[network.tails] & moved[network.heads])
+    arcs = np.array([arc for arc in between_moved if network.shapes[arc] is not None])
     if len(arcs):
         shapes = [network.shapes[arc] + shift[network.tails[arc]] if keep_shapes else None for arc in arcs]
         edits.append(SetCells("shapes", arcs, objects(shapes)))
@@ -122,28 +147,31 @@ def toggle_goals(instance: Instance, nodes: Sequence[int]) -> Edit:
 
 
 def cost_place(instance: Instance, arc: int, scenario: int) -> str:
+    """How an error message names one cost."""
     return f"Arc {instance.network.arc_name(arc)}, scenario '{instance.scenarios[scenario]}'"
 
 
 def set_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) -> Edit:
-    """``costs`` has a row for each of the arcs and a column for each of the scenarios.
+    """Replace costs. ``costs`` has a row for each of the arcs and a column for each of the scenarios.
 
     A new cost says how the road is, so it ends a closure that counted as a delay.
     """
     differs = costs != instance.network.costs[np.ix_(arcs, scenarios)]
-    return Batch(
-        [_checked_costs(instance, arcs, scenarios, costs), delays.overwritten(instance, arcs, scenarios, differs)]
-    )
+    new_costs = _checked_costs(instance, arcs, scenarios, costs)
+    return Batch([new_costs, delays.overwritten(instance, arcs, scenarios, differs)])
 
 
 def _checked_costs(instance: Instance, arcs: Ints, scenarios: Ints, costs: Floats) -> Edit:
-    for row, column in np.argwhere(~are_costs(costs))[:1]:
+    faulty = np.argwhere(~are_costs(costs))
+    if len(faulty):
+        row, column = faulty[0]
+        # This raises, in the words that fit the fault.
         values.cost(costs[row, column], cost_place(instance, arcs[row], scenarios[column]))
     return SetCells("costs", np.ix_(arcs, scenarios), costs)
 
 
 def typed_costs(instance: Instance, arcs: Ints, scenarios: Ints, text: str) -> Edit:
-    """One cost for each of the scenarios, or one for all."""
+    """Give arcs the costs that a person typed: one for each of the scenarios, or one for all."""
     parts = [part for part in re.split(r",\s+|[\s;]+", text.strip()) if part]
     if len(parts) == 1 and parts[0].count(",") == len(scenarios) - 1:
         parts = parts[0].split(",")
@@ -152,11 +180,15 @@ def typed_costs(instance: Instance, arcs: Ints, scenarios: Ints, text: str) -> E
             f"Arc {instance.network.arc_name(arcs[0])}: {len(parts)} costs for {len(scenarios)} scenarios. "
             "Type one for each, with spaces between them, or one for all."
         )
-    costs = [values.cost(part, cost_place(instance, arcs[0], at)) for part, at in zip(parts, scenarios, strict=False)]
+    costs = [
+        values.cost(part, cost_place(instance, arcs[0], scenario))
+        for part, scenario in zip(parts, scenarios, strict=False)
+    ]
     return set_costs(instance, arcs, scenarios, np.broadcast_to(costs, (len(arcs), len(scenarios))))
 
 
 def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: float) -> Edit:
+    """Change the costs of some arcs in some scenarios by an amount. ``how`` is one of ``PAINTS``."""
     if not len(arcs) or not len(scenarios):
         raise ChoquetError("There is nothing to paint. Select some arcs, and tick at least one scenario.")
     old = instance.network.costs[np.ix_(arcs, scenarios)]
@@ -170,7 +202,7 @@ def paint(instance: Instance, arcs: Ints, scenarios: Ints, how: str, amount: flo
 
 
 def without_noise(costs: Floats) -> Floats:
-    """0.3, where arithmetic gave 0.30000000000000004."""
+    """Costs without the last-digit noise of arithmetic: 0.3 for 0.30000000000000004."""
     rounded = costs.round(9)
     return np.where(np.isclose(rounded, costs, rtol=1e-15, atol=0), rounded, costs)
 
@@ -182,22 +214,47 @@ def excerpt(instance: Instance, nodes: Ints, arcs: Ints) -> Instance:
     inner[arcs] = True
     kept = np.concatenate([nodes, network.tails[arcs], network.heads[arcs]])
     rest = Remove(np.setdiff1d(np.arange(network.node_count), kept), np.flatnonzero(~inner))
-    return replace(rest.apply(instance)[0], start=None, goals=(), notes="", background=None, extras={}, underlays={})
+    part, _ = rest.apply(instance)
+    return replace(part, start=None, goals=(), notes="", background=None, extras={}, underlays={})
 
 
 def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
-    """Scenarios are matched by name or else by position; one with no match gets the arc's mean cost."""
-    nodes = {name: getattr(part.network, name) for name in NODE_COLUMNS}
-    arcs = {name: getattr(part.network, name) for name in ARC_COLUMNS}
-    taken, ids = set(instance.network.positions), []
-    for name in nodes["ids"]:
-        ids.append(fresh_name(f"{name}-", taken) if name in taken else name)
-        taken.add(ids[-1])
-    by_name, mean = dict(zip(part.scenarios, arcs["costs"].T, strict=True)), mean_costs(arcs["costs"])
-    if by_name.keys() & set(instance.scenarios) or len(by_name) != len(instance.scenarios):
-        arcs["costs"] = np.column_stack([by_name.get(name, mean) for name in instance.scenarios])
+    """Add the nodes and arcs of an :func:`excerpt`, moved across the map by ``shift``."""
+    source = part.network
+    nodes = {name: getattr(source, name) for name in NODE_COLUMNS}
+    nodes["ids"] = _pasted_ids(instance.network, source)
+    nodes["xy"] = source.xy + shift
+    arcs = {name: getattr(source, name) for name in ARC_COLUMNS}
+    arcs["tails"] = source.tails + instance.network.node_count
+    arcs["heads"] = source.heads + instance.network.node_count
+    arcs["costs"] = _pasted_costs(instance, part)
+    arcs["shapes"] = objects([None if shape is None else shape + shift for shape in source.shapes])
     if part.held_out != instance.held_out:
-        arcs["held"] = arcs["held"][:, :0]
-    arcs |= {end: arcs[end] + instance.network.node_count for end in ("tails", "heads")}
-    arcs["shapes"] = objects([None if shape is None else shape + shift for shape in arcs["shapes"]])
-    return _append(instance, nodes | {"ids": objects(ids), "xy": nodes["xy"] + shift}, arcs)
+        arcs["held"] = np.zeros((source.arc_count, 0))
+    return _append(instance, nodes, arcs)
+
+
+def _pasted_ids(network: Network, source: Network) -> Objects:
+    """The source's ids, with a number after each that is taken."""
+    taken = set(network.positions)
+    ids = []
+    for name in source.ids:
+        if name in taken:
+            name = fresh_name(f"{name}-", taken)
+        ids.append(name)
+        taken.add(name)
+    return objects(ids)
+
+
+def _pasted_costs(instance: Instance, part: Instance) -> Floats:
+    """The part's costs in the instance's scenarios.
+
+    Scenarios are matched by name, and one with no match gets each arc's mean cost. If no name matches and there are
+    as many scenarios on both sides, they are matched by position.
+    """
+    costs = part.network.costs
+    by_name = dict(zip(part.scenarios, costs.T, strict=True))
+    if by_name.keys().isdisjoint(instance.scenarios) and len(by_name) == len(instance.scenarios):
+        return costs
+    means = mean_costs(costs)
+    return np.column_stack([by_name.get(name, means) for name in instance.scenarios])

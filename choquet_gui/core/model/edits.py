@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS
+from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS, Network
 from choquet_gui.core.model.values import Floats, Ints
 
 Rows = Mapping[str, NDArray[Any]]
+"""Some nodes or some arcs, as their part of each of the network's columns, by the column's name."""
 
 
 class Edit(Protocol):
@@ -23,8 +24,19 @@ def _with_columns(instance: Instance, columns: Mapping[str, Any], **fields: Any)
     return replace(instance, network=replace(instance.network, **columns), **fields)
 
 
+def _inserted(array: NDArray[Any], positions: Ints, added: NDArray[Any], axis: int) -> NDArray[Any]:
+    """Like ``np.insert``, but the positions are those that the added entries have afterwards."""
+    return np.insert(array, positions - np.arange(len(positions)), added, axis=axis)
+
+
+def _rows(network: Network, names: Sequence[str], chosen: NDArray[np.bool_]) -> dict[str, NDArray[Any]]:
+    return {name: getattr(network, name)[chosen] for name in names}
+
+
 @dataclass(frozen=True)
 class Batch:
+    """Edits that are applied in turn, and undone as one."""
+
     edits: Sequence[Edit]
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
@@ -42,7 +54,8 @@ class SetFields:
         self.fields = fields
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
-        return replace(instance, **self.fields), SetFields(**{name: getattr(instance, name) for name in self.fields})
+        before = {name: getattr(instance, name) for name in self.fields}
+        return replace(instance, **self.fields), SetFields(**before)
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,11 @@ class SetCells:
 
 @dataclass(frozen=True)
 class Insert:
-    """Adds rows. The positions increase; they, and the new arcs' ends, count in the network that results."""
+    """Adds nodes and arcs.
+
+    ``nodes`` and ``arcs`` are the positions that they will have, in increasing order. The new arcs' ends are also
+    positions in the network that results.
+    """
 
     nodes: Ints
     node_rows: Rows
@@ -71,14 +88,16 @@ class Insert:
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
         network = instance.network
-        moved = np.delete(np.arange(network.node_count + len(self.nodes), dtype=np.int32), self.nodes)
-        columns = {"tails": moved[network.tails], "heads": moved[network.heads]}
+        new_position = np.delete(np.arange(network.node_count + len(self.nodes), dtype=np.int32), self.nodes)
+        columns = {"tails": new_position[network.tails], "heads": new_position[network.heads]}
         for positions, rows in ((self.nodes, self.node_rows), (self.arcs, self.arc_rows)):
-            for name in rows if len(positions) else ():
-                old = columns.get(name, getattr(network, name))
-                columns[name] = np.insert(old, positions - np.arange(len(positions)), rows[name], axis=0)
-        start = None if instance.start is None else int(moved[instance.start])
-        goals = tuple(int(moved[goal]) for goal in instance.goals)
+            if not len(positions):
+                continue
+            for name, added in rows.items():
+                column = columns.get(name, getattr(network, name))
+                columns[name] = _inserted(column, positions, added, axis=0)
+        start = None if instance.start is None else int(new_position[instance.start])
+        goals = tuple(int(new_position[goal]) for goal in instance.goals)
         return _with_columns(instance, columns, start=start, goals=goals), Remove(self.nodes, self.arcs)
 
 
@@ -91,39 +110,48 @@ class Remove:
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
         network = instance.network
-        stays = np.ones(network.node_count, dtype=bool)
-        stays[self.nodes] = False
-        arc_stays = stays[network.tails] & stays[network.heads]
+        node_stays = np.ones(network.node_count, dtype=bool)
+        node_stays[self.nodes] = False
+        arc_stays = node_stays[network.tails] & node_stays[network.heads]
         arc_stays[self.arcs] = False
-        columns: dict[str, Any] = {}
-        taken: list[Any] = []
-        for names, kept in ((NODE_COLUMNS, stays), (ARC_COLUMNS, arc_stays)):
-            columns |= {name: getattr(network, name)[kept] for name in names}
-            taken += [np.flatnonzero(~kept), {name: getattr(network, name)[~kept] for name in names}]
-        moved = np.cumsum(stays, dtype=np.int32) - np.int32(1)
-        columns |= {"tails": moved[columns["tails"]], "heads": moved[columns["heads"]]}
-        start = int(moved[instance.start]) if instance.start is not None and stays[instance.start] else None
-        goals = tuple(int(moved[goal]) for goal in instance.goals if stays[goal])
-        inverse = Batch([Insert(*taken), SetFields(start=instance.start, goals=instance.goals)])
+
+        new_position = np.cumsum(node_stays, dtype=np.int32) - np.int32(1)
+        columns = _rows(network, NODE_COLUMNS, node_stays) | _rows(network, ARC_COLUMNS, arc_stays)
+        columns["tails"] = new_position[columns["tails"]]
+        columns["heads"] = new_position[columns["heads"]]
+        start = None
+        if instance.start is not None and node_stays[instance.start]:
+            start = int(new_position[instance.start])
+        goals = tuple(int(new_position[goal]) for goal in instance.goals if node_stays[goal])
+
+        put_back = Insert(
+            nodes=np.flatnonzero(~node_stays),
+            node_rows=_rows(network, NODE_COLUMNS, ~node_stays),
+            arcs=np.flatnonzero(~arc_stays),
+            arc_rows=_rows(network, ARC_COLUMNS, ~arc_stays),
+        )
+        inverse = Batch([put_back, SetFields(start=instance.start, goals=instance.goals)])
         return _with_columns(instance, columns, start=start, goals=goals), inverse
 
 
 @dataclass(frozen=True)
 class InsertColumns:
-    """Scenarios' costs, into ``costs`` or ``held``. The positions increase, and count in the result."""
+    """Adds scenarios' costs to the network's ``costs`` or ``held``, at increasing positions in the result."""
 
     column: str
     positions: Ints
     costs: Floats
 
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
-        before = self.positions - np.arange(len(self.positions))
-        costs = np.ascontiguousarray(np.insert(getattr(instance.network, self.column), before, self.costs, axis=1))
-        return _with_columns(instance, {self.column: costs}), RemoveColumns(self.column, self.positions)
+        costs = _inserted(getattr(instance.network, self.column), self.positions, self.costs, axis=1)
+        changed = _with_columns(instance, {self.column: np.ascontiguousarray(costs)})
+        return changed, RemoveColumns(self.column, self.positions)
 
 
 @dataclass(frozen=True)
 class RemoveColumns:
+    """Removes scenarios' costs from the network's ``costs`` or ``held``."""
+
     column: str
     positions: Ints
 

@@ -9,10 +9,14 @@ from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats, Ints
 
 EARTH_RADIUS = 6_371_009
+"""The mean radius, in metres."""
 _METRES_PER_DEGREE = 111_195
+_SAMPLED_ARCS = 2000
+"""A larger sample of the arcs is more typical, and slower to measure."""
 
 
 def could_be_degrees(xy: Floats) -> bool:
+    """Whether there are points, and all of them are in the range of longitudes and latitudes."""
     return bool(len(xy)) and bool((abs(xy) <= (180, 90)).all())
 
 
@@ -32,34 +36,40 @@ def lengths(network: Network, tails: Ints, heads: Ints) -> Floats:
 
 def sample_arcs(network: Network) -> Ints:
     """At most a few thousand arcs, evenly spread, from which to judge what is typical."""
-    return np.arange(0, network.arc_count, max(1, network.arc_count // 2000))
+    return np.arange(0, network.arc_count, max(1, network.arc_count // _SAMPLED_ARCS))
 
 
 def typical_length(network: Network) -> float:
+    """The median straight-line length of a sample of the arcs, or 100 if none of them has a length."""
     arcs = sample_arcs(network)
-    found = lengths(network, network.tails[arcs], network.heads[arcs])
-    return float(np.median(found[found > 0])) if (found > 0).any() else 100.0
+    sampled = lengths(network, network.tails[arcs], network.heads[arcs])
+    positive = sampled[sampled > 0]
+    return float(np.median(positive)) if len(positive) else 100.0
 
 
 def inside_polygon(points: Floats, polygon: Floats) -> NDArray[np.bool_]:
+    """Whether each point is inside a polygon: a ray from it to the right crosses an odd number of sides."""
     inside = np.zeros(len(points), dtype=bool)
     near = np.flatnonzero(((points >= polygon.min(axis=0)) & (points <= polygon.max(axis=0))).all(axis=1))
     x, y = points[near].T
     for (x0, y0), (x1, y1) in zip(polygon, np.roll(polygon, 1, axis=0), strict=True):
         if y0 != y1:
-            inside[near] ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+            level_with_side = (y0 > y) != (y1 > y)
+            left_of_side = x < x0 + (y - y0) * (x1 - x0) / (y1 - y0)
+            inside[near] ^= level_with_side & left_of_side
     return inside
 
 
 def metres_between(first: Floats, second: Floats) -> Floats:
-    """Along a sphere, between rows of longitude and latitude."""
+    """Great-circle distances between rows of longitude and latitude, by the haversine formula."""
     a, b = np.radians(first), np.radians(second)
-    half = np.sin((b - a) / 2) ** 2
-    share = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
-    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(share.clip(0, 1)))
+    haversines = np.sin((b - a) / 2) ** 2
+    of_angle = haversines[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * haversines[..., 0]
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(of_angle.clip(0, 1)))
 
 
 def distances(first: Floats, second: Floats, degrees: bool) -> Floats:
+    """Distances between rows of points: in metres if they are ``degrees``, and else in their own units."""
     return metres_between(first, second) if degrees else np.linalg.norm(first - second, axis=-1)
 
 
@@ -70,31 +80,40 @@ def in_space(points: Floats) -> Floats:
 
 
 def extent_text(points: Floats) -> str:
-    """West, south, east and north, or nothing."""
-    points = points[np.isfinite(points).all(axis=1)]
-    return ", ".join(f"{side:.7g}" for side in (*points.min(axis=0), *points.max(axis=0))) if len(points) else ""
+    """The bounding box of some points as "west, south, east, north", or an empty string if none has a place."""
+    placed = points[np.isfinite(points).all(axis=1)]
+    if not len(placed):
+        return ""
+    return ", ".join(f"{side:.7g}" for side in (*placed.min(axis=0), *placed.max(axis=0)))
 
 
 def polylines(network: Network) -> tuple[Floats, Ints]:
     """All arcs' points from tail to head, and the arc that each belongs to."""
     bends = np.array([0 if shape is None else len(shape) for shape in network.shapes], dtype=np.int64)
-    last = np.cumsum(bends + 2) - 1
-    points, inner = (
-        np.empty((int(bends.sum()) + 2 * len(bends), 2)),
-        np.ones(int(bends.sum()) + 2 * len(bends), dtype=bool),
-    )
-    for at, ends in ((last - bends - 1, network.tails), (last, network.heads)):
-        points[at], inner[at] = network.xy[ends], False
-    points[inner] = np.concatenate([np.zeros((0, 2)), *network.shapes[bends > 0]])
-    return points, np.repeat(np.arange(len(bends)), bends + 2)
+    point_counts = bends + 2
+    head_rows = np.cumsum(point_counts) - 1
+    tail_rows = head_rows - bends - 1
+    points = np.empty((int(point_counts.sum()), 2))
+    points[tail_rows] = network.xy[network.tails]
+    points[head_rows] = network.xy[network.heads]
+    is_bend = np.ones(len(points), dtype=bool)
+    is_bend[tail_rows] = False
+    is_bend[head_rows] = False
+    points[is_bend] = np.concatenate([np.zeros((0, 2)), *network.shapes[bends > 0]])
+    return points, np.repeat(np.arange(network.arc_count), point_counts)
 
 
 def pieces(network: Network, connection: str = "weak") -> Ints:
-    """For each node the number of its piece of the network: 0 for that with the most arcs, and so on."""
+    """For each node the rank of its connected component: 0 for the one with the most arcs, and so on.
+
+    ``connection`` is "weak" or "strong".
+    """
     from scipy.sparse import csgraph, csr_array
 
-    graph = csr_array(
-        (np.ones(network.arc_count, dtype=bool), (network.tails, network.heads)), shape=(network.node_count,) * 2
-    )
-    count, piece = csgraph.connected_components(graph, connection=connection)
-    return np.argsort(np.argsort(-np.bincount(piece[network.tails], minlength=count), kind="stable"))[piece]
+    shape = (network.node_count, network.node_count)
+    graph = csr_array((np.ones(network.arc_count, dtype=bool), (network.tails, network.heads)), shape=shape)
+    count, component = csgraph.connected_components(graph, connection=connection)
+    arc_counts = np.bincount(component[network.tails], minlength=count)
+    largest_first = np.argsort(-arc_counts, kind="stable")
+    rank = np.argsort(largest_first)
+    return rank[component]

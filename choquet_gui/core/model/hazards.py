@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays, geometry, scenarios, units, values
 from choquet_gui.core.model.background import Underlay
 from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.values import Floats
 
 EFFECTS = {
@@ -20,8 +22,9 @@ EFFECTS = {
     "factor": "Multiply their costs",
 }
 CLOSING_DEPTH = 0.3
-_SINGLE = 1e-7
-"""A depth of 0.3 that was stored in single precision is this much off."""
+"""Water this many metres deep closes a road."""
+_SINGLE_PRECISION = 1e-7
+"""The relative error of a level that was stored in single precision, which must not carry it over a threshold."""
 
 
 class Exposure(NamedTuple):
@@ -41,7 +44,11 @@ class Exposure(NamedTuple):
 
 @dataclass(frozen=True)
 class Effect:
-    """A ``kind`` of None leaves it to a table of ways."""
+    """What a layer does to the arcs that it covers.
+
+    ``kind`` is one of ``EFFECTS``, or None to take the factors and speeds of a table of ways. ``factor`` multiplies
+    the costs for the kind "factor". Only levels over ``above`` count. ``base`` is the scenario whose costs are changed.
+    """
 
     kind: str | None
     factor: float = 1
@@ -57,14 +64,18 @@ def flooded_speed(depths: Floats) -> Floats:
 
 
 def covered(instance: Instance, exposure: Exposure, effect: Effect) -> NDArray[np.bool_]:
-    found = (
-        exposure.levels > effect.above + abs(effect.above) * _SINGLE if exposure.graded else ~np.isnan(exposure.levels)
-    )
-    return found & ~instance.network.arc_field("bridge").astype(bool) if effect.spare_bridges else found
+    """Whether the effect applies to each arc."""
+    if exposure.graded:
+        is_covered = exposure.levels > effect.above + abs(effect.above) * _SINGLE_PRECISION
+    else:
+        is_covered = ~np.isnan(exposure.levels)
+    if effect.spare_bridges:
+        is_covered = is_covered & ~instance.network.arc_field("bridge").astype(bool)
+    return is_covered
 
 
 def _time_at(instance: Instance, speeds: Floats, name: str) -> Floats:
-    """Each arc's, in the costs' unit."""
+    """The time that each arc takes at its speed in km/h, in the costs' unit. ``name`` is the layer's."""
     network = instance.network
     if instance.unit not in units.SECONDS or not network.geographic:
         lacks = "costs that are times, with their unit (--unit)" if network.geographic else "longitudes and latitudes"
@@ -72,54 +83,78 @@ def _time_at(instance: Instance, speeds: Floats, name: str) -> Floats:
             f"{name} sets speeds, which needs a network with {lacks}. "
             "Close the roads or multiply their costs instead (--close, --factor)."
         )
-    points, arc = geometry.polylines(network)
-    metres = np.bincount(
-        arc[1:], geometry.metres_between(points[:-1], points[1:]) * (np.diff(arc) == 0), network.arc_count
-    )
-    return np.divide(
-        metres * 3.6 / units.SECONDS[instance.unit], speeds, out=np.full(len(speeds), np.inf), where=speeds > 0
-    )
+    time_at_1_kmh = _metres_along_arcs(network) * 3.6 / units.SECONDS[instance.unit]
+    return np.divide(time_at_1_kmh, speeds, out=np.full(len(speeds), np.inf), where=speeds > 0)
+
+
+def _metres_along_arcs(network: Network) -> Floats:
+    points, arcs = geometry.polylines(network)
+    within_an_arc = np.diff(arcs) == 0
+    steps = geometry.metres_between(points[:-1], points[1:]) * within_an_arc
+    return np.bincount(arcs[1:], weights=steps, minlength=network.arc_count).astype(np.float64, copy=False)
 
 
 def costs_under(instance: Instance, exposure: Exposure, effect: Effect) -> Floats:
-    base, hit = instance.network.costs[:, effect.base], covered(instance, exposure, effect)
-    factors = np.full(len(base), {"close": np.inf, "factor": effect.factor}.get(effect.kind or "", 1.0))
-    changed = base
-    if effect.kind == "flood":
-        if not exposure.graded:
-            raise ChoquetError(
-                f"{exposure.name} has no depths. Name their attribute (--field), "
-                "or close the roads or multiply their costs (--close, --factor)."
-            )
-        speeds = np.where(exposure.levels < CLOSING_DEPTH * (1 - _SINGLE), flooded_speed(exposure.levels.clip(0, 1)), 0)
-        changed = np.maximum(base, _time_at(instance, speeds, exposure.name))
-    elif effect.kind is None:
-        if exposure.factors is None:
-            raise ChoquetError(f"Say what {exposure.name} does to the roads (--close, --factor or --flood).")
-        factors = np.where(np.isnan(exposure.factors), 1, exposure.factors)
-        if exposure.speeds is not None:
-            changed = np.where(
-                np.isnan(exposure.speeds) | (base == np.inf), base, _time_at(instance, exposure.speeds, exposure.name)
-            )
-    closed = (factors == np.inf) | (changed == np.inf)
-    changed = np.multiply(changed, factors, out=np.full(len(base), np.inf), where=~closed)
-    return np.where(hit, np.where(closed, np.inf, changed.clip(0, 1e100)), base)
+    """Each arc's cost under a hazard. An arc that it does not cover keeps the cost of the base scenario."""
+    base = instance.network.costs[:, effect.base]
+    if effect.kind is None:
+        changed = _costs_by_table(instance, exposure, base)
+    elif effect.kind == "flood":
+        changed = _multiplied(_costs_in_flood(instance, exposure, base), factors=1.0)
+    elif effect.kind == "close":
+        changed = np.full(len(base), np.inf)
+    else:
+        changed = _multiplied(base, effect.factor)
+    return np.where(covered(instance, exposure, effect), changed, base)
+
+
+def _costs_in_flood(instance: Instance, exposure: Exposure, base: Floats) -> Floats:
+    """Each arc's time at the speed that its depth allows, and no less than its base cost."""
+    if not exposure.graded:
+        raise ChoquetError(
+            f"{exposure.name} has no depths. Name their attribute (--field), "
+            "or close the roads or multiply their costs (--close, --factor)."
+        )
+    fordable = exposure.levels < CLOSING_DEPTH * (1 - _SINGLE_PRECISION)
+    speeds = np.where(fordable, flooded_speed(exposure.levels.clip(0, 1)), 0)
+    return np.maximum(base, _time_at(instance, speeds, exposure.name))
+
+
+def _costs_by_table(instance: Instance, exposure: Exposure, base: Floats) -> Floats:
+    """Each arc's cost under the speed and the factor that a table of ways gives it, if any."""
+    if exposure.factors is None:
+        raise ChoquetError(f"Say what {exposure.name} does to the roads (--close, --factor or --flood).")
+    costs = base
+    if exposure.speeds is not None:
+        keeps_base = np.isnan(exposure.speeds) | (base == np.inf)
+        costs = np.where(keeps_base, base, _time_at(instance, exposure.speeds, exposure.name))
+    return _multiplied(costs, np.where(np.isnan(exposure.factors), 1, exposure.factors))
+
+
+def _multiplied(costs: Floats, factors: Floats | float) -> Floats:
+    """Costs times factors, kept in the range of costs. Infinity in either closes the road, even against a zero."""
+    closed = (costs == np.inf) | (factors == np.inf)
+    products = np.multiply(costs, factors, out=np.full(len(costs), np.inf), where=~closed)
+    return np.where(closed, np.inf, products.clip(0, limits.MAGNITUDE))
 
 
 def summary(instance: Instance, costs: Floats, effect: Effect) -> str:
+    """How many arcs a hazard's costs close and how many they change, in words."""
     base = instance.network.costs[:, effect.base]
     closed = (costs == np.inf) & (base < np.inf)
-    return f"{closed.sum():,} of {len(base):,} arcs closed, {((costs != base) & ~closed).sum():,} others changed"
+    changed = (costs != base) & ~closed
+    return f"{closed.sum():,} of {len(base):,} arcs closed, {changed.sum():,} others changed"
 
 
 def add(instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effect) -> Edit:
-    """A last scenario for each layer, under its name."""
+    """Append a scenario for each layer, under the name that it is paired with, and keep its picture."""
     names = [values.name(name.strip(), "The scenario's name") for name, _ in layers]
     for name in names:
         if name in instance.scenarios or names.count(name) > 1:
             raise ChoquetError(f"Another scenario is called {values.quote(name)}. Choose a different name (--name).")
-    costs = np.column_stack([costs_under(instance, exposure, effect) for _, exposure in layers])
-    pictures = {name: one.picture for name, (_, one) in zip(names, layers, strict=True) if one.picture}
+    exposures = {name: exposure for name, (_, exposure) in zip(names, layers, strict=True)}
+    costs = np.column_stack([costs_under(instance, exposure, effect) for exposure in exposures.values()])
+    pictures = {name: exposure.picture for name, exposure in exposures.items() if exposure.picture}
     if effect.kind == "flood":
         pictures = {name: picture.as_depths() for name, picture in pictures.items()}
     return Batch(

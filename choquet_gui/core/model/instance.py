@@ -1,6 +1,5 @@
 """An instance: a network, its scenarios, a start, goals, a capacity and a disutility."""
 
-import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -23,7 +22,6 @@ from choquet_gui.core.model.instance_fields import (
     DisutilityLike,
     read_capacity,
     read_disutility,
-    read_scenarios,
 )
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
@@ -33,6 +31,10 @@ from choquet_gui.core.model.values import Floats, Ints
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """An immutable problem, finished or not. ``start`` and ``goals`` are positions among the nodes.
+
+    ``extras`` holds the file's other fields, so that saving keeps them. ``keys`` has the caller's nodes and edges, for
+    an instance from NetworkX. ``underlays`` has the hazards' pictures by scenario. ``held_out`` names the scenarios
+    that no search sees, whose costs are in ``network.held``.
 
     >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], start=0, goals=[1],
     ...                              capacity={"kind": "worst_case"})
@@ -62,8 +64,9 @@ class Instance:
 
     @classmethod
     def empty(cls) -> "Instance":
-        network = Network.build([], [], [], np.zeros((0, 2)))
-        return cls(network, ("dry", "rain"), Table.like(Distortion.even(2)), Power(2, 100))
+        """What a new document holds: two scenarios and no nodes."""
+        network = Network.build(ids=[], tails=[], heads=[], costs=np.zeros((0, 2)))
+        return cls(network, ("dry", "rain"), Table.like(Distortion.even(2)), Power(exponent=2, scale=100))
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Instance":
@@ -92,9 +95,17 @@ class Instance:
 
         The defaults are the paper's v₁ with equal probabilities, and w(t) = t².
         """
-        network, names, ends = instance_fields.of_arrays(tails, heads, costs, start, goals, scenarios, xy)
-        beliefs = read_capacity(capacity, names), read_disutility(disutility)
-        return cls(network, names, *beliefs, *ends, name=name, measure=Measure.from_dict(measure, len(names))).indexed()
+        graph = instance_fields.of_arrays(tails, heads, costs, start, goals, scenarios, xy)
+        return cls(
+            network=graph.network,
+            scenarios=graph.scenarios,
+            capacity=read_capacity(capacity, graph.scenarios),
+            disutility=read_disutility(disutility),
+            start=graph.start,
+            goals=graph.goals,
+            name=name,
+            measure=Measure.from_dict(measure, len(graph.scenarios)),
+        ).indexed()
 
     @classmethod
     def from_networkx(
@@ -112,33 +123,44 @@ class Instance:
         What is left out comes from ``graph.graph``, as :meth:`to_networkx` writes it, or is as in
         :meth:`from_arrays`. Solutions name the graph's own nodes in ``path`` and its edges in ``edges``.
         """
-        given = {"scenarios": scenarios, "start": start, "goals": goals, "capacity": capacity, "disutility": disutility}
-        facts: dict[str, Any] = {key: graph.graph.get(key) if value is None else value for key, value in given.items()}
-        asked = facts["scenarios"] or "weight"
-        attributes = [asked] if isinstance(asked, str) else list(asked)
-        parts, keys = networkx_graphs.read_graph(graph, attributes)
-        size = len(parts["arcs"][0]["costs"]) if parts["arcs"] else len(attributes)
-        names = read_scenarios(attributes if size == len(attributes) else list(range(1, size + 1)))
-        geographic = str(graph.graph.get("crs")).casefold() == "epsg:4326"
-        network = network_codec.read_network(parts | {"geographic": geographic}, names)
-        measure = Measure.from_dict(graph.graph.get("choquet_measure"), len(names))
-        beliefs = read_capacity(facts["capacity"], names), read_disutility(facts["disutility"])
-        instance = cls(network, names, *beliefs, name=str(graph.name), keys=keys, measure=measure)
+
+        def given_or_stored(given: Any, key: str) -> Any:
+            return graph.graph.get(key) if given is None else given
+
+        network, names, keys = networkx_graphs.read_graph(graph, given_or_stored(scenarios, "scenarios") or "weight")
+        instance = cls(
+            network=network,
+            scenarios=names,
+            measure=Measure.from_dict(graph.graph.get("choquet_measure"), len(names)),
+            capacity=read_capacity(given_or_stored(capacity, "capacity"), names),
+            disutility=read_disutility(given_or_stored(disutility, "disutility")),
+            name=str(graph.name),
+            keys=keys,
+        )
         ids = dict(zip(keys.nodes, network.ids, strict=True))
-        ends = [facts["start"], *(() if facts["goals"] is None else facts["goals"])]
-        first, *last = (ids[node] if node in graph else None if node is None else str(node) for node in ends)
-        return instance.with_ends(first, last).indexed()
+
+        def id_of(node: Hashable) -> str | None:
+            if node in graph:
+                return ids[node]
+            return None if node is None else str(node)
+
+        start = given_or_stored(start, "start")
+        goals = given_or_stored(goals, "goals")
+        goal_ids = [] if goals is None else [id_of(goal) for goal in goals]
+        return instance.with_ends(id_of(start), goal_ids).indexed()
 
     def to_networkx(self) -> Any:
         """A ``MultiDiGraph`` with an edge attribute for each scenario, and the rest in ``graph.graph``."""
-        nodes, document = self.node_names, self.parts()
-        facts = {key: document[key] for key in ("name", "scenarios", "capacity", "disutility")}
-        facts |= {"goals": [nodes[goal] for goal in self.goals]} | (
-            {"crs": "epsg:4326"} if self.network.geographic else {}
-        )
-        facts |= {} if self.measure.plain else {"choquet_measure": self.measure.to_dict()}
-        facts |= {} if self.start is None else {"start": nodes[self.start]}
-        return networkx_graphs.write_graph(self.network, self.scenarios, self.keys, facts)
+        document = self.parts()
+        attributes = {key: document[key] for key in ("name", "scenarios", "capacity", "disutility")}
+        attributes["goals"] = [self.node_names[goal] for goal in self.goals]
+        if self.network.geographic:
+            attributes["crs"] = networkx_graphs.DEGREES
+        if not self.measure.plain:
+            attributes["choquet_measure"] = self.measure.to_dict()
+        if self.start is not None:
+            attributes["start"] = self.node_names[self.start]
+        return networkx_graphs.write_graph(self.network, self.scenarios, self.keys, attributes)
 
     @property
     def node_names(self) -> Any:
@@ -147,20 +169,23 @@ class Instance:
 
     @property
     def credit(self) -> str:
-        """Whose map data these are."""
-        return said if isinstance(said := self.extras.get("credit"), str) else ""
+        """The credit for the map data, or an empty string."""
+        credit = self.extras.get("credit")
+        return credit if isinstance(credit, str) else ""
 
     def indexed(self) -> "Instance":
         """This instance, with its adjacency arrays built."""
-        _ = self.network.adjacency, self.network.closures
+        # Reading a cached property computes it.
+        _ = self.network.adjacency
+        _ = self.network.closures
         return self
 
     def with_ends(self, start: object, goals: Iterable[object]) -> "Instance":
         """The same instance with another start and other goals, given by id."""
         positions = self.network.positions
-        found = [network_codec.find_node(goal, positions, "goals") for goal in goals]
-        first = None if start is None else network_codec.find_node(start, positions, "start")
-        return replace(self, start=first, goals=tuple(dict.fromkeys(found)))
+        goal_nodes = [network_codec.find_node(goal, positions, "goals") for goal in goals]
+        start_node = None if start is None else network_codec.find_node(start, positions, "start")
+        return replace(self, start=start_node, goals=tuple(dict.fromkeys(goal_nodes)))
 
     def to_dict(self) -> dict[str, Any]:
         """The document, in the file's form."""
@@ -188,13 +213,21 @@ class Instance:
             "hazard_layers": write_underlays(self.underlays, self.scenarios) or None,
             "background": self.background.to_dict() if self.background else None,
         }
-        found = {key: part for key, part in document.items() if part is not None}
-        extras = {key: part for key, part in self.extras.items() if key not in found or key in NEW_FIELDS}
-        for key in NEW_FIELDS & extras.keys() if self.version > 1 else ():
-            # It would gain a meaning that it never had.
-            names = (f"{key}{' (version 1)' * times}" for times in itertools.count(1))
-            extras[next(name for name in names if name not in extras)] = extras.pop(key)
-        return found | extras
+        document = {key: part for key, part in document.items() if part is not None}
+        return document | self._extras_beside(document)
+
+    def _extras_beside(self, document: Mapping[str, Any]) -> dict[str, Any]:
+        """The extras to write after the document's fields, none of which they may replace."""
+        extras = {key: part for key, part in self.extras.items() if key not in document or key in NEW_FIELDS}
+        if self.version == 1:
+            return extras
+        # An unknown field from a file of version 1 is renamed if version 2 would give it a meaning.
+        for key in NEW_FIELDS & extras.keys():
+            new_key = key
+            while new_key in extras:
+                new_key += " (version 1)"
+            extras[new_key] = extras.pop(key)
+        return extras
 
     def _held_records(self) -> Iterator[dict[str, Any]]:
         for name, costs in zip(self.held_out, self.network.held.T, strict=True):
@@ -203,11 +236,17 @@ class Instance:
     @property
     def version(self) -> int:
         """The oldest version of the file that holds this instance."""
-        newer = len(self.scenarios) > limits.SCENARIOS_IN_VERSION_1 or isinstance(self.capacity, Quantile)
-        return 2 if newer or len(self.network.closures) or self.held_out or not self.measure.plain else 1
+        needs_version_2 = (
+            len(self.scenarios) > limits.SCENARIOS_IN_VERSION_1
+            or isinstance(self.capacity, Quantile)
+            or len(self.network.closures)
+            or self.held_out
+            or not self.measure.plain
+        )
+        return 2 if needs_version_2 else 1
 
     def origins(self, tick: Tick = no_tick) -> Floats:
-        """What the measure takes off each cost. It is nothing in a scenario that leaves no way open."""
+        """What the measure takes off each scenario's cost: 0 or, under regret, the least cost if a way is open."""
         if self.measure.origins is not None:
             return self.measure.origins
         if self.measure.kind == "cost" or self.start is None:
@@ -215,7 +254,7 @@ class Instance:
         return np.nan_to_num(measures.least_costs(self.network, self.start, self.goals, tick), posinf=0)
 
     def pinned(self, tick: Tick = no_tick) -> "Instance":
-        """With regrets that stay as they are if the network or the ends change."""
+        """This instance with its origins fixed, so that regrets stay as they are if the network or the ends change."""
         if self.measure.kind == "cost":
             return self
         return replace(self, measure=replace(self.measure, origins=self.origins(tick)))
@@ -229,6 +268,7 @@ class Instance:
 
     @property
     def outcome_unit(self) -> str:
+        """The unit of :meth:`outcomes`. Scaled costs have none."""
         return "" if self.measure.scales else self.unit
 
     def value(self, costs: ArrayLike) -> float:
@@ -236,6 +276,7 @@ class Instance:
         return self.capacity.integral(self.disutility(self.outcomes(costs)))
 
     def path_costs(self, arcs: Sequence[int] | Ints) -> Floats:
+        """A path's cost in each scenario."""
         return values.added_up(self.network.costs[np.asarray(arcs, dtype=np.int64)])
 
     def path_nodes(self, arcs: Sequence[int] | Ints) -> list[int]:

@@ -3,7 +3,7 @@
 import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,16 +11,16 @@ from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
 from choquet_gui.core.model.network import Network, pair_keys
-from choquet_gui.core.model.values import Floats, Typed
+from choquet_gui.core.model.values import Floats, Ints, Typed
 
 KINDS = {"cost": "Cost", "regret": "Regret"}
-_latest: tuple[list[Any], object, Floats] = [], None, np.zeros(0)
 
 
 @dataclass(frozen=True)
 class Measure:
-    """ψ is taken of (x − o) / s. Without ``scales`` every s is 1.
+    """What ψ is taken of: (x − o) / s, for a cost x with an origin o and a scale s in each scenario.
 
+    The origin is 0 for the kind "cost", and the scenario's least cost for "regret". Without ``scales`` every s is 1.
     ``origins`` fixes o, for a question about a part of the network whose regrets are those of the whole.
     """
 
@@ -30,56 +30,103 @@ class Measure:
 
     @classmethod
     def from_dict(cls, spec: Mapping[str, Any] | None, size: int) -> "Measure":
+        """Read the file's form of a measure over ``size`` scenarios. None gives plain costs."""
         if spec is None:
             return cls()
         spec = {"kind": "cost", **values.record(spec, "measure")}
-        kind, given = values.kind_of(spec, "measure", dict.fromkeys(KINDS, ("scales",))), spec.get("scales")
-        if given is None:
+        kind = values.kind_of(spec, "measure", dict.fromkeys(KINDS, ("scales",)))
+        if spec.get("scales") is None:
             return cls(kind)
-        if len(given := values.items(given, "measure.scales")) != size:
+        given = values.items(spec["scales"], "measure.scales")
+        if len(given) != size:
             raise ChoquetError(f"measure.scales: {len(given)} values for {size} scenarios. Give one for each scenario.")
-        return cls(kind).scaled([values.positive(scale, f"measure.scales[{at}]") for at, scale in enumerate(given)])
+        scales = [values.positive(scale, f"measure.scales[{scenario}]") for scenario, scale in enumerate(given)]
+        return cls(kind).scaled(scales)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind} | ({"scales": list(self.scales)} if self.scales else {})
+        """The file's form."""
+        if self.scales:
+            return {"kind": self.kind, "scales": list(self.scales)}
+        return {"kind": self.kind}
 
     @property
     def plain(self) -> bool:
+        """Whether ψ is taken of the costs as they are."""
         return self.kind == "cost" and not self.scales
 
     def scaled(self, scales: Sequence[Typed]) -> "Measure":
+        """This measure with other scales. Scales that are all 1 are stored as none."""
         return replace(self, scales=tuple(scales) if (values.reals(scales) != 1).any() else ())
 
     def divisors(self, size: int) -> Floats:
+        """The scale of each of ``size`` scenarios, as floats."""
         return values.reals(self.scales) if self.scales else np.ones(size)
 
     def extended(self, count: int) -> "Measure":
+        """This measure with ``count`` more scenarios, each of scale 1."""
         return self.scaled(self.scales + (1,) * count)
 
     def among(self, kept: Sequence[int]) -> "Measure":
-        return self.scaled([self.scales[at] for at in kept]) if self.scales else self
+        """This measure over some of its scenarios."""
+        return self.scaled([self.scales[scenario] for scenario in kept]) if self.scales else self
+
+
+class _Remembered(NamedTuple):
+    """A result of :func:`least_costs`. It refers to the columns weakly, so that it keeps no network alive."""
+
+    columns: list[weakref.ref[Any]]
+    start: int
+    goals: tuple[int, ...]
+    least_costs: Floats
+
+    def is_for(self, network: Network, start: int, goals: Sequence[int]) -> bool:
+        if self.start != start or self.goals != tuple(goals):
+            return False
+        return all(reference() is column for reference, column in zip(self.columns, _columns(network), strict=True))
+
+
+_latest: _Remembered | None = None
+
+
+def _columns(network: Network) -> list[Any]:
+    """The columns on which the least costs depend."""
+    return [network.costs, network.tails, network.heads, network.through]
 
 
 def least_costs(network: Network, start: int, goals: Sequence[int], tick: Tick = no_tick) -> Floats:
-    """Each scenario's, added up from the start as a path's own are, so that its best path has no regret at all.
+    """The least cost from the start to a goal in each scenario, or infinity where no way is open.
 
-    The last answer is kept for as long as the network's columns are the same.
+    Costs are added up from the start, as a path's are, so that a scenario's best path has a regret of exactly 0.
+    The latest result is kept for as long as the network's columns are the same.
     """
     global _latest
-    columns, (known, ends, found) = [network.costs, network.tails, network.heads, network.through], _latest
-    if ends == (start, tuple(goals)) and all(one() is column for one, column in zip(known, columns, strict=True)):
-        return found
+    # Read once, since another thread may replace it.
+    latest = _latest
+    if latest is None or not latest.is_for(network, start, goals):
+        references = [weakref.ref(column) for column in _columns(network)]
+        latest = _Remembered(references, start, tuple(goals), _dijkstra_by_scenario(network, start, goals, tick))
+        _latest = latest
+    return latest.least_costs
+
+
+def _dijkstra_by_scenario(network: Network, start: int, goals: Sequence[int], tick: Tick) -> Floats:
     from scipy.sparse import csgraph, csr_array
 
-    arcs = np.flatnonzero(network.through[network.tails] | (network.tails == start))
-    arcs = arcs[np.argsort(pair_keys(network.tails[arcs], network.heads[arcs]))]
-    firsts = np.flatnonzero(np.diff(pair_keys(network.tails[arcs], network.heads[arcs]), prepend=-1))
-    offsets = np.searchsorted(network.tails[arcs[firsts]], np.arange(network.node_count + 1)).astype(np.int32)
-    graph = csr_array((np.ones(len(firsts)), network.heads[arcs[firsts]], offsets), shape=(network.node_count,) * 2)
-    found = np.empty(network.costs.shape[1])
+    # A sparse matrix has one entry for a pair of nodes, so each group of parallel arcs costs as much as its cheapest.
+    arcs, group_starts = _parallel_groups(network, np.flatnonzero(network.passable_from(start)))
+    tails, heads = network.tails[arcs[group_starts]], network.heads[arcs[group_starts]]
+    offsets = np.searchsorted(tails, np.arange(network.node_count + 1)).astype(np.int32)
+    graph = csr_array((np.ones(len(heads)), heads, offsets), shape=(network.node_count, network.node_count))
+    least = np.empty(network.costs.shape[1])
     for scenario, costs in enumerate(network.costs.T):
         tick()
-        graph.data = np.minimum.reduceat(costs[arcs], firsts)
-        found[scenario] = csgraph.dijkstra(graph, indices=start)[list(goals)].min(initial=np.inf)
-    _latest = list(map(weakref.ref, columns)), (start, tuple(goals)), found
-    return found
+        graph.data = np.minimum.reduceat(costs[arcs], group_starts)
+        least[scenario] = csgraph.dijkstra(graph, indices=start)[list(goals)].min(initial=np.inf)
+    return least
+
+
+def _parallel_groups(network: Network, arcs: Ints) -> tuple[Ints, Ints]:
+    """The arcs sorted by tail and head, and where in that order each group of parallel arcs begins."""
+    keys = pair_keys(network.tails[arcs], network.heads[arcs])
+    order = np.argsort(keys)
+    return arcs[order], np.flatnonzero(np.diff(keys[order], prepend=-1))

@@ -1,6 +1,5 @@
 """Names that are not taken yet, and the titles that scenarios are shown under."""
 
-import itertools
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -17,7 +16,7 @@ _COLUMN_NAME = re.compile(r"(free[ _]?flow[ _]?)?(travel[ _]?)?time|cost|duratio
 def scenario_titles(instance: Instance) -> tuple[str, ...]:
     """The scenarios as people read them. A first one that is named after a column, such as travel_time, is "Usual".
 
-    It keeps its name where the scenarios are different measures, such as time and length, and no kinds of day.
+    The first keeps its name where the scenarios are criteria, such as time and length, and not kinds of day.
     """
     first, *others = instance.scenarios
     if instance.measure.scales or not _COLUMN_NAME.fullmatch(first):
@@ -34,7 +33,11 @@ def titled(instance: Instance) -> Instance:
 
 
 def fresh_name(stem: str, taken: Collection[str], first: int = 2) -> str:
-    return next(name for count in itertools.count(first) if (name := f"{stem}{count}") not in taken)
+    """The stem followed by the lowest number, from ``first`` on, that makes a name not yet taken."""
+    number = first
+    while f"{stem}{number}" in taken:
+        number += 1
+    return f"{stem}{number}"
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
@@ -43,6 +46,7 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 
 
 def new_name(name: str, taken: Collection[str], what: str) -> str:
+    """Check a name that a person typed for ``what``, such as "node", and return it without outer spaces."""
     name = values.name(name.strip(), f"The {what}")
     if name in taken:
         raise ChoquetError(f"Another {what} is called {values.quote(name)}. Choose a different name.")

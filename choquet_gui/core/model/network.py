@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +16,11 @@ Objects = NDArray[np.object_]
 
 NODE_COLUMNS = ("ids", "xy", "through", "node_extras")
 ARC_COLUMNS = ("tails", "heads", "costs", "shapes", "arc_extras", "held")
+
+_BLOCK = 1 << 14
+"""Long columns are worked through this many entries at a time, which keeps the temporaries small."""
+_MOST_COSTS_FOR_GRAIN = 1 << 20
+"""Reading more costs than this for their decimals would take longer than a search."""
 
 
 class Outgoing(NamedTuple):
@@ -45,35 +50,52 @@ class Adjacency(NamedTuple):
     incoming: Incoming
 
 
-def build_adjacency(node_count: int, tails: Ints, heads: Ints, costs: Floats) -> Adjacency:
-    def group(ends: Ints) -> tuple[Ints, Ints]:
-        offset = np.zeros(node_count + 1, dtype=np.int32)
-        np.cumsum(np.bincount(ends, minlength=node_count), out=offset[1:])
-        # NumPy sorts 16-bit keys by radix.
-        keys = ends.astype(np.uint16) if node_count <= 1 << 16 else ends
-        return offset, np.argsort(keys, kind="stable").astype(np.int32)
+class _OpenAdjacency(NamedTuple):
+    """The adjacency of the arcs that are open in some scenarios, with the bytes of those scenarios' mask."""
 
-    out_offset, out_arcs = group(tails)
-    in_offset, in_arcs = group(heads)
-    by_scenario = np.empty(costs.shape[::-1])
-    for begin in range(0, len(costs), 1 << 14):
-        block = slice(begin, begin + (1 << 14))
+    scenarios: bytes
+    adjacency: Adjacency
+
+
+def build_adjacency(node_count: int, tails: Ints, heads: Ints, costs: Floats) -> Adjacency:
+    """Index the arcs by the node that they leave, and by the node that they enter."""
+    out_offset, out_arcs = _group_by_node(tails, node_count)
+    in_offset, in_arcs = _group_by_node(heads, node_count)
+    arc_count, scenario_count = costs.shape
+    by_scenario = np.empty((scenario_count, arc_count))
+    for block in blocks(arc_count):
         by_scenario[:, block] = costs.take(in_arcs[block], axis=0).T
     return Adjacency(
-        Outgoing(out_offset[:-1], out_offset[1:], heads[out_arcs], out_arcs, frozen(costs)),
-        Incoming(in_offset, tails[in_arcs], in_arcs, by_scenario),
+        Outgoing(first=out_offset[:-1], last=out_offset[1:], head=heads[out_arcs], arc=out_arcs, costs=frozen(costs)),
+        Incoming(offset=in_offset, tail=tails[in_arcs], arc=in_arcs, costs=by_scenario),
     )
 
 
+def _group_by_node(ends: Ints, node_count: int) -> tuple[Ints, Ints]:
+    """Sort the arcs by one of their ends. Returns where each node's arcs begin, and the sorted arcs."""
+    offset = np.zeros(node_count + 1, dtype=np.int32)
+    np.cumsum(np.bincount(ends, minlength=node_count), out=offset[1:])
+    # NumPy sorts 16-bit keys by radix, which is quicker.
+    keys = ends.astype(np.uint16) if node_count <= 1 << 16 else ends
+    return offset, np.argsort(keys, kind="stable").astype(np.int32)
+
+
+def blocks(count: int) -> Iterator[slice]:
+    """Slices that cover a column of ``count`` entries, a block at a time."""
+    for begin in range(0, count, _BLOCK):
+        yield slice(begin, begin + _BLOCK)
+
+
 def mean_costs(costs: Floats) -> Floats:
-    """Each arc's, over the scenarios in which it is open."""
-    open_ones = costs < np.inf
-    return np.where(open_ones.any(axis=1), costs.sum(axis=1, where=open_ones) / open_ones.sum(axis=1).clip(1), np.inf)
+    """Each arc's mean cost over the scenarios in which it is open, or infinity if it is open in none."""
+    is_open = costs < np.inf
+    means = costs.sum(axis=1, where=is_open) / is_open.sum(axis=1).clip(1)
+    return np.where(is_open.any(axis=1), means, np.inf)
 
 
 def pair_keys(tails: Ints, heads: Ints) -> Ints:
     """A number for each arc, which only its parallel arcs share."""
-    return tails.astype(np.int64) << 32 | heads
+    return (tails.astype(np.int64) << 32) | heads
 
 
 def _occurrences(keys: Iterable[Hashable]) -> Iterable[tuple[Hashable, int]]:
@@ -102,13 +124,19 @@ def objects(entries: Any) -> Objects:
     return np.fromiter(entries, dtype=object, count=len(entries))
 
 
+def is_unset(column: Objects) -> bool:
+    """Whether an optional column was left out. It is then a single None, broadcast so as to take no memory."""
+    return column.strides[0] == 0
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Nodes and arcs are known by their positions in these columns.
 
     ``xy`` is NaN for a node without a place. ``shapes`` holds, for an arc that is not straight, the points between
     its ends. The extras hold the fields that bear on no search, such as a street's name, and those that mean nothing to
-    us, so that saving keeps them. ``held`` has the costs in the scenarios that are held out.
+    us, so that saving keeps them. ``held`` has the costs in the scenarios that are held out. A path may begin or end at
+    a node whose ``through`` is false, but not pass through it.
     """
 
     ids: Objects
@@ -132,8 +160,9 @@ class Network:
         cls, ids: Any, tails: ArrayLike, heads: ArrayLike, costs: Floats, geographic: bool = False, **columns: Any
     ) -> "Network":
         """A network from checked columns, which it takes over. Those left out get their defaults."""
-        given = node_rows(ids, **{key: columns.pop(key) for key in NODE_COLUMNS if key in columns})
-        return cls(**given, **arc_rows(tails, heads, costs, **columns), geographic=geographic)
+        of_nodes = {name: column for name, column in columns.items() if name in NODE_COLUMNS}
+        of_arcs = {name: column for name, column in columns.items() if name not in NODE_COLUMNS}
+        return cls(**node_rows(ids, **of_nodes), **arc_rows(tails, heads, costs, **of_arcs), geographic=geographic)
 
     @property
     def node_count(self) -> int:
@@ -156,33 +185,48 @@ class Network:
 
     @cached_property
     def grain(self) -> float:
-        """A thousandth if no cost has more than three decimals, so that no two sums differ by less.
+        """The least amount by which two paths' costs can differ, or 0 if that is not known.
 
-        Otherwise 0, and also where the costs are so many that reading them would take longer than a search.
+        It is a thousandth if no cost has more than three decimals, unless the costs are too many to read.
         """
-        if self.costs.size > 1 << 20:
+        if self.costs.size > _MOST_COSTS_FOR_GRAIN:
             return 0.0
-        flat = self.costs.reshape(-1)
-        ends = [0, 64, *range(1 << 14, len(flat), 1 << 14), len(flat)]
-        return 1e-3 * all((flat[a:b].round(3) == flat[a:b]).all() for a, b in itertools.pairwise(ends))
+        costs = self.costs.reshape(-1)
+        # The first block is short, since a few costs are usually enough to show that there is no grain.
+        ends = [0, 64, *range(_BLOCK, len(costs), _BLOCK), len(costs)]
+        for begin, end in itertools.pairwise(ends):
+            block = costs[begin:end]
+            if (block.round(3) != block).any():
+                return 0.0
+        return 1e-3
+
+    def passable_from(self, start: int | None) -> NDArray[np.bool_]:
+        """Whether a path from ``start`` may take each arc: its tail is the start, or is open to through traffic."""
+        return self.through[self.tails] | (self.tails == start)
 
     def open_in(self, scenarios: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether each arc is open in all of some scenarios."""
-        found = np.ones(self.arc_count, dtype=bool)
-        found[self.closures] = (self.costs[self.closures][:, scenarios] < np.inf).all(axis=1)
-        return found
+        is_open = np.ones(self.arc_count, dtype=bool)
+        is_open[self.closures] = (self.costs[self.closures][:, scenarios] < np.inf).all(axis=1)
+        return is_open
 
     def adjacency_open_in(self, scenarios: NDArray[np.bool_]) -> Adjacency:
-        """Without the arcs that are closed in one of these scenarios. The others keep their numbers."""
-        key = scenarios.tobytes()
-        if (last := vars(self).get("_open", (None, None)))[0] != key:
+        """The adjacency without the arcs that are closed in one of these scenarios. The others keep their numbers."""
+        # The latest is kept as a cached property would be, since the dataclass is frozen.
+        latest: _OpenAdjacency | None = vars(self).get("_open")
+        if latest is None or latest.scenarios != scenarios.tobytes():
             arcs = np.flatnonzero(self.open_in(scenarios)).astype(np.int32)
-            out, into = build_adjacency(self.node_count, self.tails[arcs], self.heads[arcs], self.costs[arcs])
-            kept = Adjacency(
-                out._replace(arc=arcs[out.arc], costs=frozen(self.costs)), into._replace(arc=arcs[into.arc])
-            )
-            last = vars(self)["_open"] = key, kept
-        return last[1]
+            latest = _OpenAdjacency(scenarios.tobytes(), self._adjacency_of(arcs))
+            vars(self)["_open"] = latest
+        return latest.adjacency
+
+    def _adjacency_of(self, arcs: Ints) -> Adjacency:
+        """The adjacency of some arcs, under the numbers that they have in the whole network."""
+        outgoing, incoming = build_adjacency(self.node_count, self.tails[arcs], self.heads[arcs], self.costs[arcs])
+        return Adjacency(
+            outgoing._replace(arc=arcs[outgoing.arc], costs=frozen(self.costs)),
+            incoming._replace(arc=arcs[incoming.arc]),
+        )
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -196,18 +240,22 @@ class Network:
 
     def arc_field(self, field: str) -> Objects:
         """One of the arcs' extras, with None where an arc lacks it."""
-        extras = self.arc_extras if self.arc_extras.strides[0] else self.arc_extras[:1]
+        extras = self.arc_extras[:1] if is_unset(self.arc_extras) else self.arc_extras
         entries = [fields.get(field) if fields else None for fields in extras.tolist()]
         return np.broadcast_to(objects(entries), self.arc_count)
 
     def street(self, arc: int) -> str:
-        return name if isinstance(name := (self.arc_extras[arc] or {}).get("name"), str) else ""
+        """The name of an arc's street, or an empty string."""
+        name = (self.arc_extras[arc] or {}).get("name")
+        return name if isinstance(name, str) else ""
 
     def arc_name(self, arc: int) -> str:
+        """An arc by its ends' ids, such as "a → b"."""
         return f"{self.ids[self.tails[arc]]} → {self.ids[self.heads[arc]]}"
 
 
 def node_rows(ids: Any, xy: Any = None, through: Any = None, node_extras: Any = None) -> dict[str, Any]:
+    """The ``NODE_COLUMNS`` of some nodes, by name. Columns that are left out get their defaults."""
     count = len(ids)
     return {
         "ids": objects(ids),
@@ -220,6 +268,7 @@ def node_rows(ids: Any, xy: Any = None, through: Any = None, node_extras: Any = 
 def arc_rows(
     tails: Any, heads: Any, costs: Any, shapes: Any = None, arc_extras: Any = None, held: Any = None
 ) -> dict[str, Any]:
+    """The ``ARC_COLUMNS`` of some arcs, by name. Columns that are left out get their defaults."""
     return {
         "tails": np.ascontiguousarray(tails, dtype=np.int32),
         "heads": np.ascontiguousarray(heads, dtype=np.int32),
@@ -236,7 +285,7 @@ def _optional(column: Any, count: int) -> Objects:
         return objects(column)
     if not column:
         return np.broadcast_to(np.array(None, dtype=object), count)
-    result = np.full(count, None, dtype=object)
+    entries = np.full(count, None, dtype=object)
     for position, entry in column.items():
-        result[position] = entry
-    return result
+        entries[position] = entry
+    return entries

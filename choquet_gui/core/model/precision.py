@@ -13,6 +13,7 @@ from choquet_gui.core.model.units import METRES, SECONDS
 _NOISE = 1e-9
 """Relative. A sum that is this little above a round figure is not rounded up past it."""
 _LARGEST_IN_FULL = 1e9
+"""From here on, a figure is written with an exponent."""
 _UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours", "m": "metres", "km": "kilometres", "mi": "miles"}
 
 
@@ -63,6 +64,7 @@ def _number(amount: float) -> str:
 def _duration(seconds: float, unit: str) -> str:
     if seconds == 0:
         return f"0 {unit}"
+    # A rounded cost may fall a hair short of a minute or an hour, so the thresholds do too.
     if seconds < 59.99 or seconds >= _LARGEST_IN_FULL:
         return f"{_number(seconds)} s"
     if seconds < 3599:
@@ -117,16 +119,19 @@ def days(share: float) -> str:
     exact = math.isclose(fraction, share, rel_tol=_NOISE)
     if exact and fraction == 1:
         return "every day"
-    if not exact or (fraction.denominator > 20 and fraction.numerator not in (1, fraction.denominator - 1)):
+    easy_to_say = fraction.denominator <= 20 or fraction.numerator in (1, fraction.denominator - 1)
+    if not exact or not easy_to_say:
         return f"{percent(share)} of days"
-    count, among = fraction.numerator, fraction.denominator
+    count, among = fraction.as_integer_ratio()
     if among == 5 and count > 1:
-        count, among = 2 * count, 10
+        # Fifths are said as tenths: 6 days in 10.
+        count *= 2
+        among *= 2
     return f"{count:,} {'day' if count == 1 else 'days'} in {among:,}"
 
 
 def percent(share: float) -> str:
-    """To one decimal, but never all or none unless it is so."""
+    """A share as a percentage to one decimal, which reads 0 % or 100 % only if the share is exactly that."""
     amount = 100 * share
     if 0 < amount < 0.1:
         return f"{amount:.1g} %" if amount > 1e-3 else "under 0.001 %"
@@ -150,14 +155,15 @@ class TableUnit:
 
     @classmethod
     def of(cls, costs: ArrayLike, unit: str) -> "TableUnit":
+        """The unit and the decimals that suit these costs, which are in ``unit``."""
         amounts = np.asarray(costs, dtype=np.float64)
         amounts = amounts[(amounts > 0) & (amounts < math.inf)]
         if not len(amounts):
-            return cls(unit, 1, 0)
+            return cls(unit, per=1, decimals=0)
         shown_unit, per = _larger_unit(unit, float(amounts.max()))
         amounts = amounts / per
         if (amounts == amounts.round()).all():
-            return cls(shown_unit, per, 0)
+            return cls(shown_unit, per, decimals=0)
         typical = float(np.median(amounts))
         decimals = max(2 - math.floor(math.log10(typical)), 0)
         if shown_unit == "s" and typical >= 10:

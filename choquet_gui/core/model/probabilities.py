@@ -13,6 +13,9 @@ from choquet_gui.core.model.values import Floats, Ints
 
 SAMPLED_ORDERS = 2000
 BALANCING_SWEEPS = 100
+"""More orders or sweeps take longer and come nearer the exact vector. Any number gives a point of the core."""
+_BALANCED = 1e-13
+"""Balancing ends early once a sweep moves no probability by this much."""
 
 
 def shapley(capacity: Capacity) -> Floats:
@@ -21,18 +24,33 @@ def shapley(capacity: Capacity) -> Floats:
     They are exact up to 20 scenarios and wherever the kind has a closed form. Otherwise they are the mean marginal
     vector of 2,000 seeded orders, which stays in the core.
     """
-    closed = capacity.closed_shapley()
-    if closed is not None:
-        return closed
+    closed_form = capacity.closed_shapley()
+    if closed_form is not None:
+        return closed_form
+    if capacity.size > ENUMERABLE:
+        return _sampled_shapley(capacity)
+    return _exact_shapley(capacity)
+
+
+def _exact_shapley(capacity: Capacity) -> Floats:
+    """The paper's formula: a weighted sum of what a scenario adds to each event K that lacks it."""
     size = capacity.size
-    if size > ENUMERABLE:
-        random = np.random.default_rng(0)
-        orders = [random.permutation(size) for _ in range(SAMPLED_ORDERS // 2)]
-        return np.mean([capacity.marginals(way) for order in orders for way in (order, order[::-1])], axis=0)
     table = capacity.table()
+    # (m − |K| − 1)! |K|! / m!, for each |K|.
     by_count = np.array([1 / (size * math.comb(size - 1, count)) for count in range(size)])
     weights = by_count[events.totals(np.ones(size - 1)).astype(np.int64)]
-    return np.array([weights @ np.diff(table.reshape(-1, 2, 1 << i), axis=1).ravel() for i in range(size)])
+    return np.array([weights @ events.gains(table, scenario) for scenario in range(size)])
+
+
+def _sampled_shapley(capacity: Capacity) -> Floats:
+    """The mean marginal vector of random orders, each taken forwards and backwards."""
+    random = np.random.default_rng(0)
+    marginals = []
+    for _ in range(SAMPLED_ORDERS // 2):
+        order = random.permutation(capacity.size)
+        marginals.append(capacity.marginals(order))
+        marginals.append(capacity.marginals(order[::-1]))
+    return np.mean(marginals, axis=0)
 
 
 def max_entropy(capacity: Capacity) -> Floats:
@@ -52,48 +70,69 @@ def max_entropy(capacity: Capacity) -> Floats:
 
 
 def algorithm_1(v: Floats) -> Floats:
-    """Algorithm 1 on a table: give the event of least plausibility per scenario its share, then go on with the rest."""
-    size = len(v).bit_length() - 1
-    counts = events.totals(np.ones(size))
+    """The paper's Algorithm 1: P*, the probabilities of maximum entropy, from a table of v indexed by bit mask.
+
+    Each round takes the event that adds least to v per scenario, and shares what it adds equally among them. The
+    comments give the paper's symbols.
+
+    >>> algorithm_1(np.array([0, 0.25, 0.9, 1])).tolist()
+    [0.25, 0.75]
+    """
+    size = events.scenario_count(v)
+    event_sizes = events.totals(np.ones(size))
     p = np.zeros(size)
-    done = 0
-    candidates = np.arange(1, len(v))
-    while len(candidates):
-        share = (v[candidates | done] - v[done]) / counts[candidates]
-        chosen = int(candidates[share.argmin()])
-        p[events.members(chosen)] = max(share.min(), 0)
-        done |= chosen
-        candidates = candidates[candidates & chosen == 0]
+    assigned = 0  # B ← ∅
+    candidates = np.arange(1, len(v))  # every E ⊆ S ∖ B but ∅
+    while assigned != events.everything(size):  # B ≠ S
+        shares = (v[candidates | assigned] - v[assigned]) / event_sizes[candidates]  # (v(B ∪ E) − v(B)) / |E|
+        chosen = int(candidates[shares.argmin()])  # A
+        # Rounding may leave a share just below zero.
+        p[events.members(chosen)] = max(shares.min(), 0)
+        assigned |= chosen  # B ← B ∪ A
+        candidates = candidates[(candidates & chosen) == 0]
     return p
 
 
 def _algorithm_1_in_order(capacity: Capacity, order: Ints) -> Floats:
-    """The slopes of the greatest convex curve below v's chain."""
-    chain, corners = [0.0, *capacity.chain(order).tolist()], [0]
+    """Algorithm 1 without a table, where each event that it chooses is known to be the next run of ``order``.
+
+    Plot v of the first k scenarios against k. The runs are the sides of that plot's lower convex hull, and a side's
+    slope is the probability of each scenario in its run.
+    """
+    chain = [0.0, *capacity.chain(order).tolist()]
 
     def slope(first: int, last: int) -> float:
         return (chain[last] - chain[first]) / (last - first)
 
+    corners = [0]
     for end in range(1, len(chain)):
         while len(corners) > 1 and slope(corners[-2], end) < slope(corners[-2], corners[-1]):
             corners.pop()
         corners.append(end)
+    shares = [max(slope(first, last), 0) for first, last in itertools.pairwise(corners)]
     p = np.empty(capacity.size)
-    p[order] = np.repeat([max(slope(*run), 0) for run in itertools.pairwise(corners)], np.diff(corners))
+    p[order] = np.repeat(shares, np.diff(corners))
     return p
 
 
 def _balance(capacity: Plausibility) -> Floats:
-    inside = [np.flatnonzero(row) for row in capacity.inside]
-    given = [np.full(len(event), mass / len(event)) for event, mass in zip(inside, capacity.mass, strict=True)]
+    """Approach maximum entropy by spreading each mass in turn over its event, lowest probabilities first."""
+    members = [np.flatnonzero(row) for row in capacity.inside]
+    spreads = [np.full(len(event), mass / len(event)) for event, mass in zip(members, capacity.mass, strict=True)]
     p = capacity.closed_shapley()
     for _ in range(BALANCING_SWEEPS):
         before = p.copy()
-        for index, event in enumerate(inside):
-            others = p[event] - given[index]
-            level = np.min((np.cumsum(np.sort(others)) + capacity.mass[index]) / np.arange(1, len(event) + 1))
-            given[index] = (level - others).clip(0)
-            p[event] = others + given[index]
-        if abs(p - before).max() < 1e-13:
+        for index, event in enumerate(members):
+            from_other_masses = p[event] - spreads[index]
+            level = _water_level(from_other_masses, capacity.mass[index])
+            spreads[index] = (level - from_other_masses).clip(0)
+            p[event] = from_other_masses + spreads[index]
+        if abs(p - before).max() < _BALANCED:
             break
     return p.clip(0)
+
+
+def _water_level(floors: Floats, amount: float) -> float:
+    """The level to which an amount raises the lowest of some floors."""
+    levels = (np.cumsum(np.sort(floors)) + amount) / np.arange(1, len(floors) + 1)
+    return float(levels.min())

@@ -19,21 +19,31 @@ from choquet_gui.core.model.vectors import shares
 FEW = 12
 """More scenarios than this are shown as a distribution."""
 SPLITS = {"later": "The later half", "alternate": "Every other one", "random": "A random third"}
+"""The ways to choose scenarios to hold out, each with its label."""
 
 
 def _unused(instance: Instance, names: Sequence[str]) -> tuple[str, ...]:
-    limits.check_size(0, instance.network.arc_count, len(instance.scenarios) + len(instance.held_out) + len(names))
-    taken = dict.fromkeys(instance.scenarios + instance.held_out)
+    """Names for new scenarios, with a number after each that is taken. Raises if there is no room for so many."""
+    existing = instance.scenarios + instance.held_out
+    limits.check_size(arcs=instance.network.arc_count, scenarios=len(existing) + len(names))
+    taken = set(existing)
+    unused = []
     for name in names:
-        taken[unused_name(name, taken)] = None
-    return tuple(taken)[len(taken) - len(names) :]
+        name = unused_name(name, taken)
+        unused.append(name)
+        taken.add(name)
+    return tuple(unused)
 
 
 def _appended(instance: Instance, names: tuple[str, ...], costs: Floats) -> Edit:
     count = len(names)
-    beliefs = {"capacity": instance.capacity.extended(count), "measure": instance.measure.extended(count)}
+    fields = SetFields(
+        scenarios=instance.scenarios + names,
+        capacity=instance.capacity.extended(count),
+        measure=instance.measure.extended(count),
+    )
     columns = InsertColumns("costs", len(instance.scenarios) + np.arange(count), costs.copy())
-    return Batch([columns, SetFields(scenarios=instance.scenarios + names, **beliefs)])
+    return Batch([columns, fields])
 
 
 def add(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
@@ -42,12 +52,13 @@ def add(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
 
 
 def add_blank(instance: Instance) -> Edit:
-    """Each arc starts at its mean cost."""
-    name = fresh_name("scenario ", instance.scenarios, len(instance.scenarios) + 1)
+    """Append a numbered scenario in which each arc has its mean cost."""
+    name = fresh_name("scenario ", instance.scenarios, first=len(instance.scenarios) + 1)
     return add(instance, [name], editing.without_noise(mean_costs(instance.network.costs)[:, None]))
 
 
 def duplicate(instance: Instance, scenario: int) -> Edit:
+    """Append a copy of a scenario, with its costs and its closures."""
     source = instance.scenarios[scenario]
     names = _unused(instance, [source])
     appended = _appended(instance, names, instance.network.costs[:, [scenario]])
@@ -55,30 +66,37 @@ def duplicate(instance: Instance, scenario: int) -> Edit:
 
 
 def remove(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
+    """Remove some scenarios, but not all. The others share their belief."""
     gone = editing.positions(chosen)
-    return Batch([_without(instance, gone), delays.forgotten(instance, {instance.scenarios[at] for at in gone})])
+    removal = _without(instance, gone)
+    return Batch([removal, delays.forgotten(instance, {instance.scenarios[scenario] for scenario in gone})])
 
 
 def _without(instance: Instance, gone: Ints) -> Edit:
     kept = np.delete(np.arange(len(instance.scenarios)), gone).tolist()
+    if len(instance.scenarios) == 1:
+        raise ChoquetError("This is the only scenario. Add another before you remove it.")
     if not kept or not len(gone):
-        only = "This is the only scenario. Add another before you remove it."
-        raise ChoquetError(only if len(instance.scenarios) == 1 else "Select some of the scenarios, and not all.")
-    names = tuple(instance.scenarios[at] for at in kept)
-    underlays = {name: one for name, one in instance.underlays.items() if name in names}
-    beliefs = {"capacity": instance.capacity.without(*gone.tolist()), "measure": instance.measure.among(kept)}
-    return Batch([RemoveColumns("costs", gone), SetFields(scenarios=names, underlays=underlays, **beliefs)])
+        raise ChoquetError("Select some of the scenarios, and not all.")
+    names = tuple(instance.scenarios[scenario] for scenario in kept)
+    fields = SetFields(
+        scenarios=names,
+        underlays={name: underlay for name, underlay in instance.underlays.items() if name in names},
+        capacity=instance.capacity.without(*gone.tolist()),
+        measure=instance.measure.among(kept),
+    )
+    return Batch([RemoveColumns("costs", gone), fields])
 
 
 def rename(instance: Instance, scenario: int, name: str) -> Edit:
-    names = instance.scenarios
-    name = new_name(name, names + instance.held_out, "scenario")
-    underlays = {
-        name if old == names[scenario] else old: one for old, one in instance.underlays.items() if old in names
-    }
-    names = (*names[:scenario], name, *names[scenario + 1 :])
+    """Rename a scenario, also where its picture, the saved replies and the delayed closures refer to it."""
+    old = instance.scenarios[scenario]
+    new = new_name(name, instance.scenarios + instance.held_out, "scenario")
+    renaming = {name: name for name in instance.scenarios} | {old: new}
+    names = tuple(renaming.values())
+    underlays = {renaming[name]: underlay for name, underlay in instance.underlays.items() if name in renaming}
     fields = SetFields(scenarios=names, underlays=underlays, extras=answers.extras_renamed(instance, names))
-    return Batch([fields, delays.renamed(instance, instance.scenarios[scenario], name)])
+    return Batch([fields, delays.renamed(instance, old, new)])
 
 
 def weigh(instance: Instance, chosen: Sequence[int], share: float) -> Edit:
@@ -89,16 +107,21 @@ def weigh(instance: Instance, chosen: Sequence[int], share: float) -> Edit:
     inside = np.isin(np.arange(capacity.size), chosen)
     if inside.all() or not inside.any():
         raise ChoquetError("Select some of the scenarios, and not all.")
-    p, rest = np.full(capacity.size, share / inside.sum()), capacity.p[~inside]
-    p[~inside] = (1 - share) * (rest / rest.sum() if rest.any() else 1 / len(rest))
+    others = capacity.p[~inside]
+    proportions = others / others.sum() if others.any() else 1 / len(others)
+    p = np.full(capacity.size, share / inside.sum())
+    p[~inside] = (1 - share) * proportions
     return SetFields(capacity=replace(capacity, probabilities=shares(p)))
 
 
 def split(count: int, how: str, seed: int = 0, share: float = 1 / 3) -> Ints:
-    """The scenarios to hold out."""
+    """Which of ``count`` scenarios to hold out. ``how`` is one of ``SPLITS``; the rest is for a random split."""
     if how == "random":
-        return np.sort(np.random.default_rng(seed).permutation(count)[: max(1, round(count * share))])
-    return np.arange(1, count, 2) if how == "alternate" else np.arange((count + 1) // 2, count)
+        shuffled = np.random.default_rng(seed).permutation(count)
+        return np.sort(shuffled[: max(1, round(count * share))])
+    if how == "alternate":
+        return np.arange(1, count, 2)
+    return np.arange((count + 1) // 2, count)
 
 
 def _held(instance: Instance, names: tuple[str, ...], costs: Floats) -> Edit:
@@ -111,15 +134,17 @@ def _held(instance: Instance, names: tuple[str, ...], costs: Floats) -> Edit:
 def hold_out(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
     """Take scenarios out of every search, and keep them to judge routes by."""
     gone = editing.positions(chosen)
-    names = tuple(instance.scenarios[at] for at in gone)
+    names = tuple(instance.scenarios[scenario] for scenario in gone)
     return Batch([_without(instance, gone), _held(instance, names, instance.network.costs[:, gone])])
 
 
 def add_held_out(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
+    """Add scenarios that are held out from the start, given a column of costs for each."""
     return _held(instance, _unused(instance, names), costs.copy())
 
 
 def bring_back(instance: Instance) -> Edit:
-    """The scenarios that are held out become the last ones."""
-    gone = RemoveColumns("held", np.arange(len(instance.held_out)))
-    return Batch([_appended(instance, instance.held_out, instance.network.held), gone, SetFields(held_out=())])
+    """Make the held-out scenarios ordinary ones again, after the others."""
+    appended = _appended(instance, instance.held_out, instance.network.held)
+    emptied = RemoveColumns("held", np.arange(len(instance.held_out)))
+    return Batch([appended, emptied, SetFields(held_out=())])

@@ -47,13 +47,25 @@ class Solution:
         """A path with its figures, and no claim yet to be the best. ``outcomes`` are its costs under a measure."""
         outcomes = costs if outcomes is None else outcomes
         weights = v.weights_at(outcomes)
-        counted = outcomes[weights > 0]
-        equivalent = w.equivalent(counted, weights[weights > 0]) if counted.max() < math.inf else math.inf
-        return cls("limit", "", path, arcs, costs.tolist(), values.weighted_sum(w(outcomes), weights), None, equivalent)
+        counted = weights > 0
+        equivalent = math.inf
+        if outcomes[counted].max() < math.inf:
+            equivalent = w.equivalent(outcomes[counted], weights[counted])
+        return cls(
+            status="limit",
+            algorithm="",
+            path=path,
+            arcs=arcs,
+            costs=costs.tolist(),
+            value=values.weighted_sum(w(outcomes), weights),
+            certainty_equivalent=equivalent,
+        )
 
     @classmethod
     def of_path(cls, instance: Instance, arcs: Sequence[int]) -> "Solution":
-        path = list(map(instance.node_names.__getitem__, instance.path_nodes(arcs)))
+        """A path from the instance's start, as :meth:`scored` gives it."""
+        names = instance.node_names
+        path = [names[node] for node in instance.path_nodes(arcs)]
         costs = instance.path_costs(arcs)
         scored = cls.scored(path, list(arcs), costs, instance.capacity, instance.disutility, instance.outcomes(costs))
         return replace(scored, edges=[instance.keys.edges[arc] for arc in arcs]) if instance.keys else scored
@@ -79,37 +91,40 @@ class Solution:
 def read_solution(given: object, instance: Instance) -> Solution:
     """Read a stored block, and check its path and figures against the instance. Optimality is taken on trust."""
     block = values.record(given, "solution", "status")
-    if block["status"] not in STATUSES:
-        raise ChoquetError(f"solution.status: {values.quote(block['status'])} is not one of {', '.join(STATUSES)}.")
+    status = block["status"]
+    if status not in STATUSES:
+        raise ChoquetError(f"solution.status: {values.quote(status)} is not one of {', '.join(STATUSES)}.")
     validation.require_solvable(instance)
-    status, algorithm = block["status"], values.name(block.get("algorithm", "unknown"), "solution.algorithm")
-    if status == "unreachable":
-        if closures.surely_passable(instance):
-            raise ChoquetError("solution.status: it says 'unreachable', but a path leads to a goal.")
-        solution = Solution(status, algorithm)
-    elif status == "limit" and not block.get("path"):
-        solution = Solution(status, algorithm)
-    else:
+    algorithm = values.name(block.get("algorithm", "unknown"), "solution.algorithm")
+    if status == "unreachable" and closures.surely_passable(instance):
+        raise ChoquetError("solution.status: it says 'unreachable', but a path leads to a goal.")
+    solution = Solution(status, algorithm)
+    if status == "optimal" or (status == "limit" and block.get("path")):
         values.record(block, "solution", "path", "arcs", "costs", "value")
         solution = replace(Solution.of_path(instance, _read_path(block, instance)), status=status, algorithm=algorithm)
         _compare_figures(block, solution, instance.disutility)
-    bound = block.get("lower_bound")
-    if bound is not None:
-        bound = _figure(bound, "solution.lower_bound")
-        if solution.value is not None and bound > solution.value * (1 + _AGREEMENT):
-            raise ChoquetError(f"solution.lower_bound: {bound:g} is above the path's value, {solution.value:g}.")
     details = {key: part for key, part in block.items() if key not in vars(solution)}
-    return replace(solution, lower_bound=bound, details=details)
+    return replace(solution, lower_bound=_read_bound(block.get("lower_bound"), solution.value), details=details)
+
+
+def _read_bound(given: object, value: float | None) -> float | None:
+    if given is None:
+        return None
+    bound = _figure(given, "solution.lower_bound")
+    if value is not None and bound > value * (1 + _AGREEMENT):
+        raise ChoquetError(f"solution.lower_bound: {bound:g} is above the path's value, {value:g}.")
+    return bound
 
 
 def _figure(given: object, place: str) -> float:
-    # ψ may exceed the limit on input numbers.
-    if given == values.CLOSED and place.endswith("costs"):
-        return math.inf
-    return given if isinstance(given, float) and math.isfinite(given) else values.number(given, place)
+    # Any finite float will do, since ψ may exceed the limit on input numbers.
+    if isinstance(given, float) and math.isfinite(given):
+        return given
+    return values.number(given, place)
 
 
 def _read_path(block: Mapping[str, Any], instance: Instance) -> list[int]:
+    """The block's arcs, checked to be a path from the start to a goal along the nodes that the block names."""
     network = instance.network
     arcs = list(values.items(block["arcs"], "solution.arcs"))
     for arc in arcs:
@@ -126,22 +141,35 @@ def _read_path(block: Mapping[str, Any], instance: Instance) -> list[int]:
     return arcs
 
 
-def _agree(first: ArrayLike, second: ArrayLike, share: float) -> bool:
-    return np.allclose(first, second, rtol=share, atol=0)
+def _agree(first: ArrayLike, second: ArrayLike, tolerance: float) -> bool:
+    return np.allclose(first, second, rtol=tolerance, atol=0)
 
 
 def _compare_figures(block: Mapping[str, Any], solution: Solution, w: Disutility) -> None:
-    for key in ("costs", "value", "certainty_equivalent"):
-        if block.get(key) is None and key == "certainty_equivalent":
-            continue
-        place = f"solution.{key}"
-        stored = [
-            _figure(part, place) for part in (values.items(block[key], place) if key == "costs" else [block[key]])
-        ]
-        actual = np.atleast_1d(getattr(solution, key))
-        # Where w is flat, many costs are equivalent.
-        flat = key == "certainty_equivalent" and stored[0] >= 0 and _agree(w(stored), w(actual), 1e-12)
-        if not flat and (len(stored) != len(actual) or not _agree(stored, actual, _AGREEMENT)):
-            raise ChoquetError(
-                f"{place}: the file says {values.show_vector(stored)}, but the path gives {values.show_vector(actual)}."
-            )
+    """Raise unless the block's costs, value and certainty equivalent are those that its path gives."""
+    place = "solution.costs"
+    costs = [
+        math.inf if cost == values.CLOSED else _figure(cost, place) for cost in values.items(block["costs"], place)
+    ]
+    _require_agreement(costs, solution.costs, place)
+
+    place = "solution.value"
+    _require_agreement([_figure(block["value"], place)], solution.value, place)
+
+    if block.get("certainty_equivalent") is None:
+        return
+    place = "solution.certainty_equivalent"
+    equivalent = _figure(block["certainty_equivalent"], place)
+    assert solution.certainty_equivalent is not None
+    # Where w is flat, many costs are equivalent.
+    equally_bad = equivalent >= 0 and _agree(w([equivalent]), w([solution.certainty_equivalent]), tolerance=1e-12)
+    if not equally_bad:
+        _require_agreement([equivalent], solution.certainty_equivalent, place)
+
+
+def _require_agreement(stored: list[float], computed: list[float] | float | None, place: str) -> None:
+    actual = np.array(computed, ndmin=1)
+    if len(stored) != len(actual) or not _agree(stored, actual, _AGREEMENT):
+        raise ChoquetError(
+            f"{place}: the file says {values.show_vector(stored)}, but the path gives {values.show_vector(actual)}."
+        )

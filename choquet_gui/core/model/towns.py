@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model import geometry
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, is_unset
 from choquet_gui.core.model.values import Floats, Ints
 
 FIELD = "places"
@@ -40,6 +40,7 @@ class Town(NamedTuple):
 
     @property
     def reach(self) -> int:
+        """The metres to which the town's name may extend."""
         return REACH[self.kind]
 
 
@@ -51,8 +52,8 @@ def _is_ours(record: object) -> bool:
 
 
 def of(network: Network) -> list[Town]:
-    """The largest first. A field of the same name in another form is the user's, and is passed over."""
-    if not network.geographic or not network.node_extras.strides[0]:
+    """A network's towns, the largest first. A node's ``places`` in any other form is the user's, and is ignored."""
+    if not network.geographic or is_unset(network.node_extras):
         return []
     towns: list[Town] = []
     for node in np.flatnonzero(network.node_extras).tolist():
@@ -68,43 +69,43 @@ def attach(network: Network, centres: Iterable[Centre]) -> Network:
     points = geometry.in_space(np.array([(centre.x, centre.y) for centre in centres]))
     nodes = _nearest_nodes(network, points)
     extras = network.node_extras.copy()
-    for at in _distinct(centres, points, np.flatnonzero(nodes >= 0)):
-        fields = extras[nodes[at]] or {}
-        record = {"name": centres[at].name, "kind": centres[at].kind}
-        extras[nodes[at]] = fields | {FIELD: [*fields.get(FIELD, []), record]}
+    for index in _distinct(centres, points, np.flatnonzero(nodes >= 0)):
+        fields = extras[nodes[index]] or {}
+        record = {"name": centres[index].name, "kind": centres[index].kind}
+        extras[nodes[index]] = fields | {FIELD: [*fields.get(FIELD, []), record]}
     return replace(network, node_extras=extras)
 
 
 def _nearest_nodes(network: Network, points: Floats) -> Ints:
-    """For each point in space a node, or -1. Only a band of latitudes is searched for each."""
+    """For each point in space its nearest node, or -1 if none is near. Only a band of latitudes is searched."""
     junctions = geometry.in_space(network.xy)
     in_main_part = geometry.pieces(network, "strong") == 0
     northwards = np.argsort(junctions[:, 2])
     bands = np.searchsorted(junctions[northwards, 2], points[:, 2:] + (-_FARTHEST_NODE, _FARTHEST_NODE))
     nodes = np.full(len(points), -1)
-    for at, (south, north) in enumerate(bands.tolist()):
+    for index, (south, north) in enumerate(bands.tolist()):
         candidates = northwards[south:north]
-        metres = np.linalg.norm(junctions[candidates] - points[at], axis=1)
+        metres = np.linalg.norm(junctions[candidates] - points[index], axis=1)
         near = metres <= _FARTHEST_NODE
         if (near & in_main_part[candidates]).any():
             near &= in_main_part[candidates]
         if near.any():
-            nodes[at] = candidates[near][metres[near].argmin()]
+            nodes[index] = candidates[near][metres[near].argmin()]
     return nodes
 
 
 def _distinct(centres: Sequence[Centre], points: Floats, chosen: Ints) -> list[int]:
-    """Maps often have a place twice, as a point and as an outline. The one that comes first stays."""
+    """The chosen centres without repeats. Maps often have a place as a point and as an outline; the first stays."""
     namesakes: dict[str, list[int]] = {}
-    for at in chosen.tolist():
-        kept = namesakes.setdefault(centres[at].name, [])
-        if all(np.linalg.norm(points[at] - points[other]) > REACH[centres[other].kind] / 2 for other in kept):
-            kept.append(at)
-    return sorted(at for kept in namesakes.values() for at in kept)
+    for index in chosen.tolist():
+        kept = namesakes.setdefault(centres[index].name, [])
+        if all(np.linalg.norm(points[index] - points[other]) > REACH[centres[other].kind] / 2 for other in kept):
+            kept.append(index)
+    return sorted(index for kept in namesakes.values() for index in kept)
 
 
 def nearest(network: Network, towns: Sequence[Town], nodes: Ints) -> tuple[Ints, Floats]:
-    """For each node the position in ``towns`` of the one that it belongs to, and its distance as a share of the reach.
+    """For each node, the position in ``towns`` of its town, and its distance as a share of that town's reach.
 
     Boundaries are not known, so a node belongs to the nearest centre, where a larger place counts as nearer.
     """

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from choquet_gui.core.errors import ChoquetError
@@ -36,40 +37,59 @@ class Finding:
 
 
 def capacity_findings(capacity: Capacity, scenarios: Sequence[str]) -> list[Finding]:
-    found = []
+    """What is wrong with a capacity: its parameters or blank cells, then monotonicity, then concavity."""
+    findings = []
     defect = capacity.defect(scenarios)
-    if defect and not isinstance(capacity, Table):
-        return [Finding("parameters", defect)]
-    if defect and isinstance(capacity, Table):
-        found.append(Finding("blank", defect, events=tuple(capacity.blanks()[:1])))
-
-    def v(*chosen: int) -> str:
-        """v of some events, added up, with its value. v(∅) is left out."""
-        chosen = tuple(filter(None, chosen)) or (0,)
-        terms = " + ".join(f"v({events.show(event, scenarios)})" for event in chosen)
-        figures = " + ".join(values.show(figure, 10) for figure in values.tidy_all([*map(capacity.of, chosen)]))
-        return f"{terms} = {figures}" + (f" = {sum(map(capacity.of, chosen)):.10g}" if len(chosen) > 1 else "")
-
-    def said(event: int) -> str:
-        return events.in_words(event, scenarios)
-
-    for small, large in capacity.monotonicity_violations.worst:
-        plain = f"{said(small)} is rated above {said(large)}, which includes it"
-        message = f"{plain}, so the capacity is not monotone: {v(small)} is above {v(large)}."
-        found.append(Finding("monotone", message, events=(small, large)))
-    found += _rest(capacity.monotonicity_violations, "monotone", blocks=True)
-    for a, b in capacity.concavity_violations.worst:
-        plain = f"{said(a | b)} together is rated above the two apart"
-        if a & b:
-            plain = f"{said(b & ~a)} adds more to {said(a)} than to {said(a & b)} alone"
-        elif (a | b).bit_count() > 2:
-            plain = f"{said(a | b)} together is rated above {said(a)} and the rest apart"
-        message = f"{plain}, so the capacity is not concave: {v(a | b, a & b)} is above {v(a, b)}."
-        found.append(Finding("concave", message, blocks=False, events=(a, b, a | b, a & b)))
-    return found + _rest(capacity.concavity_violations, "concave", blocks=False)
+    if defect:
+        if not isinstance(capacity, Table):
+            return [Finding("parameters", defect)]
+        findings.append(Finding("blank", defect, events=(capacity.blanks()[0],)))
+    falls = capacity.monotonicity_violations
+    findings += [_not_monotone(capacity, scenarios, small, large) for small, large in falls.worst]
+    findings += _count_of_the_rest(falls, "monotone", blocks=True)
+    excesses = capacity.concavity_violations
+    findings += [_not_concave(capacity, scenarios, a, b) for a, b in excesses.worst]
+    findings += _count_of_the_rest(excesses, "concave", blocks=False)
+    return findings
 
 
-def _rest(violations: Violations, kind: str, blocks: bool) -> list[Finding]:
+def _not_monotone(capacity: Capacity, scenarios: Sequence[str], small: int, large: int) -> Finding:
+    words = partial(events.in_words, scenarios=scenarios)
+    cause = f"{words(small)} is rated above {words(large)}, which includes it"
+    figures = f"{_sum_of_v(capacity, scenarios, small)} is above {_sum_of_v(capacity, scenarios, large)}"
+    return Finding("monotone", f"{cause}, so the capacity is not monotone: {figures}.", events=(small, large))
+
+
+def _not_concave(capacity: Capacity, scenarios: Sequence[str], a: int, b: int) -> Finding:
+    words = partial(events.in_words, scenarios=scenarios)
+    union = a | b
+    common = a & b
+    if common:
+        cause = f"{words(b & ~a)} adds more to {words(a)} than to {words(common)} alone"
+    elif union.bit_count() > 2:
+        cause = f"{words(union)} together is rated above {words(a)} and the rest apart"
+    else:
+        cause = f"{words(union)} together is rated above the two apart"
+    figures = f"{_sum_of_v(capacity, scenarios, union, common)} is above {_sum_of_v(capacity, scenarios, a, b)}"
+    message = f"{cause}, so the capacity is not concave: {figures}."
+    return Finding("concave", message, blocks=False, events=(a, b, union, common))
+
+
+def _sum_of_v(capacity: Capacity, scenarios: Sequence[str], *summed: int) -> str:
+    """A sum such as "v({1}) + v({2}) = 0.1 + 0.1 = 0.2". v(∅) is left out unless it stands alone."""
+    shown = [event for event in summed if event] or [0]
+    amounts = [capacity.of(event) for event in shown]
+    steps = [
+        " + ".join(f"v({events.show(event, scenarios)})" for event in shown),
+        " + ".join(values.show(amount, digits=10) for amount in values.tidy_all(amounts)),
+    ]
+    if len(shown) > 1:
+        steps.append(f"{sum(amounts):.10g}")
+    return " = ".join(steps)
+
+
+def _count_of_the_rest(violations: Violations, kind: str, *, blocks: bool) -> list[Finding]:
+    """After a long list of faults, a finding that counts those not spelled out."""
     more = violations.count - len(violations.worst)
     if more <= 0 or len(violations.worst) < 10:
         return []
@@ -77,27 +97,32 @@ def _rest(violations: Violations, kind: str, blocks: bool) -> list[Finding]:
 
 
 def disutility_findings(disutility: Disutility) -> list[Finding]:
+    """A finding if the disutility is not convex."""
     reason = disutility.concave_part()
     return [Finding("convex", f"The disutility is not convex: {reason}.", blocks=False)] if reason else []
 
 
 def end_findings(instance: Instance) -> list[Finding]:
-    found = []
+    """Findings for a missing start and for missing goals."""
+    findings = []
     if instance.start is None:
-        found.append(Finding("start", "There is no start. Choose the node where paths begin."))
+        findings.append(Finding("start", "There is no start. Choose the node where paths begin."))
     if not instance.goals:
-        found.append(Finding("goal", "There is no goal. Choose at least one node where paths may end."))
-    return found
+        findings.append(Finding("goal", "There is no goal. Choose at least one node where paths may end."))
+    return findings
 
 
 def reach_findings(instance: Instance) -> list[Finding]:
+    """A finding if no goal can be reached, or if closures cut the way. This walks through the network."""
     if instance.start is None or not instance.goals:
         return []
     if not closures.passable(instance, []):
         start = instance.network.ids[instance.start]
         message = f"No goal can be reached from '{start}'. Add arcs, or check their directions."
         return [Finding("unreachable", message, blocks=False)]
-    cut = closures.find_cut(instance, instance.capacity.plausible()) if len(instance.network.closures) else None
+    if not len(instance.network.closures):
+        return []
+    cut = closures.find_cut(instance, instance.capacity.plausible())
     return [Finding("cut", cut.words(instance), blocks=False)] if cut else []
 
 
@@ -108,12 +133,14 @@ def quick_findings(instance: Instance) -> list[Finding]:
 
 
 def require_unblocked(findings: Sequence[Finding]) -> None:
+    """Raise :class:`ChoquetError` with the message of the first finding that blocks solving, if any does."""
     for finding in findings:
         if finding.blocks:
             raise ChoquetError(finding.message)
 
 
 def require_solvable(instance: Instance) -> None:
+    """Raise :class:`ChoquetError` if anything blocks solving. Findings are worded only in that case."""
     capacity = instance.capacity
     if end_findings(instance) or capacity.defect(instance.scenarios) or capacity.monotonicity_violations.count:
         require_unblocked(quick_findings(instance))
@@ -121,11 +148,18 @@ def require_solvable(instance: Instance) -> None:
 
 def check(instance: Instance) -> dict[str, Any]:
     """What ``choquet check --json`` prints. A verdict or a vector that does not exist for this capacity is None."""
-    capacity, scenarios = instance.capacity, instance.scenarios
+    capacity = instance.capacity
     findings = quick_findings(instance) + reach_findings(instance)
     kinds = {finding.kind for finding in findings}
-    complete = not kinds & {"blank", "parameters"}
-    monotone, concave = (False if kind in kinds else complete or None for kind in ("monotone", "concave"))
+    complete = kinds.isdisjoint({"blank", "parameters"})
+
+    def verdict(kind: str) -> bool | None:
+        if kind in kinds:
+            return False
+        return True if complete else None
+
+    monotone = verdict("monotone")
+    concave = verdict("concave")
     return {
         "monotone": monotone,
         "concave": concave,
@@ -137,7 +171,7 @@ def check(instance: Instance) -> dict[str, Any]:
                 "kind": finding.kind,
                 "message": finding.message,
                 "blocks_solving": finding.blocks,
-                "events": [[scenarios[i] for i in events.members(event)] for event in finding.events],
+                "events": [events.names(event, instance.scenarios) for event in finding.events],
             }
             for finding in findings
         ],

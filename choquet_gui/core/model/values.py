@@ -1,4 +1,7 @@
-"""Reading, checking and showing the single values of a document."""
+"""Reading, checking and showing the single values of a document.
+
+A function that checks takes a ``place``, such as "arcs[3].costs", with which its error message begins.
+"""
 
 import functools
 import itertools
@@ -21,6 +24,10 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Typed: TypeAlias = int | float | str
 """A number as its author wrote it: 0.25, or the text "1/4"."""
 
+ROUNDING_ERROR = 1e-14
+"""Numbers of about the size of a probability that differ by less than this are taken to be the same."""
+LARGEST_WHOLE = 1e15
+"""A whole number below this is exact as a float, and is written without a decimal point."""
 CLOSED = "closed"
 _CLOSURES = (CLOSED, "inf", "∞")
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -39,18 +46,18 @@ def quote(value: object) -> str:
 def number(value: object, place: str) -> float:
     """The finite float that a number, or the text of a decimal or a fraction, stands for."""
     if isinstance(value, str):
-        result = _parse(value.strip(), place)
+        amount = _parse(value.strip(), place)
     elif isinstance(value, float | int | Real | Decimal) and not isinstance(value, bool):
-        result = _as_float(value)
+        amount = _as_float(value)
     else:
         raise ChoquetError(f"{place}: {quote(value)} is not a number. Write a decimal such as 0.25.")
-    if math.isnan(result):
+    if math.isnan(amount):
         raise ChoquetError(f"{place}: NaN is not a number. Write a decimal such as 0.25.")
-    if abs(result) > limits.MAGNITUDE:
+    if abs(amount) > limits.MAGNITUDE:
         raise ChoquetError(
             f"{place}: {quote(value)} is too large. Numbers must be finite, {limits.MAGNITUDE:g} at most."
         )
-    return result
+    return amount
 
 
 def _as_float(value: SupportsFloat) -> float:
@@ -75,32 +82,36 @@ def _parse(written: str, place: str) -> float:
 
 def cost(value: object, place: str) -> float:
     """A cost: a number that is not negative, or infinity for a closed road."""
-    if (isinstance(value, str) and value.strip().casefold() in _CLOSURES) or (
-        isinstance(value, float) and value == math.inf
-    ):
+    if _is_closure(value):
         return math.inf
-    result = number(value, place)
-    if result < 0:
-        raise ChoquetError(f"{place}: cost {result:g} is negative. Costs must be zero or more.")
-    return result
+    amount = number(value, place)
+    if amount < 0:
+        raise ChoquetError(f"{place}: cost {amount:g} is negative. Costs must be zero or more.")
+    return amount
+
+
+def _is_closure(value: object) -> bool:
+    if isinstance(value, str):
+        return value.strip().casefold() in _CLOSURES
+    return isinstance(value, float) and value == math.inf
 
 
 def typed(value: object, place: str, low: float = -math.inf, high: float = math.inf) -> Typed:
     """Check that a number lies in [low, high], and return it as it was written."""
-    result = number(value, place)
-    if not low <= result <= high:
+    amount = number(value, place)
+    if not low <= amount <= high:
         allowed = f"{low:g} or more" if high == math.inf else f"between {low:g} and {high:g}"
-        raise ChoquetError(f"{place}: {result:g} is out of range. It must be {allowed}.")
+        raise ChoquetError(f"{place}: {amount:g} is out of range. It must be {allowed}.")
     if isinstance(value, Fraction):
         return str(value)
-    return value if isinstance(value, str | int) else result
+    return value if isinstance(value, str | int) else amount
 
 
 def positive(value: object, place: str, high: float = math.inf) -> Typed:
     """Like :func:`typed`, for a number above zero."""
     if number(value, place) < 1 / limits.MAGNITUDE:
         raise ChoquetError(f"{place}: {quote(value)} is out of range. It must be above zero.")
-    return typed(value, place, 0, high)
+    return typed(value, place, low=0, high=high)
 
 
 @functools.lru_cache(1024)
@@ -114,33 +125,36 @@ def real(value: Typed) -> float:
 
 
 def reals(values: Iterable[Typed]) -> Floats:
+    """The floats of numbers that have been checked."""
     return np.array([real(value) for value in values], dtype=np.float64)
 
 
 def added_up(rows: Floats) -> Floats:
     """A path's costs, added arc by arc as the searches do. Under a steep w another order could give another ψ."""
-    # NumPy adds in pairs only along the axis that is contiguous in memory.
-    in_order = not len(rows) or (rows.shape[1] > 1 and rows.flags.c_contiguous)
-    return rows.sum(axis=0) if in_order else rows.cumsum(axis=0)[-1]
+    # NumPy's sum adds in pairs, but only along the axis that is contiguous in memory.
+    sum_adds_in_order = not len(rows) or (rows.shape[1] > 1 and rows.flags.c_contiguous)
+    if sum_adds_in_order:
+        return rows.sum(axis=0)
+    return rows.cumsum(axis=0)[-1]
 
 
 def from_entry(entry: str, place: str) -> Typed:
     """What to store for text that a person typed: a fraction stays text, a decimal becomes a number."""
-    result = number(entry, place)
-    return entry.strip() if "/" in entry else plain(result)
+    amount = number(entry, place)
+    return entry.strip() if "/" in entry else plain(amount)
 
 
 def plain(value: float) -> int | float:
     """A whole number without its ".0"."""
-    return int(value) if abs(value) < 1e15 and value == int(value) else float(value)
+    return int(value) if abs(value) < LARGEST_WHOLE and value == int(value) else float(value)
 
 
 def tidy(value: float) -> Typed:
     """A computed number as a person would write it: 0.25, "1/3", or else all its digits."""
-    if abs(round(value, 6) - value) < 1e-14:
+    if abs(round(value, 6) - value) < ROUNDING_ERROR:
         return plain(round(value, 6))
     fraction = _fraction(value)
-    return str(fraction) if abs(fraction - value) < 1e-14 else float(value)
+    return str(fraction) if abs(fraction - value) < ROUNDING_ERROR else float(value)
 
 
 def tidy_all(numbers: Sequence[float]) -> list[Typed]:
@@ -148,40 +162,48 @@ def tidy_all(numbers: Sequence[float]) -> list[Typed]:
     if len(numbers) > 1 and len(set(numbers)) == 1:
         return tidy_all(numbers[:1]) * len(numbers)
     tidied = [tidy(number) for number in numbers]
-    if not any(isinstance(one, str) for one in tidied):
+    if not any(isinstance(value, str) for value in tidied):
         return tidied
     fractions = [_fraction(number) for number in numbers]
-    if all(abs(fraction - number) < 1e-14 for fraction, number in zip(fractions, numbers, strict=True)):
+    if all(abs(fraction - number) < ROUNDING_ERROR for fraction, number in zip(fractions, numbers, strict=True)):
         return [int(fraction) if fraction.denominator == 1 else str(fraction) for fraction in fractions]
-    return [real(one) if isinstance(one, str) else one for one in tidied]
+    return [real(value) if isinstance(value, str) else value for value in tidied]
 
 
 def show(value: Typed, digits: int = 6) -> str:
-    """A number for people to read."""
+    """A number for people to read, to so many significant digits. Below 1e12, whole digits are never dropped."""
     if isinstance(value, str):
         return value
     if math.isinf(value):
         return "∞"
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
+    if 10**digits <= abs(value) < 1e12:
+        return f"{value:.0f}"
+    # Adding zero turns −0 into 0.
+    return f"{value + 0.0:.{digits}g}"
 
 
 def show_cost(value: float, digits: int = 6) -> str:
+    """Like :func:`show`, but infinity reads "closed"."""
     return CLOSED if value == math.inf else show(value, digits)
 
 
 def written_costs(costs: Iterable[float]) -> list[float | str]:
-    """As in a file, which never holds Infinity."""
+    """Costs as a file holds them, with "closed" for infinity, which JSON lacks."""
     return [CLOSED if cost == math.inf else cost for cost in costs]
 
 
 def weighted_sum(costs: Floats, weights: Floats) -> float:
-    """A scenario without weight does not count, even where it is closed."""
-    return float(costs[weights > 0] @ weights[weights > 0])
+    """The sum of costs times weights. A scenario without weight does not count, even where it is closed."""
+    counted = weights > 0
+    return float(costs[counted] @ weights[counted])
 
 
 def show_vector(values: Iterable[float], digits: int = 6, most: int = 12) -> str:
+    """Costs in brackets, such as "(2, 10, closed)", cut short after the first ``most``."""
     parts = [show_cost(value, digits) for value in itertools.islice(values, most + 1)]
-    return "(" + ", ".join(parts if len(parts) <= most else [*parts[:most], "…"]) + ")"
+    if len(parts) > most:
+        parts[most] = "…"
+    return f"({', '.join(parts)})"
 
 
 def some(names: Sequence[str], most: int = 8) -> str:
@@ -192,6 +214,7 @@ def some(names: Sequence[str], most: int = 8) -> str:
 
 
 def text(value: object, place: str) -> str:
+    """Check that a value is text that can be saved as UTF-8."""
     if not isinstance(value, str):
         raise ChoquetError(f"{place}: {quote(value)} is not text. Put it in double quotes.")
     if _SURROGATE.search(value):
@@ -210,6 +233,7 @@ def name(value: object, place: str) -> str:
 
 
 def items(value: object, place: str) -> Sequence[Any]:
+    """Check that a value is a list, a tuple or an array."""
     if isinstance(value, np.ndarray) and value.ndim:
         return list(value)
     if not isinstance(value, list | tuple):
@@ -235,6 +259,6 @@ def kind_of(value: object, place: str, kinds: Mapping[str, Sequence[str]]) -> st
         raise ChoquetError(f"{place}: the kind {quote(kind)} is unknown. Use one of {', '.join(kinds)}.")
     for field in spec:
         if field != "kind" and field not in kinds[kind]:
-            known = ", ".join(kinds[kind]) or "no other field"
-            raise ChoquetError(f"{place}: the kind '{kind}' has no field {quote(field)}. It takes {known}.")
+            allowed = ", ".join(kinds[kind]) or "no other field"
+            raise ChoquetError(f"{place}: the kind '{kind}' has no field {quote(field)}. It takes {allowed}.")
     return kind
