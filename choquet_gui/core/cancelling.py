@@ -16,6 +16,8 @@ def no_tick() -> None:
 
 
 def ticker(should_stop: Callable[[], bool] | None) -> Tick:
+    """A tick that raises :class:`Cancelled` once ``should_stop`` returns true."""
+
     def tick() -> None:
         if should_stop and should_stop():
             raise Cancelled
