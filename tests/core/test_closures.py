@@ -21,24 +21,53 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeds = st.integers(0, 2**32)
 
 
-def closed(seed, **more):
-    document = support.with_closures(support.random_document(seed, **more), seed)
-    return (
-        document,
-        core.Instance.from_dict(document),
-        {tuple(arcs): costs for arcs, costs in support.all_paths(document)},
-    )
+def closed(seed, **options):
+    """A random document with closures, its instance, and the costs of each of its paths."""
+    document = support.with_closures(support.random_document(seed, **options), seed)
+    paths = {tuple(arcs): costs for arcs, costs in support.all_paths(document)}
+    return document, core.Instance.from_dict(document), paths
+
+
+def solvable(seed, cautious):
+    """Like :func:`closed`, for the seeds that leave a path with a finite ψ."""
+    document, instance, paths = closed(seed, cautious=cautious)
+    assume(support.optimum(document) is not None)
+    return document, instance, paths
+
+
+def cut_off(seed, cautious):
+    """The instance and the paths of :func:`closed`, for the seeds where closures leave no path a finite ψ."""
+    document, instance, paths = closed(seed, cautious=cautious)
+    assume(paths and support.optimum(document) is None)
+    return instance, paths
+
+
+def compared_routes(instance):
+    robust = routes.Route.of(instance, "robust", "Robust", core.solve(instance).arcs)
+    return [robust, *alternatives.classics(instance, alternatives.Limited())]
 
 
 def assert_best(solution, document, paths):
+    """The solution has the least ψ, and no path dominates it."""
     best = support.optimum(document)
-    assert solution.status == ("unreachable" if best is None else "optimal")
-    if best is not None:
-        largest = max((cost for cost in solution.costs if cost < math.inf), default=0)
-        assert solution.value == pytest.approx(best, rel=1e-9, abs=1e-14 * support.w_of(document, largest))
-        among = np.array(list(paths.values()), dtype=float)
-        better = (among <= solution.costs).all(axis=1) & (among < np.multiply(solution.costs, 1 - 1e-11)).any(axis=1)
-        assert not better.any()
+    if best is None:
+        assert solution.status == "unreachable"
+        return
+    assert solution.status == "optimal"
+    largest = max((cost for cost in solution.costs if cost < math.inf), default=0)
+    assert solution.value == pytest.approx(best, rel=1e-9, abs=1e-14 * support.w_of(document, largest))
+    path_costs = np.array(list(paths.values()), dtype=float)
+    never_dearer = (path_costs <= solution.costs).all(axis=1)
+    somewhere_cheaper = (path_costs < np.multiply(solution.costs, 1 - 1e-11)).any(axis=1)
+    assert not (never_dearer & somewhere_cheaper).any()
+
+
+def assert_narrated_without_nan(instance, trace, solution):
+    narrator = narration.Narrator(instance, trace, solution)
+    sentences = [narrator.sentence(step) for step in range(len(trace))]
+    sentences += [narrator.working(label) for label in range(len(trace.node))]
+    # "Dominance" and "dominant" hold the letters too.
+    assert "nan" not in " ".join(sentences).replace("ominan", "")
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3", "auto"])
@@ -48,11 +77,7 @@ def test_every_search_equals_enumeration(algorithm, seed, cautious, gamma, rule_
     document, instance, paths = closed(seed, cautious=cautious or algorithm == "3")
     solution, trace = solver.search(instance, Options(algorithm, heuristic_weight=gamma, rule_1=rule_1), 10**5)
     assert_best(solution, document, paths)
-    narrator = narration.Narrator(instance, trace, solution)
-    said = [narrator.sentence(step) for step in range(len(trace))] + [
-        narrator.working(at) for at in range(len(trace.node))
-    ]
-    assert "nan" not in " ".join(said).replace("ominan", "")
+    assert_narrated_without_nan(instance, trace, solution)
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3"])
@@ -71,65 +96,99 @@ def test_an_implicit_graph_equals_enumeration(algorithm, seed, cautious):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_fast_search_equals_algorithm_2_on_grids_with_a_scenario_that_weighs_nothing(seed):
-    network, random = core.generate("grid", 14, scenarios=7, seed=seed).network, np.random.default_rng(seed)
+    network = core.generate("grid", 14, scenarios=7, seed=seed).network
+    random = np.random.default_rng(seed)
     costs = np.where(random.random(network.costs.shape) < [0.2] + [0.01] * 6, math.inf, network.costs)
     v = {"kind": "cvar", "probabilities": [0] + ["1/6"] * 6, "tail": 0.2}
-    instance = core.Instance.from_arrays(network.tails, network.heads, costs, 0, [195], v)
+    instance = core.Instance.from_arrays(network.tails, network.heads, costs, start=0, goals=[195], capacity=v)
     assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-12)
 
 
 @settings(max_examples=60)
+@given(seeds, st.booleans())
+def test_each_scenarios_best_route_equals_enumeration(seed, cautious):
+    _, instance, paths = solvable(seed, cautious)
+    least_costs = np.array(list(paths.values()), dtype=float).min(axis=0)
+    expected = {scenario: cost for scenario, cost in enumerate(least_costs) if cost < math.inf}
+    bests = {route.about: route.costs[route.about] for route in compared_routes(instance) if route.kind == "scenario"}
+    assert bests == pytest.approx(expected)
+
+
+@settings(max_examples=60)
+@given(seeds, st.booleans())
+def test_the_next_best_routes_equal_enumeration(seed, cautious):
+    document, instance, paths = solvable(seed, cautious)
+    values = [support.psi_of(document, costs) for costs in paths.values()]
+    ranked = sorted(value for value in values if value < math.inf)
+    next_best = alternatives.next_best(instance, core.solve(instance), 3, alternatives.Limited())
+    assert [route.value for route in next_best] == pytest.approx(ranked[1:4], rel=1e-9)
+
+
+@settings(max_examples=60)
+@given(seeds, st.booleans())
+def test_a_comparison_shows_no_nan_or_infinity(seed, cautious):
+    _, instance, _ = solvable(seed, cautious)
+    compared = compared_routes(instance)
+    sentences = reasons.explanations(instance, compared)
+    sentences += [reasons.side_by_side(instance, compared[0], route) for route in compared]
+    assert not {"nan", "inf", "∞"} & set(" ".join(sentences).split())
+    assert not np.isnan([*routes.regrets(compared), *routes.expected_costs(instance, compared)]).any()
+
+
+@settings(max_examples=60)
 @given(seeds, st.booleans(), st.sampled_from(sweep.PARAMETERS))
-def test_compare_and_sweeps_equal_enumeration(seed, cautious, parameter):
-    document, instance, paths = closed(seed, cautious=cautious)
-    assume(support.optimum(document) is not None)
-    best, solve, costs = core.solve(instance), alternatives.Limited(), np.array(list(paths.values()), dtype=float)
-    found = [routes.Route.of(instance, "robust", "Robust", best.arcs), *alternatives.classics(instance, solve)]
-    singles = {route.about: route.costs[route.about] for route in found if route.kind == "scenario"}
-    assert singles == pytest.approx({at: least for at, least in enumerate(costs.min(axis=0)) if least < math.inf})
-    ranked = sorted(value for one in paths.values() if (value := support.psi_of(document, one)) < math.inf)
-    assert [one.value for one in alternatives.next_best(instance, best, 3, solve)] == pytest.approx(
-        ranked[1:4], rel=1e-9
-    )
-    said = reasons.explanations(instance, found) + [reasons.side_by_side(instance, found[0], one) for one in found]
-    assert not {"nan", "inf", "∞"} & set(" ".join(said).split())
-    assert not np.isnan([*routes.regrets(found), *routes.expected_costs(instance, found)]).any()
-    swept = sweep.sweep(instance, best, parameter, solve)
-    for at in (0, 20, 40):
-        variant = parameter.at(instance, swept.values.tolist()[at], 1).to_dict()
-        least = min(support.psi_of(variant, one) for one in paths.values())
-        assert support.psi_of(variant, list(swept.routes[swept.winners[at]].costs)) == pytest.approx(least, rel=1e-9)
+def test_a_sweep_equals_enumeration(seed, cautious, parameter):
+    _, instance, paths = solvable(seed, cautious)
+    swept = sweep.sweep(instance, core.solve(instance), parameter, alternatives.Limited())
+    for step in (0, 20, 40):
+        variant = parameter.at(instance, swept.values.tolist()[step], 1).to_dict()
+        least = min(support.psi_of(variant, costs) for costs in paths.values())
+        winner = swept.routes[swept.winners[step]]
+        assert support.psi_of(variant, list(winner.costs)) == pytest.approx(least, rel=1e-9)
 
 
 @given(seeds, st.booleans())
-def test_a_cut_is_one_and_a_delay_mends_it(seed, cautious):
-    document, instance, paths = closed(seed, cautious=cautious)
-    assume(paths and support.optimum(document) is None)
+def test_a_cut_stops_every_path(seed, cautious):
+    instance, paths = cut_off(seed, cautious)
     cut = closures.why_unreachable(instance)
     assert all(set(arcs) & set(cut.arcs.tolist()) for arcs in paths)
-    for scenarios in [[at] for at in cut.scenarios] if cut.alone else [cut.scenarios]:
-        assert all(any(costs[at] == math.inf for at in scenarios) for costs in paths.values())
-    assert delays.count_as_delay(instance, 5).apply(instance)[0].network.costs.max() < math.inf
+    groups = [[scenario] for scenario in cut.scenarios] if cut.alone else [cut.scenarios]
+    for group in groups:
+        assert all(any(costs[scenario] == math.inf for scenario in group) for costs in paths.values())
 
 
-@pytest.mark.parametrize("suffix", ["json", *networks.EXPORTS])
+@given(seeds, st.booleans())
+def test_a_delay_leaves_no_infinite_cost(seed, cautious):
+    _, instance, _ = closed(seed, cautious=cautious)
+    assume(len(instance.network.closures))
+    delayed, _ = delays.count_as_delay(instance, delay=5).apply(instance)
+    assert delayed.network.costs.max() < math.inf
+
+
 @settings(max_examples=30)
 @given(seeds)
-def test_files_keep_closures(tmp_path_factory, suffix, seed):
+def test_an_instance_file_keeps_closures(tmp_path_factory, seed):
+    _, instance, _ = closed(seed)
+    path = tmp_path_factory.mktemp("closed") / "a.json"
+    solution, trace = solver.search(instance, Options("2"), 1000)
+    core.save(instance, path, solution)
+    trace_json.write(instance, trace, path.with_name("trace.json"))
+    opened = instance_json.read(path)
+    assert opened.remarks == []
+    assert opened.solution.costs == solution.costs
+    assert opened.instance.to_dict()["arcs"] == instance.to_dict()["arcs"]
+    needs_version_2 = len(opened.instance.network.closures) or opened.instance.capacity.kind == "quantile"
+    # Infinity and NaN are not JSON.
+    written = json.loads(path.read_text(), parse_constant=pytest.fail)
+    assert written["version"] == (2 if needs_version_2 else 1)
+
+
+@pytest.mark.parametrize("suffix", list(networks.EXPORTS))
+@settings(max_examples=30)
+@given(seeds)
+def test_an_exported_network_keeps_closures(tmp_path_factory, suffix, seed):
     _, instance, _ = closed(seed)
     path = tmp_path_factory.mktemp("closed") / f"a.{suffix}"
-    if suffix == "json":
-        solution, trace = solver.search(instance, Options("2"), 1000)
-        core.save(instance, path, solution)
-        trace_json.write(instance, trace, path.with_name("trace.json"))
-        opened = instance_json.read(path)
-        again = opened.instance
-        assert (opened.remarks, opened.solution.costs) == ([], solution.costs)
-        newer = len(again.network.closures) or again.capacity.kind == "quantile"
-        assert json.loads(path.read_text(), parse_constant=pytest.fail)["version"] == 1 + bool(newer)
-    else:
-        networks.write(instance, path)
-        again = networks.read(
-            [one for one in networks.files_for(instance, path) if "_nodes" not in one.name], Reading()
-        )
-    assert again.to_dict()["arcs"] == instance.to_dict()["arcs"]
+    networks.write(instance, path)
+    arc_files = [file for file in networks.files_for(instance, path) if "_nodes" not in file.name]
+    assert networks.read(arc_files, Reading()).to_dict()["arcs"] == instance.to_dict()["arcs"]

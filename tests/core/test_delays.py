@@ -10,19 +10,27 @@ from choquet_gui.core import Instance
 from choquet_gui.core.model import delays, editing, hazards, names, scenarios
 from choquet_gui.core.model.edits import Remove
 
-FORD, FLOOD = np.array([1]), np.array([1])
+FORD = np.array([1])
+"""The arc that is closed."""
+FLOOD = np.array([1])
+"""The scenario that closes it."""
 
 
 def roads(*scenario_names):
     costs = [[7, 7], [4, math.inf], [1, 2]]
-    return Instance.from_arrays([0, 0, 1], [1, 1, 2], costs, 0, [2], scenarios=scenario_names or ["dry", "flood"])
+    return Instance.from_arrays(
+        [0, 0, 1], [1, 1, 2], costs, start=0, goals=[2], scenarios=scenario_names or ["dry", "flood"]
+    )
 
 
 def after(instance, build, *arguments):
-    return build(instance, *arguments).apply(instance)[0]
+    """The instance after the edit that ``build`` makes for it."""
+    changed, _ = build(instance, *arguments).apply(instance)
+    return changed
 
 
 def marks(instance):
+    """Each [arc, scenario] where a closure counts as a delay."""
     return np.argwhere(delays.delayed(instance, range(instance.network.arc_count))).tolist()
 
 
@@ -65,7 +73,8 @@ def test_a_duplicate_is_closed_too(delayed):
 
 def test_a_hazard_on_top_of_the_flood_is_closed_too(delayed):
     jam = hazards.Exposure("jam", np.ones(3), graded=False)
-    assert marks(after(delayed, hazards.add, [("jam", jam)], hazards.Effect("factor", 2, base=1))) == [[1, 1], [1, 2]]
+    doubling_the_flood = hazards.Effect("factor", factor=2, base=1)
+    assert marks(after(delayed, hazards.add, [("jam", jam)], doubling_the_flood)) == [[1, 1], [1, 2]]
 
 
 def test_a_new_scenario_under_a_removed_name_is_open(delayed):
@@ -74,7 +83,8 @@ def test_a_new_scenario_under_a_removed_name_is_open(delayed):
 
 
 def test_a_scenario_that_was_held_out_comes_back_closed(delayed):
-    assert marks(after(after(delayed, scenarios.hold_out, [1]), scenarios.bring_back)) == [[1, 1]]
+    held_out = after(delayed, scenarios.hold_out, [1])
+    assert marks(after(held_out, scenarios.bring_back)) == [[1, 1]]
 
 
 @pytest.mark.parametrize(("typed", "expected"), [("4 9", []), ("5 14", [[1, 1]])])
