@@ -17,8 +17,12 @@ import platformdirs
 
 VARIABLE = "CHOQUET_CACHE_DIR"
 _HERE = Path(__file__).parent
-_OTHERS_KEPT, _SECONDS_KEPT = 2, 14 * 86400
+_OTHERS_KEPT = 2
+_SECONDS_KEPT = 14 * 86400
+_READY = "ready"
 _TALLY = "uncompiled-seconds"
+_SHAPING_KERNELS = ("compiling.py", "problem.py", "records.py", "rounding.py")
+"""These files hold no kernel, but compiled kernels depend on them."""
 
 
 @functools.cache
@@ -28,7 +32,7 @@ def folder() -> Path | None:
     Where the user's cache cannot be written, it is a temporary folder, which lasts as long as this process.
     """
     name = f"kernels-{_fingerprint()}"
-    base = os.environ.get(VARIABLE) or platformdirs.user_cache_dir("choquet-explorer", False)
+    base = os.environ.get(VARIABLE) or platformdirs.user_cache_dir("choquet-explorer", appauthor=False)
     with contextlib.suppress(OSError):
         return _opened(Path(base, name).absolute())
     with contextlib.suppress(OSError):
@@ -39,11 +43,11 @@ def folder() -> Path | None:
 
 
 def _fingerprint() -> str:
-    """Of all the kernels' source. Numba notices a change only in a kernel's own file, not in those that it calls."""
+    """A hash of all the kernels' source. Numba notices a change in a kernel's own file, but not in those it calls."""
     digest = hashlib.sha256(f"{_HERE} {sys.version} {platform.machine()} {metadata.version('numba')}".encode())
     for source in sorted(_HERE.rglob("*.py")):
         text = source.read_bytes()
-        if b"@kernel" in text or source.name in ("records.py", "compiling.py", "rounding.py"):
+        if b"@kernel" in text or source.name in _SHAPING_KERNELS:
             digest.update(text + str(source.stat().st_mtime).encode())
     return digest.hexdigest()[:16]
 
@@ -61,7 +65,8 @@ def _prune(ours: Path) -> None:
     """Remove other versions' kernels, but for the few that another install may still be using."""
     with contextlib.suppress(OSError):
         others = [other for other in ours.parent.glob("kernels-" + "[0-9a-f]" * 16) if other != ours]
-        for rank, other in enumerate(sorted(others, key=lambda other: -other.stat().st_mtime)):
+        newest_first = sorted(others, key=lambda other: -other.stat().st_mtime)
+        for rank, other in enumerate(newest_first):
             if rank >= _OTHERS_KEPT or time.time() - other.stat().st_mtime > _SECONDS_KEPT:
                 shutil.rmtree(other, ignore_errors=True)
 
@@ -75,13 +80,14 @@ def environment() -> dict[str, str]:
 def is_full() -> bool:
     """Whether every kernel can be loaded without compiling."""
     path = folder()
-    return path is not None and (path / "ready").exists()
+    return path is not None and (path / _READY).exists()
 
 
 def mark_full() -> None:
+    """Tell every process that all the kernels are in the folder."""
     if (path := folder()) is not None:
         with contextlib.suppress(OSError):
-            (path / "ready").touch()
+            (path / _READY).touch()
 
 
 def uncompiled_seconds() -> float:
@@ -93,6 +99,7 @@ def uncompiled_seconds() -> float:
 
 
 def add_uncompiled_seconds(seconds: float) -> None:
+    """Add a command's time in uncompiled kernels to the tally that the folder keeps."""
     if (path := folder()) is not None:
         with contextlib.suppress(OSError):
             (path / _TALLY).write_text(str(uncompiled_seconds() + seconds))

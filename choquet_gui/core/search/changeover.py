@@ -73,13 +73,17 @@ def count_uncompiled(seconds: float) -> None:
 
 def fill_cache(should_stop: Callable[[], object] | None) -> None:
     """Wait, off the clock, until a child has filled the cache or failed. Asked to stop, it leaves the child at work."""
-    while not is_compiled() and not (should_stop and should_stop()) and _keep_compiling():
+    while not is_compiled():
+        if should_stop and should_stop():
+            return
+        if not _keep_compiling():
+            return
         with clock.paused():
             time.sleep(_POLL_SECONDS)
 
 
 def wait_for_compiled(should_stop: Callable[[], object] | None = None) -> bool:
-    """For work that is too large to begin uncompiled. False if it was asked to stop first."""
+    """Wait until kernels run compiled, for work that is too large to begin without. False if asked to stop first."""
     fill_cache(should_stop)
     if _state.child_failed:
         use_compiled()
@@ -87,10 +91,10 @@ def wait_for_compiled(should_stop: Callable[[], object] | None = None) -> bool:
 
 
 def worth_finishing() -> bool:
-    """At the end of a command: whether to let its child finish, since earlier ones have lost as long without it.
+    """Whether a command that has ended should let its child finish compiling.
 
-    Otherwise commands that each outgrow the uncompiled kernels, but end before the compiler, might never fill the
-    cache. This one's loss is added to theirs.
+    It should once earlier commands have lost as long in uncompiled kernels as compiling takes. Otherwise commands that
+    each end before the compiler might never fill the cache. This command's loss is added to theirs.
     """
     if is_compiled() or not is_compiling():
         return False
@@ -102,7 +106,8 @@ def worth_finishing() -> bool:
 def stop_compiling() -> None:
     """Kill the child, if there is one, and wait for its end."""
     with _state.lock:
-        if (child := _state.child) is not None:
+        child = _state.child
+        if child is not None:
             with child:
                 child.kill()
             _state.child = None
@@ -111,9 +116,12 @@ def stop_compiling() -> None:
 def _keep_compiling() -> bool:
     """Start the child unless it is at work or done. False if no child can fill the cache."""
     with _state.lock:
-        if _state.child_failed or is_compiled():
-            return not _state.child_failed
-        _state.child = _state.child or _start_child()
+        if _state.child_failed:
+            return False
+        if is_compiled():
+            return True
+        if _state.child is None:
+            _state.child = _start_child()
         if _state.child is None or _state.child.poll() is not None:
             stop_compiling()
             _state.child_failed = not cache.is_full()
@@ -123,9 +131,10 @@ def _keep_compiling() -> bool:
 def _start_child() -> subprocess.Popen[bytes] | None:
     if cache.folder() is None or not sys.executable:
         return None
+    package_parent = Path(__file__).parents[3]
     with contextlib.suppress(OSError):
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _CHILD_SCRIPT, str(Path(__file__).parents[3])],
+            [sys.executable, "-P", "-c", _CHILD_SCRIPT, str(package_parent)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

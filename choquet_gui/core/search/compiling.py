@@ -19,6 +19,7 @@ _UNCOMPILED_SHARE = 200
 """An uncompiled call is given this many times less work, so that it returns about as soon as a compiled one."""
 _stand_ins: dict[Callable[..., Any], Callable[..., Any]] = {}
 _unknown_to_numba: list[Callable[[], None]] = []
+"""For each kernel and step, the call that introduces it to Numba. They are all made when the first is loaded."""
 _introducing = threading.Lock()
 
 
@@ -77,12 +78,14 @@ class Kernel:
         return _as_python(result)
 
     def _load(self, arguments: tuple[Any, ...]) -> None:
+        """Compile the kernel for these arguments' types, or read it from the cache, off the clock."""
         with clock.paused():
             import numba
 
             with _introducing:
                 while _unknown_to_numba:
-                    _unknown_to_numba.pop()()
+                    introduce = _unknown_to_numba.pop()
+                    introduce()
             if not numba.config.DISABLE_JIT:
                 self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
         self._loaded = True
@@ -95,17 +98,17 @@ def _as_python(result: Any) -> Any:
     return result.item() if isinstance(result, np.generic) else result
 
 
-def _introduce(name: Any, function: Callable[..., Any], **options: Any) -> None:
-    """Have Numba take ``name``, which is what other kernels call, for the compiled ``function``."""
+def _introduce(callee: Any, function: Callable[..., Any], **options: Any) -> None:
+    """Have Numba take ``callee``, which is what other kernels call, for the compiled ``function``."""
     import numba
 
-    before = numba.config.CACHE_DIR
+    usual_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache.folder())
     try:
         # Kernels allocate nothing, so they do without reference counting (_nrt), which would
         # otherwise cost an atomic operation for every array of every named tuple at every call.
         options |= {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-        name.dispatcher = numba.njit(**options)(function)
+        callee.dispatcher = numba.njit(**options)(function)
     finally:
-        numba.config.CACHE_DIR = before
-    name._numba_type_ = getattr(name.dispatcher, "_numba_type_", None)
+        numba.config.CACHE_DIR = usual_folder
+    callee._numba_type_ = getattr(callee.dispatcher, "_numba_type_", None)

@@ -8,14 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.network import frozen
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.compiling import kernel, kernel_step, quantum, stand_in
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Watch
-from choquet_gui.core.search.records import BLOCKED, THROUGH
+from choquet_gui.core.search.records import BLOCKED, THROUGH, Records, layout
 from choquet_gui.core.search.scoring import Criterion, psi, weighted_sum
 
 _WORK_PER_STAGE = 20_000_000
@@ -25,6 +25,11 @@ _MOST_VISITS = 30
 _BAND = 64
 """So many nodes are settled among themselves before the sweep goes on."""
 _UNSEEN, _WAITING, _SETTLED = range(3)
+_SWEEP_STATE = layout(
+    place="i8",  # how far the sweep has come in its order
+    go_back_to="i8",  # the first place behind it whose node waits again
+    visits="i8",
+)
 
 
 class Links(NamedTuple):
@@ -38,135 +43,162 @@ class Links(NamedTuple):
 
 
 class Cutoff(NamedTuple):
-    """A node is passed over while the ψ of its distances, plus its row of ``rest`` if there are any, is above a value.
+    """The test that a node must pass before distances spread from it.
 
-    Nodes that are ``admitted`` already are not asked.
+    A node is ``admitted`` once ψ of its distances, plus its row of ``rest`` if there are any, is within ``value``.
+    Nodes that are admitted from the outset are not tested.
     """
 
-    rule: Criterion
+    criterion: Criterion
     value: float
     rest: Floats
-    admitted: NDArray[np.bool_]
+    admitted: Mask
     scratch: Floats
 
     @classmethod
-    def at(cls, rule: Criterion, value: float, admitted: NDArray[np.bool_], rest: Floats | None = None) -> "Cutoff":
-        size = len(rule.order)
-        return cls(rule, value, np.zeros((0, size)) if rest is None else rest, admitted, np.empty(size))
+    def at(cls, criterion: Criterion, value: float, admitted: Mask, rest: Floats | None = None) -> "Cutoff":
+        scenarios = len(criterion.order)
+        if rest is None:
+            rest = np.zeros((0, scenarios))
+        return cls(criterion, value, rest, admitted, scratch=np.empty(scenarios))
 
 
 class _Sweeps(NamedTuple):
-    """``counts`` holds the place in ``order``, the first place to come back to, and the visits made."""
+    """The nodes in ``order``; each node's place there, role, distances and status; and one ``_SWEEP_STATE``."""
 
     order: Ints
     place: Ints
     role: Ints
     distances: Floats
-    state: Ints
-    counts: Ints
+    status: Ints
+    state: Records
 
 
 def backward(graph: Graph) -> Links:
-    into = graph.incoming
-    return Links(into.offset[:-1], into.offset[1:], into.tail, into.arc, graph.outgoing.costs)
+    """The links from heads to tails, for distances to the goals."""
+    incoming = graph.incoming
+    return Links(incoming.offset[:-1], incoming.offset[1:], incoming.tail, incoming.arc, graph.outgoing.costs)
 
 
 def forward(graph: Graph) -> Links:
+    """The links from tails to heads, for distances from the start."""
     return Links(*graph.outgoing)
 
 
-def spread(graph: Graph, links: Links, sources: Ints, order: Ints, cutoff: Cutoff, watch: Watch) -> Floats | None:
-    """The distances from the sources. ``order`` must hold every node that they can reach.
-
-    Only the rows of the nodes that the cutoff has admitted by the end mean anything. None if it was given up.
-    """
-    state, distances = np.zeros(len(graph.role), dtype=np.int8), np.empty((len(graph.role), links.costs.shape[1]))
-    state[sources], distances[sources] = _WAITING, 0
-    role = graph.role.copy()
-    role[sources] = THROUGH
-    place = np.zeros(len(role), dtype=np.int32)
-    place[order] = np.arange(len(order))
-    sweeps = _Sweeps(order, place, role, distances, state, np.array([0, len(order), 0]))
-    while sweeps.counts[0] < len(order):
-        if sweeps.counts[2] > _MOST_VISITS * len(order):
-            return None
-        work = _WORK_PER_STAGE
-        while work > 0 and sweeps.counts[0] < len(order):
-            if watch.reason_to_stop():
-                return None
-            work -= _sweep(links, sweeps, cutoff, min(work, quantum(_WORK_PER_STAGE)))
-    cutoff.admitted[state == _UNSEEN] = False
-    return distances
-
-
 def to_goals(graph: Graph, costs: Floats, order: Ints, watch: Watch) -> Floats | None:
-    """For every node, under a row of costs for each arc."""
-    size = costs.shape[1]
-    cutoff = Cutoff.at(weighted_sum(np.ones(size), 0), math.inf, np.ones(len(graph.role), dtype=bool))
+    """Every node's distances to the goals, given a row of costs for each arc. None if the sweeps were given up."""
+    everybody = np.ones(len(graph.role), dtype=bool)
+    cutoff = Cutoff.at(weighted_sum(np.ones(costs.shape[1]), nodes=0), math.inf, admitted=everybody)
     distances = spread(graph, backward(graph)._replace(costs=frozen(costs)), graph.goals, order, cutoff, watch)
     if distances is not None:
         distances[~cutoff.admitted] = math.inf
     return distances
 
 
+def spread(graph: Graph, links: Links, sources: Ints, order: Ints, cutoff: Cutoff, watch: Watch) -> Floats | None:
+    """The distances from the sources, or None if the sweeps were given up.
+
+    ``order`` must hold every node that the sources can reach. Only the rows of the nodes that the cutoff has admitted
+    by the end mean anything.
+    """
+    sweeps = _new_sweeps(graph, sources, order, scenarios=links.costs.shape[1])
+    state = sweeps.state[0]
+    while state["place"] < len(order):
+        if state["visits"] > _MOST_VISITS * len(order):
+            return None
+        work = _WORK_PER_STAGE
+        while work > 0 and state["place"] < len(order):
+            if watch.reason_to_stop():
+                return None
+            work -= _sweep(links, sweeps, cutoff, min(work, quantum(_WORK_PER_STAGE)))
+    cutoff.admitted[sweeps.status == _UNSEEN] = False
+    return sweeps.distances
+
+
+def _new_sweeps(graph: Graph, sources: Ints, order: Ints, scenarios: int) -> _Sweeps:
+    nodes = len(graph.role)
+    sweeps = _Sweeps(
+        order=order,
+        place=np.zeros(nodes, dtype=np.int32),
+        role=graph.role.copy(),
+        distances=np.empty((nodes, scenarios)),
+        status=np.zeros(nodes, dtype=np.int8),
+        state=np.zeros(1, dtype=_SWEEP_STATE),
+    )
+    sweeps.place[order] = np.arange(len(order))
+    sweeps.role[sources] = THROUGH
+    sweeps.distances[sources] = 0
+    sweeps.status[sources] = _WAITING
+    sweeps.state["go_back_to"] = len(order)
+    return sweeps
+
+
 @kernel
 def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff, allowed: int) -> int:
     """Go on until the work allowed is spent, and return the work done."""
-    work = allowed
-    counts, size = sweeps.counts, links.costs.shape[1]
-    while counts[0] < len(sweeps.order) and work > 0:
-        node = sweeps.order[counts[0]]
-        work -= 1
-        if sweeps.state[node] == _WAITING:
-            sweeps.state[node] = _SETTLED
-            counts[2] += 1
+    state = sweeps.state[0]
+    scenarios = links.costs.shape[1]
+    end = len(sweeps.order)
+    work = 0
+    while state["place"] < end and work < allowed:
+        node = sweeps.order[state["place"]]
+        work += 1
+        if sweeps.status[node] == _WAITING:
+            sweeps.status[node] = _SETTLED
+            state["visits"] += 1
             if not cutoff.admitted[node]:
-                work -= 20 * size
-                cutoff.admitted[node] = _is_below(cutoff, node, sweeps.distances[node])
+                work += 20 * scenarios
+                cutoff.admitted[node] = _passes(cutoff, node, sweeps.distances[node])
             if cutoff.admitted[node] and sweeps.role[node] != BLOCKED:
-                work -= (size + 10) * (links.last[node] - links.first[node])
+                work += (scenarios + 10) * (links.last[node] - links.first[node])
                 _visit(links, sweeps, node)
-        counts[0] += 1
-        if not counts[0] % _BAND or counts[0] == len(sweeps.order):
-            counts[0], counts[1] = min(counts[0], counts[1]), len(sweeps.order)
-    return allowed - work
+        state["place"] += 1
+        if state["place"] % _BAND == 0 or state["place"] == end:
+            state["place"] = min(state["place"], state["go_back_to"])
+            state["go_back_to"] = end
+    return work
 
 
 @kernel_step
 def _visit(links: Links, sweeps: _Sweeps, node: int) -> None:
+    """Spread a node's distances to its neighbours. Those that gain by it wait for a visit of their own."""
+    state = sweeps.state[0]
     for slot in range(links.first[node], links.last[node]):
         other = links.other[slot]
-        new = sweeps.state[other] == _UNSEEN
-        for i in range(links.costs.shape[1] if new else 0):
-            sweeps.distances[other, i] = math.inf
-        if _lower(sweeps.distances[other], sweeps.distances[node], links.costs[links.arc[slot]]) or new:
-            sweeps.state[other] = _WAITING
-            if sweeps.place[other] < sweeps.counts[0]:
-                sweeps.counts[1] = min(sweeps.counts[1], sweeps.place[other])
+        unseen = sweeps.status[other] == _UNSEEN
+        if unseen:
+            for scenario in range(links.costs.shape[1]):
+                sweeps.distances[other, scenario] = math.inf
+        lowered = _relax(sweeps.distances[other], sweeps.distances[node], links.costs[links.arc[slot]])
+        if lowered or unseen:
+            sweeps.status[other] = _WAITING
+            if sweeps.place[other] < state["place"]:
+                state["go_back_to"] = min(state["go_back_to"], sweeps.place[other])
 
 
-def _lower_with_numpy(known: Floats, here: Floats, costs: Floats) -> bool:
-    through = here + costs
-    lowered = through < known
-    np.putmask(known, lowered, through)
+def _relax_with_numpy(target: Floats, source: Floats, costs: Floats) -> bool:
+    through = source + costs
+    lowered = through < target
+    np.putmask(target, lowered, through)
     return bool(np.count_nonzero(lowered))
 
 
 @kernel_step
-@stand_in(_lower_with_numpy)
-def _lower(known: Floats, here: Floats, costs: Floats) -> bool:
+@stand_in(_relax_with_numpy)
+def _relax(target: Floats, source: Floats, costs: Floats) -> bool:
+    """Lower the ``target`` distances to those by way of an arc, and say whether any fell."""
     # Without branches, so that it runs on the vector units.
     lowered = False
-    for i in range(len(known)):
-        through = here[i] + costs[i]
-        lowered |= through < known[i]
-        known[i] = through if through < known[i] else known[i]
+    for scenario in range(len(target)):
+        through = source[scenario] + costs[scenario]
+        lowered |= through < target[scenario]
+        target[scenario] = through if through < target[scenario] else target[scenario]
     return lowered
 
 
 @kernel_step
-def _is_below(cutoff: Cutoff, node: int, distances: Floats) -> bool:
-    for i in range(len(distances)):
-        rest = cutoff.rest[node, i] if len(cutoff.rest) else 0.0
-        cutoff.scratch[i] = (distances[i] + rest) * cutoff.rule.rounding.shrink
-    return psi(cutoff.rule, cutoff.scratch) <= cutoff.value
+def _passes(cutoff: Cutoff, node: int, distances: Floats) -> bool:
+    for scenario in range(len(distances)):
+        rest = cutoff.rest[node, scenario] if len(cutoff.rest) else 0.0
+        cutoff.scratch[scenario] = (distances[scenario] + rest) * cutoff.criterion.rounding.shrink
+    return psi(cutoff.criterion, cutoff.scratch) <= cutoff.value

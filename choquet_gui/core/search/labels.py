@@ -1,14 +1,16 @@
-"""What the label searches share: the problem, the store of labels, and the small steps that change it."""
+"""What Algorithms 2 and 3 share: the store of labels, and the small steps that change it.
+
+A label is named by its row in the store. A *step* either takes a label from OPEN or generates one successor of the
+label being expanded, so a kernel can pause between any two.
+"""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from choquet_gui.core.model.network import Outgoing
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import heap
 from choquet_gui.core.search.compiling import kernel_step
+from choquet_gui.core.search.problem import Problem
 from choquet_gui.core.search.records import (
     BLOCKED,
     CLOSED,
@@ -24,103 +26,46 @@ from choquet_gui.core.search.records import (
     Event,
     Records,
 )
-from choquet_gui.core.search.scoring import Criterion, disutility, dot, psi
+from choquet_gui.core.search.scoring import disutility, dot, psi
 
-
-class Surcharge(NamedTuple):
-    """What one way on must cost above the ideal point f = g + h. ``fast/surcharges.py`` explains it.
-
-    ψ ≥ ``by_rank`` · (w(f), worst first) + ``shares[k]`` · w(f) + ``amounts[n, k]``.
-    """
-
-    by_rank: Floats
-    shares: Floats
-    amounts: Floats
-
-
-NO_SURCHARGE = Surcharge(np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0)))
-
-
-class Estimates(NamedTuple):
-    """Optimistic costs from each node n to a goal.
-
-    H(n) is ``vectors[first[n]:last[n]]``. h̄(n) is ``scalar[n]``, under the probabilities ``p``; it is infinite at a
-    dead end, and bounds ψ only if ``proposition_1``. Under a measure, ``p`` is divided by the scales, and ``centre``
-    is the origins' mean.
-
-    The fast search alone has the rest. Any path that goes on from costs g at n has ψ ≥ ``slopes[:, k]``·g +
-    ``offsets[n, k]``, where plane 0 has the slopes ``p``. ``completions[n]`` is the cost of one real path from n,
-    which begins with ``next_arc[n]``.
-
-    If there is a ``ceiling``, only the paths that cost no more than it in any scenario count.
-    """
-
-    first: Ints
-    last: Ints
-    vectors: Floats
-    p: Floats
-    scalar: Floats
-    proposition_1: bool
-    slopes: Floats
-    offsets: Floats
-    completions: Floats
-    next_arc: Ints
-    ceiling: Floats
-    centre: float = 0.0
-    surcharge: Surcharge = NO_SURCHARGE
-
-
-class Rules(NamedTuple):
-    """``scan_limit`` caps the labels that Rule 1 looks at. No loop dearer than ``longest_loop`` survives Rule 2.
-
-    A ``beam`` above zero expands no more labels than that at any node. It finds good paths and proves nothing.
-    """
-
-    rule_1: bool
-    rule_2: bool
-    scan_limit: int
-    longest_loop: float
-    beam: int
-    gap: float
-
-
-class Problem(NamedTuple):
-    arcs: Outgoing
-    role: Ints
-    start: int
-    criterion: Criterion
-    estimates: Estimates
-    rules: Rules
+_WORK_OF_DEQUEUING = 4
+"""In the runner's units, of about one dominance test."""
 
 
 class Store(NamedTuple):
-    """All that a search has done so far. ``state`` has one record."""
+    """All that a search has done so far. ``records`` has the layouts."""
 
     labels: Records
-    costs: Floats
+    costs: Floats  # g, a row for each label
     nodes: Records
-    queue: Records
+    queue: Records  # OPEN, as a heap by bound. A label that is pruned stays in it until its turn comes
     log: Records
-    state: Records
-    scratch: Floats
-    heights: Floats
+    state: Records  # one record
+    scratch: Floats  # room for one vector of costs
+    heights: Floats  # room for the value of each plane
 
 
 @kernel_step
 def record(store: Store, event: Event, label: int, other: int) -> None:
+    """Add an event to the trace, while the log has room."""
     state = store.state[0]
-    if state["recording"]:
-        if state["logged"] == len(store.log):
-            state["recording"] = False
-            return
-        row = store.log[state["logged"]]
-        row["step"], row["event"], row["label"], row["other"] = state["step"], event.value, label, other
-        row["incumbent"] = state["incumbent"]
-        state["logged"] += 1
+    if not state["recording"]:
+        return
+    if state["logged"] == len(store.log):
+        state["recording"] = False
+        return
+    row = store.log[state["logged"]]
+    row["step"] = state["step"]
+    row["event"] = event.value
+    row["label"] = label
+    row["other"] = other
+    row["incumbent"] = state["incumbent"]
+    state["logged"] += 1
 
 
 @kernel_step
 def end_step(store: Store, until_step: int) -> None:
+    """Count a step. At ``until_step`` the work allowed is spent, so that the kernel pauses."""
     state = store.state[0]
     state["step"] += 1
     state["work"] = 0 if state["step"] >= until_step else state["work"] - 1
@@ -130,7 +75,10 @@ def end_step(store: Store, until_step: int) -> None:
 
 @kernel_step
 def why_pause(problem: Problem, store: Store) -> int:
-    """NONE if the next step can be taken."""
+    """Why the kernel must return, or NONE if it can take the next step. This is the test of the paper's while loop.
+
+    On the way it ends an expansion whose successors are all done, and raises the lower bound to the least in OPEN.
+    """
     state = store.state[0]
     if state["count"] == len(store.labels):
         return NEEDS_ROOM
@@ -154,20 +102,27 @@ def why_pause(problem: Problem, store: Store) -> int:
 def draft_next(problem: Problem, store: Store) -> int:
     """Write the next label, the start's or a successor's, in the first free row. It is not kept yet."""
     state = store.state[0]
-    new, parent = state["count"], state["current"]
-    label, costs = store.labels[new], store.costs[new]
+    new = state["count"]
+    parent = state["current"]
+    label = store.labels[new]
+    costs = store.costs[new]
     if parent == NONE:
-        label["node"], label["arc"] = problem.start, NONE
-        for i in range(len(costs)):
-            costs[i] = 0.0
+        label["node"] = problem.start
+        label["arc"] = NONE
+        for scenario in range(len(costs)):
+            costs[scenario] = 0.0
     else:
         slot = problem.arcs.first[store.labels[parent]["node"]] + state["cursor"]
         state["cursor"] += 1
-        label["node"], label["arc"] = problem.arcs.head[slot], problem.arcs.arc[slot]
-        so_far, added = store.costs[parent], problem.arcs.costs[label["arc"]]
-        for i in range(len(costs)):
-            costs[i] = so_far[i] + added[i]
-    label["parent"], label["status"], label["bound"] = parent, OPEN, math.inf
+        label["node"] = problem.arcs.head[slot]
+        label["arc"] = problem.arcs.arc[slot]
+        parent_costs = store.costs[parent]
+        arc_costs = problem.arcs.costs[label["arc"]]
+        for scenario in range(len(costs)):
+            costs[scenario] = parent_costs[scenario] + arc_costs[scenario]
+    label["parent"] = parent
+    label["status"] = OPEN
+    label["bound"] = math.inf
     label["scalar"] = dot(costs, problem.estimates.p)
     state["generated"] += 1
     return int(new)
@@ -175,17 +130,17 @@ def draft_next(problem: Problem, store: Store) -> int:
 
 @kernel_step
 def is_dead_end(problem: Problem, store: Store, label: int) -> bool:
+    """Whether no goal can be reached from a label. Only the start's label, row 0, may stand on a blocked node."""
     node = store.labels[label]["node"]
     return bool(problem.estimates.scalar[node] == math.inf or (label > 0 and problem.role[node] == BLOCKED))
 
 
 @kernel_step
 def proposition_1(problem: Problem, store: Store, label: int) -> float:
-    """w(c_p + h̄)."""
+    """Proposition 1's bound on a label, w(c_p + h̄)."""
     expected = store.labels[label]["scalar"] + problem.estimates.scalar[store.labels[label]["node"]]
-    return disutility(
-        problem.criterion.w, max(expected * problem.criterion.rounding.shrink - problem.estimates.centre, 0.0)
-    )
+    outcome = max(expected * problem.criterion.rounding.shrink - problem.estimates.centre, 0.0)
+    return disutility(problem.criterion.w, outcome)
 
 
 @kernel_step
@@ -196,23 +151,36 @@ def enqueue(store: Store, label: int) -> None:
 
 @kernel_step
 def dequeue(store: Store) -> int:
+    """Take the label of least bound from the queue."""
     state = store.state[0]
     label = store.queue[0]["item"]
     state["heap_size"] = heap.drop_first(store.queue, state["heap_size"])
-    state["work"] -= 4
+    state["work"] -= _WORK_OF_DEQUEUING
     return int(label)
 
 
 @kernel_step
 def keep_open(store: Store, draft: int) -> None:
+    """Keep a draft, and put it in OPEN."""
     store.state[0]["count"] += 1
     enqueue(store, draft)
     record(store, Event.OPENED, draft, NONE)
 
 
 @kernel_step
+def begin_expansion(store: Store, label: int) -> None:
+    """Move a label from OPEN to CLOSED. The next steps generate its successors."""
+    state = store.state[0]
+    store.labels[label]["status"] = CLOSED
+    state["current"] = label
+    state["cursor"] = 0
+    state["expanded"] += 1
+    record(store, Event.EXPANDED, label, NONE)
+
+
+@kernel_step
 def prune(store: Store, label: int, why: Event, other: int) -> None:
-    """A draft that is pruned takes up a row only while the trace needs it."""
+    """Prune a label, on account of another or of NONE. A pruned draft takes up a row only while the trace needs it."""
     state = store.state[0]
     store.labels[label]["status"] = PRUNED
     if why == Event.RULE_1:
@@ -228,11 +196,12 @@ def prune(store: Store, label: int, why: Event, other: int) -> None:
 
 @kernel_step
 def improve(problem: Problem, store: Store, label: int, value: float) -> bool:
-    """Make a path the incumbent if it is the best so far."""
+    """Make a path the incumbent if it is the best so far, and say whether it was."""
     state = store.state[0]
     if not value < state["incumbent"]:
         return False
-    state["incumbent"], state["best"] = value, label
+    state["incumbent"] = value
+    state["best"] = label
     if problem.rules.rule_2:
         state["cutoff"] = value * (1 - TIE)
     return True
@@ -240,6 +209,7 @@ def improve(problem: Problem, store: Store, label: int, value: float) -> bool:
 
 @kernel_step
 def reach_goal(problem: Problem, store: Store, label: int) -> None:
+    """Close a label at a goal, and score its path by ψ."""
     store.labels[label]["status"] = CLOSED
     store.state[0]["paths"] += 1
     better = improve(problem, store, label, psi(problem.criterion, store.costs[label]))
@@ -250,33 +220,37 @@ def reach_goal(problem: Problem, store: Store, label: int) -> None:
 def add_to_node(store: Store, label: int) -> None:
     """Put a label in the list that Rule 1 reads, newest first."""
     node = store.nodes[store.labels[label]["node"]]
-    store.labels[label]["next"], node["kept"] = node["kept"], label
+    store.labels[label]["next"] = node["newest"]
+    node["newest"] = label
 
 
 @kernel_step
 def find_dominator(store: Store, label: int, scan_limit: int) -> tuple[int, bool]:
-    """A label in the node's list that dominates this one, and whether the whole list was read."""
-    other, scanned = store.nodes[store.labels[label]["node"]]["kept"], 0
+    """A label in the node's list that dominates this one, or NONE, and whether the whole list was read."""
+    other = store.nodes[store.labels[label]["node"]]["newest"]
+    scanned = 0
     while other != NONE and scanned < scan_limit and not dominates(store, other, label):
         other = store.labels[other]["next"]
         scanned += 1
     store.state[0]["work"] -= scanned
-    return other if scanned < scan_limit else NONE, other == NONE
+    dominator = other if scanned < scan_limit else NONE
+    return dominator, other == NONE
 
 
 @kernel_step
 def dominates(store: Store, label: int, other: int) -> bool:
-    """Weak Pareto dominance."""
-    first, second = store.costs[label], store.costs[other]
-    for i in range(len(first)):  # noqa: SIM110 (Numba compiles no generators)
-        if first[i] > second[i]:
+    """Weak Pareto dominance: whether a label costs no more than another in any scenario."""
+    costs = store.costs[label]
+    other_costs = store.costs[other]
+    for scenario in range(len(costs)):  # noqa: SIM110 (Numba compiles no generators)
+        if costs[scenario] > other_costs[scenario]:
             return False
     return True
 
 
 @kernel_step
 def earlier_visit(store: Store, label: int, longest_loop: float) -> int:
-    """The label with which this one's path has been at its node before, looking back over a given scalar cost."""
+    """The ancestor of a label that stands on the same node, or NONE. It looks back over a given scalar cost."""
     last = store.labels[label]
     ancestor = last["parent"]
     while ancestor != NONE and last["scalar"] - store.labels[ancestor]["scalar"] <= longest_loop:

@@ -1,4 +1,7 @@
-"""w, ψ and the tangent planes of ψ, for kernels."""
+"""w, ψ and the tangent planes of ψ, for kernels.
+
+Kernels cannot call the model's classes, so the first half packs a capacity and a disutility into arrays.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,34 +9,36 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core import limits
-from choquet_gui.core.model import capacity_kinds as kinds
 from choquet_gui.core.model.capacity import Capacity, Capped
-from choquet_gui.core.model.capacity_kinds import Owa, Plausibility
+from choquet_gui.core.model.capacity_kinds import Owa, Plausibility, WorstCase
 from choquet_gui.core.model.capacity_odds import Distortion, Quantile
 from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints, real
 from choquet_gui.core.search import elementary
-from choquet_gui.core.search.compiling import kernel_step, stand_in
+from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
 from choquet_gui.core.search.rounding import Rounding, allowance
 
 _TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES, _QUANTILE = range(6)
 _POWER, _EXPONENTIAL, _PIECEWISE = range(3)
+_COST, _LEVEL, _SLOPE = range(3)
+"""The columns of a piecewise disutility's knots."""
 _LONGEST_INSERTION = 128
-HUGE = 1e290
+"""From so many outcomes on, sorting by insertion alone is too slow."""
+_HUGE = 1e290
 """A plane with a greater term could overflow on the way to a finite bound."""
 
 
-class Beliefs(NamedTuple):
-    """A capacity. ``data`` has a row for each of its kind's vectors."""
+class PackedCapacity(NamedTuple):
+    """A capacity for kernels. :func:`_pack_capacity` shows what each kind keeps in ``parameter`` and ``data``."""
 
     kind: int
     parameter: float
     data: Floats
 
 
-class Curve(NamedTuple):
-    """A disutility. ``knots`` has a row (cost, disutility, slope) for each piece."""
+class PackedDisutility(NamedTuple):
+    """A disutility for kernels: (t / scale) ** shape, or expm1(shape t) / scale, or a row of ``knots`` a piece."""
 
     kind: int
     shape: float
@@ -42,259 +47,339 @@ class Curve(NamedTuple):
 
 
 class Criterion(NamedTuple):
-    """ψ, with room to work in: a criterion serves one thread. It is taken of (costs − ``origins``) / ``scales``.
+    """ψ for kernels. It has room to work in, so a criterion serves one thread."""
 
-    Only the order of the first ``depth`` outcomes matters. ``levels`` holds w of those that have weight.
-    """
-
-    v: Beliefs
-    w: Curve
+    v: PackedCapacity
+    w: PackedDisutility
     rounding: Rounding
     origins: Floats
     scales: Floats
-    measured: bool
-    depth: int
-    order: Ints
+    measured: bool  # whether outcomes are (costs − origins) / scales, or the costs themselves
+    depth: int  # only the order of so many worst outcomes matters
+    # Each call of psi leaves these behind.
+    order: Ints  # the scenarios, worst first
     weights: Floats
     outcomes: Floats
-    levels: Floats
+    levels: Floats  # w of the outcomes that have weight
 
 
-def criterion(capacity: Capacity, w: Disutility, nodes: int) -> Criterion:
+def plain_criterion(capacity: Capacity, w: Disutility, nodes: int) -> Criterion:
+    """ψ of the costs themselves, with an allowance for rounding on paths of up to so many nodes."""
     size = capacity.size
-    room = np.arange(size, dtype=np.int64), np.zeros(size), np.zeros(size), np.zeros(size)
     return Criterion(
-        _beliefs(capacity),
-        _curve(w),
-        allowance(w, size, nodes),
-        np.zeros(size),
-        np.ones(size),
-        False,
-        _depth(capacity),
-        *room,
+        v=_pack_capacity(capacity),
+        w=_pack_disutility(w),
+        rounding=allowance(w, size, nodes),
+        origins=np.zeros(size),
+        scales=np.ones(size),
+        measured=False,
+        depth=_sorting_depth(capacity),
+        order=np.arange(size, dtype=np.int64),
+        weights=np.zeros(size),
+        outcomes=np.zeros(size),
+        levels=np.zeros(size),
     )
 
 
 def criterion_of(instance: Instance) -> Criterion:
-    rule, measure = criterion(instance.capacity, instance.disutility, instance.network.node_count), instance.measure
+    """An instance's ψ, under its measure."""
+    criterion = plain_criterion(instance.capacity, instance.disutility, instance.network.node_count)
+    measure = instance.measure
+    rounding = criterion.rounding
     if measure.kind == "regret":
         # A small regret is the difference of two large costs, and has all their error.
-        rule = rule._replace(rounding=rule.rounding._replace(shrink=1 - rule.rounding.margin))
-    return rule._replace(
-        origins=instance.origins(), scales=measure.divisors(len(rule.order)), measured=not measure.plain
+        rounding = rounding._replace(shrink=1 - rounding.margin)
+    return criterion._replace(
+        rounding=rounding,
+        origins=instance.origins(),
+        scales=measure.divisors(len(criterion.order)),
+        measured=not measure.plain,
     )
 
 
 def weighted_sum(weights: Floats, nodes: int) -> Criterion:
-    """In place of ψ. The weights need not add up to 1."""
-    rule = criterion(kinds.WorstCase(len(weights)), Power(1), nodes)
-    return rule._replace(v=Beliefs(_CAPPED, 0.0, np.array([weights, 0 * weights])))
+    """A criterion that is a weighted sum of the costs, in place of ψ. The weights need not add up to 1."""
+    criterion = plain_criterion(WorstCase(len(weights)), Power(1), nodes)
+    return criterion._replace(v=PackedCapacity(_CAPPED, parameter=0.0, data=np.array([weights, 0 * weights])))
 
 
-def _beliefs(capacity: Capacity) -> Beliefs:
+def _pack_capacity(capacity: Capacity) -> PackedCapacity:
     if isinstance(capacity, Capped):
         base, slack, cap = capacity.terms()
-        return Beliefs(_CAPPED, cap, np.array([base, slack]))
+        return PackedCapacity(_CAPPED, parameter=cap, data=np.array([base, slack]))
     if isinstance(capacity, Distortion):
-        return Beliefs(_DISTORTION, real(capacity.exponent), np.array([capacity.p]))
+        return PackedCapacity(_DISTORTION, parameter=real(capacity.exponent), data=np.array([capacity.p]))
     if isinstance(capacity, Quantile):
-        return Beliefs(_QUANTILE, capacity.ignored, np.array([capacity.p]))
+        return PackedCapacity(_QUANTILE, parameter=capacity.ignored, data=np.array([capacity.p]))
     if isinstance(capacity, Owa):
-        return Beliefs(_OWA, 0.0, np.array([np.diff(capacity.by_count)]))
+        return PackedCapacity(_OWA, parameter=0.0, data=np.array([np.diff(capacity.by_count)]))
     if isinstance(capacity, Plausibility) and capacity.size > limits.TABLE_SCENARIOS:
-        return Beliefs(_MASSES, 0.0, np.column_stack([capacity.inside, capacity.mass]))
-    return Beliefs(_TABLE, 0.0, capacity.table().reshape(1, -1))
+        return PackedCapacity(_MASSES, parameter=0.0, data=np.column_stack([capacity.inside, capacity.mass]))
+    return PackedCapacity(_TABLE, parameter=0.0, data=capacity.table().reshape(1, -1))
 
 
-def _depth(capacity: Capacity) -> int:
+def _sorting_depth(capacity: Capacity) -> int:
+    """How many of the worst outcomes must be in order. A tail of some probability is used up by the first few."""
     if isinstance(capacity, Quantile):
-        shares, enough = capacity.p, capacity.ignored
+        shares = capacity.p
+        tail = capacity.ignored
     elif isinstance(capacity, Capped):
-        _, shares, enough = capacity.terms()
+        _, shares, tail = capacity.terms()
     else:
         return capacity.size
-    depth = 2 + int(np.searchsorted(np.cumsum(np.sort(shares)), enough * (1 + 1e-9)))
+    depth = 2 + int(np.searchsorted(np.cumsum(np.sort(shares)), tail * (1 + 1e-9)))
     return depth if depth < min(capacity.size, _LONGEST_INSERTION) else capacity.size
 
 
-def _curve(w: Disutility) -> Curve:
+def _pack_disutility(w: Disutility) -> PackedDisutility:
     if isinstance(w, Piecewise):
-        xs, ys, slopes = w.knots
-        return Curve(_PIECEWISE, 0.0, 1.0, np.column_stack([xs[:-1], ys[:-1], slopes]))
+        costs, levels, slopes = w.knots
+        knots = np.column_stack([costs[:-1], levels[:-1], slopes])
+        return PackedDisutility(_PIECEWISE, shape=0.0, scale=1.0, knots=knots)
+    unused = np.zeros((1, 3))
     if isinstance(w, Exponential) and real(w.rate):
-        return Curve(_EXPONENTIAL, real(w.rate) / w.reach, math.expm1(real(w.rate)), np.zeros((1, 3)))
-    return Curve(_POWER, real(w.exponent) if isinstance(w, Power) else 1.0, w.reach, np.zeros((1, 3)))
+        rate = real(w.rate)
+        return PackedDisutility(_EXPONENTIAL, shape=rate / w.reach, scale=math.expm1(rate), knots=unused)
+    # An exponential of rate zero is a straight line.
+    exponent = real(w.exponent) if isinstance(w, Power) else 1.0
+    return PackedDisutility(_POWER, shape=exponent, scale=w.reach, knots=unused)
+
+
+@kernel_step
+def psi(criterion: Criterion, costs: Floats) -> float:
+    """The paper's Equation 3. Leaves in ``criterion.weights`` the probabilities that it amounts to."""
+    outcomes = criterion.outcomes
+    if criterion.measured:
+        for index in range(len(costs)):
+            outcomes[index] = max(costs[index] - criterion.origins[index], 0.0) / criterion.scales[index]
+    else:
+        for index in range(len(costs)):
+            outcomes[index] = costs[index]
+    _sort_worst_first(criterion.order, outcomes, criterion.depth)
+    _marginals(criterion.v, criterion.order, criterion.weights)
+    total = 0.0
+    for scenario in criterion.order:
+        if criterion.weights[scenario] > 0:
+            criterion.levels[scenario] = disutility(criterion.w, outcomes[scenario])
+            total += criterion.weights[scenario] * criterion.levels[scenario]
+    return total
+
+
+@kernel
+def score(criterion: Criterion, costs: Floats) -> float:
+    """:func:`psi` for Python to call, where its result must match a kernel's to the last bit."""
+    return psi(criterion, costs)
+
+
+@kernel_step
+def _sort_worst_first(order: Ints, outcomes: Floats, depth: int) -> None:
+    """Put the scenarios of the ``depth`` worst outcomes at the front of ``order``, the worst first."""
+    # Insertion, from the last call's order: successive labels rank the scenarios almost alike.
+    # Among hundreds, that would still be quadratic, so Shell's longer strides go first.
+    stride = 1 if depth < _LONGEST_INSERTION else depth // 8
+    while stride:
+        for end in range(stride, len(order)):
+            scenario = order[end]
+            rank = end
+            if end >= depth:
+                # Beyond the front, a scenario matters only if it pushes out the last one there.
+                if outcomes[scenario] <= outcomes[order[depth - 1]]:
+                    continue
+                order[end] = order[depth - 1]
+                rank = depth - 1
+            while rank >= stride and outcomes[order[rank - stride]] < outcomes[scenario]:
+                order[rank] = order[rank - stride]
+                rank -= stride
+            order[rank] = scenario
+        if stride == 1:
+            break
+        stride = (stride * 3 // 8) | 1
+
+
+@kernel_step
+def _marginals(v: PackedCapacity, order: Ints, weights: Floats) -> None:
+    """Set ``weights`` to what each scenario adds to v, as they join in this order."""
+    if v.kind == _DISTORTION:
+        _distortion_marginals(v.data[0], v.parameter, order, weights)
+    elif v.kind == _CAPPED:
+        _capped_marginals(v.data[0], v.data[1], v.parameter, order, weights)
+    elif v.kind == _QUANTILE:
+        _quantile_marginals(v.data[0], v.parameter, order, weights)
+    elif v.kind == _TABLE:
+        _table_marginals(v.data[0], order, weights)
+    elif v.kind == _MASSES:
+        _mass_marginals(v.data, order, weights)
+    else:
+        for rank in range(len(order)):
+            weights[order[rank]] = v.data[0, rank]
+
+
+@kernel_step
+def _distortion_marginals(p: Floats, exponent: float, order: Ints, weights: Floats) -> None:
+    """v(A) = 1 − p(not A) ** exponent, so the sum runs from the best outcome up."""
+    probability = 0.0
+    before = 0.0
+    for rank in range(len(order) - 1, -1, -1):
+        probability += p[order[rank]]
+        after = _power(probability, exponent)
+        weights[order[rank]] = after - before
+        before = after
+
+
+@kernel_step
+def _capped_marginals(base: Floats, slack: Floats, cap: float, order: Ints, weights: Floats) -> None:
+    """v(A) = base(A) + min(slack(A), cap)."""
+    for scenario in order:
+        taken = min(cap, slack[scenario])
+        weights[scenario] = base[scenario] + taken
+        cap -= taken
+
+
+@kernel_step
+def _quantile_marginals(p: Floats, ignored: float, order: Ints, weights: Floats) -> None:
+    """All the weight goes to the first scenario beyond the probability that is ignored, or else to the last."""
+    passed = 0.0
+    weight_left = 1.0
+    for scenario in order:
+        passed += p[scenario]
+        weights[scenario] = weight_left if passed > ignored or scenario == order[-1] else 0.0
+        weight_left -= weights[scenario]
+
+
+@kernel_step
+def _table_marginals(table: Floats, order: Ints, weights: Floats) -> None:
+    """The table is indexed by events, with a bit for each scenario."""
+    event = 0
+    for scenario in order:
+        larger_event = event | (1 << scenario)
+        weights[scenario] = table[larger_event] - table[event]
+        event = larger_event
+
+
+@kernel_step
+def _mass_marginals(masses: Floats, order: Ints, weights: Floats) -> None:
+    """Each row marks an event's scenarios and ends with its mass, which goes to the worst of them."""
+    size = len(order)
+    for scenario in range(size):
+        weights[scenario] = 0.0
+    for row in range(len(masses)):
+        rank = 0
+        while masses[row, order[rank]] == 0:
+            rank += 1
+        weights[order[rank]] += masses[row, size]
+
+
+@kernel_step
+def disutility(w: PackedDisutility, cost: float) -> float:
+    """w(cost), which is infinite where it overflows."""
+    if w.kind == _POWER:
+        return _power(cost / w.scale, w.shape)
+    if w.kind == _EXPONENTIAL:
+        if cost == math.inf:
+            return cost
+        exponent = w.shape * cost
+        if exponent > LARGEST_RATE:
+            return elementary.exp(exponent - math.log(w.scale))
+        return elementary.expm1(exponent) / w.scale
+    piece = _piece(w, cost)
+    return float(w.knots[piece, _LEVEL] + w.knots[piece, _SLOPE] * (cost - w.knots[piece, _COST]))
+
+
+@kernel_step
+def _slope(w: PackedDisutility, cost: float) -> float:
+    """w'(cost). At a corner it is the slope of the piece before."""
+    if w.kind == _POWER:
+        return w.shape * _power(cost / w.scale, w.shape - 1) / w.scale
+    if w.kind == _EXPONENTIAL:
+        return w.shape * (disutility(w, cost) + 1 / w.scale)
+    piece = _piece(w, cost)
+    if piece > 0 and w.knots[piece, _COST] == cost:
+        piece -= 1
+    return float(w.knots[piece, _SLOPE])
 
 
 @kernel_step
 def _power(base: float, exponent: float) -> float:
     if exponent == 2:
         return base * base
-    return base if exponent == 1 else elementary.power(base, exponent)
+    if exponent == 1:
+        return base
+    return elementary.power(base, exponent)
 
 
 @kernel_step
-def _piece(w: Curve, cost: float) -> int:
+def _piece(w: PackedDisutility, cost: float) -> int:
     piece = len(w.knots) - 1
-    while piece > 0 and w.knots[piece, 0] > cost:
+    while piece > 0 and w.knots[piece, _COST] > cost:
         piece -= 1
     return piece
 
 
 @kernel_step
-def disutility(w: Curve, cost: float) -> float:
-    if w.kind == _POWER:
-        return _power(cost / w.scale, w.shape)
-    if w.kind == _EXPONENTIAL:
-        power = w.shape * cost
-        if cost == math.inf:
-            return cost
-        if power > LARGEST_RATE:
-            return elementary.exp(power - math.log(w.scale))
-        return elementary.expm1(power) / w.scale
-    piece = _piece(w, cost)
-    return float(w.knots[piece, 1] + w.knots[piece, 2] * (cost - w.knots[piece, 0]))
-
-
-@kernel_step
-def slope(w: Curve, cost: float) -> float:
-    if w.kind == _POWER:
-        return w.shape * _power(cost / w.scale, w.shape - 1) / w.scale
-    if w.kind == _EXPONENTIAL:
-        return w.shape * (disutility(w, cost) + 1 / w.scale)
-    # At a corner, the gentler of the two slopes.
-    piece = _piece(w, cost)
-    return float(w.knots[piece - (piece > 0 and w.knots[piece, 0] == cost), 2])
-
-
-@kernel_step
-def _sort_worst_first(order: Ints, costs: Floats, depth: int) -> None:
-    # Insertion, from the last call's order: successive labels rank the scenarios almost alike.
-    # Among hundreds, that would still be quadratic, so Shell's longer strides go first.
-    stride = 1 if depth < _LONGEST_INSERTION else depth // 8
-    while stride:
-        for end in range(stride, len(order)):
-            scenario, at = order[end], end
-            if end >= depth:
-                if costs[scenario] <= costs[order[depth - 1]]:
-                    continue
-                order[end], at = order[depth - 1], depth - 1
-            while at >= stride and costs[order[at - stride]] < costs[scenario]:
-                order[at] = order[at - stride]
-                at -= stride
-            order[at] = scenario
-        stride = stride * 3 // 8 | 1 if stride > 1 else 0
-
-
-@kernel_step
-def _marginals(v: Beliefs, order: Ints, weights: Floats) -> None:
-    """What each scenario adds to v, as they join in this order."""
-    size = len(order)
-    if v.kind == _DISTORTION:
-        rest, before = 0.0, 0.0
-        for rank in range(size - 1, -1, -1):
-            rest += v.data[0, order[rank]]
-            after = _power(rest, v.parameter)
-            weights[order[rank]], before = after - before, after
-    elif v.kind == _CAPPED:
-        left = v.parameter
-        for scenario in order:
-            taken = min(left, v.data[1, scenario])
-            weights[scenario] = v.data[0, scenario] + taken
-            left -= taken
-    elif v.kind == _QUANTILE:
-        passed, left = 0.0, 1.0
-        for scenario in order:
-            passed += v.data[0, scenario]
-            weights[scenario] = left if passed > v.parameter or scenario == order[-1] else 0.0
-            left -= weights[scenario]
-    elif v.kind == _TABLE:
-        event = 0
-        for scenario in order:
-            weights[scenario] = v.data[0, event | 1 << scenario] - v.data[0, event]
-            event |= 1 << scenario
-    else:
-        for rank in range(size):
-            weights[order[rank]] = v.data[0, rank] if v.kind == _OWA else 0.0
-        for row in range(len(v.data) if v.kind == _MASSES else 0):
-            rank = 0
-            while v.data[row, order[rank]] == 0:
-                rank += 1
-            weights[order[rank]] += v.data[row, size]
-
-
-@kernel_step
-def psi(rule: Criterion, costs: Floats) -> float:
-    """Equation 3. Leaves in ``rule.weights`` the probabilities that it amounts to."""
-    for i in range(len(costs)):
-        rule.outcomes[i] = costs[i]
-    for i in range(len(costs) if rule.measured else 0):
-        rule.outcomes[i] = max(costs[i] - rule.origins[i], 0.0) / rule.scales[i]
-    _sort_worst_first(rule.order, rule.outcomes, rule.depth)
-    _marginals(rule.v, rule.order, rule.weights)
-    total = 0.0
-    for scenario in rule.order:
-        if rule.weights[scenario] > 0:
-            rule.levels[scenario] = disutility(rule.w, rule.outcomes[scenario])
-            total += rule.weights[scenario] * rule.levels[scenario]
-    return total
-
-
-@kernel_step
-def tangent(rule: Criterion, plane: Floats) -> None:
-    """After ``psi(rule, costs)``: a and b, with b last, such that ψ(x) ≥ a·x + b, with equality at ``costs``."""
-    size = len(rule.order)
+def tangent_plane(criterion: Criterion, plane: Floats) -> None:
+    """Set ``plane`` to a and then b, such that ψ(x) ≥ a·x + b, with equality where ψ was last taken."""
+    size = len(criterion.order)
     plane[size] = 0.0
-    for i in range(size):
-        plane[i] = 0.0
-        if rule.weights[i] > 0:
-            rise, offset = line(rule, rule.outcomes[i], rule.origins[i] / rule.scales[i])
-            plane[i] = rule.weights[i] * rise / rule.scales[i]
-            plane[size] += rule.weights[i] * offset
+    for scenario in range(size):
+        plane[scenario] = 0.0
+        weight = criterion.weights[scenario]
+        if weight > 0:
+            scale = criterion.scales[scenario]
+            slope, offset = tangent_line(criterion, criterion.outcomes[scenario], criterion.origins[scenario] / scale)
+            plane[scenario] = weight * slope / scale
+            plane[size] += weight * offset
 
 
 @kernel_step
-def line(rule: Criterion, outcome: float, origin: float) -> tuple[float, float]:
-    """The slope and the offset of a line that touches w(t − origin) at an outcome, or else of the line zero.
+def tangent_line(criterion: Criterion, outcome: float, origin: float) -> tuple[float, float]:
+    """The slope and the offset of a line that touches w(t − origin) at an outcome, or zeros if it is too steep.
 
     Under a steep w the two terms of the line all but cancel, so it is lowered by what they may be out by.
     """
-    rise, cost = slope(rule.w, outcome), outcome + origin
-    if not rise * max(cost, 1.0) < HUGE:
+    slope = _slope(criterion.w, outcome)
+    cost = outcome + origin
+    if not slope * max(cost, 1.0) < _HUGE:
         return 0.0, 0.0
-    return rise, disutility(rule.w, outcome) - rise * cost * (1 + rule.rounding.margin)
+    return slope, disutility(criterion.w, outcome) - slope * cost * (1 + criterion.rounding.margin)
 
 
 @kernel_step
-def opened(cost: float) -> float:
+def open_cost(cost: float) -> float:
+    """A cost, or zero for a closure. Counting a closure as nothing keeps every linear bound true."""
     return cost if cost < math.inf else 0.0
 
 
-def _dot_of_lists(first: Floats, second: Floats) -> float:
-    products = (open_costs(first) * second[: len(first)]).tolist()
-    whole = len(products) & ~3
-    a = b = c = d = 0.0
-    for i in range(0, whole, 4):
-        a, b, c, d = a + products[i], b + products[i + 1], c + products[i + 2], d + products[i + 3]
-    for product in products[whole:]:
-        a += product
-    return np.float64((a + b) + (c + d))
+def open_costs(costs: Floats) -> Floats:
+    """The costs with zero for each closure: :func:`open_cost` for whole arrays, outside kernels."""
+    return np.where(costs < math.inf, costs, 0.0)
+
+
+def _dot_of_lists(costs: Floats, weights: Floats) -> float:
+    products = (open_costs(costs) * weights[: len(costs)]).tolist()
+    in_fours = len(products) & ~3
+    lane_0 = lane_1 = lane_2 = lane_3 = 0.0
+    for index in range(0, in_fours, 4):
+        lane_0 += products[index]
+        lane_1 += products[index + 1]
+        lane_2 += products[index + 2]
+        lane_3 += products[index + 3]
+    for product in products[in_fours:]:
+        lane_0 += product
+    return np.float64((lane_0 + lane_1) + (lane_2 + lane_3))
 
 
 @kernel_step
 @stand_in(_dot_of_lists)
-def dot(first: Floats, second: Floats) -> float:
-    """Over the length of the first, which are costs. A closure counts as nothing, which keeps every bound true."""
+def dot(costs: Floats, weights: Floats) -> float:
+    """The weighted sum of the open costs. ``weights`` may be longer, as a plane is."""
     # Four sums at once do not wait for each other.
-    a = b = c = d = 0.0
-    for i in range(0, len(first) - 3, 4):
-        a, b = a + opened(first[i]) * second[i], b + opened(first[i + 1]) * second[i + 1]
-        c, d = c + opened(first[i + 2]) * second[i + 2], d + opened(first[i + 3]) * second[i + 3]
-    for i in range(len(first) & ~3, len(first)):
-        a += opened(first[i]) * second[i]
-    return (a + b) + (c + d)
-
-
-def open_costs(costs: Floats) -> Floats:
-    """:func:`opened` for Python."""
-    return np.where(costs < math.inf, costs, 0.0)
+    lane_0 = lane_1 = lane_2 = lane_3 = 0.0
+    for index in range(0, len(costs) - 3, 4):
+        lane_0 += open_cost(costs[index]) * weights[index]
+        lane_1 += open_cost(costs[index + 1]) * weights[index + 1]
+        lane_2 += open_cost(costs[index + 2]) * weights[index + 2]
+        lane_3 += open_cost(costs[index + 3]) * weights[index + 3]
+    in_fours = len(costs) & ~3
+    for index in range(in_fours, len(costs)):
+        lane_0 += open_cost(costs[index]) * weights[index]
+    return (lane_0 + lane_1) + (lane_2 + lane_3)

@@ -1,4 +1,4 @@
-"""Solving an instance: the entry point, and the set-up of Algorithms 2 and 3."""
+"""Solving an instance: the entry points, and what comes before and after a search."""
 
 import math
 from collections.abc import Callable
@@ -13,30 +13,26 @@ from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import cache, changeover, clock, heuristics, ideal_points, runner, scoring, sharing, ties
-from choquet_gui.core.search.algorithm_2 import algorithm_2
-from choquet_gui.core.search.algorithm_3 import algorithm_3
-from choquet_gui.core.search.fast.search import dive_at_once, fast_search
-from choquet_gui.core.search.fast.shaving import shaving_search
+from choquet_gui.core.search import algorithms, cache, changeover, clock, heuristics, refusals, ties, warming
 from choquet_gui.core.search.graph import Graph
-from choquet_gui.core.search.heuristics import Heuristic
-from choquet_gui.core.search.labels import Problem
+from choquet_gui.core.search.heuristics import NONE_GIVEN, GivenHeuristics, Heuristic
 from choquet_gui.core.search.options import ALGORITHMS, MEMORY_LIMIT, Options, Progress, Watch
-from choquet_gui.core.search.outcome import Lead, Outcome, core_vector, within_range
-from choquet_gui.core.search.records import NONE, TIE
+from choquet_gui.core.search.outcome import Outcome, core_vector
+from choquet_gui.core.search.records import TIE
 from choquet_gui.core.search.trace import Trace
 
-KERNELS = {"2": algorithm_2, "3": algorithm_3}
-OwnHeuristics = tuple[Heuristic | None, Heuristic | None]
-_warm: set[str] = set()
-_MOST_TRACED_COSTS = 40_000_000
 _SMALL = 2000
 """With no more costs than this, and without Proposition 1, plain Algorithm 2 stands in for the fast search."""
+_MOST_TRACED_COSTS = 40_000_000
+"""A trace keeps every label's costs, so with many scenarios it records fewer events."""
 _QUICKLY_INDEXED = 100_000
 """A cancelled search keeps no longer trace than this: indexing it would hold up the answer."""
-_MOST_ARCS, _MOST_SCENARIOS, _MOST_COSTS = 150_000, 400, 5_000_000
-"""For uncompiled kernels. At these sizes, a call that cannot be cancelled takes up to three seconds."""
+# The largest networks for uncompiled kernels. At these sizes, a call that cannot be cancelled takes up to 3 s.
+_MOST_ARCS = 150_000
+_MOST_SCENARIOS = 400
+_MOST_COSTS = 5_000_000
+
+_loaded_algorithms: set[str] = set()
 
 
 def solve(
@@ -66,7 +62,9 @@ def solve(
     ('optimal', [1], 6.0)
     """
     options = Options(algorithm, bound, heuristic_weight, time_limit, gap, memory_limit, rule_1, rule_2)
-    return search(instance, options, 0, progress, should_stop, (heuristic, scalar_heuristic))[0]
+    given = GivenHeuristics(heuristic, scalar_heuristic)
+    solution, _ = search(instance, options, progress=progress, should_stop=should_stop, given=given)
+    return solution
 
 
 def search(
@@ -75,17 +73,18 @@ def search(
     trace_limit: int = 0,
     progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    own: OwnHeuristics = (None, None),
+    given: GivenHeuristics = NONE_GIVEN,
 ) -> tuple[Solution, Trace | None]:
-    """Solve, and record up to ``trace_limit`` events."""
-    solution, trace = unchecked(instance, options, trace_limit, progress, should_stop, own)
-    beliefs = instance.capacity, instance.disutility
-    return within_range(solution, *beliefs, lambda: _is_ideal(instance, solution), instance.outcomes), trace
-
-
-def _is_ideal(instance: Instance, solution: Solution) -> bool:
-    least = heuristics.scenario_distances(Graph.of(instance), Watch(Options()))[instance.start]
-    return bool((np.array(solution.costs) <= least * (1 + TIE)).all())
+    """Solve as :func:`solve` does, and record up to ``trace_limit`` events."""
+    solution, trace = unchecked(instance, options, trace_limit, progress, should_stop, given)
+    checked = refusals.within_range(
+        solution,
+        instance.capacity,
+        instance.disutility,
+        is_ideal=lambda: _is_ideal(instance, solution),
+        outcomes_of=instance.outcomes,
+    )
+    return checked, trace
 
 
 def unchecked(
@@ -94,49 +93,81 @@ def unchecked(
     trace_limit: int = 0,
     progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    own: OwnHeuristics = (None, None),
+    given: GivenHeuristics = NONE_GIVEN,
 ) -> tuple[Solution, Trace | None]:
-    """Like :func:`search`, for a side question: where w overflows on every path, it gives one with an infinite ψ."""
+    """Like :func:`search`, for a side question: where w overflows on every path, it gives a path of infinite ψ."""
     validation.require_solvable(instance)
-    if options.algorithm == "auto" and (own[0] is not None or own[1] is not None):
+    if options.algorithm == "auto" and (given.vectors is not None or given.scalar is not None):
         raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
     p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
     algorithm = "2" if p is None and instance.network.costs.size <= _SMALL else options.algorithm
     try:
-        if needs_compiled(instance) and not changeover.wait_for_compiled(should_stop):
-            raise Cancelled
-        load_if_compiled(algorithm)
-        instance = instance.pinned(ticker(should_stop))
+        instance = _prepared(instance, algorithm, should_stop)
     except Cancelled:
-        return Outcome(algorithm, None, 0.0, "cancelled").conclude(None, options, Watch(options)), None
+        cancelled = Outcome(algorithm, arcs=None, lower=0.0, stopped_by="cancelled")
+        return cancelled.conclude(None, options, Watch(options)), None
+
     watch = Watch(options, progress, should_stop)
-    trace_limit = min(trace_limit, _MOST_TRACED_COSTS // len(instance.scenarios))
-    outcome = ties.settle(instance, _run(algorithm, instance, p, options, watch, trace_limit, own), options, watch)
-    scored = None if outcome.arcs is None else Solution.of_path(instance, outcome.arcs.tolist())
-    if scored and scored.value == math.inf and not outcome.stopped_by and len(instance.network.closures):
-        scored = scored if _has_open_path(instance, scored, options, watch) else None
-        outcome.stopped_by = None if scored else watch.reason_to_stop()
-        outcome.lower = outcome.lower if scored else 0.0
-    solution = outcome.conclude(scored, options, watch)
-    logged = outcome.runner.state["logged"] if outcome.runner else 0
-    if not trace_limit or (outcome.stopped_by == "cancelled" and logged > _QUICKLY_INDEXED):
-        return solution, None
-    final = math.inf if solution.value is None else solution.value, solution.lower_bound or 0.0
-    return solution, Trace(outcome.recording(), instance.network.node_count, final)
+    log_rows = min(trace_limit, _MOST_TRACED_COSTS // len(instance.scenarios))
+    outcome = algorithms.run(algorithm, instance, p, options, watch, log_rows, given)
+    outcome = ties.settle(instance, outcome, options, watch)
+    solution = _solution(instance, outcome, options, watch)
+    trace = _trace(instance, outcome, solution) if log_rows else None
+    return solution, trace
 
 
-def _has_open_path(instance: Instance, known: Solution, options: Options, watch: Watch) -> bool:
+def _prepared(instance: Instance, algorithm: str, should_stop: Callable[[], bool] | None) -> Instance:
+    """Do what a time limit does not count: get the kernels, and pin the origins of regret. Raises Cancelled."""
+    if needs_compiled(instance) and not changeover.wait_for_compiled(should_stop):
+        raise Cancelled
+    load_if_compiled(algorithm)
+    return instance.pinned(ticker(should_stop))
+
+
+def _solution(instance: Instance, outcome: Outcome, options: Options, watch: Watch) -> Solution:
+    """Score the outcome's path. It counts as no path if closures leave every path an infinite ψ."""
+    if outcome.arcs is None:
+        return outcome.conclude(None, options, watch)
+    scored = Solution.of_path(instance, outcome.arcs.tolist())
+    may_be_closed = scored.value == math.inf and not outcome.stopped_by and len(instance.network.closures)
+    if may_be_closed and not _has_open_path(instance, scored, options, watch):
+        outcome.stopped_by = watch.reason_to_stop()
+        outcome.lower = 0.0
+        return outcome.conclude(None, options, watch)
+    return outcome.conclude(scored, options, watch)
+
+
+def _has_open_path(instance: Instance, scored: Solution, options: Options, watch: Watch) -> bool:
     """Whether it is overflow, and not closures alone, that makes every ψ infinite."""
-    if instance.capacity.integral(np.array(known.costs)) < math.inf:
+    if instance.capacity.integral(np.array(scored.costs)) < math.inf:
         return True
     network = replace(instance.network, costs=np.where(instance.network.costs < math.inf, 0, math.inf))
-    bare = replace(instance, network=network, disutility=Power(1), measure=Measure())
-    found = _run("2", bare, None, Options("2", memory_limit=options.memory_limit), watch.silent(), 0, (None, None))
-    return found.arcs is not None and bare.value(bare.path_costs(found.arcs)) < math.inf
+    closures_only = replace(instance, network=network, disutility=Power(1), measure=Measure())
+    options = Options("2", memory_limit=options.memory_limit)
+    arcs = algorithms.run("2", closures_only, p=None, options=options, watch=watch.silent()).arcs
+    return arcs is not None and closures_only.value(closures_only.path_costs(arcs)) < math.inf
+
+
+def _is_ideal(instance: Instance, solution: Solution) -> bool:
+    """Whether a path is the cheapest in every scenario."""
+    least = heuristics.scenario_distances(Graph.of(instance), Watch(Options()))[instance.start]
+    return bool((np.array(solution.costs) <= least * (1 + TIE)).all())
+
+
+def _trace(instance: Instance, outcome: Outcome, solution: Solution) -> Trace | None:
+    logged = outcome.runner.state["logged"] if outcome.runner else 0
+    if outcome.stopped_by == "cancelled" and logged > _QUICKLY_INDEXED:
+        return None
+    return Trace(
+        outcome.recording(),
+        instance.network.node_count,
+        final_value=math.inf if solution.value is None else solution.value,
+        final_lower=solution.lower_bound or 0.0,
+    )
 
 
 def needs_compiled(instance: Instance) -> bool:
-    """Whether it is too large to begin on uncompiled, so that with an empty cache its search waits for the compiler."""
+    """Whether an instance is too large for uncompiled kernels, so that its search waits for the compiler."""
     arcs, scenarios = instance.network.costs.shape
     return arcs > _MOST_ARCS or scenarios > _MOST_SCENARIOS or arcs * scenarios > _MOST_COSTS
 
@@ -157,69 +188,9 @@ def warm_up(algorithm: str | None = None) -> None:
 
 def load_if_compiled(algorithm: str) -> None:
     """Load all of an algorithm's kernels at once, if this process runs compiled."""
-    if algorithm not in _warm and changeover.is_compiled():
+    if algorithm not in _loaded_algorithms and changeover.is_compiled():
         with clock.paused():
-            _call_every_kernel(algorithm)
-        _warm.add(algorithm)
-        if _warm == ALGORITHMS.keys():
+            warming.call_every_kernel(algorithm)
+        _loaded_algorithms.add(algorithm)
+        if _loaded_algorithms == ALGORITHMS.keys():
             cache.mark_full()
-
-
-def _call_every_kernel(algorithm: str) -> None:
-    rows = [[0, 20], [20, 0], [12, 12], [14, 11], [0, 0]]
-    sample = Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], rows, 0, [2], {"kind": "worst_case"})
-    options = Options(algorithm)
-    outcome = _run(algorithm, sample, np.array([0.5, 0.5]), options, Watch(options), 0, (None, None))
-    ties.settle(sample, outcome, options, Watch(options))
-    ideal_points.to_goals(Graph.of(sample), sample.network.costs, np.arange(3, dtype=np.int32), Watch(options))
-    if algorithm == "auto":
-        hard, p = _needs_fitting(), np.full(6, 1 / 6)
-        fast_search(hard, p, options, Watch(options), 0)
-        dive_at_once(hard, p, options, Watch(options))
-        shaving_search(hard, options, Watch(options), 0)
-
-
-def _needs_fitting() -> Instance:
-    """A row of choices that are all equally good on average, which the first trial cannot settle."""
-    tails = np.arange(36) // 2
-    costs = np.random.default_rng(0).dirichlet(np.ones(6), len(tails))
-    return Instance.from_arrays(tails, tails + 1, costs, 0, [18], {"kind": "worst_case"})
-
-
-def _run(
-    algorithm: str, instance: Instance, p: Floats | None, options: Options, watch: Watch, log: int, own: OwnHeuristics
-) -> Outcome:
-    if algorithm == "auto":
-        return (
-            shaving_search(instance, options, watch, log)
-            if p is None
-            else fast_search(instance, p, options, watch, log)
-        )
-    graph, size = Graph.of(instance), len(instance.scenarios)
-    criterion = scoring.criterion_of(instance)
-    direction = (np.full(size, 1 / size) if p is None else p) / criterion.scales
-    tree = sharing.first_tree(instance, graph, direction)
-    reachable = tree.distance[graph.start] < math.inf
-    centre = float(direction @ criterion.origins)
-    least = max(tree.distance[graph.start] * criterion.rounding.shrink - centre, 0)
-    floor = float(instance.disutility(least)) if reachable and p is not None else 0.0
-    scalar = heuristics.weighted(tree.distance.copy(), options.heuristic_weight)
-    vectors: Floats = np.zeros((0, size))
-    if algorithm == "2" and own[0] is None:
-        vectors = heuristics.weighted(heuristics.scenario_distances(graph, watch, tree.order), options.heuristic_weight)
-    estimates = heuristics.one_per_node(vectors, direction, scalar, p is not None)._replace(centre=centre)
-    estimates = heuristics.overridden(estimates, instance.node_names, *own)
-    problem = Problem(graph.outgoing, graph.role, graph.start, criterion, estimates, runner.rules(options))
-    run = runner.Runner(KERNELS[algorithm], problem, options, watch, log)
-    stopped_by = run.run(options.step_limit)
-    lead = Lead(tree, graph, tree.distance, direction[None])
-    outcome = Outcome(algorithm, None, max(floor, float(run.state["lower"])), stopped_by, p, run, lead=lead)
-    if not reachable:
-        return replace(outcome, stopped_by=None)
-    if run.state["best"] != NONE:
-        return replace(outcome, arcs=run.arcs_to(int(run.state["best"])))
-    # The search was stopped before its first path, or w overflows on all: the heuristic's own path stands in.
-    arcs = graph.path(tree, graph.start)
-    if not stopped_by and instance.value(instance.path_costs(arcs)) < math.inf:
-        raise ChoquetError("heuristic: it rules out every path, though a goal can be reached. It must be optimistic.")
-    return replace(outcome, arcs=arcs)

@@ -11,13 +11,14 @@ from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import LOG_ROW, NONE, Event, Records
 
 NEVER = np.iinfo(np.int32).max
+"""The step of something that did not happen."""
 PRUNINGS = (Event.RULE_1, Event.RULE_2, Event.LOOP, Event.DEAD_END)
 _ENDINGS = (Event.TIE_SETTLED, Event.ENDED)
 _CLOSINGS = (Event.EXPANDED, Event.PATH_FOUND, Event.INCUMBENT)
 
 
 class Round(NamedTuple):
-    """A step of the fast search before its labels: one Dijkstra or, if it has ``labels``, a trial search.
+    """A step of the fast search before its last labels: one Dijkstra or, if it has ``labels``, a search given up.
 
     It holds a path and its ψ, then the bounds and the number of arcs still in play.
     """
@@ -30,14 +31,14 @@ class Round(NamedTuple):
     labels: int = 0
 
 
-class Shortcuts(NamedTuple):
+class Embedding(NamedTuple):
     """How the small graph of the fast search lies in the network.
 
-    ``own_arcs`` turns its paths into the network's; ``rest_of_way`` is the path that completes a label at a node.
+    ``network_arcs`` turns its paths into the network's. ``rest_of_way`` is the path that completes a label at a node.
     """
 
     node_ids: Ints
-    own_arcs: Callable[[Ints], Ints]
+    network_arcs: Callable[[Ints], Ints]
     rest_of_way: Callable[[int], Ints]
 
 
@@ -51,7 +52,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """What a search leaves behind."""
+    """What a search leaves behind. It is ``complete`` if the log never filled up."""
 
     algorithm: str
     rounds: Sequence[Round]
@@ -59,104 +60,141 @@ class Recording:
     labels: Records
     costs: Floats
     complete: bool
-    shortcuts: Shortcuts | None = None
+    embedding: Embedding | None = None
     settled: Ints | None = None
     """The path that took the place of the search's own, which it ties with and dominates."""
     estimate: Callable[[int, Floats], Estimate] | None = None
     """For a node of the search's graph, and a label's costs."""
 
 
+class _Spans(NamedTuple):
+    """Labels or nodes, each of which is in some set from one step until just before another."""
+
+    members: Ints
+    since: Ints
+    until: Ints
+
+    def at(self, step: int) -> Ints:
+        return self.members[(self.since <= step) & (self.until > step)]
+
+
 class Trace:
     """Steps count from 0, and "at a step" means just after it. A complete trace ends with an ``ENDED`` step.
 
-    For each label: ``node``, ``parent``, ``costs``, ``scalar`` and ``bound``; the steps at which it was
-    ``made``, ``closed`` and ``pruned``, and at which the node that it closed was ``reopened`` (``NEVER`` if not);
-    ``pruned_by``, an event, and ``pruned_for``, another label. For each step: ``event``, ``label``, ``incumbent``,
-    ``lower``, ``open_count`` and ``closed_count``.
+    For each label: ``node``, ``parent``, ``costs``, ``scalar`` and ``bound``; the steps at which it was ``made``,
+    ``closed`` and ``pruned``, at which it ``left_open``, and at which the node that it closed was ``reopened``
+    (``NEVER`` if not); ``pruned_by``, an event, and ``pruned_for``, another label.
+
+    For each step: ``event``, ``label``, ``incumbent``, ``lower``, ``made_count``, ``open_count`` and
+    ``closed_count``. ``improvements`` lists the steps that bring a better incumbent, and ``prunings`` those that prune.
     """
 
-    def __init__(self, recording: Recording, node_count: int, final: tuple[float, float]) -> None:
-        self.algorithm, self.rounds, self.complete = recording.algorithm, recording.rounds, recording.complete
+    def __init__(self, recording: Recording, node_count: int, final_value: float, final_lower: float) -> None:
+        self.algorithm = recording.algorithm
+        self.rounds = recording.rounds
+        self.complete = recording.complete
+        self.settled = recording.settled
         self.node_count = node_count
-        self._shortcuts, self.settled = recording.shortcuts, recording.settled
+        self.log = _full_log(recording, final_value)
+        self._embedding = recording.embedding
         self._estimate = recording.estimate
-        self.log = _full_log(recording, final[0])
+        self._copy_labels(recording)
+        self._index_labels()
+        self._index_sets()
+        self._index_steps()
+        self.lower = self._lower_bounds(final_lower)
+
+    def _copy_labels(self, recording: Recording) -> None:
+        """Keep the labels that the log mentions, so that the search's own arrays can be freed."""
         count = int(recording.log["label"].max(initial=NONE)) + 1
-        self._node, self.parent, self._arc, self.scalar, self.bound = (
-            recording.labels[field][:count].copy() for field in ("node", "parent", "arc", "scalar", "bound")
-        )
-        self.node = self._shortcuts.node_ids[self._node] if self._shortcuts else self._node
+        labels = recording.labels[:count]
+        # These two are the searched graph's, which in the fast search is not the network.
+        self._node = labels["node"].copy()
+        self._arc = labels["arc"].copy()
+        self.node = self._embedding.node_ids[self._node] if self._embedding else self._node
+        self.parent = labels["parent"].copy()
+        self.scalar = labels["scalar"].copy()
+        self.bound = labels["bound"].copy()
         self.costs = recording.costs[:count].copy()
-        self._index_labels(count)
-        self._index_steps(final[1])
 
-    def _index_labels(self, count: int) -> None:
-        log = self.log
+    def _first_logged(self, events: Sequence[Event], field: str = "step", otherwise: int = NEVER) -> Ints:
+        """For each label, a field of the first row of the log in which one of these events befalls it."""
+        entries = np.full(len(self.node), otherwise, dtype=np.int32)
+        # Backwards, so that a label's first row is written last.
+        rows = np.flatnonzero(np.isin(self.log["event"], events))[::-1]
+        entries[self.log["label"][rows]] = self.log[field][rows]
+        return entries
 
-        def first_time(events: Sequence[Event], field: str = "step", otherwise: int = NEVER) -> Ints:
-            found = np.full(count, otherwise, dtype=np.int32)
-            rows = np.flatnonzero(np.isin(log["event"], events))[::-1]
-            found[log["label"][rows]] = log[field][rows]
-            return found
-
-        self.closed, self.pruned = first_time(_CLOSINGS), first_time(PRUNINGS)
+    def _index_labels(self) -> None:
+        self.closed = self._first_logged(_CLOSINGS)
+        self.pruned = self._first_logged(PRUNINGS)
         self.left_open = np.minimum(self.closed, self.pruned)
-        self.made = np.minimum(first_time([Event.OPENED]), self.left_open)
-        self.reopened = first_time([Event.NODE_REOPENED])
-        self.pruned_by, self.pruned_for = first_time(PRUNINGS, "event", NONE), first_time(PRUNINGS, "other", NONE)
-        expanded = first_time([Event.EXPANDED])
-        closers = np.flatnonzero((expanded != NEVER) & (self.algorithm == "3"))
-        self._closers = self.node[closers], self.closed[closers], self.reopened[closers]
-        order = np.flatnonzero(self.made < self.left_open)[::-1]
-        order = order[np.argsort(self.bound[order], kind="stable")]
-        self._by_bound = order, self.made[order], self.left_open[order]
-        self._closing_order = np.argsort(self.closed, kind="stable")
+        self.made = np.minimum(self._first_logged([Event.OPENED]), self.left_open)
+        self.reopened = self._first_logged([Event.NODE_REOPENED])
+        self.pruned_by = self._first_logged(PRUNINGS, field="event", otherwise=NONE)
+        self.pruned_for = self._first_logged(PRUNINGS, field="other", otherwise=NONE)
 
-    def _index_steps(self, final_lower: float) -> None:
+    def _index_sets(self) -> None:
+        """Prepare OPEN, CLOSED and Algorithm 3's closed nodes to be read at any step."""
+        newest_first = np.flatnonzero(self.made < self.left_open)[::-1]
+        by_bound = newest_first[np.argsort(self.bound[newest_first], kind="stable")]
+        self._open = _Spans(by_bound, since=self.made[by_bound], until=self.left_open[by_bound])
+        self._closing_order = np.argsort(self.closed, kind="stable")
+        closers = np.zeros(0, dtype=np.intp)
+        if self.algorithm == "3":
+            closers = np.flatnonzero(self._first_logged([Event.EXPANDED]) != NEVER)
+        self._closed_nodes = _Spans(self.node[closers], since=self.closed[closers], until=self.reopened[closers])
+
+    def _index_steps(self) -> None:
         log = self.log
-        self._rows = np.append(np.flatnonzero(np.diff(log["step"], prepend=NONE)), len(log))
-        self.event, self.label = log["event"][self._rows[:-1]], log["label"][self._rows[:-1]]
-        self.incumbent = log["incumbent"][self._rows[1:] - 1]
-        self.improvements = np.flatnonzero(self.incumbent < np.append(math.inf, self.incumbent[:-1]))
-        self.improvements = self.improvements[~np.isin(self.event[self.improvements], _ENDINGS)]
+        first_rows = np.flatnonzero(np.diff(log["step"], prepend=NONE))
+        self._row_offsets = np.append(first_rows, len(log))
+        self.event = log["event"][first_rows]
+        self.label = log["label"][first_rows]
+        self.incumbent = log["incumbent"][self._row_offsets[1:] - 1]
+        falls = np.flatnonzero(self.incumbent < np.append(math.inf, self.incumbent[:-1]))
+        self.improvements = falls[~np.isin(self.event[falls], _ENDINGS)]
         self.prunings = np.flatnonzero(np.bincount(log["step"][np.isin(log["event"], PRUNINGS)]))
+        self.made_count = self._running_count(self.made)
+        self.closed_count = self._running_count(self.closed)
+        self.open_count = self.made_count - self._running_count(self.left_open)
+
+    def _running_count(self, steps: Ints) -> Ints:
+        """For each step, how many of these steps have come by then."""
+        return np.cumsum(np.bincount(steps[steps != NEVER], minlength=len(self)))
+
+    def _lower_bounds(self, final_lower: float) -> Floats:
         lower = np.zeros(len(self))
-        lower[: len(self.rounds)] = [one.lower for one in self.rounds]
+        lower[: len(self.rounds)] = [stage.lower for stage in self.rounds]
         # Algorithm 2 meets goals when it makes labels; only a label taken from OPEN is known to be the least.
-        taken = np.flatnonzero(np.isin(self.event, _CLOSINGS if self.algorithm == "3" else [Event.EXPANDED]))
-        lower[taken] = self.bound[self.label[taken]]
+        takings = _CLOSINGS if self.algorithm == "3" else [Event.EXPANDED]
+        steps = np.flatnonzero(np.isin(self.event, takings))
+        lower[steps] = self.bound[self.label[steps]]
         if self.complete:
             lower[-1] = final_lower
-        self.lower = np.minimum(np.maximum.accumulate(lower), self.incumbent)
-
-        def so_far(steps: Ints) -> Ints:
-            return np.cumsum(np.bincount(steps[steps != NEVER], minlength=len(self)))
-
-        self.made_count, self.closed_count = so_far(self.made), so_far(self.closed)
-        self.open_count = self.made_count - so_far(self.left_open)
+        return np.minimum(np.maximum.accumulate(lower), self.incumbent)
 
     def __len__(self) -> int:
         return len(self.event)
 
     def rows(self, step: int) -> Records:
         """A step's event, and those that it brought about."""
-        return self.log[self._rows[step] : self._rows[step + 1]]
+        return self.log[self._row_offsets[step] : self._row_offsets[step + 1]]
 
     def open_at(self, step: int) -> Ints:
-        """The least bound first."""
-        order, made, left = self._by_bound
-        return order[(made <= step) & (left > step)]
+        """The OPEN labels, the least bound first."""
+        return self._open.at(step)
 
     def closed_at(self, step: int) -> Ints:
-        """In the order of closing."""
+        """The CLOSED labels, in the order of closing."""
         return self._closing_order[: self.closed_count[step]]
 
     def closed_nodes_at(self, step: int) -> Ints:
         """Algorithm 3's set C."""
-        nodes, closed, reopened = self._closers
-        return nodes[(closed <= step) & (reopened > step)]
+        return self._closed_nodes.at(step)
 
     def steps_at_node(self, node: int) -> Ints:
+        """The steps at which a label is made at a node or leaves OPEN there, or at which the node reopens."""
         here = self.node == node
         steps = np.unique(np.concatenate([self.made[here], self.left_open[here], self.reopened[here]]))
         return steps[steps != NEVER]
@@ -167,43 +205,49 @@ class Trace:
 
     def lineage(self, label: int) -> list[int]:
         """The labels along a label's path, from the start's to itself."""
-        line = []
+        ancestors = []
         while label != NONE:
-            line.append(int(label))
+            ancestors.append(int(label))
             label = self.parent[label]
-        return line[::-1]
+        return ancestors[::-1]
 
     def path(self, label: int) -> Ints:
-        return self._own(self._arc[self.lineage(label)[1:]])
+        """A label's path, in the network's arcs."""
+        return self._network_arcs(self._arc[self.lineage(label)[1:]])
 
     def last_arcs(self, label: int) -> Ints:
-        """The arcs by which a label extends its parent: one, but for the fast search."""
-        return self._own(self._arc[label : label + (label > 0)])
+        """The arcs by which a label extends its parent: none at the start, and several only in the fast search."""
+        count = 1 if label > 0 else 0
+        return self._network_arcs(self._arc[label : label + count])
 
-    def _own(self, arcs: Ints) -> Ints:
-        return self._shortcuts.own_arcs(arcs) if self._shortcuts else arcs
+    def _network_arcs(self, arcs: Ints) -> Ints:
+        return self._embedding.network_arcs(arcs) if self._embedding else arcs
 
     def incumbent_path(self, step: int) -> Ints | None:
+        """The best path at a step, in the network's arcs, or None before the first."""
         if self.settled is not None and self.event[step] in _ENDINGS:
             return self.settled
-        earlier = int(np.searchsorted(self.improvements, step, side="right"))
-        if not earlier:
+        improvements_so_far = int(np.searchsorted(self.improvements, step, side="right"))
+        if not improvements_so_far:
             return None
-        found = int(self.improvements[earlier - 1])
-        if self.event[found] == Event.ROUND:
-            return self.rounds[found].arcs
-        label = int(self.label[found])
-        if self._shortcuts is None:
+        latest = int(self.improvements[improvements_so_far - 1])
+        if self.event[latest] == Event.ROUND:
+            return self.rounds[latest].arcs
+        label = int(self.label[latest])
+        if self._embedding is None:
             return self.path(label)
-        rest = self._shortcuts.rest_of_way(int(self._node[label]))
-        return np.concatenate([self.path(label), self._shortcuts.own_arcs(rest)])
+        rest = self._embedding.rest_of_way(int(self._node[label]))
+        return np.concatenate([self.path(label), self._embedding.network_arcs(rest)])
 
 
 def _full_log(recording: Recording, final_value: float) -> Records:
-    rows = [(one.incumbent, step, Event.ROUND, NONE, NONE) for step, one in enumerate(recording.rounds)]
-    steps = max(len(rows), recording.log["step"].max(initial=NONE) + 1)
-    endings = _ENDINGS[recording.settled is None :]
-    ending = [(final_value, step, event, NONE, NONE) for step, event in enumerate(endings, steps)]
-    parts = np.array(rows, dtype=LOG_ROW), recording.log, np.array(ending * recording.complete, dtype=LOG_ROW)
+    """The kernel's log, with a step for each round before it and, if it is complete, the endings after it."""
+    rounds = [(stage.incumbent, step, Event.ROUND, NONE, NONE) for step, stage in enumerate(recording.rounds)]
+    endings = []
+    if recording.complete:
+        next_step = max(len(rounds), recording.log["step"].max(initial=NONE) + 1)
+        events = [Event.ENDED] if recording.settled is None else [Event.TIE_SETTLED, Event.ENDED]
+        endings = [(final_value, step, event, NONE, NONE) for step, event in enumerate(events, next_step)]
+    parts = np.array(rounds, dtype=LOG_ROW), recording.log, np.array(endings, dtype=LOG_ROW)
     # As bytes, because records are copied field by field and under the GIL.
     return np.concatenate([part.view(np.uint8) for part in parts]).view(LOG_ROW)

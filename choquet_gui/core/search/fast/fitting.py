@@ -1,7 +1,7 @@
-"""Planes fitted to labels that the earlier planes could not prune.
+"""Fitting: planes for the labels that the earlier planes could not prune.
 
-The best plane for the start says little about a label that has already drifted towards some scenarios. Running the
-relaxation again from such a label gives the plane that is best for it, and good for the many labels like it.
+The best plane for the start says little about a label that has already drifted towards some scenarios. Playing the
+rounds again from such a label gives the plane that is best for it, and good for the many labels like it.
 """
 
 import math
@@ -12,141 +12,193 @@ import numpy as np
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import changeover
-from choquet_gui.core.search import graph as graphs
 from choquet_gui.core.search.compiling import kernel, kernel_step
-from choquet_gui.core.search.fast import master
+from choquet_gui.core.search.dijkstra import weigh_arcs
+from choquet_gui.core.search.fast.linear_program import Game, new_game, play
 from choquet_gui.core.search.fast.relaxation import Relaxation
-from choquet_gui.core.search.graph import Graph
+from choquet_gui.core.search.graph import Graph, on_two_threads
 from choquet_gui.core.search.labels import Store
 from choquet_gui.core.search.records import GOAL, NONE, PRUNED
 from choquet_gui.core.search.scoring import Criterion, criterion_of, dot
 
-_ROUNDS = 24
+_MOST_ROUNDS = 24
+"""For one label. More would give a closer plane, at the price of a shortest path each."""
 _MOST_PASSES = 3
 _MOST_ARCS_UNCOMPILED = 10_000
 """On more, one uncompiled fit, which cannot be cancelled, would take over a second."""
 
 
+class _Label(NamedTuple):
+    node: int
+    costs: Floats
+
+
 class _Workspace(NamedTuple):
-    """A graph, and room for one search after another. ``cone`` lists the nodes that a label can reach, heads first."""
+    """A graph, and room for one thread to fit one plane after another on it."""
 
     arcs: Outgoing
-    by_scenario: Floats
     role: Ints
-    weights: Floats
+    costs_by_scenario: Floats  # a column for each slot
+    plane: Floats  # the plane of this round
+    weights: Floats  # each slot's cost under that plane
     distance: Floats
-    slot: Ints
-    cone: Ints
+    slot: Ints  # each node's way on
+    reachable: Ints  # the nodes that the label can reach, heads before tails
     stack: Ints
-    plane: Floats
-    path: Floats
+    path_costs: Floats
+
+    @classmethod
+    def on(cls, graph: Graph, costs_by_scenario: Floats) -> "_Workspace":
+        scenarios, slots = costs_by_scenario.shape
+        nodes = len(graph.role)
+        return cls(
+            arcs=graph.outgoing,
+            role=graph.role,
+            costs_by_scenario=costs_by_scenario,
+            plane=np.empty(scenarios + 1),
+            weights=np.empty(slots),
+            distance=np.empty(nodes),
+            slot=np.empty(nodes, dtype=np.int32),
+            reachable=np.empty(nodes, dtype=np.int32),
+            stack=np.empty(nodes, dtype=np.int32),
+            path_costs=np.empty(scenarios),
+        )
 
 
-def fitted_planes(known: Relaxation, graph: Graph, store: Store, count: int) -> Floats:
-    """A plane for each of some labels, spread over a search on this graph."""
+def fitted_planes(relaxation: Relaxation, graph: Graph, store: Store, count: int) -> Floats:
+    """A plane for each of up to ``count`` labels of a search on this graph."""
+    watch = relaxation.watch
     if len(graph.heads) > _MOST_ARCS_UNCOMPILED:
-        changeover.wait_for_compiled(known.watch.reason_to_stop)
+        changeover.wait_for_compiled(watch.reason_to_stop)
+    labels = _sample(store, count)
+    planes = np.tile(relaxation.best_plane, (len(labels), 1))
+    tolerance = relaxation.slack / 20
+    costs_by_scenario = np.ascontiguousarray(graph.outgoing.costs[graph.outgoing.arc].T)
+
+    def fit_each(half: slice) -> None:
+        space = _Workspace.on(graph, costs_by_scenario)
+        criterion = criterion_of(relaxation.instance)
+        for plane, label in zip(planes[half], labels[half], strict=True):
+            if not watch.reason_to_stop():
+                game = new_game(len(label.costs), relaxation.incumbent)
+                _fit(space, game, criterion, label, relaxation.best_costs, tolerance, plane)
+
+    on_two_threads(fit_each, [slice(0, None, 2), slice(1, None, 2)])
+    return planes
+
+
+def _sample(store: Store, count: int) -> list[_Label]:
+    """Labels that were not pruned, evenly spread over the last nine tenths of a search."""
     labels = store.labels[: store.state[0]["count"]]
     kept = np.flatnonzero(labels["status"] != PRUNED)
-    chosen = np.unique(kept[np.linspace(len(kept) / 10, len(kept) - 1, count).astype(np.int64)])
-    size = len(known.best_costs)
-    planes, tolerance = np.tile(known.best_plane, (len(chosen), 1)), known.slack / 20
-
-    out = graph.outgoing
-    by_scenario = np.ascontiguousarray(out.costs[out.arc].T)
-
-    def fit(part: slice) -> None:
-        slot, cone, stack = np.empty((3, len(graph.role)), dtype=np.int32)
-        room = np.empty(len(out.arc)), np.empty(len(graph.role)), slot, cone, stack
-        space = _Workspace(out, by_scenario, graph.role, *room, np.empty(size + 1), np.empty(size))
-        rule = criterion_of(known.instance)
-        for plane, label in zip(planes[part], chosen[part], strict=True):
-            if not known.watch.reason_to_stop():
-                start = int(labels[label]["node"]), store.costs[label]
-                _fit(space, master.new_game(size, known.incumbent), rule, start, known.best_costs, tolerance, plane)
-
-    graphs.on_two_threads(fit, [slice(0, None, 2), slice(1, None, 2)])
-    return planes
+    places = np.linspace(len(kept) / 10, len(kept) - 1, count).astype(np.int64)
+    return [_Label(int(labels[label]["node"]), store.costs[label]) for label in np.unique(kept[places])]
 
 
 @kernel
 def _fit(
     space: _Workspace,
-    game: master.Game,
-    rule: Criterion,
-    label: tuple[int, Floats],
-    anchor: Floats,
+    game: Game,
+    criterion: Criterion,
+    label: _Label,
+    incumbent_costs: Floats,
     tolerance: float,
-    best: Floats,
+    best_plane: Floats,
 ) -> None:
-    """Improve the plane ``best`` for a label, given as its node and its costs."""
-    highest, count = -math.inf, _list_cone(space, label[0])
-    for i in range(len(best)):
-        space.plane[i] = best[i]
-    for _ in range(_ROUNDS):
-        if not _complete(space, count, label[1]):
+    """Improve ``best_plane`` for a label, in place."""
+    reachable = space.reachable[: _list_reachable(space, label.node)]
+    highest = -math.inf
+    _copy(best_plane, space.plane)
+    for _ in range(_MOST_ROUNDS):
+        _find_ways_on(space, reachable)
+        if not _complete(space, label, len(reachable)):
             break
-        bound = dot(space.path, space.plane) + space.plane[-1]
-        for i in range(len(best) if bound > highest else 0):
-            best[i] = space.plane[i]
-        highest = max(highest, bound)
-        if master.play(game, rule, space.path, anchor, tolerance) - highest <= 2 * tolerance:
+        bound = dot(space.path_costs, space.plane) + space.plane[-1]
+        if bound > highest:
+            _copy(space.plane, best_plane)
+            highest = bound
+        upper = play(game, criterion, space.path_costs, incumbent_costs, tolerance)
+        if upper - highest <= 2 * tolerance:
             break
-        for i in range(len(best)):
-            space.plane[i] = (best[i] + game.mixture[i]) / 2
+        for index in range(len(best_plane)):
+            space.plane[index] = (best_plane[index] + game.mixed_plane[index]) / 2
 
 
 @kernel_step
-def _list_cone(space: _Workspace, first: int) -> int:
-    """Depth first, each node once all that follow it are listed. Returns their number."""
+def _copy(source: Floats, target: Floats) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel_step
+def _list_reachable(space: _Workspace, root: int) -> int:
+    """Search depth first, and list each node once all that follow it are listed. Returns their number."""
+    arcs = space.arcs
     for node in range(len(space.role)):
         space.slot[node] = NONE
-    space.stack[0], space.slot[first] = first, space.arcs.first[first]
-    depth = count = 0
+    space.stack[0] = root
+    space.slot[root] = arcs.first[root]
+    depth = 0
+    count = 0
     while depth >= 0:
         node = space.stack[depth]
-        if space.slot[node] == space.arcs.last[node]:
-            space.cone[count] = node
-            count, depth = count + 1, depth - 1
+        if space.slot[node] == arcs.last[node]:
+            space.reachable[count] = node
+            count += 1
+            depth -= 1
             continue
-        head = space.arcs.head[space.slot[node]]
+        head = arcs.head[space.slot[node]]
         space.slot[node] += 1
         if space.slot[head] == NONE:
             depth += 1
-            space.stack[depth], space.slot[head] = head, space.arcs.first[head]
+            space.stack[depth] = head
+            space.slot[head] = arcs.first[head]
     return count
 
 
 @kernel_step
-def _complete(space: _Workspace, count: int, so_far: Floats) -> bool:
-    """Set ``path`` to a label's costs plus those of a short way on under ``plane``. Says whether one was found.
+def _find_ways_on(space: _Workspace, reachable: Ints) -> None:
+    """Give each reachable node the slot that begins a short way to a goal under ``space.plane``.
 
     A reduced graph has few cycles, so a few passes nearly always find the shortest, much sooner than Dijkstra's
-    method. A longer one makes a weaker plane and never a false one, as its distances are worked out afresh.
+    method. A longer way makes a weaker plane and never a false one, as a plane's distances are worked out afresh.
     """
-    arcs, distance = space.arcs, space.distance
-    graphs.weigh_arcs(space.by_scenario, space.plane, space.weights, 0, len(space.weights))
-    for node in space.cone[:count]:
+    arcs = space.arcs
+    distance = space.distance
+    weigh_arcs(space.costs_by_scenario, space.plane, space.weights, 0, len(space.weights))
+    for node in reachable:
         distance[node] = 0.0 if space.role[node] == GOAL else math.inf
     for _ in range(_MOST_PASSES):
         lowered = False
-        for at in range(count):
-            node = np.uint32(space.cone[at])
-            least, best = distance[node], space.slot[node]
+        for index in range(len(reachable)):
+            # Unsigned indices spare the check for negative ones.
+            node = np.uint32(reachable[index])
+            least = distance[node]
+            best_slot = space.slot[node]
             for slot in range(np.uint32(arcs.first[node]), np.uint32(arcs.last[node])):
                 through = space.weights[slot] + distance[np.uint32(arcs.head[slot])]
-                best, least = np.int32(slot) if through < least else best, min(through, least)
+                best_slot = np.int32(slot) if through < least else best_slot
+                least = min(through, least)
             lowered |= least < distance[node]
-            distance[node], space.slot[node] = least, best
+            distance[node] = least
+            space.slot[node] = best_slot
         if not lowered:
             break
-    for i in range(len(so_far)):
-        space.path[i] = so_far[i]
-    node = space.cone[count - 1]
-    for _ in range(count if distance[node] < math.inf else 0):
+
+
+@kernel_step
+def _complete(space: _Workspace, label: _Label, most_nodes: int) -> bool:
+    """Set ``path_costs`` to a label's costs plus those of its way on. Says whether that way reaches a goal."""
+    arcs = space.arcs
+    node = label.node
+    if not space.distance[node] < math.inf:
+        return False
+    _copy(label.costs, space.path_costs)
+    for _ in range(most_nodes):
         if space.role[node] == GOAL:
             return True
-        for i in range(len(so_far)):
-            space.path[i] += arcs.costs[arcs.arc[space.slot[node]], i]
-        node = arcs.head[space.slot[node]]
+        slot = space.slot[node]
+        for scenario in range(len(label.costs)):
+            space.path_costs[scenario] += arcs.costs[arcs.arc[slot], scenario]
+        node = arcs.head[slot]
     return False

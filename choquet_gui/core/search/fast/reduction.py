@@ -1,4 +1,4 @@
-"""Cutting a graph down to the arcs that a path as good as the incumbent could use."""
+"""Reduction: cutting a graph down to the arcs that a path as good as the incumbent could use."""
 
 import math
 from typing import NamedTuple
@@ -9,36 +9,51 @@ from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import heap
 from choquet_gui.core.search.compiling import kernel
-from choquet_gui.core.search.graph import Arcs, Graph, Tree
+from choquet_gui.core.search.dijkstra import Tree
+from choquet_gui.core.search.graph import Arcs, Graph
 from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, Records
 from choquet_gui.core.search.scoring import dot
 
 
-class _Sweep(NamedTuple):
-    """A forward search: its room to work in, and the arcs that it keeps, with their tails."""
+class _ForwardSearch(NamedTuple):
+    """A Dijkstra from the start: its room to work in, and the arcs that it keeps, with their tails."""
 
     distance: Floats
-    done: Ints
+    settled: Ints
     queue: Records
-    arcs: Ints
-    tails: Ints
+    kept_arcs: Ints
+    kept_tails: Ints
 
 
 def reduced(
-    graph: Graph, direction: Floats, remaining: Floats, limit: float, worth: float = 1, fewest: int = 0
+    graph: Graph, direction: Floats, remaining: Floats, limit: float, *, most_share: float = 1, fewest_arcs: int = 0
 ) -> Graph:
     """Keep the arcs of the paths that cost less than a limit in one direction.
 
-    ``remaining`` is each node's distance to a goal in that direction. If more than the share ``worth`` of the arcs
-    would stay, or fewer than ``fewest``, the graph is returned as it is.
+    ``remaining`` is each node's distance to a goal in that direction. If more than ``most_share`` of the arcs would
+    stay, or fewer than ``fewest_arcs``, the graph is returned as it is.
     """
-    nodes, arcs = len(graph.role), len(graph.heads)
-    room = (np.empty(arcs, dtype=np.int32) for _ in range(2))
-    sweep = _Sweep(np.full(nodes, math.inf), np.zeros(nodes, np.int8), np.empty(arcs + 1, dtype=ENTRY), *room)
-    count = _sweep(graph.outgoing, graph.role, graph.start, direction, remaining, limit, sweep)
-    if not fewest <= count <= worth * arcs:
+    node_count = len(graph.role)
+    arc_count = len(graph.heads)
+    search = _ForwardSearch(
+        distance=np.full(node_count, math.inf),
+        settled=np.zeros(node_count, dtype=np.int8),
+        queue=np.empty(arc_count + 1, dtype=ENTRY),
+        kept_arcs=np.empty(arc_count, dtype=np.int32),
+        kept_tails=np.empty(arc_count, dtype=np.int32),
+    )
+    kept = _keep_arcs_within(graph.outgoing, graph.role, graph.start, direction, remaining, limit, search)
+    if not fewest_arcs <= kept <= most_share * arc_count:
         return graph
-    return graph.keeping(sweep.distance < math.inf, sweep.tails[:count], sweep.arcs[:count].copy())
+    return graph.keeping(search.distance < math.inf, search.kept_tails[:kept], search.kept_arcs[:kept].copy())
+
+
+def trimmed(graph: Graph, direction: Floats) -> Graph | None:
+    """Keep the arcs that lie on some way from the start to a goal. None if there is no such way."""
+    remaining = graph.tree_under(direction).distance
+    if remaining[graph.start] == math.inf:
+        return None
+    return reduced(graph, direction, remaining, limit=math.inf)
 
 
 def contracted(graph: Graph, tree: Tree) -> Graph:
@@ -46,53 +61,69 @@ def contracted(graph: Graph, tree: Tree) -> Graph:
 
     The graph must come from :func:`reduced`, and the tree must span it.
     """
-    outgoing, alive = graph.outgoing, tree.distance < math.inf
-    tails = np.repeat(np.arange(len(alive), dtype=np.int32), outgoing.last - outgoing.first)
-    useful = alive[outgoing.head]
+    outgoing = graph.outgoing
+    tails = graph.slot_tails()
+    useful = (tree.distance < math.inf)[outgoing.head]
+    # Dropping a run that comes back to its own fork may leave that fork with no choice, so this is repeated.
     while True:
-        forks = np.bincount(tails[useful], minlength=len(alive)) > 1
-        forks[graph.start] = forks[graph.goals] = True
-        # A node with one way on takes its arc of the tree.
-        runs = tree._replace(arc=np.where(forks, np.int32(NONE), tree.arc))
-        costs, ends = graph.totals(runs)
-        circles = useful & (ends[outgoing.head] == tails)
-        if not circles.any():
+        is_fork = np.bincount(tails[useful], minlength=len(graph.role)) > 1
+        is_fork[graph.start] = True
+        is_fork[graph.goals] = True
+        # A node with one way on takes its arc of the tree, as far as the next fork.
+        runs = tree._replace(arc=np.where(is_fork, np.int32(NONE), tree.arc))
+        run_costs, run_ends = graph.totals(runs)
+        loops = useful & (run_ends[outgoing.head] == tails)
+        if not loops.any():
             break
-        useful &= ~circles
-    kept = useful & forks[tails]
-    firsts, seconds = outgoing.arc[kept], outgoing.head[kept]
+        useful &= ~loops
 
-    def undo(arcs: Ints) -> Ints:
-        pieces = [piece for arc in arcs for piece in (firsts[arc : arc + 1], graph.path(runs, int(seconds[arc])))]
-        return np.concatenate([firsts[:0], *pieces])
+    # A joined arc is an arc out of a fork, and then the run that begins at its head.
+    kept = useful & is_fork[tails]
+    first_arcs = outgoing.arc[kept]
+    run_starts = outgoing.head[kept]
+    joined = Arcs(
+        tails=tails[kept],
+        heads=run_ends[run_starts],
+        rows=np.arange(len(first_arcs), dtype=np.int32),
+        costs=outgoing.costs[first_arcs] + run_costs[run_starts],
+    )
 
-    rows, joined = np.arange(len(firsts), dtype=np.int32), outgoing.costs[firsts] + costs[seconds]
-    return graph.smaller(forks, Arcs(tails[kept], ends[seconds], rows, joined), undo)
+    def unjoined(path: Ints) -> Ints:
+        pieces: list[Ints] = [np.zeros(0, dtype=first_arcs.dtype)]
+        for arc in path:
+            pieces.append(first_arcs[arc : arc + 1])
+            pieces.append(graph.path(runs, int(run_starts[arc])))
+        return np.concatenate(pieces)
+
+    return graph.smaller(is_fork, joined, unjoined)
 
 
 @kernel
-def _sweep(
-    arcs: Outgoing, role: Ints, start: int, direction: Floats, remaining: Floats, limit: float, sweep: _Sweep
+def _keep_arcs_within(
+    arcs: Outgoing, role: Ints, start: int, direction: Floats, remaining: Floats, limit: float, search: _ForwardSearch
 ) -> int:
-    """A Dijkstra from the start that follows only the arcs that it keeps."""
-    distance, count = sweep.distance, 0
+    """Run a Dijkstra from the start that follows only the arcs that it keeps. Returns their number."""
+    distance = search.distance
     distance[start] = 0.0
-    size = heap.push(sweep.queue, 0, 0.0, start)
-    while size:
-        node = sweep.queue[0]["item"]
-        size = heap.drop_first(sweep.queue, size)
-        if sweep.done[node] or role[node] == GOAL:
+    queued = heap.push(search.queue, 0, 0.0, start)
+    kept = 0
+    while queued:
+        node = search.queue[0]["item"]
+        queued = heap.drop_first(search.queue, queued)
+        if search.settled[node] or role[node] == GOAL:
             continue
-        sweep.done[node] = True
+        search.settled[node] = True
         for slot in range(arcs.first[node], arcs.last[node]):
             head = arcs.head[slot]
+            # Most arcs fail before their costs need be read.
             if distance[node] + remaining[head] >= limit or role[head] == BLOCKED or head in (node, start):
                 continue
-            there = distance[node] + dot(arcs.costs[arcs.arc[slot]], direction)
-            if there + remaining[head] < limit:
-                sweep.arcs[count], sweep.tails[count] = arcs.arc[slot], node
-                count += 1
-                if there < distance[head]:
-                    distance[head] = there
-                    size = heap.push(sweep.queue, size, there, head)
-    return count
+            to_head = distance[node] + dot(arcs.costs[arcs.arc[slot]], direction)
+            if to_head + remaining[head] < limit:
+                search.kept_arcs[kept] = arcs.arc[slot]
+                search.kept_tails[kept] = node
+                kept += 1
+                if to_head < distance[head]:
+                    distance[head] = to_head
+                    queued = heap.push(search.queue, queued, to_head, head)
+    return kept

@@ -1,5 +1,6 @@
-"""The fast search from end to end: the relaxation, then label searches on what is left of the graph."""
+"""The fast search from end to end, in the stages that docs/algorithms.md names."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,83 +9,120 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import heuristics
 from choquet_gui.core.search.fast import diving, fitting
+from choquet_gui.core.search.fast.label_search import LabelSearch
 from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.fast.relaxation import Relaxation
-from choquet_gui.core.search.fast.trial import Trial, forks
 from choquet_gui.core.search.options import Options, Watch
-from choquet_gui.core.search.outcome import Lead, Outcome
+from choquet_gui.core.search.outcome import Outcome, TieRegion
 
-
-class _Effort(NamedTuple):
-    """The steps that a trial may take, the planes to fit if it fails, and how far its Rule 1 looks."""
-
-    steps: int = 1000
-    fresh_planes: int = 8
-    scan_limit: int = 4
-    rule_1_pays: bool = True
-
-    def raised(self, rule_1_pays: bool) -> "_Effort":
-        scan_limit = 4 * self.scan_limit if rule_1_pays else max(1, self.scan_limit // 4)
-        return _Effort(4 * self.steps, min(128, self.fresh_planes * 13 // 4), scan_limit, rule_1_pays)
-
-
-_BEAM_FROM, _WIDEST_BEAM = 16_000, 64_000
-"""A trial of this many steps comes after a beam search, as a better incumbent shrinks the graph."""
-_DIVE_FROM, _ROOT_STEPS, _DIVES_PER_LABEL = 64_000, 4000, 500
-"""From then on a dive is tried, from what a short search leaves open, for about as long as the trial might take."""
+_BEAM_FROM = 16_000
+"""A label search of this many steps comes after a beam search, since a better incumbent shrinks the graph."""
+_MOST_BEAM_STEPS = 64_000
+_DIVE_FROM = 64_000
+"""A label search of this many steps comes after a dive."""
+_ROOT_STEPS = 4000
+"""The length of the short label search whose open labels are the roots of a dive."""
+_DIVE_STEPS_PER_LABEL = 500
+"""This gives a dive about as long as the label search that it would spare."""
 _SAMPLE_STEPS = 16_000
-"""Where Rule 1 does not pay, a trial only finds labels to fit planes to, and the dives do the rest."""
+"""Where Rule 1 does not pay, a label search only finds labels to fit planes to, and the dives do the rest."""
+_MOST_FRESH_PLANES = 128
 _MOST_PLANES = 450
-"""A trial with this many planes runs to its end."""
+"""Every label is tested against every plane. A label search that has this many gets no more, and runs to its end."""
 
 
 def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, log_rows: int) -> Outcome:
-    """A label search that runs out of steps starts again, on a smaller graph and with planes fitted to its labels."""
-    known = Relaxation(instance, options, watch)
-    stopped_by = known.run(opening(instance, p))
-    planes, effort = np.array([known.best_plane, *known.planes[-3:]]), _Effort()
-    while not stopped_by and known.best_arcs is not None and not known.proved and known.shrink():
-        trial = _trial(known, planes, effort.scan_limit)
-        made, last = 0, len(planes) >= _MOST_PLANES
+    """Find the least ψ where Proposition 1 holds for the probabilities ``p``."""
+    # Planes and rounds.
+    relaxation = Relaxation(instance, options, watch)
+    stopped_by = relaxation.run(opening(instance, p))
+    planes = np.array([relaxation.best_plane, *relaxation.planes[-3:]])
+
+    effort = _FIRST_EFFORT
+    while not stopped_by and relaxation.best_arcs is not None and not relaxation.proved:
+        # Reduction.
+        if not relaxation.reduce():
+            break
+        search = _label_search(relaxation, planes, effort.scan_limit)
+
+        # On hard instances, a beam search and diving come before the labels.
+        labels = 0
         if effort.steps >= _BEAM_FROM:
-            made += trial.run_as_beam(min(effort.steps, _WIDEST_BEAM))
-        if effort.steps >= _DIVE_FROM and options.step_limit is None and trial.stops_after(_ROOT_STEPS):
-            done, dived = diving.dive(known, trial, _DIVES_PER_LABEL * effort.steps)
-            made += dived
-            if done:
-                known.end_round(known.incumbent, made)
+            labels += search.run_as_beam(min(effort.steps, _MOST_BEAM_STEPS))
+        if effort.steps >= _DIVE_FROM and options.step_limit is None and search.runs_out_of(_ROOT_STEPS):
+            dive = diving.dive(relaxation, search, _DIVE_STEPS_PER_LABEL * effort.steps)
+            labels += dive.steps
+            if dive.finished:
+                relaxation.end_round(relaxation.incumbent, labels)
                 break
-        steps = None if last else effort.steps if effort.rule_1_pays else min(effort.steps, _SAMPLE_STEPS)
-        if outcome := trial.attempt(steps, log_rows, p, _lead(known, planes)):
-            return outcome
-        planes = np.vstack([planes, fitting.fitted_planes(known, trial.graph, trial.run.store, effort.fresh_planes)])
-        known.take_path(trial.best_arcs())
-        known.end_round(trial.lower, made + trial.made)
-        stopped_by, effort = known.reason_to_stop(), effort.raised(trial.rule_1_pays)
-    return Outcome("auto", known.best_arcs, known.lower, stopped_by, p, rounds=known.rounds, lead=_lead(known, planes))
+
+        # Labels.
+        if outcome := search.attempt(effort.step_limit(len(planes)), log_rows):
+            return replace(outcome, p=p, tie_region=_tie_region(relaxation, planes))
+
+        # Fitting, since the label search has run out of steps.
+        fitted = fitting.fitted_planes(relaxation, search.graph, search.runner.store, effort.fresh_planes)
+        planes = np.vstack([planes, fitted])
+        relaxation.adopt_path(search.best_arcs())
+        relaxation.end_round(search.lower, labels + search.generated)
+        stopped_by = relaxation.reason_to_stop()
+        effort = effort.raised(search.rule_1_pays)
+
+    return replace(relaxation.outcome(stopped_by), p=p, tie_region=_tie_region(relaxation, planes))
+
+
+class _Effort(NamedTuple):
+    """The steps that a label search may take, the planes to fit if it runs out, and how far its Rule 1 looks."""
+
+    steps: int
+    fresh_planes: int
+    scan_limit: int
+    rule_1_pays: bool
+
+    def step_limit(self, plane_count: int) -> int | None:
+        """None for the last label search, which runs to its end."""
+        if plane_count >= _MOST_PLANES:
+            return None
+        return self.steps if self.rule_1_pays else min(self.steps, _SAMPLE_STEPS)
+
+    def raised(self, rule_1_pays: bool) -> "_Effort":
+        """The effort for the next label search, given whether Rule 1 paid in this one."""
+        return _Effort(
+            steps=4 * self.steps,
+            fresh_planes=min(_MOST_FRESH_PLANES, self.fresh_planes * 13 // 4),
+            scan_limit=4 * self.scan_limit if rule_1_pays else max(1, self.scan_limit // 4),
+            rule_1_pays=rule_1_pays,
+        )
+
+
+_FIRST_EFFORT = _Effort(steps=1000, fresh_planes=8, scan_limit=4, rule_1_pays=True)
+
+
+def _label_search(relaxation: Relaxation, planes: Floats, scan_limit: int) -> LabelSearch:
+    """A label search on the reduced graph, under the highest of the planes and ψ(g + h)."""
+    graph, tree = relaxation.contracted(relaxation.best_plane)
+    slopes = planes[:, :-1]
+    offsets = planes[:, -1]
+    vectors = heuristics.scenario_distances(graph, relaxation.watch, tree.order)
+    estimates = heuristics.one_per_node(vectors, slopes[0], tree.distance, proposition_1=False)._replace(
+        slopes=np.ascontiguousarray(slopes.T),
+        offsets=heuristics.plane_distances(graph, planes, tree, relaxation.watch) + offsets,
+    )
+    return LabelSearch(relaxation, graph, tree, estimates, scan_limit)
+
+
+def _tie_region(relaxation: Relaxation, planes: Floats) -> TieRegion | None:
+    if relaxation.first_tree is None:
+        return None
+    slopes = np.vstack([relaxation.best_plane, planes[1:]])[:, :-1]
+    return TieRegion(relaxation.first_tree, relaxation.best_plane_graph, relaxation.best_plane_distance, slopes)
 
 
 def dive_at_once(instance: Instance, p: Floats, options: Options, watch: Watch) -> None:
-    """For warming up, since no search that is quick enough for that comes to a dive."""
-    known = Relaxation(instance, options, watch)
-    known.run(p)
-    known.shrink()
-    trial = _trial(known, np.array([known.best_plane]), 1)
-    trial.stops_after(len(known.rounds) + 2)
-    diving.dive(known, trial, 1)
-
-
-def _lead(known: Relaxation, planes: Floats) -> Lead | None:
-    if known.first_tree is None:
-        return None
-    return Lead(known.first_tree, *known.best_round, np.vstack([known.best_plane, planes[1:]])[:, :-1])
-
-
-def _trial(known: Relaxation, planes: Floats, scan_limit: int) -> Trial:
-    graph, tree = forks(known, known.best_plane)
-    vectors = heuristics.scenario_distances(graph, known.watch, tree.order)
-    estimates = heuristics.one_per_node(vectors, planes[0, :-1], tree.distance, False)._replace(
-        slopes=np.ascontiguousarray(planes[:, :-1].T),
-        offsets=heuristics.plane_distances(graph, planes, tree, known.watch) + planes[:, -1],
-    )
-    return Trial(known, graph, tree, estimates, scan_limit)
+    """Call the dive's kernel, for warming up: no search that is quick enough for that comes to a dive."""
+    relaxation = Relaxation(instance, options, watch)
+    relaxation.run(p)
+    relaxation.reduce()
+    search = _label_search(relaxation, np.array([relaxation.best_plane]), scan_limit=1)
+    search.runs_out_of(len(relaxation.rounds) + 2)
+    diving.dive(relaxation, search, most_steps=1)
