@@ -58,7 +58,8 @@ def each_uncompiled_call_takes_a_second(monkeypatch):
 
 def test_a_small_search_starts_no_compiler(small):
     assert core.solve(small).status == "optimal"
-    assert (changeover.is_compiling(), changeover.is_compiled()) == (False, False)
+    assert not changeover.is_compiling()
+    assert not changeover.is_compiled()
 
 
 def test_a_cache_that_another_process_has_filled_is_used(small):
@@ -117,7 +118,8 @@ def test_nested_pauses_stop_the_clock_once(monkeypatch):
 
 
 def test_many_trips_go_to_a_pool_once_kernels_are_compiled(monkeypatch):
-    town, trips = core.generate("grid", 4), [(start, 15) for start in range(15)] * 2
+    town = core.generate("grid", 4)
+    trips = [(start, 15) for start in range(15)] * 2
     pools = []
     own_pool = running._own_pool
     monkeypatch.setattr(running, "_own_pool", lambda *given: pools.append(given) or own_pool(*given))

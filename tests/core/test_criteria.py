@@ -19,6 +19,7 @@ from choquet_gui.core.search import heuristics, solver
 from choquet_gui.core.search.fast import diving, opening, search, shaving
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
+from choquet_gui.core.search.outcome import core_vector
 from tests import support
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -27,12 +28,19 @@ MEASURED = SHARED / "measured"
 needs_measured = pytest.mark.skipif(not MEASURED.is_dir(), reason="real data are found through CHOQUET_SHARED")
 
 
+def instance_of(document):
+    """Without the field ``least``, which is only for the tests' own ψ."""
+    return core.Instance.from_dict({key: part for key, part in document.items() if key != "least"})
+
+
 def measured(seed, cautious, closures=False):
     document = support.random_document(seed, cautious)
-    document = support.with_measure(support.with_closures(document, seed) if closures else document, seed)
+    if closures:
+        document = support.with_closures(document, seed)
+    document = support.with_measure(document, seed)
     # A rate that suits costs would overflow, or level off, on costs ten times the size.
     assume(document["disutility"]["kind"] != "exponential" or 0.1 not in document["measure"].get("scales", ()))
-    return document, core.Instance.from_dict({key: part for key, part in document.items() if key != "least"})
+    return document, instance_of(document)
 
 
 def assert_best(solution, document):
@@ -45,9 +53,9 @@ def assert_best(solution, document):
         assert solution.costs == paths[tuple(solution.arcs)]
         assert solution.value == pytest.approx(best, rel=1e-9, abs=min(noise, 1e-6))
         among = np.array(list(paths.values()), dtype=float)
-        assert not (
-            (among <= solution.costs).all(axis=1) & (among < np.multiply(solution.costs, 1 - 1e-11)).any(axis=1)
-        ).any()
+        no_dearer = (among <= solution.costs).all(axis=1)
+        somewhere_cheaper = (among < np.multiply(solution.costs, 1 - 1e-11)).any(axis=1)
+        assert not (no_dearer & somewhere_cheaper).any()
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3", "auto"])
@@ -58,16 +66,16 @@ def test_every_search_equals_enumeration_under_a_measure(algorithm, seed, cautio
     solution, trace = solver.search(instance, Options(algorithm, heuristic_weight=gamma), 10**5)
     assert_best(solution, document)
     narrator = narration.Narrator(instance, trace, solution)
-    assert all(narrator.working(at) for at in range(len(trace.node)))
+    assert all(narrator.working(label) for label in range(len(trace.node)))
 
 
 @settings(max_examples=500)
 @given(seeds, st.booleans(), st.booleans(), st.sampled_from([1, 3, 2500]))
 def test_shaving_equals_enumeration(seed, closures, plain, steps):
-    document, instance = measured(seed, False, closures)
+    document, instance = measured(seed, cautious=False, closures=closures)
     if plain:
         del document["measure"]
-        instance = core.Instance.from_dict({key: part for key, part in document.items() if key != "least"})
+        instance = instance_of(document)
     with mock.patch.object(solver, "_SMALL", 0), mock.patch.object(shaving, "_FIRST_STEPS", steps):
         solution, trace = solver.search(instance, Options(), 10**5)
         stopped = solver.unchecked(instance, Options(step_limit=seed % 9))[0]
@@ -79,10 +87,13 @@ def test_shaving_equals_enumeration(seed, closures, plain, steps):
 
 
 def grid(seed, side, size, cautious):
-    """With any kind of capacity, w and measure."""
-    random, network = np.random.default_rng(seed), core.generate("grid", side, scenarios=size, seed=seed).network
+    """A grid with any kind of capacity, w and measure."""
+    random = np.random.default_rng(seed)
+    network = core.generate("grid", side, scenarios=size, seed=seed).network
     kind = str(random.choice(["distortion", "cvar", "owa", "quantile", "contamination"]))
-    v = support.random_capacity(random, kind, [str(at + 1) for at in range(size)], cautious or random.random() < 0.3)
+    v = support.random_capacity(
+        random, kind, [str(scenario + 1) for scenario in range(size)], cautious or random.random() < 0.3
+    )
     if kind == "owa" and not cautious:
         v["weights"] = list(random.permutation(v["weights"]))
     w = support.random_disutility(random, 50 * side, cautious or random.random() < 0.4)
@@ -95,7 +106,7 @@ def grid(seed, side, size, cautious):
 @settings(max_examples=80)
 @given(seeds, st.sampled_from([4, 7, 20]), st.sampled_from([2, 30]))
 def test_surcharges_keep_the_optimum_of_algorithm_2(seed, size, steps):
-    instance = grid(seed, 7, size, False)
+    instance = grid(seed, 7, size, cautious=False)
     with mock.patch.object(solver, "_SMALL", 0), mock.patch.object(shaving, "_FIRST_STEPS", steps):
         assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-11)
 
@@ -103,9 +114,10 @@ def test_surcharges_keep_the_optimum_of_algorithm_2(seed, size, steps):
 def test_dives_keep_the_optimum_of_algorithm_2(monkeypatch):
     for name, value in {"_DIVE_FROM": 0, "_ROOT_STEPS": 3, "_BEAM_FROM": math.inf}.items():
         monkeypatch.setattr(search, name, value)
-    monkeypatch.setattr(diving, "dive", spy := mock.Mock(wraps=diving.dive))
+    spy = mock.Mock(wraps=diving.dive)
+    monkeypatch.setattr(diving, "dive", spy)
     for seed in range(120):
-        instance = grid(seed, 9, 6, True)
+        instance = grid(seed, 9, 6, cautious=True)
         assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-11)
     assert spy.call_count > 40
 
@@ -113,7 +125,8 @@ def test_dives_keep_the_optimum_of_algorithm_2(monkeypatch):
 @given(seeds)
 def test_sweeps_give_each_scenario_s_dijkstra(seed):
     instance = core.Instance.from_dict(support.with_closures(support.random_document(seed), seed))
-    graph, watch = Graph.of(instance), Watch(Options())
+    graph = Graph.of(instance)
+    watch = Watch(Options())
     apart = heuristics.scenario_distances(graph, watch)
     with mock.patch.object(heuristics, "_MOST_DIJKSTRAS", 0):
         assert np.array_equal(heuristics.scenario_distances(graph, watch), apart)
@@ -125,15 +138,16 @@ def test_the_ranking_keeps_the_regrets_of_the_whole_network(seed, cautious):
     document, instance = measured(seed, cautious)
     ranked = sorted(support.psi_of(document, costs) for _, costs in support.all_paths(document))
     assume(ranked)
-    found = alternatives.next_best(instance, core.solve(instance), 3, alternatives.Limited())
-    assert [one.value for one in found] == pytest.approx(ranked[1:4], rel=1e-9, abs=1e-7 * ranked[-1])
+    routes = alternatives.next_best(instance, core.solve(instance), 3, alternatives.Limited())
+    assert [route.value for route in routes] == pytest.approx(ranked[1:4], rel=1e-9, abs=1e-7 * ranked[-1])
 
 
 @pytest.mark.parametrize(("level", "rank"), [(0.95, 19), (0.951, 20), (0.5, 10), (1, 20), (1e-12, 1)])
 def test_a_quantile_is_the_cost_kept_to_on_so_many_days(level, rank):
     v = {"kind": "quantile", "probabilities": ["1/20"] * 20, "level": level}
     instance = core.Instance.from_arrays([0], [1], [np.random.default_rng(0).permutation(20) + 1], 0, [1], v)
-    assert (core.solve(instance).certainty_equivalent, instance.capacity.concave) == (rank, rank == 20)
+    assert core.solve(instance).certainty_equivalent == rank
+    assert instance.capacity.concave == (rank == 20)
 
 
 @pytest.mark.parametrize("aim", aims.AIMS)
@@ -156,12 +170,24 @@ def test_ten_thousand_scenarios(aim, tmp_path):
     assert opened.solution.certainty_equivalent == pytest.approx(expected.min())
 
 
-def test_new_fields_in_a_file_of_version_1_change_no_answer():
-    document = support.case("example-2") | {"measure": {"kind": "regret", "scales": [1, 99]}, "held_out": "Sundays"}
+def version_1_with_new_fields():
+    return support.case("example-2") | {"measure": {"kind": "regret", "scales": [1, 99]}, "held_out": "Sundays"}
+
+
+def test_new_fields_in_a_file_of_version_1_are_kept_and_change_no_answer():
+    document = version_1_with_new_fields()
     instance = core.Instance.from_dict(document)
-    assert (core.solve(instance).value, instance.to_dict()["measure"]) == (0.25, document["measure"])
+    assert core.solve(instance).value == 0.25
+    assert instance.to_dict()["measure"] == document["measure"]
+
+
+def test_new_fields_in_a_file_of_version_1_are_renamed_when_it_becomes_version_2():
+    document = version_1_with_new_fields()
+    instance = core.Instance.from_dict(document)
     newer = aims.adopt(instance, "19-in-20").apply(instance)[0].to_dict()
-    assert (newer["version"], newer["measure (version 1)"], "measure" in newer) == (2, document["measure"], False)
+    assert newer["version"] == 2
+    assert newer["measure (version 1)"] == document["measure"]
+    assert "measure" not in newer
     assert core.Instance.from_dict(newer).to_dict() == newer
 
 
@@ -182,7 +208,7 @@ def test_faults_in_the_new_fields_are_named(field, cause):
 
 
 def test_a_cancelled_search_for_regret_stops_before_it_has_a_path():
-    instance = grid(0, 4, 3, True)
+    instance = grid(0, 4, 3, cautious=True)
     solution = core.solve(replace(instance, measure=replace(instance.measure, kind="regret")), should_stop=lambda: True)
     assert (solution.status, solution.details["stopped_by"], solution.path) == ("limit", "cancelled", None)
 
@@ -199,17 +225,19 @@ def test_a_cancelled_search_for_regret_stops_before_it_has_a_path():
 def test_measured_days(run, files, ends, expected):
     words = (word if word.startswith("-") else MEASURED / word for word in files)
     run("import", *words, "--start", ends[0], "--goal", ends[1], "-o", "a.json")
-    found = (
+    solutions = (
         json.loads(run("solve", "a.json", "--aim", aim, "--json")[1])
         for aim in ("bad-days", "19-in-20", "least-regret")
     )
-    assert [one["certainty_equivalent"] for one in found] == pytest.approx(expected)
+    assert [solution["certainty_equivalent"] for solution in solutions] == pytest.approx(expected)
 
 
 def rush_hours(seed):
-    """The same scenarios are dear on every road."""
-    random, size = np.random.default_rng(seed), 3 + seed % 4
-    network, names = core.generate("grid", 5, scenarios=size, seed=seed).network, [str(at + 1) for at in range(size)]
+    """A grid on which the same scenarios are dear on every road."""
+    random = np.random.default_rng(seed)
+    size = 3 + seed % 4
+    network = core.generate("grid", 5, scenarios=size, seed=seed).network
+    names = [str(scenario + 1) for scenario in range(size)]
     costs = (1 + network.costs) * random.uniform(1, 4, size)
     costs[random.random(costs.shape) < random.choice([0, 0.02])] = math.inf
     v = support.random_capacity(random, str(random.choice(support.CAPACITY_KINDS)), names)
@@ -218,16 +246,24 @@ def rush_hours(seed):
     return core.Instance.from_arrays(network.tails, network.heads, costs, 0, [24], v, w, measure=measure)
 
 
-def test_a_first_round_fitted_to_the_network_stays_in_the_core_and_keeps_the_optimum(monkeypatch):
+def test_a_first_round_fitted_to_the_network_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(opening, "_FEWEST_ARCS", 0)
+    for seed in range(150):
+        instance = rush_hours(seed)
+        best = core.solve(instance, "2").value
+        assert core.solve(instance).value == (best and pytest.approx(best, rel=1e-11))
+
+
+def test_a_first_round_fitted_to_the_network_stays_in_the_core(monkeypatch):
     monkeypatch.setattr(opening, "_FEWEST_ARCS", 0)
     fitted = 0
     for seed in range(150):
         instance = rush_hours(seed)
-        plain = core.solve(instance, "2")
-        assert core.solve(instance).value == (plain.value and pytest.approx(plain.value, rel=1e-11))
-        p = np.array(plain.details["probabilities"])
-        first, document = opening.opening(instance, p), instance.to_dict()
-        fitted += first is not p
+        p = core_vector(instance.capacity, instance.disutility, instance.scenarios, Options())
+        first = opening.opening(instance, p)
+        document = instance.to_dict()
+        if first is not p:
+            fitted += 1
         assert first.sum() == pytest.approx(1)
         for count in range(1, len(p)):
             for event in itertools.combinations(range(len(p)), count):

@@ -28,26 +28,40 @@ def parallel(costs, capacity=None, disutility=None):
 
 
 def dominated(costs, among):
-    among, margin = np.array(among, dtype=float), 1e-11 * np.array(costs)
+    """Whether a row of ``among`` costs no more in any scenario, and more than rounding less in one."""
+    among = np.array(among, dtype=float)
+    margin = 1e-11 * np.array(costs)
     return bool(((among <= costs).all(axis=1) & (among < costs - margin).any(axis=1)).any())
 
 
-def edgy(seed, shape):
+def row_of_choices(random, scenarios):
+    """The nodes, goals and arcs of a chain with parallel arcs at each step, all without cost."""
+    length = int(random.integers(1, 7))
+    tails = np.repeat(np.arange(length), random.integers(2, 4))
+    return {
+        "nodes": [{"id": f"n{node}"} for node in range(length + 1)],
+        "goals": [f"n{length}"],
+        "arcs": [{"from": f"n{tail}", "to": f"n{tail + 1}", "costs": [0] * scenarios} for tail in tails],
+    }
+
+
+def turning_at_a_path(seed, shape):
     """A graph with decimal costs, whose sums depend on their order, and a w that turns at one path's cost."""
     random = np.random.default_rng(seed)
     document = support.random_document(seed)
     if seed % 2:
-        length, size = int(random.integers(1, 7)), len(document["scenarios"])
-        document["nodes"], document["goals"] = [{"id": f"n{at}"} for at in range(length + 1)], [f"n{length}"]
-        steps = np.repeat(np.arange(length), random.integers(2, 4))
-        document["arcs"] = [{"from": f"n{at}", "to": f"n{at + 1}", "costs": [0] * size} for at in steps]
+        document |= row_of_choices(random, len(document["scenarios"]))
     top = random.choice([4, 30, 700])
     for arc in document["arcs"]:
         arc["costs"] = (random.integers(0, top, len(arc["costs"])) / 10).tolist()
     paths = [costs for _, costs in support.all_paths(document)]
     assume(paths)
     worst = sorted(map(max, paths))
-    turn = float(worst[min(len(worst) - 1, random.integers(3))] if seed % 5 else random.choice(paths[0])) or 1.0
+    if seed % 5:
+        rank = min(len(worst) - 1, random.integers(3))
+        turn = float(worst[rank]) or 1.0
+    else:
+        turn = float(random.choice(paths[0])) or 1.0
     jump = 10.0 ** random.integers(3, 19)
     document["disutility"] = {
         "deadline": {"kind": "piecewise", "points": [[0, 0], [turn, turn], [turn + 1, turn + jump]]},
@@ -61,16 +75,18 @@ def edgy(seed, shape):
 @pytest.mark.parametrize("shape", ["deadline", "flat", "power", "exponential"])
 @given(seeds, st.sampled_from([0, 0, 0.1]), st.sampled_from([None, None, 1, 3, 12]))
 def test_steep_and_flat_w_give_the_optimum_and_true_bounds(shape, seed, gap, steps):
-    document, paths = edgy(seed, shape)
+    document, paths = turning_at_a_path(seed, shape)
     instance = core.Instance.from_dict(document)
     # The definition subtracts values of w, which loses all precision here. Its sum by rank is tested elsewhere.
     best = min(map(instance.value, paths))
     assume(best == 0 or best > 1e-300)
     for algorithm in ALGORITHMS:
-        seen = []
-        solution, trace = solver.unchecked(instance, Options(algorithm, gap=gap, step_limit=steps), 10**5, seen.append)
+        reports = []
+        solution, trace = solver.unchecked(
+            instance, Options(algorithm, gap=gap, step_limit=steps), 10**5, reports.append
+        )
         assert solution.lower_bound <= best * (1 + (2e-12 if solution.status == "optimal" else 0))
-        assert max([trace.lower.max(), *(one.lower_bound for one in seen)]) <= best * (1 + 2e-12)
+        assert max([trace.lower.max(), *(report.lower_bound for report in reports)]) <= best * (1 + 2e-12)
         if solution.status == "optimal":
             assert solution.value <= best * (1 + 2e-12)
             assert not dominated(solution.costs, paths)
@@ -80,7 +96,7 @@ def test_steep_and_flat_w_give_the_optimum_and_true_bounds(shape, seed, gap, ste
 
 @given(seeds, st.sampled_from([0.3, 3, 12, 40, 400]))
 def test_a_saturating_w_gives_the_optimum_or_a_refusal(seed, depth):
-    document, paths = edgy(seed, "power")
+    document, paths = turning_at_a_path(seed, "power")
     rate = depth / (min(map(max, paths)) or 1)
     instance = core.Instance.from_dict(
         document | {"disutility": {"kind": "exponential", "rate": -1, "scale": 1 / rate}}
@@ -95,7 +111,8 @@ def test_a_saturating_w_gives_the_optimum_or_a_refusal(seed, depth):
     try:
         solution = core.solve(instance)
     except core.ChoquetError as error:
-        assert ("cannot tell paths apart" in str(error), depth > 3) == (True, True)  # noqa: PT017
+        assert "cannot tell paths apart" in str(error)  # noqa: PT017
+        assert depth > 3
     else:
         assert solution.certainty_equivalent == pytest.approx(min(map(equivalent, paths)), rel=2e-4, abs=1e-12)
         assert not dominated(solution.costs, paths)
@@ -136,7 +153,8 @@ def test_compared_routes_are_undominated_and_ranked_after_those_that_dominate_th
     document = support.random_document(seed)
     paths = {tuple(arcs): costs for arcs, costs in support.all_paths(document)}
     assume(paths)
-    instance, solve = core.Instance.from_dict(document), alternatives.Limited()
+    instance = core.Instance.from_dict(document)
+    solve = alternatives.Limited()
     assert not any(dominated(route.costs, list(paths.values())) for route in alternatives.classics(instance, solve))
     best = core.solve(instance)
     for route in [best, *alternatives.next_best(instance, best, 4, solve)]:
@@ -155,7 +173,7 @@ def test_compared_routes_are_undominated_and_ranked_after_those_that_dominate_th
         ("limit-overflow", [40, 40]),
     ],
 )
-def test_known_faults(name, costs, algorithm):
+def test_instances_at_the_edge_of_precision_have_their_known_costs(name, costs, algorithm):
     assert core.solve(core.load(ANSWERS / f"{name}.json"), algorithm).costs == costs
 
 
@@ -166,9 +184,7 @@ def test_known_faults(name, costs, algorithm):
 def test_a_saving_too_small_to_show_in_psi_still_wins(algorithm, dear, cheap, weight):
     capacity = {"kind": "owa", "weights": [1 - weight, weight]}
     for costs in ([[100, dear], [100, cheap]], [[100, cheap], [100, dear]]):
-        assert (
-            core.solve(core.Instance.from_arrays([0, 0], [1, 1], costs, 0, [1], capacity), algorithm).costs[1] == cheap
-        )
+        assert core.solve(parallel(costs, capacity), algorithm).costs[1] == cheap
 
 
 @pytest.mark.parametrize("scenarios", [1, 2, 3, 72])
@@ -185,18 +201,27 @@ def test_a_bound_at_a_gap_is_not_above_the_optimum():
 def test_the_relaxation_gives_up_when_it_learns_nothing():
     instance = core.load(ANSWERS / "slow.json")
     fast = core.solve(instance)
-    assert (fast.arcs, fast.details["rounds"] < 25) == (core.solve(instance, "2").arcs, True)
+    assert fast.arcs == core.solve(instance, "2").arcs
+    assert fast.details["rounds"] < 25
 
 
-def test_a_level_w_is_refused_unless_one_path_is_best_in_every_scenario():
-    instance = core.load(ANSWERS / "saturate.json")
-    solution = core.solve(instance)
+def test_a_level_w_is_accepted_if_one_path_is_best_in_every_scenario():
+    solution = core.solve(core.load(ANSWERS / "saturate.json"))
     assert solution.costs == [20, 30]
     assert solution.certainty_equivalent == pytest.approx(20 + math.log(4) / 2)
+
+
+def test_a_level_w_is_refused_if_no_path_is_best_in_every_scenario():
+    level = core.load(ANSWERS / "saturate.json").disutility
     with pytest.raises(core.ChoquetError, match="w cannot tell paths apart"):
-        core.solve(parallel([[20, 900], [21, 22]], disutility=instance.disutility))
-    # The first release wrote the dearest cost here.
-    assert read_solution(solution.to_dict() | {"certainty_equivalent": 30}, instance).costs == [20, 30]
+        core.solve(parallel([[20, 900], [21, 22]], disutility=level))
+
+
+def test_the_first_release_s_certainty_equivalent_under_a_level_w_is_still_read():
+    instance = core.load(ANSWERS / "saturate.json")
+    # That release wrote the dearest cost here.
+    written = core.solve(instance).to_dict() | {"certainty_equivalent": 30}
+    assert read_solution(written, instance).costs == [20, 30]
 
 
 @pytest.mark.parametrize(("algorithm", "dear"), list(itertools.product(ALGORITHMS, [70, 700])))
@@ -220,13 +245,17 @@ def test_a_tie_that_is_settled_afterwards_is_a_step_of_the_replay():
     solution, trace = solver.search(instance, Options("2"), 100)
     step = len(trace) - 2
     assert trace.event[step] == records.Event.TIE_SETTLED
-    assert [trace.incumbent_path(at).tolist() for at in (step - 1, step, step + 1)] == [[0], [1], [1]]
+    assert [trace.incumbent_path(shown).tolist() for shown in (step - 1, step, step + 1)] == [[0], [1], [1]]
     assert "costs (10, 2) has the same ψ as (10, 10)" in narration.Narrator(instance, trace, solution).sentence(step)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_tie_is_named(algorithm):
     assert "A different path ties" in verdicts.tie_text(core.solve(parallel([[1, 9], [9, 1]]), algorithm))
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_no_tie_is_named_where_there_is_none(algorithm):
     assert verdicts.tie_text(core.solve(parallel([[1, 9], [9, 2]]), algorithm)) == ""
 
 
@@ -241,6 +270,9 @@ def test_the_price_of_robustness_names_the_gain_and_the_loss():
         "6 more in scenario “2” (6 against 0), and up to as much in 1 other scenario. "
         "On average it costs 2 more (5.333 against 3.333)."
     )
+
+
+def test_a_bold_path_is_not_called_robust():
     assert "robust" not in price(parallel([[0, 11], [5, 5]], None, {"kind": "power", "exponent": 0.1})).lower()
 
 
@@ -248,6 +280,6 @@ def test_the_price_of_robustness_names_the_gain_and_the_loss():
 def test_the_price_of_robustness_has_no_amount_of_zero_or_less(seed, cautious):
     document = support.random_document(seed, cautious=cautious)
     assume(support.all_paths(document))
-    said = price(core.Instance.from_dict(document))
-    assert not any(f"{verb} {amount}" in said for verb in ("saves", "costs") for amount in ("-", "0 "))
-    assert ("saves" in said) == (", but costs" in said) == ("also has" not in said)
+    sentence = price(core.Instance.from_dict(document))
+    assert not any(f"{verb} {amount}" in sentence for verb in ("saves", "costs") for amount in ("-", "0 "))
+    assert ("saves" in sentence) == (", but costs" in sentence) == ("also has" not in sentence)

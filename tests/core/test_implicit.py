@@ -1,3 +1,5 @@
+"""Searching a graph that is known only by its successor function."""
+
 import collections
 
 import numpy as np
@@ -8,46 +10,74 @@ from hypothesis import strategies as st
 from choquet_gui import core
 from tests import support
 
+seeds = st.integers(0, 2**32)
+algorithms = st.sampled_from(["2", "3"])
 
-@given(st.integers(0, 2**32), st.sampled_from(["2", "3"]))
-def test_equals_enumeration_and_asks_once_for_each_state(seed, algorithm):
-    document, asked = support.random_document(seed, simple=True), collections.Counter()
+
+def successors_in(document, node):
+    return [(arc["to"], arc["costs"]) for arc in document["arcs"] if arc["from"] == node]
+
+
+def solve_document(document, algorithm):
+    """The solution, and how often each node's successors were asked for."""
+    asked = collections.Counter()
 
     def successors(node):
         asked[node] += 1
-        return [(arc["to"], arc["costs"]) for arc in document["arcs"] if arc["from"] == node]
+        return successors_in(document, node)
 
     beliefs = {key: document[key] for key in ("scenarios", "capacity", "disutility")}
     solution = core.solve_implicit("n0", successors, document["goals"].__contains__, algorithm=algorithm, **beliefs)
+    return solution, asked
+
+
+@given(seeds, algorithms)
+def test_equals_enumeration(seed, algorithm):
+    document = support.random_document(seed, simple=True)
+    solution, _ = solve_document(document, algorithm)
     best = support.optimum(document)
     assert solution.value == (None if best is None else pytest.approx(best, rel=1e-9, abs=0))
+
+
+@given(seeds, algorithms)
+def test_each_state_s_successors_are_asked_for_once(seed, algorithm):
+    _, asked = solve_document(support.random_document(seed, simple=True), algorithm)
     assert set(asked.values()) == {1}
-    steps = zip(solution.path or [], solution.arcs or [], strict=False)
-    assert [successors(node)[choice][0] for node, choice in steps] == (solution.path or [])[1:]
+
+
+@given(seeds, algorithms)
+def test_the_arcs_are_positions_among_the_successors(seed, algorithm):
+    document = support.random_document(seed, simple=True)
+    solution, _ = solve_document(document, algorithm)
+    path = solution.path or []
+    steps = zip(path, solution.arcs or [], strict=False)
+    assert [successors_in(document, node)[choice][0] for node, choice in steps] == path[1:]
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3"])
 def test_an_endless_plane_gives_the_answer_of_its_listed_part(algorithm):
-    def successors(at):
-        random = np.random.default_rng([at[0] + 2**20, at[1] + 2**20])
-        return [((at[0] + dx, at[1] + dy), random.integers(5, 10, 3)) for dx, dy in [(1, 0), (0, 1), (-1, 0), (0, -1)]]
+    def successors(point):
+        random = np.random.default_rng([point[0] + 2**20, point[1] + 2**20])
+        return [
+            ((point[0] + dx, point[1] + dy), random.integers(5, 10, 3)) for dx, dy in [(1, 0), (0, 1), (-1, 0), (0, -1)]
+        ]
 
-    def heuristic(at):
-        return [5 * (abs(at[0] - 9) + abs(at[1] - 9))] * 3
+    def heuristic(point):
+        return [5 * (abs(point[0] - 9) + abs(point[1] - 9))] * 3
 
-    found = core.solve_implicit(
+    solution = core.solve_implicit(
         (0, 0), successors, (9, 9).__eq__, scenarios=list("abc"), heuristic=heuristic, algorithm=algorithm
     )
     number = {(x - 10, y - 10): 30 * x + y for x in range(30) for y in range(30)}
-    arcs = [(number[at], number[to], costs) for at in number for to, costs in successors(at) if to in number]
+    arcs = [(number[point], number[to], costs) for point in number for to, costs in successors(point) if to in number]
     listed = core.Instance.from_arrays(*zip(*arcs, strict=True), number[0, 0], [number[9, 9]])
-    assert found.value == pytest.approx(core.solve(listed).value)
+    assert solution.value == pytest.approx(core.solve(listed).value)
 
 
 def test_an_endless_search_ends_at_the_memory_limit():
-    found = core.solve_implicit(0, lambda n: [(n + 1, [1])], lambda n: False, scenarios=["a"], memory_limit=10**6)
-    assert (found.status, found.details["stopped_by"], found.path) == ("limit", "memory", None)
-    assert found.lower_bound > 0
+    solution = core.solve_implicit(0, lambda n: [(n + 1, [1])], lambda n: False, scenarios=["a"], memory_limit=10**6)
+    assert (solution.status, solution.details["stopped_by"], solution.path) == ("limit", "memory", None)
+    assert solution.lower_bound > 0
 
 
 def test_a_bad_cost_names_its_arc():

@@ -1,3 +1,5 @@
+"""The three searches against enumeration, each other and a MILP, and their limits and refusals."""
+
 import itertools
 import json
 import subprocess
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 from benchmarks.milp import solve_milp
 from choquet_gui import core
 from choquet_gui.core.search import records, solver
+from choquet_gui.core.search.heuristics import GivenHeuristics
 from choquet_gui.core.search.options import Options
 from tests import support
 from tests.support import CASES, NETWORKS, case, needs_networks, random_document
@@ -32,14 +35,19 @@ def assert_optimal(solution, document):
     assert solution.lower_bound == solution.value
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("name", EXPECTED)
-def test_cases(name, algorithm):
-    instance, expected = core.load(CASES / name), EXPECTED[name]
-    if algorithm not in expected["algorithms"]:
-        with pytest.raises(core.ChoquetError, match=r"Algorithm 3 needs .* is not (concave|convex)"):
-            core.solve(instance, algorithm)
-        return
+@pytest.mark.parametrize("name", [name for name in EXPECTED if "3" not in EXPECTED[name]["algorithms"]])
+def test_algorithm_3_declines_a_case_without_proposition_1(name):
+    with pytest.raises(core.ChoquetError, match=r"Algorithm 3 needs .* is not (concave|convex)"):
+        core.solve(core.load(CASES / name), "3")
+
+
+@pytest.mark.parametrize(
+    ("name", "algorithm"),
+    [(name, algorithm) for name in EXPECTED for algorithm in sorted({"2", "auto", *EXPECTED[name]["algorithms"]})],
+)
+def test_each_case_has_its_expected_value(name, algorithm):
+    instance = core.load(CASES / name)
+    expected = EXPECTED[name]
     for bound, gamma in itertools.product(["max-entropy", "shapley"], [1, 0.7, 0]):
         solution = core.solve(instance, algorithm, bound, gamma)
         assert solution.status == expected["status"]
@@ -64,7 +72,8 @@ def test_exact_without_proposition_1(seed, algorithm):
 @pytest.mark.parametrize("algorithm", ["2", "3"])
 @given(seeds, st.booleans())
 def test_exact_under_inconsistent_sets_of_heuristics(algorithm, seed, rule_1):
-    document, random = random_document(seed), np.random.default_rng(seed)
+    document = random_document(seed)
+    random = np.random.default_rng(seed)
     sets = {
         node["id"]: [np.multiply(costs, gamma) for _, costs in support.all_paths(document, node["id"])]
         for node, gamma in zip(document["nodes"], random.choice([0, 0.4, 0.8, 1], 10), strict=False)
@@ -84,14 +93,16 @@ def test_algorithm_3_ranks_paths_as_networkx_does(seed, gamma):
     ranked = list(nx.shortest_simple_paths(graph, *ends, "weight")) if nx.has_path(graph, *ends) else []
     distances = nx.shortest_path_length(graph, target=ends[1], weight="weight")
     random = np.random.default_rng(seed)
-    own = {node: distance * (gamma or random.random()) for node, distance in distances.items()}
+    scalar = {node: distance * (gamma or random.random()) for node, distance in distances.items()}
 
-    _, trace = solver.search(instance, Options("3", rule_2=False), 10**6, own=(None, own))
+    _, trace = solver.search(instance, Options("3", rule_2=False), 10**6, given=GivenHeuristics(scalar=scalar))
 
-    found = trace.label[np.isin(trace.event, [records.Event.PATH_FOUND, records.Event.INCUMBENT])]
-    paths = [instance.network.ids[trace.node[trace.lineage(label)]].tolist() for label in found]
+    goal_labels = trace.label[np.isin(trace.event, [records.Event.PATH_FOUND, records.Event.INCUMBENT])]
+    paths = [instance.network.ids[trace.node[trace.lineage(label)]].tolist() for label in goal_labels]
     assert sorted(paths) == sorted(ranked)
-    assert trace.scalar[found] == pytest.approx([nx.path_weight(graph, path, "weight") for path in ranked], rel=1e-9)
+    assert trace.scalar[goal_labels] == pytest.approx(
+        [nx.path_weight(graph, path, "weight") for path in ranked], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -109,10 +120,12 @@ def test_a_stopped_search_has_a_path_and_a_true_bound(algorithm, seed, steps, ru
 @pytest.mark.parametrize("kind", support.CAPACITY_KINDS)
 @pytest.mark.parametrize("seed", range(4))
 def test_fast_search_equals_algorithm_2_on_grids(kind, seed):
-    random, names = np.random.default_rng(seed), list("abcdef")
+    random = np.random.default_rng(seed)
+    names = list("abcdef")
     network = core.generate("grid", 13, scenarios=6, seed=seed).network
     beliefs = support.random_capacity(random, kind, names), support.random_disutility(random, 50)
-    costs = network.costs // (1, 30)[seed % 2]
+    # Coarse costs make many ties.
+    costs = network.costs // (30 if seed % 2 else 1)
     instance = core.Instance.from_arrays(network.tails, network.heads, costs, 0, [168], *beliefs, scenarios=names)
     fast, trace = solver.search(instance, Options(), 10**6)
     best = core.solve(instance, "2").value
@@ -121,7 +134,7 @@ def test_fast_search_equals_algorithm_2_on_grids(kind, seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_fast_search_equals_enumeration_after_failed_trials(seed, monkeypatch):
+def test_fast_search_equals_enumeration_after_label_searches_run_out_of_steps(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr("choquet_gui.core.search.fast.search._BEAM_FROM", 0)
     costs = np.random.default_rng(seed).dirichlet(np.ones(6), 32)
@@ -130,7 +143,7 @@ def test_fast_search_equals_enumeration_after_failed_trials(seed, monkeypatch):
     choices = np.arange(2**16)[:, None] >> np.arange(16) & 1
     best = (choices @ costs[1::2] + (1 - choices) @ costs[::2]).max(axis=1).min()
     solution, trace = solver.search(instance, Options(), 10**6)
-    assert any(one.labels for one in trace.rounds)
+    assert any(stage.labels for stage in trace.rounds)
     assert solution.certainty_equivalent == pytest.approx(best, rel=1e-12)
 
 
@@ -141,8 +154,9 @@ def test_fast_search_equals_a_milp(scenarios):
 
 
 @pytest.mark.parametrize("kind", support.CAPACITY_KINDS[1:])
-def test_many_scenarios(kind):
-    random, names = np.random.default_rng(1), [f"s{i}" for i in range(70)]
+def test_seventy_scenarios_need_no_table(kind):
+    random = np.random.default_rng(1)
+    names = [f"s{i}" for i in range(70)]
     document = case("parallel-arcs") | {"scenarios": names, "capacity": support.random_capacity(random, kind, names)}
     document["disutility"] = {"kind": "power", "exponent": 2}
     document["arcs"] = [{"from": "s", "to": "t", "costs": row} for row in random.integers(0, 9, (12, 70)).tolist()]
@@ -159,7 +173,7 @@ def test_many_scenarios(kind):
         ({"should_stop": lambda: True}, "cancelled"),
     ],
 )
-def test_limits(algorithm, limit, reason):
+def test_a_limit_is_named_and_leaves_a_true_bound(algorithm, limit, reason):
     instance = core.generate("grid", 16, scenarios=10, capacity="worst-case")
     solution = core.solve(instance, algorithm, **limit)
     assert (solution.status, solution.details["stopped_by"]) == ("limit", reason)
@@ -167,14 +181,22 @@ def test_limits(algorithm, limit, reason):
 
 
 @pytest.mark.parametrize("algorithm", ["3", "auto"])
-def test_gap_and_progress(algorithm):
-    instance, seen = core.generate("grid", 20, scenarios=6), []
-    solution = core.solve(instance, algorithm, gap=0.1, progress=seen.append)
+def test_a_search_stops_within_its_gap(algorithm):
+    solution = core.solve(core.generate("grid", 20, scenarios=6), algorithm, gap=0.1)
     assert (solution.status, solution.details["stopped_by"]) == ("limit", "gap")
     assert 0 < solution.gap <= 0.1
-    best = core.solve(instance, progress=seen.append).value
-    assert len(seen) > 3
-    assert all(one.lower_bound <= best * (1 + 1e-12) and one.incumbent >= best * (1 - 1e-12) for one in seen)
+
+
+@pytest.mark.parametrize("algorithm", ["3", "auto"])
+def test_progress_brackets_the_optimum(algorithm):
+    instance = core.generate("grid", 20, scenarios=6)
+    reports = []
+    core.solve(instance, algorithm, gap=0.1, progress=reports.append)
+    best = core.solve(instance, progress=reports.append).value
+    assert len(reports) > 3
+    for report in reports:
+        assert report.lower_bound <= best * (1 + 1e-12)
+        assert report.incumbent >= best * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -202,7 +224,8 @@ def loaded():
     kernels = [kernel for kernel in gc.get_objects() if isinstance(kernel, Kernel)]
     return {f"{kernel.__module__}.{kernel.__name__}": len(kernel.dispatcher.signatures) for kernel in kernels}
 core.warm_up()
-before, search._DIVE_FROM = loaded(), 0
+before = loaded()
+search._DIVE_FROM = 0
 for capacity in ("v2", "worst-case"):
     core.solve(core.generate("grid", 30, scenarios=8, capacity=capacity))
 print(json.dumps([before, loaded()]))
@@ -210,8 +233,8 @@ print(json.dumps([before, loaded()]))
 
 
 def test_warming_up_compiles_every_kernel():
-    said = subprocess.run([sys.executable, "-c", _KERNELS_LOADED], capture_output=True, check=True, text=True)
-    before, after = json.loads(said.stdout)
+    child = subprocess.run([sys.executable, "-c", _KERNELS_LOADED], capture_output=True, check=True, text=True)
+    before, after = json.loads(child.stdout)
     assert {"_dive", "_fit", "algorithm_2", "algorithm_3"} <= {name.rpartition(".")[2] for name in before}
     assert [name for name, count in before.items() if not count] == []
     assert after == before
@@ -228,16 +251,24 @@ def test_warming_up_compiles_every_kernel():
         ({"algorithm": "2", "heuristic": {"s": []}}, "rules out every path"),
     ],
 )
-def test_bad_options(options, message):
+def test_a_bad_option_is_named(options, message):
     with pytest.raises(core.ChoquetError, match=message):
         core.solve(core.load(CASES / "example-2.json"), **options)
 
 
 @needs_networks
 @pytest.mark.parametrize("name", ["sioux-falls.json", "chicago-sketch.json", "chicago-regional.json"])
-def test_real_cities(name):
-    instance, expected = core.load(NETWORKS / name), json.loads((NETWORKS / "expected.json").read_text())[name]
+def test_real_cities_have_their_known_optimum(name):
+    instance = core.load(NETWORKS / name)
+    expected = json.loads((NETWORKS / "expected.json").read_text())[name]
     for algorithm in ALGORITHMS:
         assert core.solve(instance, algorithm, rule_1=True).value == pytest.approx(expected["value"], rel=1e-12)
+
+
+@needs_networks
+@pytest.mark.parametrize("name", ["sioux-falls.json", "chicago-sketch.json", "chicago-regional.json"])
+def test_algorithm_3_without_rule_1_brackets_the_optimum_of_real_cities(name):
+    instance = core.load(NETWORKS / name)
+    expected = json.loads((NETWORKS / "expected.json").read_text())[name]
     plain = core.solve(instance, "3", memory_limit=2**24)
     assert plain.lower_bound <= expected["value"] * (1 + 1e-12) <= plain.value * (1 + 1e-9)

@@ -52,7 +52,7 @@ def record_with_change_over(instance, options, uncompiled_calls):
 
 
 def assert_same_either_way(instance, options, share=0.5):
-    """Wholly uncompiled, and with a change-over after some share of the calls."""
+    """Compare a compiled search with one wholly uncompiled, and one with a change-over after a share of the calls."""
     expected = record_of(instance, options)
     uncompiled, calls = record_with_change_over(instance, options, NEVER)
     assert uncompiled == expected
@@ -81,7 +81,7 @@ def grid(side, scenarios, capacity, seed=0):
 
 
 def test_a_fast_search_that_fits_planes_is_the_same(monkeypatch):
-    monkeypatch.setattr(fast_search._Effort.__new__, "__defaults__", (60, 2, 4, True))
+    monkeypatch.setattr(fast_search, "_FIRST_EFFORT", fast_search._FIRST_EFFORT._replace(steps=60, fresh_planes=2))
     instance = grid(7, 9, {"kind": "worst_case"})
     assert any(stage.labels for stage in solver.search(instance, Options(), 1)[1].rounds)
     assert_same_either_way(instance, Options())
