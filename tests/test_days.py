@@ -29,11 +29,11 @@ def imported(run, tmp_path):
     [
         (DAYS, "day 1"),
         (DAYS.T, "day 1"),
-        ([[f"d{at}" for at in range(20)], *DAYS], "d0"),
+        ([[f"d{day}" for day in range(20)], *DAYS], "d0"),
         ([range(20), *DAYS], "0"),
-        ([[f"2024-01-{at + 1:02}", *row] for at, row in enumerate(DAYS.T)], "2024-01-01"),
-        ([["", 0, 1, 2], *([at, *row] for at, row in enumerate(DAYS.T))], "0"),
-        ([["date", "x", "y", "z"], *([f"d{at}", *row] for at, row in enumerate(DAYS.T))], "d0"),
+        ([[f"2024-01-{day + 1:02}", *row] for day, row in enumerate(DAYS.T)], "2024-01-01"),
+        ([["", 0, 1, 2], *([day, *row] for day, row in enumerate(DAYS.T))], "0"),
+        ([["date", "x", "y", "z"], *([f"d{day}", *row] for day, row in enumerate(DAYS.T))], "d0"),
     ],
 )
 def test_a_matrix_in_either_orientation(imported, matrix, first):
@@ -60,9 +60,9 @@ def test_a_square_matrix_needs_an_option(imported):
     ],
 )
 def test_a_faulty_matrix_is_refused(imported, matrix, cause):
-    status, _, said = imported(matrix)
+    status, _, remarks = imported(matrix)
     assert status == 2
-    assert cause in said
+    assert cause in remarks
 
 
 def test_many_scenarios_are_told_as_a_distribution(run, imported):
@@ -72,16 +72,30 @@ def test_many_scenarios_are_told_as_a_distribution(run, imported):
     assert "Worst in: day 20 (36), day 10 (30), day 11 (6)" in out
 
 
-def test_caution_is_judged_on_days_that_it_never_saw(run, imported, tmp_path):
+def test_caution_is_judged_on_days_that_it_never_saw(run, imported):
     imported(DAYS)
-    out = run("solve", "a.json", "--aim", "bad-days", "--hold-out", "later", "-o", "held.json")[1]
+    _, out, _ = run("solve", "a.json", "--aim", "bad-days", "--hold-out", "later")
     assert "Held out, least expected cost: mean 9, median 6, 95th percentile 36, worst 36" in out
     assert "11 % more on average, and 72 % less on the worst tenth" in out
-    held = core.load("held.json")
-    assert (len(held.scenarios), held.version, held.network.held.tolist()) == (10, 2, DAYS[:, 10:].tolist())
+
+
+def test_days_that_are_held_out_are_saved(run, imported):
+    imported(DAYS)
+    run("solve", "a.json", "--aim", "bad-days", "--hold-out", "later", "-o", "held.json")
+    saved = core.load("held.json")
+    assert len(saved.scenarios) == 10
+    assert saved.version == 2
+    assert saved.network.held.tolist() == DAYS[:, 10:].tolist()
+
+
+def test_the_days_held_out_may_come_from_another_file(run, imported, tmp_path):
+    imported(DAYS)
     (tmp_path / "calm.csv").write_text(lines([[10, 5, 1]] * 4))
-    assert (
-        "100 % more on average, and 100 % more on the worst tenth"
-        in run("solve", "a.json", "--aim", "bad-days", "--hold-out", "calm.csv")[1]
-    )
-    assert "Caution changed nothing" in run("solve", "a.json", "--aim", "average", "--hold-out", 0.25)[1]
+    _, out, _ = run("solve", "a.json", "--aim", "bad-days", "--hold-out", "calm.csv")
+    assert "100 % more on average, and 100 % more on the worst tenth" in out
+
+
+def test_caution_changes_nothing_when_the_aim_is_the_average(run, imported):
+    imported(DAYS)
+    _, out, _ = run("solve", "a.json", "--aim", "average", "--hold-out", 0.25)
+    assert "Caution changed nothing" in out

@@ -17,6 +17,8 @@ from choquet_gui.core.model.vectors import Vector, shares
 
 
 class Aim(NamedTuple):
+    """``capacity`` makes the aim's capacity from the scenarios' probabilities. ``exponent`` is that of w."""
+
     title: str
     meaning: str
     capacity: Callable[[Vector], Capacity]
@@ -24,41 +26,53 @@ class Aim(NamedTuple):
     measure: str = "cost"
 
 
+def _worst_case(p: Vector) -> Capacity:
+    return WorstCase(len(p))
+
+
 AIMS = {
-    "average": Aim("Best on average", "The least expected cost.", lambda p: Distortion(p, 1)),
+    "average": Aim("Best on average", "The least expected cost.", lambda p: Distortion(p, exponent=1)),
     "cautious": Aim(
-        "Cautious", "Bad scenarios and long delays weigh more: the paper's v₁ and w(t) = t².", Distortion, 2
+        "Cautious", "Bad scenarios and long delays weigh more: the paper's v₁ and w(t) = t².", Distortion, exponent=2
     ),
-    "bad-days": Aim("Bad days", "The least mean cost over the worst tenth of outcomes.", lambda p: Cvar(p, 0.1)),
+    "bad-days": Aim("Bad days", "The least mean cost over the worst tenth of outcomes.", lambda p: Cvar(p, tail=0.1)),
     "19-in-20": Aim("19 days in 20", "The least cost that is kept to on 19 days out of 20.", Quantile),
-    "worst-case": Aim("Worst case", "The least cost in the route's own worst scenario.", lambda p: WorstCase(len(p))),
+    "worst-case": Aim("Worst case", "The least cost in the route's own worst scenario.", _worst_case),
     "least-regret": Aim(
-        "Least regret",
-        "Never far behind the best route of any scenario.",
-        lambda p: WorstCase(len(p)),
-        measure="regret",
+        "Least regret", "Never far behind the best route of any scenario.", _worst_case, measure="regret"
     ),
 }
 
 
-def adopt(instance: Instance, key: str, known: Vector = ()) -> SetFields:
-    """The probabilities and the scales stay. A capacity without probabilities takes ``known`` ones, if they fit."""
-    aim, capacity = AIMS[key], instance.capacity
-    p = known if len(known) == capacity.size and not isinstance(capacity, Probabilistic) else _probabilities(capacity)
-    w = Power(aim.exponent, plain(instance.disutility.reach))
-    return SetFields(capacity=aim.capacity(p), disutility=w, measure=replace(instance.measure, kind=aim.measure))
+def adopt(instance: Instance, key: str, remembered: Vector = ()) -> SetFields:
+    """The edit that gives an instance an aim. Its probabilities and its scales stay.
 
-
-def _probabilities(capacity: Capacity) -> Vector:
-    return (
-        shares(np.ones(capacity.size)) if isinstance(capacity, WorstCase) else Distortion.like(capacity).probabilities
+    A capacity without probabilities takes the ``remembered`` ones, if there is one for each scenario.
+    """
+    aim = AIMS[key]
+    return SetFields(
+        capacity=aim.capacity(_probabilities(instance.capacity, remembered)),
+        disutility=Power(aim.exponent, plain(instance.disutility.reach)),
+        measure=replace(instance.measure, kind=aim.measure),
     )
+
+
+def _probabilities(capacity: Capacity, remembered: Vector) -> Vector:
+    if len(remembered) == capacity.size and not isinstance(capacity, Probabilistic):
+        return remembered
+    if isinstance(capacity, WorstCase):
+        return shares(np.ones(capacity.size))
+    return Distortion.like(capacity).probabilities
 
 
 def current(instance: Instance) -> str | None:
-    capacity, w = instance.capacity, instance.disutility
+    """The key of the aim that an instance has, or None if its beliefs are the user's own."""
+    w = instance.disutility
+    if not isinstance(w, Power):
+        return None
+    capacity = instance.capacity
     p = capacity.probabilities if isinstance(capacity, Probabilistic) else (0,) * capacity.size
-    rest = real(w.exponent) if isinstance(w, Power) else None, instance.measure.kind
-    return next(
-        (key for key, aim in AIMS.items() if rest == (aim.exponent, aim.measure) and aim.capacity(p) == capacity), None
-    )
+    for key, aim in AIMS.items():
+        if aim.exponent == real(w.exponent) and aim.measure == instance.measure.kind and aim.capacity(p) == capacity:
+            return key
+    return None

@@ -7,7 +7,8 @@ import numpy as np
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import mean_costs, pair_keys
+from choquet_gui.core.model.network import Network, mean_costs, pair_keys
+from choquet_gui.core.model.values import Floats, Ints
 
 
 def check_passable(instance: Instance, arcs: Sequence[int]) -> None:
@@ -18,25 +19,40 @@ def check_passable(instance: Instance, arcs: Sequence[int]) -> None:
 
 
 def join(instance: Instance, tail: int, head: int) -> list[int]:
-    """The arcs between two clicked nodes: a direct arc if there is one, or else the least mean cost."""
+    """The arcs between two clicked nodes: a direct arc if there is one, or else the path of least mean cost."""
+    network = instance.network
+    weights = mean_costs(network.costs).clip(0, limits.MAGNITUDE)
+    direct = _cheapest_arc(network, weights, tail, head)
+    if direct is not None:
+        return [direct]
+    predecessors = _predecessors(network, weights, source=tail)
+    if predecessors[head] < 0:
+        raise ChoquetError(f"No path leads from '{network.ids[tail]}' to '{network.ids[head]}'. Click another node.")
+    backwards = []
+    node = head
+    while node != tail:
+        arc = _cheapest_arc(network, weights, predecessors[node], node)
+        assert arc is not None
+        backwards.append(arc)
+        node = predecessors[node]
+    return backwards[::-1]
+
+
+def _cheapest_arc(network: Network, weights: Floats, tail: int, head: int) -> int | None:
+    arcs = np.flatnonzero((network.tails == tail) & (network.heads == head))
+    return int(arcs[weights[arcs].argmin()]) if len(arcs) else None
+
+
+def _predecessors(network: Network, weights: Floats, source: int) -> Ints:
+    """The node before each node on its shortest path from the source. Negative where there is none."""
     from scipy.sparse import csgraph, csr_array
 
-    network, mean = instance.network, mean_costs(instance.network.costs).clip(0, limits.MAGNITUDE)
-
-    def cheapest(a: int, b: int) -> list[int]:
-        direct = np.flatnonzero((network.tails == a) & (network.heads == b))
-        return [int(direct[mean[direct].argmin()])] if len(direct) else []
-
-    if direct := cheapest(tail, head):
-        return direct
-    usable = np.flatnonzero(network.through[network.tails] | (network.tails == tail))
-    usable = usable[np.argsort(mean[usable], kind="stable")]
-    usable = usable[np.unique(pair_keys(network.tails[usable], network.heads[usable]), return_index=True)[1]]
-    graph = csr_array((mean[usable], (network.tails[usable], network.heads[usable])), shape=(network.node_count,) * 2)
-    before = csgraph.dijkstra(graph, indices=tail, return_predecessors=True)[1]
-    if before[head] < 0:
-        raise ChoquetError(f"No path leads from '{network.ids[tail]}' to '{network.ids[head]}'. Click another node.")
-    arcs: list[int] = []
-    while head != tail:
-        arcs, head = cheapest(before[head], head) + arcs, before[head]
-    return arcs
+    arcs = np.flatnonzero(network.through[network.tails] | (network.tails == source))
+    # A sparse matrix would add up parallel arcs, so only the cheapest of them is kept.
+    arcs = arcs[np.argsort(weights[arcs], kind="stable")]
+    _, cheapest = np.unique(pair_keys(network.tails[arcs], network.heads[arcs]), return_index=True)
+    arcs = arcs[cheapest]
+    shape = network.node_count, network.node_count
+    matrix = csr_array((weights[arcs], (network.tails[arcs], network.heads[arcs])), shape=shape)
+    _, predecessors = csgraph.dijkstra(matrix, indices=source, return_predecessors=True)
+    return predecessors

@@ -14,41 +14,51 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 
 FIGURES = "Mean", "Median", "95th", "Worst"
+"""The titles of :meth:`Distribution.figures`."""
 
 
 def applies(instance: Instance) -> bool:
-    """Scenarios on scales of their own are criteria, and make no distribution."""
-    return (len(instance.scenarios) > scenarios.FEW or bool(instance.held_out)) and not instance.measure.scales
+    """Whether an instance's costs are shown as a distribution, and not scenario by scenario."""
+    if instance.measure.scales:
+        # Scenarios on scales of their own are criteria, and make no distribution.
+        return False
+    return len(instance.scenarios) > scenarios.FEW or bool(instance.held_out)
 
 
 @dataclass(frozen=True)
 class Distribution:
+    """A route's cost in each scenario, with the scenarios' names and probabilities."""
+
     names: Sequence[str]
     costs: Floats
     p: Floats
 
     @classmethod
     def of(cls, instance: Instance, arcs: Sequence[int], held_out: bool = False) -> "Distribution":
-        """Scenarios count by the capacity's probabilities if it has some, and otherwise alike."""
-        names, capacity = instance.held_out if held_out else instance.scenarios, instance.capacity
-        costs = values.added_up((instance.network.held if held_out else instance.network.costs)[list(arcs)])
-        p = (
-            capacity.p
-            if isinstance(capacity, Probabilistic) and not held_out and capacity.p.any()
-            else np.ones(len(names))
-        )
-        return cls(names, costs, p / p.sum())
+        """The distribution of a path's cost, over the instance's scenarios or over those that are held out.
+
+        Scenarios count by the capacity's probabilities if it has some. Otherwise, and when held out, they count alike.
+        """
+        names = instance.held_out if held_out else instance.scenarios
+        arc_costs = instance.network.held if held_out else instance.network.costs
+        capacity = instance.capacity
+        weights: Floats = np.ones(len(names))
+        if not held_out and isinstance(capacity, Probabilistic) and capacity.p.any():
+            weights = capacity.p
+        return cls(names, values.added_up(arc_costs[list(arcs)]), weights / weights.sum())
 
     @cached_property
     def curve(self) -> tuple[Floats, Floats]:
-        """The costs that can occur, rising, and the share up to each."""
+        """The cumulative curve: the costs that can occur, rising, and the probability reached at each."""
         order = np.argsort(self.costs, kind="stable")
         order = order[self.p[order] > 0]
         return self.costs[order], np.cumsum(self.p[order])
 
     def quantile(self, level: float) -> float:
+        """The least cost that is kept to with at least this probability."""
         costs, reached = self.curve
-        return float(costs[min(int(np.searchsorted(reached, level - TOLERANCE)), len(costs) - 1)])
+        index = int(np.searchsorted(reached, level - TOLERANCE))
+        return float(costs[min(index, len(costs) - 1)])
 
     @property
     def mean(self) -> float:
@@ -56,47 +66,57 @@ class Distribution:
 
     @property
     def worst_tenth(self) -> float:
-        """The mean over it."""
+        """The mean cost over the worst tenth of the outcomes."""
         costs, reached = self.curve
-        return values.weighted_sum(costs, np.diff((reached - 0.9).round(12).clip(0), prepend=0) * 10)
+        reached_in_tail = (reached - 0.9).round(12).clip(0)
+        return values.weighted_sum(costs, np.diff(reached_in_tail, prepend=0) * 10)
 
     def figures(self) -> tuple[float, ...]:
+        """The mean, the median, the 95th percentile and the worst cost."""
         return self.mean, self.quantile(0.5), self.quantile(0.95), self.quantile(1)
 
     def within(self, deadline: float) -> float:
-        """The share of the scenarios that cost no more, but for rounding."""
+        """The share of the scenarios that cost no more than the deadline, but for rounding."""
         return float(self.p[self.costs <= deadline * (1 + TOLERANCE)].sum())
 
     def steps(self, most: int = 800) -> tuple[Floats, Floats]:
-        """The corners of the cumulative curve, as costs and shares, with no more than so many steps."""
+        """The corners of the cumulative curve, as costs and shares, with no more than ``most`` steps."""
         costs, reached = self.curve
         kept = np.unique(np.linspace(0, len(costs) - 1, most).round().astype(int))
         return np.repeat(costs[kept], 2), np.append(0, np.repeat(reached[kept], 2)[:-1])
 
     def words(self, say: Callable[[float], str]) -> str:
+        """The :meth:`figures` in words, each written by ``say``."""
         mean, median, high, worst = map(say, self.figures())
         return f"mean {mean}, median {median}, 95th percentile {high}, worst {worst}"
 
     def worst_days(self, say: Callable[[float], str], count: int = 3) -> str:
-        order = np.argsort(-self.costs, kind="stable")[:count]
-        return ", ".join(f"{self.names[at]} ({say(self.costs[at])})" for at in order)
+        """The worst few scenarios by name, each with its cost as written by ``say``."""
+        worst = np.argsort(-self.costs, kind="stable")[:count]
+        return ", ".join(f"{self.names[scenario]} ({say(self.costs[scenario])})" for scenario in worst)
 
 
 def change(ours: float, theirs: float) -> str:
+    """How one cost compares with another, such as "11 % more" or "the same"."""
     if math.isclose(ours, theirs, rel_tol=1e-12):
         return "the same"
+    direction = "more" if ours > theirs else "less"
     if math.inf in (ours, theirs) or not theirs:
-        return "more" if ours > theirs else "less"
-    return f"{values.show(100 * abs(ours / theirs - 1), 2)} % {'more' if ours > theirs else 'less'}"
+        return direction
+    percent = 100 * abs(ours / theirs - 1)
+    return f"{values.show(percent, 2)} % {direction}"
 
 
 def did_caution_pay(instance: Instance, robust: Sequence[int], neutral: Sequence[int]) -> str:
+    """A sentence on how the robust path does on the scenarios held out, beside the path of least expected cost."""
     if list(robust) == list(neutral):
         return "Caution changed nothing: this is also the route of least expected cost."
-    ours, theirs = (Distribution.of(instance, arcs, held_out=True) for arcs in (robust, neutral))
+    ours = Distribution.of(instance, robust, held_out=True)
+    theirs = Distribution.of(instance, neutral, held_out=True)
     count = len(instance.held_out)
+    noun = "scenarios" if count > 1 else "scenario"
     return (
-        f"On the {count:,} scenario{'s' * (count > 1)} held out, beside the route of least expected cost, "
+        f"On the {count:,} {noun} held out, beside the route of least expected cost, "
         f"this one costs {change(ours.mean, theirs.mean)} on average, "
         f"and {change(ours.worst_tenth, theirs.worst_tenth)} on the worst tenth."
     )

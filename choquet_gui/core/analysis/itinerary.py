@@ -27,14 +27,14 @@ class Stretch(NamedTuple):
 
 
 def stretches(instance: Instance, arcs: Sequence[int], usual: Sequence[int] | None = None) -> list[Stretch]:
-    """Nothing, if none of the route's arcs has a name."""
+    """A route's stretches, or none if no arc of it has a name. Those that leave the ``usual`` path are detours."""
     network = instance.network
     if not any(network.street(arc) for arc in arcs):
         return []
-    shared = set(arcs if usual is None else usual)
+    usual_arcs = set(arcs if usual is None else usual)
 
     def street_and_detour(arc: int) -> tuple[str, bool]:
-        return network.street(arc) or UNNAMED, arc not in shared
+        return network.street(arc) or UNNAMED, arc not in usual_arcs
 
     listed = []
     for (street, detour), run in itertools.groupby(arcs, street_and_detour):
@@ -50,21 +50,22 @@ def arc_metres(instance: Instance, arcs: Sequence[int]) -> Floats | None:
     if not network.geographic:
         return None
     lengths = np.zeros(len(arcs))
-    for at, arc in enumerate(arcs):
+    for index, arc in enumerate(arcs):
         points = network.full_shape(arc)
         if points is None:
             points = network.xy[[network.tails[arc], network.heads[arc]]]
-        lengths[at] = geometry.metres_between(points[:-1], points[1:]).sum()
+        lengths[index] = geometry.metres_between(points[:-1], points[1:]).sum()
     return None if np.isnan(lengths).any() else lengths
 
 
 def metres(instance: Instance, arcs: Sequence[int]) -> float | None:
+    """The length of some arcs together, if it is known."""
     lengths = arc_metres(instance, arcs)
     return None if lengths is None else float(lengths.sum())
 
 
 def titles(instance: Instance) -> tuple[str, ...]:
-    """Those of :func:`figures`."""
+    """The title of each of the :func:`figures`."""
     return distributions.FIGURES if distributions.applies(instance) else names.scenario_titles(instance)
 
 
@@ -76,7 +77,7 @@ def figures(instance: Instance, arcs: Sequence[int]) -> list[float]:
 
 
 def closed_figures(instance: Instance, arcs: Sequence[int]) -> list[bool]:
-    """For each of :func:`figures`, whether it is that of a closed road. Among many, only the worst is."""
+    """Whether each of the :func:`figures` is the cost of a closed road. In a distribution only the worst can be."""
     closed = delays.closing(instance, arcs)
     if distributions.applies(instance):
         return [title == "Worst" and bool(closed.any()) for title in distributions.FIGURES]

@@ -2,42 +2,46 @@
 
 import logging
 import re
-import unicodedata
 from functools import cached_property
 
 import numpy as np
 
+from choquet_gui.core.analysis.localities import Localities, folded
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import geometry, towns, units, values
-from choquet_gui.core.model.names import unused_name
-from choquet_gui.core.model.network import Network, Objects, objects
+from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
 
-_DEGREES = r"([-+−]?\d{1,3}(?:\.\d+)?)\s*°?\s*"
-_PLACE = re.compile(rf"\(?{_DEGREES}([NS])?\s*[,;\s]\s*{_DEGREES}([EW])?\)?", re.IGNORECASE)
-_FARTHEST = 2000
+_DEGREES = r"[-+−]?\d{1,3}(?:\.\d+)?"
+_POSITION = re.compile(
+    rf"""\(?
+    (?P<latitude>{_DEGREES}) \s*°?\s* (?P<north_or_south>[NS])?
+    \s*[,;\s]\s*
+    (?P<longitude>{_DEGREES}) \s*°?\s* (?P<east_or_west>[EW])?
+    \)?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_FARTHEST_SNAP = 2000
+"""In metres. A position further from every node is taken for a mistake, unless the network's arcs are long."""
+_LONGEST_SINGLE_PLACE = 1000
+"""In metres. An unbroken street up to this length is one place, even where it passes from one town to the next."""
 _MOST_OFFERED = 30
-_LONGEST_SINGLE = 1000
-"""In metres. An unbroken street that is no longer is one place, even where it passes from one town to the next."""
 _log = logging.getLogger(__name__)
 
 
-def _folded(text: str) -> str:
-    """Without case or accents."""
-    if text.isascii():
-        return text.lower()
-    return "".join(
-        letter for letter in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(letter)
-    )
+def _may_have_streets(network: Network) -> bool:
+    """False if all arcs share one record of extras, as they do when there are none. This saves reading each arc."""
+    return network.arc_extras.strides[0] != 0
 
 
 def corners(network: Network, nodes: Ints) -> list[str]:
-    """For each node, up to two streets that meet there, joined by &. Nothing where the arcs have no names."""
+    """For each node, up to two streets that meet there, joined by &. Empty where the arcs have no names."""
     streets: dict[int, set[str]] = {node: set() for node in nodes.tolist()}
-    for ends in (network.tails, network.heads) if network.arc_extras.strides[0] else ():
-        for arc in np.flatnonzero(np.isin(ends, nodes)).tolist():
-            streets[ends[arc]].add(network.street(arc))
+    if _may_have_streets(network):
+        for ends in (network.tails, network.heads):
+            for arc in np.flatnonzero(np.isin(ends, nodes)).tolist():
+                streets[ends[arc]].add(network.street(arc))
     return [" & ".join(sorted(streets[node] - {""})[:2]) for node in nodes.tolist()]
 
 
@@ -45,17 +49,22 @@ def has_names(network: Network) -> bool:
     """Whether a network is on the globe, and has a street or a town with a name."""
     if not network.geographic:
         return False
-    arcs = range(network.arc_count if network.arc_extras.strides[0] else 0)
-    return any(map(network.street, arcs)) or bool(towns.of(network))
+    if _may_have_streets(network) and any(map(network.street, range(network.arc_count))):
+        return True
+    return bool(towns.of(network))
 
 
 class Gazetteer:
-    """The names in a network. It reads them when they are first asked for."""
+    """Finds the places of a network by name, and describes its nodes. It reads the names when first asked.
+
+    A street that lies in several towns has a *part* in each, which is offered as "street, town".
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self._parts_by_street: dict[str, dict[str, Ints]] = {}
-        self._namesake_titles: dict[Town, str] = {}
+
+    # The names in the network.
 
     @cached_property
     def _arcs_by_street(self) -> dict[str, list[int]]:
@@ -67,157 +76,127 @@ class Gazetteer:
 
     @cached_property
     def _streets(self) -> dict[str, str]:
-        """Each name with its folded form."""
-        return {name: _folded(name) for name in sorted(self._arcs_by_street)}
+        """Each street's name, with its folded form."""
+        return {name: folded(name) for name in sorted(self._arcs_by_street)}
 
     @cached_property
-    def _towns(self) -> list[Town]:
-        return towns.of(self.network)
+    def _localities(self) -> Localities:
+        return Localities(self.network)
 
     @cached_property
-    def _addresses(self) -> list[Town]:
-        """The places that streets are said to be in: settlements or, in a part of a city that has none, districts."""
-        return [town for town in self._towns if town.kind in towns.SETTLEMENTS] or self._towns
+    def _town_titles(self) -> dict[Town, str]:
+        return self._localities.titles(self._streets.values())
 
-    @cached_property
-    def _namesakes(self) -> dict[str, list[Town]]:
-        namesakes: dict[str, list[Town]] = {}
-        for town in self._towns:
-            namesakes.setdefault(_folded(town.name), []).append(town)
-        return namesakes
+    def _streets_and_ids(self, text: str) -> list[str]:
+        """The names of streets and nodes that equal the text or, if none does, that contain it."""
+        wanted = folded(text.strip())
+        wanted_in_id = text.strip().casefold()
+        names = [street for street, folded_street in self._streets.items() if wanted and wanted in folded_street]
+        names += [node_id for node_id in self.network.ids if wanted_in_id and wanted_in_id in node_id.casefold()]
+        return [name for name in names if folded(name) == wanted] or names
 
-    def _title_among_towns(self, town: Town) -> str:
-        """Its name and, if others have that too, what tells it from them."""
-        namesakes = self._namesakes[_folded(town.name)]
-        if len(namesakes) == 1:
-            return town.name
-        if town not in self._namesake_titles:
-            titles: list[str] = []
-            for other in namesakes:
-                titles.append(unused_name(f"{other.name} ({other.kind}{self._beside(other)})", titles))
-            self._namesake_titles.update(zip(namesakes, titles, strict=True))
-        return self._namesake_titles[town]
-
-    @cached_property
-    def _titles(self) -> dict[Town, str]:
-        """A title for each town that no other town and no street has."""
-        streets = set(self._streets.values())
-        titles = {town: self._title_among_towns(town) for town in self._towns}
-        for town, title in titles.items():
-            if _folded(title) in streets:
-                titles[town] = f"{title} ({town.kind})"
-        return titles
-
-    def _beside(self, town: Town) -> str:
-        others = [other for other in self._addresses if other.name != town.name]
-        if not others:
-            return ""
-        nearest, _ = towns.nearest(self.network, others, np.array([town.node]))
-        return f" near {others[nearest[0]].name}"
-
-    def _localities(self, nodes: Ints) -> Objects:
-        """Where each node is, such as "Vaduz" or, far from any town, "near Vaduz"."""
-        nearest, shares = towns.nearest(self.network, self._addresses, nodes)
-        titles = objects([self._title_among_towns(self._addresses[at]) for at in nearest.tolist()])
-        return np.where(shares <= 1, titles, "near " + titles)
-
-    @property
-    def has_towns(self) -> bool:
-        return bool(self._towns)
-
-    def hint(self) -> str:
-        """The kinds of name that a network on the globe knows."""
-        kinds = "a street, two joined by &, or latitude, longitude"
-        return f"a town, {kinds}" if self._towns else kinds
-
-    def describe(self, node: int) -> str:
-        """A node in words: its streets and its town, as far as they are known."""
-        nodes = np.array([node])
-        corner = corners(self.network, nodes)[0]
-        if self._towns:
-            return f"{corner or 'Unnamed road'}, {self._localities(nodes)[0]}"
-        east, north = self.network.xy[node]
-        if corner or not self.network.geographic or np.isnan(east):
-            return corner or self.network.ids[node]
-        return f"{north:.5f}, {east:.5f}"
+    def _towns_called(self, text: str) -> list[Town]:
+        name = folded(text.strip())
+        return [town for town, title in self._town_titles.items() if name in (folded(title), folded(town.name))]
 
     def _nodes_on(self, street: str) -> Ints:
         arcs = self._arcs_by_street[street]
         return np.union1d(self.network.tails[arcs], self.network.heads[arcs])
 
-    def _by_locality(self, nodes: Ints) -> dict[str, Ints]:
-        if not self._towns:
-            return {"": nodes}
-        localities = self._localities(nodes)
-        return {locality: nodes[localities == locality] for locality in sorted(set(localities))}
-
     def _parts(self, street: str) -> dict[str, Ints]:
-        """A street's nodes in each town that it is offered in."""
+        """A street's nodes, by the localities that it is offered in."""
         if street not in self._parts_by_street:
             nodes = self._nodes_on(street)
-            parts = self._by_locality(nodes)
-            if len(parts) > 1 and self._is_single(street, nodes):
-                parts = {self._localities(np.array([self._middle(nodes)]))[0]: nodes}
+            parts = self._localities.grouped(nodes)
+            if len(parts) > 1 and self._is_single_place(street, nodes):
+                parts = {self._localities.of_node(self._middle(nodes)): nodes}
             self._parts_by_street[street] = parts
         return self._parts_by_street[street]
 
-    def _is_single(self, street: str, nodes: Ints) -> bool:
+    def _is_single_place(self, street: str, nodes: Ints) -> bool:
+        """Whether a street is short and in one piece."""
         xy = self.network.xy[nodes]
-        if geometry.metres_between(xy.min(axis=0), xy.max(axis=0)) > _LONGEST_SINGLE:
+        if geometry.metres_between(xy.min(axis=0), xy.max(axis=0)) > _LONGEST_SINGLE_PLACE:
             return False
         arcs = self._arcs_by_street[street]
-        tails, heads = (np.searchsorted(nodes, ends[arcs]) for ends in (self.network.tails, self.network.heads))
-        return not geometry.pieces(Network.build(nodes, tails, heads, np.zeros((len(arcs), 1)))).any()
+        tails = np.searchsorted(nodes, self.network.tails[arcs])
+        heads = np.searchsorted(nodes, self.network.heads[arcs])
+        street_alone = Network.build(nodes, tails, heads, np.zeros((len(arcs), 1)))
+        return not geometry.pieces(street_alone).any()
 
-    def _streets_and_ids(self, text: str) -> list[str]:
-        """The names of streets and of nodes that hold the text. Those that are the text come alone."""
-        part, plain = _folded(text.strip()), text.strip().casefold()
-        names = [name for name, folded in self._streets.items() if part and part in folded]
-        names += [name for name in self.network.ids if plain and plain in name.casefold()]
-        return [name for name in names if _folded(name) == part] or names
+    # From a node to words.
 
-    def _towns_called(self, text: str) -> list[Town]:
-        name = _folded(text.strip())
-        return [town for town, title in self._titles.items() if name in (_folded(title), _folded(town.name))]
+    @property
+    def has_towns(self) -> bool:
+        return bool(self._localities.towns)
+
+    def hint(self) -> str:
+        """The kinds of name that a network on the globe knows."""
+        kinds = "a street, two joined by &, or latitude, longitude"
+        return f"a town, {kinds}" if self.has_towns else kinds
+
+    def describe(self, node: int) -> str:
+        """A node in words: its streets and its town, as far as they are known."""
+        corner = corners(self.network, np.array([node]))[0]
+        if self.has_towns:
+            return f"{corner or 'Unnamed road'}, {self._localities.of_node(node)}"
+        if corner:
+            return corner
+        east, north = self.network.xy[node]
+        if not self.network.geographic or np.isnan(east):
+            return self.network.ids[node]
+        return f"{north:.5f}, {east:.5f}"
+
+    # What to offer while a person types.
 
     def matches(self, text: str) -> list[str]:
         """What to offer for a text: towns, streets with their towns, and ids. Each names one place for :meth:`node`."""
-        if "&" in text and not self._streets_and_ids(text):
-            return self._corner_matches(text)
-        part = _folded(text.strip())
-        offers = [title for title in self._titles.values() if part and part in _folded(title)]
-        offers.sort(key=lambda title: not _folded(title).startswith(part))
         names = self._streets_and_ids(text)
-        wanted = ""
-        if not names and self._towns:
-            street, _, locality = text.rpartition(",")
+        if "&" in text and not names:
+            return self._corner_matches(text)
+        typed = folded(text.strip())
+
+        def begins_otherwise(name: str) -> bool:
+            return not folded(name).startswith(typed)
+
+        offers = [title for title in self._town_titles.values() if typed and typed in folded(title)]
+        offers.sort(key=begins_otherwise)
+        typed_locality = ""
+        if not names and self.has_towns:
+            street, _, after_comma = text.rpartition(",")
             names = self._streets_and_ids(street)
-            wanted = _folded(locality.strip())
-        for name in sorted(names, key=lambda name: not _folded(name).startswith(part)):
+            typed_locality = folded(after_comma.strip())
+        for name in sorted(names, key=begins_otherwise):
             if len(offers) >= _MOST_OFFERED:
                 break
             localities = self._parts(name) if name in self._streets else [""]
-            offers += [_address(name, locality) for locality in localities if wanted in _folded(locality)]
+            offers += [_address(name, locality) for locality in localities if typed_locality in folded(locality)]
         return offers[:_MOST_OFFERED]
 
     def _corner_matches(self, text: str) -> list[str]:
-        """The corners of the street before the & with the streets that hold what follows it."""
-        first, _, rest = text.partition("&")
-        streets = [name for name in self._streets_and_ids(first) if name in self._streets]
+        """The corners of the street before the & with the streets that contain what follows it."""
+        before, _, after = text.partition("&")
+        streets = [name for name in self._streets_and_ids(before) if name in self._streets]
         if len(streets) != 1:
             return []
-        network, nodes = self.network, self._nodes_on(streets[0])
+        street = streets[0]
+        network = self.network
+        nodes = self._nodes_on(street)
         touching = np.flatnonzero(np.isin(network.tails, nodes) | np.isin(network.heads, nodes))
+        cross_streets = {network.street(arc) for arc in touching.tolist()} - {"", street}
         offers = []
-        for other in sorted({network.street(arc) for arc in touching.tolist()} - {"", streets[0]}):
-            localities = self._by_locality(np.intersect1d(nodes, self._nodes_on(other)))
-            for address in (_address(other, locality) for locality in localities):
-                if _folded(rest.strip()) in _folded(address):
-                    offers.append(f"{streets[0]} & {address}")
+        for cross_street in sorted(cross_streets):
+            shared_nodes = np.intersect1d(nodes, self._nodes_on(cross_street))
+            for locality in self._localities.grouped(shared_nodes):
+                address = _address(cross_street, locality)
+                if folded(after.strip()) in folded(address):
+                    offers.append(f"{street} & {address}")
         return offers[:_MOST_OFFERED]
 
+    # From words to a node.
+
     def node(self, text: str, whole: bool = False) -> int:
-        """A street stands for its middle, two streets joined by & for their corner, and a town for its centre.
+        """The node for an id, a position, a street (its middle), two streets joined by &, or a town (its centre).
 
         After a comma, a town says which street or corner is meant. Without that, a name that several places have
         raises :class:`ChoquetError`, as does a name that none has.
@@ -225,156 +204,183 @@ class Gazetteer:
         ``whole`` is for scripts and tables, where nobody sees what was found: a part of a name will not do, and a
         street in several towns stands for the middle of them all, with a warning in the log.
         """
-        positions = self.network.positions
+        node_by_id = self.network.positions
         for spelling in (text, text.strip()):
-            if spelling in positions:
-                return positions[spelling]
+            if spelling in node_by_id:
+                return node_by_id[spelling]
         text = text.strip()
-        if place := _PLACE.fullmatch(text):
-            return self._near(place)
+        if position := _POSITION.fullmatch(text):
+            return self._snap(position)
+        return self._node_by_name(text, whole)
+
+    def _node_by_name(self, text: str, whole: bool) -> int:
         names = self._streets_and_ids(text)
-        is_street = bool(names) and _folded(names[0]) == _folded(text)
-        called = self._towns_called(text)
-        if called and not is_street:
-            return self._only_town(text, called)
-        if not names and (node := self._in_town(text, whole)) is not None:
-            return node
-        if not names and "&" in text:
-            title, nodes = self._corner(text, whole)
-            return self._settled(title, self._by_locality(nodes), self._first(nodes), whole)
-        if not whole and not is_street and (offers := self.matches(text)):
+        is_full_name = bool(names) and folded(names[0]) == folded(text)
+        towns_called = self._towns_called(text)
+        if towns_called and not is_full_name:
+            return self._only_town(text, towns_called).node
+        if not names:
+            node = self._node_in_town(text, whole)
+            if node is not None:
+                return node
+            if "&" in text:
+                title, nodes = self._corner(text, whole)
+                return self._unless_ambiguous(self._first(nodes), title, self._localities.grouped(nodes), whole)
+        if not whole and not is_full_name:
+            offers = self.matches(text)
             if len(offers) > 1:
                 raise _several(text, offers)
-            if offers[0] != text:
+            if offers and offers[0] != text:
                 return self.node(offers[0])
-        name = self._named(text, whole)
-        if name in positions:
-            return positions[name]
-        return self._settled(name, self._parts(name), self._middle(self._nodes_on(name)), whole)
+        name = self._only_name(text, whole)
+        if name in self.network.positions:
+            return self.network.positions[name]
+        return self._unless_ambiguous(self._middle(self._nodes_on(name)), name, self._parts(name), whole)
 
-    def _only_town(self, text: str, called: list[Town]) -> int:
-        if len(called) > 1:
-            titles = "; ".join(self._titles[town] for town in called[:6])
+    def _only_town(self, text: str, towns_called: list[Town]) -> Town:
+        if len(towns_called) > 1:
+            titles = "; ".join(self._town_titles[town] for town in towns_called[:6])
             raise ChoquetError(f"Several places are called {values.quote(text)}: {titles}. Name one of them.")
-        return called[0].node
+        return towns_called[0]
 
-    def _settled(self, name: str, parts: dict[str, Ints], node: int, whole: bool) -> int:
-        """``node``, unless the name leaves a doubt: it lies in several towns, or is also a town's own."""
-        readings = [_address(name, locality) for locality in parts]
-        readings += [self._titles[town] for town in self._towns_called(name)]
-        if len(readings) == 1:
+    def _only_name(self, text: str, whole: bool) -> str:
+        """The one street or id that a text stands for."""
+        names = [text] if text in self._streets else self._streets_and_ids(text)[:_MOST_OFFERED]
+        if len(names) == 1 and (not whole or folded(names[0]) == folded(text)):
+            return names[0]
+        raise self._no_single_name(text, names, whole)
+
+    def _no_single_name(self, text: str, names: list[str], whole: bool) -> ChoquetError:
+        if self.has_towns:
+            kinds = "town, street or node"
+        elif self._streets or (whole and names):
+            kinds = "node or street"
+        else:
+            kinds = "node"
+        # A script's message follows the name of an option or a column, and so begins in lower case.
+        there = "there" if whole else "There"
+        missing = f"{there} is no {kinds} {values.quote(text)}."
+        similar = self.matches(text) if whole else []
+        if similar:
+            listed = "; ".join(similar[:6]) if self.has_towns else values.some(similar, most=6)
+            return ChoquetError(f"{missing} Similar names: {listed}.")
+        if names:
+            return _several(text, names)
+        return ChoquetError(f"{missing} Check the spelling.")
+
+    def _unless_ambiguous(self, node: int, name: str, parts: dict[str, Ints], whole: bool) -> int:
+        """The node that was found for a name. If the name is in several towns, or is also a town's, raise or warn."""
+        meanings = [_address(name, locality) for locality in parts]
+        meanings += [self._town_titles[town] for town in self._towns_called(name)]
+        if len(meanings) == 1:
             return node
-        listed = "; ".join(readings[:8] if len(readings) <= 8 else [*readings[:7], "…"])
-        doubt = f"{len(readings)} places are called {values.quote(name)}: {listed}."
+        doubt = f"{len(meanings)} places are called {values.quote(name)}: {_listed(meanings, most=8)}."
         if not whole:
             raise ChoquetError(f"{doubt} Name one of them.")
         _log.warning("%s Taken: %s. For another, write it as in that list.", doubt, self.describe(node))
         return node
 
-    def _in_town(self, text: str, whole: bool) -> int | None:
+    def _node_in_town(self, text: str, whole: bool) -> int | None:
         """The node for "street, town" or "street & street, town", or None if the text does not end in a town."""
         for comma in re.finditer(",", text):
-            where, locality = text[: comma.start()].strip(), text[comma.end() :].strip()
-            called = self._towns_called(locality) or self._towns_called(locality.removeprefix("near "))
-            if not called:
+            streets = text[: comma.start()].strip()
+            locality = text[comma.end() :].strip()
+            towns_called = self._towns_called(locality) or self._towns_called(locality.removeprefix("near "))
+            if not towns_called:
                 continue
-            if "&" in where and not self._streets_and_ids(where):
-                name, nodes = self._corner(where, whole)
-                return self._first(self._part_in(name, self._by_locality(nodes), locality, called))
-            name = self._named(where, whole)
+            if "&" in streets and not self._streets_and_ids(streets):
+                name, nodes = self._corner(streets, whole)
+                return self._first(self._part_in(name, self._localities.grouped(nodes), locality, towns_called))
+            name = self._only_name(streets, whole)
             if name in self._streets:
-                return self._middle(self._part_in(name, self._parts(name), locality, called))
+                return self._middle(self._part_in(name, self._parts(name), locality, towns_called))
         return None
 
-    def _part_in(self, name: str, parts: dict[str, Ints], locality: str, called: list[Town]) -> Ints:
-        """The part that is offered under a locality or, failing that, the nodes within that place's reach."""
+    def _part_in(self, name: str, parts: dict[str, Ints], locality: str, towns_called: list[Town]) -> Ints:
+        """The part that is offered under a locality or, failing that, the nodes of all parts that are in its town."""
         for offered, nodes in parts.items():
-            if _folded(offered) == _folded(locality):
+            if folded(offered) == folded(locality):
                 return nodes
-        centre = self._only_town(locality, called)
-        nodes = np.concatenate(list(parts.values()))
-        if called[0] in self._addresses:
-            inside = self._localities(nodes) == self._localities(np.array([centre]))[0]
-        else:
-            inside = geometry.metres_between(self.network.xy[nodes], self.network.xy[centre]) <= called[0].reach
-        if not inside.any():
+        town = self._only_town(locality, towns_called)
+        nodes = self._localities.nodes_in(town, np.concatenate(list(parts.values())))
+        if not len(nodes):
             listed = "; ".join(_address(name, offered) for offered in list(parts)[:8])
-            raise ChoquetError(f"{values.quote(name)} is not listed under {called[0].name}. Choose from: {listed}.")
-        return nodes[inside]
+            raise ChoquetError(f"{values.quote(name)} is not listed under {town.name}. Choose from: {listed}.")
+        return nodes
 
     def _corner(self, text: str, whole: bool) -> tuple[str, Ints]:
-        """The two streets' full names, and the nodes where they meet."""
-        parts = [part.strip() for part in text.split("&", 1)]
-        if not all(parts):
+        """For "street & street", the same with the streets' full names, and the nodes where they meet."""
+        sides = [side.strip() for side in text.split("&", maxsplit=1)]
+        if not all(sides):
             raise ChoquetError(f"{values.quote(text)} lacks a street. Name one on each side of the &.")
-        first, second = (self._named(part, whole) for part in parts)
-        nodes = np.zeros(0, dtype=np.int64)
+        first, second = (self._only_name(side, whole) for side in sides)
         if first in self._streets and second in self._streets:
             nodes = np.intersect1d(self._nodes_on(first), self._nodes_on(second))
-        if not len(nodes):
-            raise ChoquetError(f"{values.quote(first)} and {values.quote(second)} do not meet. Name one of them.")
-        return f"{first} & {second}", nodes
+            if len(nodes):
+                return f"{first} & {second}", nodes
+        raise ChoquetError(f"{values.quote(first)} and {values.quote(second)} do not meet. Name one of them.")
 
-    def _named(self, text: str, whole: bool) -> str:
-        """The one street or id that a text stands for."""
-        names = [text] if text in self._streets else self._streets_and_ids(text)[:_MOST_OFFERED]
-        if len(names) == 1 and (not whole or _folded(names[0]) == _folded(text)):
-            return names[0]
-        what = "node or street" if self._streets or (whole and names) else "node"
-        if self._towns:
-            what = "town, street or node"
-        if whole and (similar := self.matches(text)):
-            listed = "; ".join(similar[:6]) if self._towns else values.some(similar, 6)
-            raise ChoquetError(f"there is no {what} {values.quote(text)}. Similar names: {listed}.")
-        if names:
-            raise _several(text, names)
-        raise ChoquetError(f"{'t' if whole else 'T'}here is no {what} {values.quote(text)}. Check the spelling.")
+    def _snap(self, position: re.Match[str]) -> int:
+        """The node for a latitude and a longitude."""
+        network = self.network
+        quoted = values.quote(position[0])
+        if not network.geographic:
+            raise ChoquetError(
+                f"There is no node {quoted}, and this network has no longitudes and latitudes. Use an id."
+            )
+        north = _signed_degrees(position["latitude"], position["north_or_south"])
+        east = _signed_degrees(position["longitude"], position["east_or_west"])
+        point = np.array([east, north])
+        metres = np.nan_to_num(geometry.metres_between(network.xy, point), nan=np.inf)
+        least = metres.min()
+        if least > max(_FARTHEST_SNAP, 5 * geometry.typical_length(network)):
+            raise ChoquetError(
+                f"{quoted} is {units.show(least, 'm')} from the nearest node. Give the latitude first; "
+                f"as west, south, east and north the network spans {geometry.extent_text(network.xy)}."
+            )
+        # A node that is well connected may be up to twice as far away as the nearest.
+        return self._nearest_connected(np.flatnonzero(metres <= 2 * least), point)
+
+    # One node to stand for several.
 
     @cached_property
-    def _pieces(self) -> Ints:
+    def _strong_pieces(self) -> Ints:
         return geometry.pieces(self.network, "strong")
 
     def _middle(self, nodes: Ints) -> int:
-        return self._best_of(nodes, np.median(self.network.xy[nodes], axis=0))
+        return self._nearest_connected(nodes, np.median(self.network.xy[nodes], axis=0))
 
     def _first(self, nodes: Ints) -> int:
-        return self._best_of(nodes, self.network.xy[nodes[0]])
+        return self._nearest_connected(nodes, self.network.xy[nodes[0]])
 
-    def _best_of(self, nodes: Ints, point: Floats) -> int:
-        """The nearest of those that can be both reached and left, if there are any."""
-        main = nodes[self._pieces[nodes] == 0]
-        nodes = main if len(main) else nodes
-        return int(
-            nodes[np.nan_to_num(geometry.distances(self.network.xy[nodes], point, self.network.geographic)).argmin()]
-        )
+    def _nearest_connected(self, nodes: Ints, point: Floats) -> int:
+        """The one of these nodes nearest to a point. Those that can be both reached and left come before the rest."""
+        in_main_piece = nodes[self._strong_pieces[nodes] == 0]
+        if len(in_main_piece):
+            nodes = in_main_piece
+        distances = geometry.distances(self.network.xy[nodes], point, self.network.geographic)
+        return int(nodes[np.nan_to_num(distances).argmin()])
 
-    def _near(self, place: re.Match[str]) -> int:
-        if not self.network.geographic:
-            raise ChoquetError(
-                f"There is no node {values.quote(place[0])}, "
-                "and this network has no longitudes and latitudes. Use an id."
-            )
-        north, east = (
-            float(place[at].replace("−", "-")) * (-1 if (place[at + 1] or "").upper() in ("S", "W") else 1)
-            for at in (1, 3)
-        )
-        point = np.array([east, north])
-        away = np.nan_to_num(geometry.metres_between(self.network.xy, point), nan=np.inf)
-        if away.min() > max(_FARTHEST, 5 * geometry.typical_length(self.network)):
-            raise ChoquetError(
-                f"{values.quote(place[0])} is {units.show(away.min(), 'm')} from the nearest "
-                "node. Give the latitude first; "
-                f"as west, south, east and north the network spans {geometry.extent_text(self.network.xy)}."
-            )
-        return self._best_of(np.flatnonzero(away <= 2 * away.min()), point)
+
+def _signed_degrees(number: str, hemisphere: str | None) -> float:
+    degrees = float(number.replace("−", "-"))
+    if hemisphere and hemisphere.upper() in ("S", "W"):
+        return -degrees
+    return degrees
 
 
 def _address(street: str, locality: str) -> str:
     return f"{street}, {locality}" if locality else street
 
 
+def _listed(names: list[str], most: int) -> str:
+    """Names that may hold commas, as a list of at most so many entries."""
+    if len(names) > most:
+        names = [*names[: most - 1], "…"]
+    return "; ".join(names)
+
+
 def _several(text: str, names: list[str]) -> ChoquetError:
-    listed = values.some(names, 6)
-    if any("," in name for name in names):
-        listed = "; ".join(names if len(names) <= 6 else [*names[:5], "…"])
+    has_commas = any("," in name for name in names)
+    listed = _listed(names, most=6) if has_commas else values.some(names, most=6)
     return ChoquetError(f"Several places have {values.quote(text)} in their name: {listed}. Type more of it.")

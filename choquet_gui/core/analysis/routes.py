@@ -1,4 +1,4 @@
-"""Routes with their figures."""
+"""Routes, which are paths with their figures, and the plainer instances against which they are measured."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,8 +18,9 @@ from choquet_gui.core.search.records import TIE
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A path under the instance's own ψ. ``proved`` says that it is what its name claims.
+    """A path with its costs, its ψ (``value``) and its certainty equivalent, under the instance's own beliefs.
 
+    ``kind`` says how it was found, such as "robust" or "expected". ``proved`` says that it is what its name claims.
     ``about`` is the scenario, the node or the rank that it is named after, if any.
     """
 
@@ -35,15 +36,22 @@ class Route:
     @classmethod
     def of(cls, instance: Instance, kind: str, name: str, arcs: Sequence[int], proved: bool = True) -> "Route":
         scored = Solution.of_path(instance, arcs)
-        figures = np.array(scored.costs), scored.value or 0.0, scored.certainty_equivalent or 0.0
-        return cls(kind, name, list(arcs), *figures, proved)
+        return cls(
+            kind=kind,
+            name=name,
+            arcs=list(arcs),
+            costs=np.array(scored.costs),
+            value=scored.value or 0.0,
+            equivalent=scored.certainty_equivalent or 0.0,
+            proved=proved,
+        )
 
     @classmethod
     def robust(cls, instance: Instance, solution: Solution) -> "Route":
-        return cls.of(instance, "robust", "Robust", solution.arcs or [], solution.status == "optimal")
+        return cls.of(instance, "robust", "Robust", solution.arcs or [], proved=solution.status == "optimal")
 
     def named(self, instance: Instance) -> "Route":
-        """With the name that its scenario or its node has in this instance."""
+        """The route, named after its scenario or its node as this instance calls them."""
         if self.about is not None and self.kind == "scenario":
             return replace(self, name=f"Best in {instance.scenarios[self.about]}")
         if self.about is not None and self.kind == "asked":
@@ -53,8 +61,8 @@ class Route:
 
 def neutral_probabilities(capacity: Capacity) -> Floats:
     """The probabilities that a capacity is built on or, if it has none, its Shapley values."""
-    own = getattr(capacity, "p", None)
-    return probabilities.shapley(capacity).clip(0) if own is None else own
+    p = getattr(capacity, "p", None)
+    return probabilities.shapley(capacity).clip(0) if p is None else p
 
 
 def linear(instance: Instance, capacity: Capacity) -> Instance:
@@ -64,7 +72,7 @@ def linear(instance: Instance, capacity: Capacity) -> Instance:
 
 def expectation(instance: Instance, p: Floats) -> Instance:
     """The instance whose optimum has the least expected cost."""
-    return linear(instance, Distortion(tuple((p / p.sum()).tolist()), 1))
+    return linear(instance, Distortion(tuple((p / p.sum()).tolist()), exponent=1))
 
 
 def regrets(routes: Sequence[Route], instance: Instance | None = None) -> Floats:
@@ -75,16 +83,17 @@ def regrets(routes: Sequence[Route], instance: Instance | None = None) -> Floats
 
 
 def expected_costs(instance: Instance, routes: Sequence[Route]) -> list[float]:
+    """Each route's mean cost under the neutral probabilities, after any scales."""
     p = neutral_probabilities(instance.capacity)
     return [weighted_sum(route.costs / instance.measure.divisors(len(p)), p) for route in routes]
 
 
 def differences(first: Floats, second: Floats) -> Floats:
-    """Zero where they differ only by rounding."""
+    """``first`` − ``second``, with zero where they differ only by rounding or are both infinite."""
     apart = ~np.isclose(first, second, rtol=TIE, atol=0)
     return np.subtract(first, second, out=np.zeros(apart.shape), where=apart)
 
 
-def usual(found: Sequence[Route]) -> Route | None:
+def usual(routes: Sequence[Route]) -> Route | None:
     """The best route in the first scenario, which an import makes the ordinary day."""
-    return next((route for route in found if route.kind == "scenario" and route.about == 0), None)
+    return next((route for route in routes if route.kind == "scenario" and route.about == 0), None)

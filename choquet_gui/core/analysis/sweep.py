@@ -13,11 +13,12 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, real
 
 POINTS = 41
+"""How many values a sweep tries. Each takes a search."""
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """The field of a capacity kind or of w that is varied."""
+    """A ``field`` of a ``kind`` of capacity or of w, and the two values between which it is varied."""
 
     title: str
     kind: type
@@ -26,10 +27,12 @@ class Parameter:
     cautious: float
 
     def current(self, instance: Instance) -> float | None:
+        """The parameter's value in an instance, or None if the instance has another kind of capacity or w."""
         part = instance.disutility if self.kind is Power else instance.capacity
         return real(getattr(part, self.field)) if isinstance(part, self.kind) else None
 
     def at(self, instance: Instance, value: float, scale: float) -> Instance:
+        """The instance with the parameter at a value. ``scale`` is the cost at which a varied w is 1."""
         if self.kind is Power:
             return replace(instance, disutility=Power(value, scale))
         p = neutral_probabilities(instance.capacity)
@@ -37,22 +40,27 @@ class Parameter:
 
 
 PARAMETERS = (
-    Parameter("Doubt, ε", Contamination, "epsilon", 0, 1),
-    Parameter("Caution, r", Distortion, "exponent", 1, 41),
-    Parameter("Tail, α", Cvar, "tail", 1, 0.01),
-    Parameter("Exponent of the disutility, k", Power, "exponent", 1, 21),
+    Parameter("Doubt, ε", Contamination, "epsilon", neutral=0, cautious=1),
+    Parameter("Caution, r", Distortion, "exponent", neutral=1, cautious=41),
+    Parameter("Tail, α", Cvar, "tail", neutral=1, cautious=0.01),
+    Parameter("Exponent of the disutility, k", Power, "exponent", neutral=1, cautious=21),
 )
 
 
-def own_parameter(instance: Instance) -> Parameter:
-    """That of the instance's capacity or, if it has none, the first that leaves the capacity as it is."""
-    return next((one for one in PARAMETERS if one.current(instance) is not None), PARAMETERS[0])
+def _parameter_of(instance: Instance) -> Parameter:
+    """The parameter of the instance's capacity or, failing that, of its w. If neither has one, the first of all."""
+    for parameter in PARAMETERS:
+        if parameter.current(instance) is not None:
+            return parameter
+    return PARAMETERS[0]
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """``winners`` has a position in ``routes`` for each value; ``equivalents`` has a row for each route.
+    """The routes that win at some of a parameter's ``values``.
 
+    For each value, ``winners`` has the winner's position in ``routes``, and ``proved`` whether its search finished.
+    ``equivalents`` has the certainty equivalents, with a row for each route and a column for each value.
     Where closures leave no route, every equivalent is infinite.
     """
 
@@ -72,28 +80,36 @@ class Sweep:
 
 
 def telling_sweep(instance: Instance, best: Solution, solve: Callable[[Instance], Solution]) -> Sweep:
-    """The first sweep that changes the winner, trying the instance's own parameter first. If none does, that one."""
-    own = own_parameter(instance)
+    """The first sweep that changes the winner. The instance's own parameter is tried first, and is the fallback."""
     sweeps = []
-    for parameter in dict.fromkeys([own, *PARAMETERS]):
-        sweeps.append(sweep(instance, best, parameter, solve))
-        if sweeps[-1].changes_winner:
-            return sweeps[-1]
+    for parameter in dict.fromkeys([_parameter_of(instance), *PARAMETERS]):
+        latest = sweep(instance, best, parameter, solve)
+        if latest.changes_winner:
+            return latest
+        sweeps.append(latest)
     proved = np.all([tried.proved for tried in sweeps], axis=0).tolist()
     return replace(sweeps[0], proved=proved, others_tried=True)
 
 
 def sweep(instance: Instance, best: Solution, parameter: Parameter, solve: Callable[[Instance], Solution]) -> Sweep:
-    values = np.linspace(parameter.neutral, parameter.cautious, POINTS).round(6)
+    """Solve at evenly spaced values of a parameter, and score each path that turns up at all of them."""
     instance = instance.pinned()
-    scale = max((cost for cost in instance.outcomes(best.costs or ()).tolist() if cost < np.inf), default=0) or 1
+    values = np.linspace(parameter.neutral, parameter.cautious, POINTS).round(6)
+    scale = _worst_open_outcome(instance, best) or 1
     variants = [parameter.at(instance, value, scale) for value in values.tolist()]
-    found = [solve(variant) for variant in variants]
-    paths = list(dict.fromkeys(tuple(one.arcs or ()) for one in [*found, best] if one.arcs is not None))
-    equivalents = np.array([[Solution.of_path(v, path).certainty_equivalent for v in variants] for path in paths])
+    solutions = [solve(variant) for variant in variants]
+    paths = list(dict.fromkeys(tuple(solution.arcs) for solution in [*solutions, best] if solution.arcs is not None))
+    equivalents = np.array(
+        [[Solution.of_path(variant, path).certainty_equivalent for variant in variants] for path in paths]
+    )
     # Of tied paths the one met first wins, so that ties do not show as changes.
-    winners = (equivalents <= equivalents.min(axis=0) * (1 + 1e-12)).argmax(axis=0)
-    kept, winners = np.unique(winners, return_inverse=True)
-    routes = [Route.of(instance, "sweep", f"Sweep path {rank + 1}", paths[index]) for rank, index in enumerate(kept)]
-    proved = [one.status != "limit" for one in found]
-    return Sweep(parameter, values, routes, winners.tolist(), proved, equivalents[kept])
+    is_best = equivalents <= equivalents.min(axis=0) * (1 + 1e-12)
+    winning_rows, winners = np.unique(is_best.argmax(axis=0), return_inverse=True)
+    routes = [Route.of(instance, "sweep", f"Sweep path {rank}", paths[row]) for rank, row in enumerate(winning_rows, 1)]
+    proved = [solution.status != "limit" for solution in solutions]
+    return Sweep(parameter, values, routes, winners.tolist(), proved, equivalents[winning_rows])
+
+
+def _worst_open_outcome(instance: Instance, solution: Solution) -> float:
+    outcomes = instance.outcomes(solution.costs or ()).tolist()
+    return max((outcome for outcome in outcomes if outcome < np.inf), default=0)

@@ -45,10 +45,13 @@ def verdict(solution: Solution) -> str:
 
 def headline(instance: Instance, solution: Solution, digits: int) -> str:
     """The certainty equivalent, and what it is of."""
-    of = {("regret", False): "regret", ("regret", True): "scaled regret", ("cost", True): "scaled cost"}
-    what = of.get((instance.measure.kind, bool(instance.measure.scales)))
+    title = "Certainty equivalent"
+    if instance.measure.scales:
+        title += f" of scaled {instance.measure.kind}"
+    elif instance.measure.kind == "regret":
+        title += " of regret"
     amount = units.show(solution.certainty_equivalent or 0, instance.outcome_unit, digits)
-    return f"Certainty equivalent{f' of {what}' if what else ''}: {amount}"
+    return f"{title}: {amount}"
 
 
 def tie_text(solution: Solution) -> str:
@@ -57,9 +60,11 @@ def tie_text(solution: Solution) -> str:
     if not isinstance(tie, dict) or not isinstance(tie.get("costs"), list) or solution.costs is None:
         return ""
     try:
-        return reasons.tie(np.array(solution.costs), np.array([values.cost(one, "") for one in tie["costs"]]))
+        tied_costs = [values.cost(cost, "") for cost in tie["costs"]]
     except ChoquetError:
+        # The details may come from a file, and nothing has checked them.
         return ""
+    return reasons.tie(np.array(solution.costs), np.array(tied_costs))
 
 
 def fallback(solution: Solution) -> str:
@@ -71,8 +76,11 @@ def fallback(solution: Solution) -> str:
 
 
 def which_search(solution: Solution) -> str:
+    """A sentence that names the search that ran. Empty if a file names one that is not known."""
+    if reason := fallback(solution):
+        return reason
     name = "the fast exact search" if solution.algorithm == "auto" else ALGORITHMS.get(solution.algorithm)
-    return fallback(solution) or (f"Found by {name}." if name else "")
+    return f"Found by {name}." if name else ""
 
 
 def progress_text(progress: object) -> str:
@@ -85,16 +93,18 @@ def progress_text(progress: object) -> str:
 
 def effort(solution: Solution) -> str:
     """What a search took."""
-    counts, rounds = solution.details["labels"], solution.details.get("rounds")
+    summary = f"{ALGORITHMS[solution.algorithm]}, {show(solution.details['seconds'], 2)} s"
+    if rounds := solution.details.get("rounds"):
+        summary += f", rounds: {rounds}"
+    counts = solution.details["labels"]
     return (
-        f"{ALGORITHMS[solution.algorithm]}, {show(solution.details['seconds'], 2)} s"
-        + (f", rounds: {rounds}" if rounds else "")
-        + f". Labels: {counts['generated']:,} made, {counts['expanded']:,} expanded, "
+        f"{summary}. Labels: {counts['generated']:,} made, {counts['expanded']:,} expanded, "
         f"{counts['pruned_by_rule_1']:,} pruned by Rule 1 and {counts['pruned_by_rule_2']:,} by Rule 2."
     )
 
 
 def route_text(path: Sequence[object], most: int) -> str:
+    """A path's nodes, joined by arrows. Of more than ``most`` nodes, only those at its ends are named."""
     names = [str(node) for node in path]
     if len(names) <= most:
         return " → ".join(names)
