@@ -12,119 +12,160 @@ from choquet_gui.core.model.capacity_table import Table, neighbouring_pairs
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Floats, Ints
 
-MOST_FOR_ALL = 6
+_MOST_FOR_ALL_CONCAVE = 6
+"""Each further scenario doubles the parameters of :class:`AllConcave`."""
 _MOST_TAILS = 10
+"""The parameters of :class:`ByRank` among many scenarios. More would fit a person better, but need more questions."""
 
 
 class Family(ABC):
-    """The parameters lie in [0, 1], with ``rows`` @ θ ≤ 0 and ``total`` @ θ = 1.
+    """Capacities on ``size`` scenarios, each given by a vector θ of parameters.
 
-    ``probes`` @ θ is v of the events in ``probed``, by which a capacity is shown and changes to it are measured.
+    The parameters lie in [0, 1], with ``inequalities`` @ θ ≤ 0 and ``total`` @ θ = 1. ``probes`` @ θ is v of the
+    ``probed_events``, by which a capacity is shown and changes to it are measured.
     """
 
     title: str
-    rows: Floats
+    inequalities: Floats
     total: Floats
     probes: Floats
-    probed: list[int]
+    probed_events: list[int]
 
     def __init__(self, size: int) -> None:
         self.size = size
 
+    @property
+    def parameter_count(self) -> int:
+        return len(self.total)
+
     @abstractmethod
-    def features(self, levels: Floats) -> Floats:
-        """The f for which ψ = f @ θ, given w of a route's outcomes."""
+    def features(self, disutilities: Floats) -> Floats:
+        """The vector f for which a route's ψ is f @ θ, given w of its outcome in each scenario."""
 
     @abstractmethod
     def capacity(self, parameters: Floats) -> Capacity: ...
 
-    def names(self, scenarios: tuple[str, ...]) -> list[str]:
-        return [events.show(event, scenarios) for event in self.probed]
+    def probe_names(self, scenarios: tuple[str, ...]) -> list[str]:
+        return [events.show(event, scenarios) for event in self.probed_events]
 
 
-def _steps(levels: Floats) -> tuple[Ints, Floats]:
-    """The scenarios worst first, and how far each stands above the next."""
-    order = np.argsort(-levels, kind="stable")
-    return order, -np.diff(levels[order], append=0)
+def _steps(disutilities: Floats) -> tuple[Ints, Floats]:
+    """The scenarios worst first, and how far each one's disutility stands above the next."""
+    order = np.argsort(-disutilities, kind="stable")
+    return order, -np.diff(disutilities[order], append=0)
 
 
-def _table(cells: Floats) -> Capacity:
-    """A linear program meets its constraints only nearly, so a trace of a strictly concave capacity may be mixed in."""
-    inner = Distortion.even(len(cells).bit_length() - 1).table()
-    tables = (Table.computed(((1 - share) * cells + share * inner).clip(0, 1)) for share in (0, 1e-8, 1e-6, 1e-4, 1))
-    return next(table for table in tables if table.concave and not table.monotonicity_violations.count)
+def _concave_table(cells: Floats) -> Capacity:
+    """The table of these cells, made concave and monotone if they narrowly miss it.
+
+    A linear program meets its constraints only nearly. Mixing in a trace of a strictly concave capacity mends that.
+    """
+    size = len(cells).bit_length() - 1
+    strictly_concave = Distortion.even(size).table()
+    for share in (0, 1e-8, 1e-6, 1e-4):
+        table = Table.computed(((1 - share) * cells + share * strictly_concave).clip(0, 1))
+        if table.concave and not table.monotonicity_violations.count:
+            return table
+    return Table.computed(strictly_concave.clip(0, 1))
 
 
 class AllConcave(Family):
-    """A parameter for each event that is not empty."""
+    """Every concave capacity. Parameter A − 1 is v(A), for each event A that is not empty."""
 
     title = "all concave capacities"
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        unit, sure = np.eye(1 << size), events.everything(size)
-        rows = [unit[sure ^ (1 << np.arange(size))] - unit[sure]]
-        rows += [unit[a | b] + unit[a & b] - unit[a] - unit[b] for a, b in neighbouring_pairs(size)]
-        self.rows, self.total = np.vstack(rows)[:, 1:], unit[sure, 1:]
-        self.probed = events.by_size(size)[:-1].tolist()
-        self.probes = unit[self.probed, 1:]
+        # Row A of this matrix picks v(A) out of θ.
+        v = np.eye(1 << size)[:, 1:]
+        everything = events.everything(size)
+        all_but_one = everything ^ (1 << np.arange(size))
+        monotonicity = v[all_but_one] - v[everything]
+        concavity = [v[a | b] + v[a & b] - v[a] - v[b] for a, b in neighbouring_pairs(size)]
+        self.inequalities = np.vstack([monotonicity, *concavity])
+        self.total = v[everything]
+        self.probed_events = events.by_size(size)[:-1].tolist()
+        self.probes = v[self.probed_events]
 
-    def features(self, levels: Floats) -> Floats:
-        (order, steps), found = _steps(levels), np.zeros(len(self.total))
-        found[np.cumsum(1 << order.astype(np.int64)) - 1] = steps
-        return found
+    def features(self, disutilities: Floats) -> Floats:
+        order, steps = _steps(disutilities)
+        worst_events = np.cumsum(1 << order.astype(np.int64))
+        features = np.zeros(self.parameter_count)
+        features[worst_events - 1] = steps
+        return features
 
     def capacity(self, parameters: Floats) -> Capacity:
-        return _table(np.concatenate([[0], parameters[:-1], [1]]))
+        return _concave_table(np.concatenate([[0], parameters[:-1], [1]]))
 
 
 class ByRank(Family):
-    """Mixtures of the means over the worst one, two, … and all of the scenarios."""
+    """Mixtures of the means over the worst one, two, … and all of the scenarios.
+
+    Each parameter is the share of one such mean, and ``tails`` has the number of scenarios that the mean is over.
+    """
 
     title = "weights by rank, for scenarios of equal standing"
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self.tails = np.unique(np.geomspace(1, size, _MOST_TAILS).round().astype(np.int64))
-        self.tails = np.arange(1, size + 1) if size <= 2 * FEW else self.tails
-        self.chains = (np.arange(1, size + 1)[:, None] / self.tails).clip(0, 1)
-        self.rows, self.total = np.zeros((0, len(self.tails))), np.ones(len(self.tails))
-        self.probed, self.probes = (
-            [events.everything(tail) for tail in self.tails[:-1].tolist()],
-            self.chains[self.tails[:-1] - 1],
-        )
+        if size <= 2 * FEW:
+            self.tails = np.arange(1, size + 1)
+        else:
+            self.tails = np.unique(np.geomspace(1, size, _MOST_TAILS).round().astype(np.int64))
+        self._by_count = self.values_of(np.arange(1, size + 1))
+        self.inequalities = np.zeros((0, len(self.tails)))
+        self.total = np.ones(len(self.tails))
+        self.probed_events = [events.everything(tail) for tail in self.tails[:-1].tolist()]
+        self.probes = self.values_of(self.tails[:-1])
 
-    def features(self, levels: Floats) -> Floats:
-        return _steps(levels)[1] @ self.chains
+    def values_of(self, counts: Ints | Floats) -> Floats:
+        """v of events that hold so many scenarios: a row for each count, and a column for each tail's mean."""
+        return (counts[:, None] / self.tails).clip(0, 1)
+
+    def features(self, disutilities: Floats) -> Floats:
+        _, steps = _steps(disutilities)
+        return steps @ self._by_count
 
     def capacity(self, parameters: Floats) -> Capacity:
-        weights = np.minimum.accumulate(np.diff(self.chains, axis=0, prepend=0) @ parameters.clip(0))
+        weights = np.diff(self._by_count, axis=0, prepend=0) @ parameters.clip(0)
+        # Rounding must not leave a weight above the one before it.
+        weights = np.minimum.accumulate(weights)
         return Owa(tuple((weights / weights.sum()).tolist()))
 
-    def names(self, scenarios: tuple[str, ...]) -> list[str]:
+    def probe_names(self, scenarios: tuple[str, ...]) -> list[str]:
         return [f"any {tail:,} of {self.size:,}" for tail in self.tails[:-1]]
 
 
 class Mixed(Family):
-    """Mixtures of any probabilities with weights by rank."""
+    """Mixtures of any probabilities with weights by rank: a parameter for each scenario, then those of ByRank."""
 
     title = "any probabilities, mixed with weights by rank"
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
-        self._ranks, counts = ByRank(size), events.totals(np.ones(size))
-        sure = np.column_stack([events.totals(one) for one in np.eye(size)])
-        self._tables = np.hstack([sure, (counts[:, None] / self._ranks.tails).clip(0, 1)])
-        self.rows, self.total = np.zeros((0, self._tables.shape[1])), np.ones(self._tables.shape[1])
-        self.probed = [1 << at for at in range(size)] + [events.everything(size) ^ 1 << at for at in range(size)]
-        self.probes = self._tables[self.probed]
+        self._by_rank = ByRank(size)
+        sure_tables = np.column_stack([events.totals(certainty) for certainty in np.eye(size)])
+        rank_tables = self._by_rank.values_of(events.totals(np.ones(size)))
+        # A row for each event, and a column for each parameter.
+        self._tables = np.hstack([sure_tables, rank_tables])
+        self.inequalities = np.zeros((0, self._tables.shape[1]))
+        self.total = np.ones(self._tables.shape[1])
+        singles = [1 << scenario for scenario in range(size)]
+        self.probed_events = singles + [events.everything(size) ^ single for single in singles]
+        self.probes = self._tables[self.probed_events]
 
-    def features(self, levels: Floats) -> Floats:
-        return np.append(levels, self._ranks.features(levels))
+    def features(self, disutilities: Floats) -> Floats:
+        return np.append(disutilities, self._by_rank.features(disutilities))
 
     def capacity(self, parameters: Floats) -> Capacity:
-        return _table(self._tables @ (parameters.clip(0) / parameters.clip(0).sum()))
+        shares = parameters.clip(0)
+        return _concave_table(self._tables @ (shares / shares.sum()))
 
 
 def suited_to(size: int) -> Family:
-    return (AllConcave if size <= MOST_FOR_ALL else Mixed if size <= FEW else ByRank)(size)
+    """The widest family that stays manageable with so many scenarios."""
+    if size <= _MOST_FOR_ALL_CONCAVE:
+        return AllConcave(size)
+    if size <= FEW:
+        return Mixed(size)
+    return ByRank(size)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.analysis.alternatives import Limited
+from choquet_gui.core.analysis.alternatives import Limited, never
 from choquet_gui.core.cancelling import ticker
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.learning import families
 from choquet_gui.core.learning.minimax import Minimax
 from choquet_gui.core.learning.polytope import Constraint, Polytope
-from choquet_gui.core.learning.rivals import Rivals
+from choquet_gui.core.learning.rivals import Rivals, are_comparable, disutilities_of
 from choquet_gui.core.model import answers, validation, values
 from choquet_gui.core.model.answers import REPLIES, Answer
 from choquet_gui.core.model.capacity import Capacity
@@ -23,7 +23,10 @@ from choquet_gui.core.model.values import Floats
 
 _ABOUT_THE_SAME = 0.01
 """Two values of ψ within this share of the routes' mean disutility."""
-_MOST_SOLVES = 6
+_MOST_WIDENINGS = 6
+"""While the rivals are incomplete, how often more are sought before a question. Each time takes a search or more."""
+_MOST_CAPACITY_CHECKS = 18
+"""While the rivals are incomplete, how often a learnt capacity is solved to see whether a new rival wins under it."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Question:
 
 
 class _Standing(NamedTuple):
+    """What follows from the answers so far. ``best`` is the recommended route's row among the rivals."""
+
     best: int
     regret: float
     question: Question | None
@@ -56,37 +61,42 @@ class Interview:
     (None, [6.0, 6.0], 0.0)
     """
 
-    def __init__(self, instance: Instance, should_stop: Callable[[], bool] = bool) -> None:
+    def __init__(self, instance: Instance, should_stop: Callable[[], bool] = never) -> None:
         validation.require_unblocked(validation.end_findings(instance))
-        self._instance = replace(instance, capacity=WorstCase(len(instance.scenarios))).pinned(ticker(should_stop))
-        self._family, self._tick = families.suited_to(len(instance.scenarios)), ticker(should_stop)
-        self._rivals = Rivals(self._instance, self._family, Limited(should_stop, 1))
+        size = len(instance.scenarios)
+        self._tick = ticker(should_stop)
+        self._instance = replace(instance, capacity=WorstCase(size)).pinned(self._tick)
+        self._family = families.suited_to(size)
+        self._rivals = Rivals(self._instance, self._family, Limited(should_stop, seconds=1))
+        self._rivals_gathered = False
         self._answers = answers.saved(instance)
-        self._gathered = False
-        self._taken: list[Answer] = []
-        self._kept: dict[int, Constraint] = {}
+        # The rest is worked out from the answers when it is needed.
+        self._applied: list[Answer] = []
+        self._constraint_by_answer: dict[int, Constraint] = {}
         self._conflict: list[int] = []
         self._minimax: Minimax | None = None
         self._standing: _Standing | None = None
 
     @property
     def answers(self) -> list[Answer]:
-        """In the order given. Assign a changed list to revise or drop some."""
+        """The answers in the order given. Assign a changed list to revise or drop some."""
         return list(self._answers)
 
     @answers.setter
     def answers(self, given: Sequence[Answer]) -> None:
-        self._answers, self._standing = list(given), None
+        self._answers = list(given)
+        self._standing = None
 
     def question(self) -> Question | None:
         """The route to recommend and a rival, or None once nothing is left to ask."""
         return self._now().question
 
     def answer(self, reply: str) -> None:
-        """One of "first", "second", "same" and "skip"."""
+        """Reply to the present question with one of "first", "second", "same" and "skip"."""
         if reply not in REPLIES:
             raise ChoquetError(f"answer: {values.quote(reply)} is unknown. Use {', '.join(REPLIES)}.")
-        if (question := self.question()) is None:
+        question = self.question()
+        if question is None:
             raise ChoquetError("There is no question to answer.")
         self.answers = [*self._answers, answer_to(question, reply, self._instance)]
 
@@ -98,13 +108,12 @@ class Interview:
     def best(self) -> Solution:
         """The route to recommend now, with its ``costs``, ``arcs`` and ``path``."""
         arcs = self._rivals.paths[self._now().best]
-        return replace(
-            Solution.of_path(self._instance, arcs), algorithm="interview", value=None, certainty_equivalent=None
-        )
+        solution = Solution.of_path(self._instance, arcs)
+        return replace(solution, algorithm="interview", value=None, certainty_equivalent=None)
 
     @property
     def regret(self) -> float:
-        """The most that its ψ can exceed the optimum, under any capacity of :attr:`family` that fits the answers."""
+        """The most that ψ of :attr:`best` can exceed the optimum, under any capacity that fits the answers."""
         return self._now().regret
 
     @property
@@ -120,7 +129,7 @@ class Interview:
 
     @property
     def conflict(self) -> list[int]:
-        """Positions in :attr:`answers`."""
+        """The positions in :attr:`answers` of some that cannot all be right. Empty if the answers agree."""
         self._now()
         return list(self._conflict)
 
@@ -128,102 +137,143 @@ class Interview:
     def loss(self) -> float | None:
         """:attr:`regret` as a bound on the loss in certainty equivalent. None unless w is convex."""
         best, regret, _ = self._now()
-        w, features = self._instance.disutility, self._rivals.features[best]
-        least = max(float(features @ self._polytope().highest(-features)) - regret, float(self._rivals.levels.min()))
-        return w.inverse(least + regret) - w.inverse(least) if w.convex else None
+        features = self._rivals.features[best]
+        least_value = float(features @ self._polytope().furthest(-features))
+        # Under a convex w, a difference in ψ is worth most where ψ is lowest.
+        least_optimum = max(least_value - regret, float(self._rivals.disutilities.min()))
+        w = self._instance.disutility
+        if not w.convex:
+            return None
+        return w.inverse(least_optimum + regret) - w.inverse(least_optimum)
 
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest that v of some events can still be."""
         self._now()
-        found = self._polytope().corners() @ self._family.probes.T
-        ends = zip(found.min(axis=0).tolist(), found.max(axis=0).tolist(), strict=True)
-        return dict(zip(self._family.names(self._instance.scenarios), ends, strict=True))
+        names = self._family.probe_names(self._instance.scenarios)
+        at_corners = self._polytope().corners() @ self._family.probes.T
+        lows = at_corners.min(axis=0).tolist()
+        highs = at_corners.max(axis=0).tolist()
+        return {name: (low, high) for name, low, high in zip(names, lows, highs, strict=True)}
 
     def capacity(self) -> Capacity:
-        """A central one that agrees with the answers kept. If any makes :attr:`best` optimal, this one does."""
-        best, rivals = self._now().best, self._rivals
-        for _ in range(3 * _MOST_SOLVES):
-            kept = list(self._kept.values())
-            level = [one if one.band is None else one._replace(band=0.0) for one in kept]
-            wins = [Constraint(rivals.features[best] - features) for features in rivals.features]
-            tried = (Polytope(self._family, chosen, self._tick) for chosen in (level + wins, level, kept + wins, kept))
-            centre = next(one for one in tried if not one.empty).corners().mean(axis=0)
-            capacity = self._family.capacity(self._rounded(centre, level + wins))
-            if rivals.complete or not rivals.add_best_under(capacity):
+        """A central capacity that agrees with the answers kept. If any makes :attr:`best` optimal, this one does."""
+        best = self._now().best
+        for _ in range(_MOST_CAPACITY_CHECKS):
+            capacity = self._family.capacity(self._central_point(best))
+            if self._rivals.complete or not self._rivals.add_best_under(capacity):
                 break
         return capacity
 
+    def _central_point(self, best: int) -> Floats:
+        """A point that fits the answers. Where it can, "same" is an exact tie there, and ``best`` is optimal."""
+        as_given = list(self._constraint_by_answer.values())
+        exact = [_without_band(constraint) for constraint in as_given]
+        features = self._rivals.features
+        best_wins = [Constraint(features[best] - rival) for rival in features]
+        preferences = exact + best_wins, exact, as_given + best_wins, as_given
+        polytopes = (Polytope(self._family, constraints, self._tick) for constraints in preferences)
+        polytope = next(polytope for polytope in polytopes if not polytope.is_empty())
+        return self._rounded(polytope.corners().mean(axis=0), exact + best_wins)
+
     def _rounded(self, point: Floats, constraints: list[Constraint]) -> Floats:
-        """To as few decimals as keep it inside."""
-        rules = [*constraints, *map(Constraint, self._family.rows)]
-        near = (point.round(digits) for digits in (2, 3, 4, 6))
-        sound = (one for one in near if abs(one @ self._family.total - 1) < 1e-12)
-        return next((one for one in sound if all(rule.holds(one) for rule in rules)), point)
+        """The point to as few decimals as keep it in the family and within the constraints."""
+        constraints = [*constraints, *map(Constraint, self._family.inequalities)]
+        for digits in (2, 3, 4, 6):
+            rounded = point.round(digits)
+            adds_up = abs(rounded @ self._family.total - 1) < 1e-12
+            if adds_up and all(constraint.holds(rounded) for constraint in constraints):
+                return rounded
+        return point
 
     def _polytope(self) -> Polytope:
         assert self._minimax is not None
         return self._minimax.polytope
 
-    def _constraint(self, answer: Answer) -> Constraint | None:
-        asked = self._instance
-        if asked.measure.kind == "regret":
-            asked = replace(asked, measure=replace(asked.measure, origins=np.array(answer.least)))
-        levels = np.array([asked.disutility(asked.outcomes(costs)) for costs in answer[:2]])
-        if answer.reply == "skip" or not levels.max() < 1e300:
-            return None
-        row = self._family.features(levels[0]) - self._family.features(levels[1])
-        return Constraint(
-            -row if answer.reply == "second" else row,
-            _ABOUT_THE_SAME * levels.mean() if answer.reply == "same" else None,
-        )
+    def _now(self) -> _Standing:
+        """The standing after the present answers, which is worked out once."""
+        if self._standing is None:
+            minimax = self._apply_answers()
+            best, regret = minimax.recommendation()
+            for _ in range(_MOST_WIDENINGS):
+                if self._rivals.complete or not self._widen_rivals(minimax, best):
+                    break
+                best, regret = minimax.recommendation()
+            question = self._next_question(minimax, best) if regret else None
+            self._standing = _Standing(best, regret, question)
+        return self._standing
 
-    def _take_answers(self) -> Minimax:
-        """Work that is cancelled leaves nothing half done: it starts afresh the next time."""
-        minimax, self._minimax = self._minimax, None
-        if minimax is None or self._taken != self._answers[: len(self._taken)]:
-            self._taken, self._kept, self._conflict = [], {}, []
+    def _apply_answers(self) -> Minimax:
+        """Narrow the polytope by the new answers. If an earlier answer has changed, begin again from the first."""
+        minimax = self._minimax
+        # It is put back only at the end, so that work which is cancelled half way starts afresh the next time.
+        self._minimax = None
+        if minimax is None or self._applied != self._answers[: len(self._applied)]:
+            self._applied = []
+            self._constraint_by_answer = {}
+            self._conflict = []
             minimax = Minimax(self._rivals, Polytope(self._family, [], self._tick))
-        if not self._gathered:
+        if not self._rivals_gathered:
             self._rivals.gather(np.array(minimax.points))
-            self._gathered = True
-        for at, answer in enumerate(self._answers[len(self._taken) :], len(self._taken)):
-            self._taken.append(answer)
-            if (constraint := self._constraint(answer)) is None:
-                continue
-            minimax.polytope.add(constraint)
-            if not minimax.polytope.empty:
-                self._kept[at] = constraint
-                minimax.narrow(constraint)
-                continue
-            places = [*self._kept, at]
-            found = minimax.polytope.conflict(len(self._kept), range(len(self._kept)))
-            self._conflict = self._conflict or [places[one] for one in found]
-            minimax.polytope = Polytope(self._family, list(self._kept.values()), self._tick)
+            self._rivals_gathered = True
+        for position in range(len(self._applied), len(self._answers)):
+            self._apply_answer(minimax, position)
         self._minimax = minimax
         return minimax
 
-    def _now(self) -> _Standing:
-        if self._standing is None:
-            minimax, rivals = self._take_answers(), self._rivals
-            best, regret = minimax.best()
-            for _ in range(0 if rivals.complete else _MOST_SOLVES):
-                if not self._widen(minimax, best):
-                    break
-                best, regret = minimax.best()
-            self._standing = _Standing(best, regret, self._ask(minimax, best) if regret else None)
-        return self._standing
+    def _apply_answer(self, minimax: Minimax, position: int) -> None:
+        answer = self._answers[position]
+        self._applied.append(answer)
+        constraint = self._constraint(answer)
+        if constraint is None:
+            return
+        minimax.polytope.add(constraint)
+        if minimax.polytope.is_empty():
+            self._set_aside(minimax, position)
+        else:
+            self._constraint_by_answer[position] = constraint
+            minimax.narrow(constraint)
 
-    def _widen(self, minimax: Minimax, best: int) -> bool:
-        """Solve where the recommended route does worst. Before calling it certain, try every corner."""
-        rival = minimax.strongest(best)[0]
+    def _set_aside(self, minimax: Minimax, position: int) -> None:
+        """Take the answer that emptied the polytope out of it again. The first such conflict is noted."""
+        if not self._conflict:
+            answer_of_constraint = [*self._constraint_by_answer, position]
+            newest = len(self._constraint_by_answer)
+            conflict = minimax.polytope.conflict(suspects=range(newest), culprits=[newest])
+            self._conflict = [answer_of_constraint[constraint] for constraint in conflict]
+        minimax.polytope = Polytope(self._family, list(self._constraint_by_answer.values()), self._tick)
+
+    def _constraint(self, answer: Answer) -> Constraint | None:
+        """What an answer says about θ. None if it was skipped, or its routes cannot be compared."""
+        instance = self._instance
+        if instance.measure.kind == "regret":
+            # The answer may be from another trip, whose regrets were counted from other least costs.
+            instance = replace(instance, measure=replace(instance.measure, origins=np.array(answer.least)))
+        first = disutilities_of(instance, answer.first)
+        second = disutilities_of(instance, answer.second)
+        if answer.reply == "skip" or not are_comparable(first) or not are_comparable(second):
+            return None
+        difference = self._family.features(first) - self._family.features(second)
+        if answer.reply == "same":
+            return Constraint(difference, band=_ABOUT_THE_SAME * float(np.mean([first, second])))
+        return Constraint(-difference if answer.reply == "second" else difference)
+
+    def _widen_rivals(self, minimax: Minimax, best: int) -> bool:
+        """Solve where the recommended route does worst, and say whether that gave a new rival.
+
+        If no rival so far can beat the route, every corner is tried before the route is called certain.
+        """
+        rival = minimax.strongest_challenge(best).rival
         points = minimax.polytope.corners() if rival is None else minimax.worst_point(best, rival)[None]
-        points = np.unique(points.round(11), axis=0)
-        return sum(self._rivals.add_best_under(self._family.capacity(point)) for point in points) > 0
+        widened = False
+        for point in np.unique(points.round(11), axis=0):
+            widened |= self._rivals.add_best_under(self._family.capacity(point))
+        return widened
 
-    def _ask(self, minimax: Minimax, best: int) -> Question | None:
+    def _next_question(self, minimax: Minimax, best: int) -> Question | None:
         costs = [tuple(row) for row in self._rivals.costs.tolist()]
-        asked = {frozenset(answer[:2]) for answer in self._answers}
-        rival = minimax.most_telling(best, [at for at, one in enumerate(costs) if {one, costs[best]} in asked])
+        asked_pairs = {frozenset([answer.first, answer.second]) for answer in self._answers}
+        asked_rivals = [rival for rival in range(len(costs)) if {costs[rival], costs[best]} in asked_pairs]
+        rival = minimax.rival_to_ask_about(best, barred=asked_rivals)
         if rival is None:
             return None
         # The recommended route is not always shown first, so that its place suggests nothing.
@@ -231,6 +281,12 @@ class Interview:
         return Question(list(costs[first]), list(costs[second]), self._rivals.paths[first], self._rivals.paths[second])
 
 
+def _without_band(constraint: Constraint) -> Constraint:
+    """The constraint with "about the same" read as an exact tie."""
+    return constraint if constraint.band is None else constraint._replace(band=0.0)
+
+
 def answer_to(question: Question, reply: str, instance: Instance) -> Answer:
+    """The record of a reply, as it is saved with the document."""
     least = tuple(instance.origins().tolist()) if instance.measure.kind == "regret" else ()
     return Answer(tuple(question.first), tuple(question.second), reply, least)

@@ -15,58 +15,90 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import pareto
 from choquet_gui.core.search.options import Options, Watch
 
-_MOST = 1500
+_MOST_LISTED = 1500
+"""A longer Pareto frontier is not used, as the wait for each question grows with the number of rivals."""
+_MOST_CORNERS = 16
+"""How many corners are solved at the outset. Each takes a search."""
+
+
+def disutilities_of(instance: Instance, costs: Floats | tuple[float, ...]) -> Floats:
+    """w of a route's outcome in each scenario."""
+    return instance.disutility(instance.outcomes(costs))
+
+
+def are_comparable(disutilities: Floats) -> bool:
+    """False for a route that is closed in a scenario, or on which w overflows."""
+    return bool(disutilities.max() < 1e300)
+
+
+def _without_closed_arcs(instance: Instance) -> Instance:
+    """The instance in which an arc that is closed in any scenario is closed in all."""
+    network = instance.network
+    if not len(network.closures):
+        return instance
+    costs = network.costs.copy()
+    costs[network.closures] = np.inf
+    return replace(instance, network=replace(network, costs=costs))
 
 
 class Rivals:
-    """Routes that are closed in a scenario, or on which w overflows, take no part. ``complete`` says that every path
-    of the network is one of these or is dominated by one.
+    """The routes that an interview chooses among. Those closed in a scenario, or on which w overflows, take no part.
+
+    A rival is known by its row in ``paths``, ``costs``, ``disutilities`` and ``features``. ``complete`` says that every
+    path of the network is a rival, or is dominated by one.
     """
 
     def __init__(self, instance: Instance, family: Family, solve: Limited) -> None:
-        network, self.family, self.solve = instance.network, family, solve
-        self.whole = instance.pinned()
-        costs = network.costs.copy()
-        costs[network.closures] = np.inf
-        self.instance = (
-            replace(self.whole, network=replace(network, costs=costs)) if len(network.closures) else self.whole
-        )
+        self._instance = instance.pinned()
+        self._searched = _without_closed_arcs(self._instance)
+        self._family = family
+        self._solve = solve
+        self._any_left_out = len(instance.network.closures) > 0
         self.paths: list[list[int]] = []
-        self.costs, self.levels = np.zeros((2, 0, family.size))
-        self.features = np.zeros((0, len(family.total)))
-        self.complete, self._left_out = False, bool(len(network.closures))
-
-    def levels_of(self, costs: Floats) -> Floats:
-        return self.whole.disutility(self.whole.outcomes(costs))
-
-    def add(self, arcs: list[int]) -> bool:
-        """Says whether it is new, and dominated by none."""
-        levels = self.levels_of(costs := self.whole.path_costs(arcs))
-        self._left_out |= not levels.max() < 1e300
-        if not levels.max() < 1e300 or (self.costs <= costs).all(axis=1).any():
-            return False
-        self.paths.append(arcs)
-        self.costs, self.levels = np.vstack([self.costs, costs]), np.vstack([self.levels, levels])
-        self.features = np.vstack([self.features, self.family.features(levels)])
-        return True
-
-    def add_best_under(self, capacity: Capacity) -> bool:
-        arcs = self.solve(replace(self.instance, capacity=capacity)).arcs
-        return arcs is not None and self.add(arcs)
+        self.costs = np.zeros((0, family.size))
+        self.disutilities = np.zeros((0, family.size))
+        self.features = np.zeros((0, family.parameter_count))
+        self.complete = False
 
     def gather(self, corners: Floats) -> None:
-        """The best at some corners of the family, and then all others if they can be listed."""
-        for point in (corners.mean(axis=0), *np.unique(corners.round(9), axis=0)[:16]):
-            self.add_best_under(self.family.capacity(point))
+        """Find the best routes at the centre and at some corners of the family, then all others if they are few."""
+        distinct_corners = np.unique(corners.round(9), axis=0)
+        for point in (corners.mean(axis=0), *distinct_corners[:_MOST_CORNERS]):
+            self.add_best_under(self._family.capacity(point))
         if not self.paths:
             raise ChoquetError(
                 "No route from the start to a goal is open in every scenario, so there is nothing to ask."
             )
-        watch = Watch(Options(time_limit=self.solve.seconds), should_stop=self.solve.should_stop)
-        found = pareto.frontier(replace(self.instance, capacity=WorstCase(self.family.size)), self.costs, watch)
-        if self.solve.should_stop():
+        self._add_pareto_frontier()
+
+    def add_best_under(self, capacity: Capacity) -> bool:
+        """Solve under a capacity, and say whether that gave a new rival."""
+        arcs = self._solve(replace(self._searched, capacity=capacity)).arcs
+        return arcs is not None and self._add(arcs)
+
+    def _add_pareto_frontier(self) -> None:
+        watch = Watch(Options(time_limit=self._solve.seconds), should_stop=self._solve.should_stop)
+        instance = replace(self._searched, capacity=WorstCase(self._family.size))
+        frontier = pareto.frontier(instance, self.costs, watch)
+        if self._solve.should_stop():
             raise Cancelled
-        if found is not None and len(found) <= _MOST:
-            for arcs in found:
-                self.add(arcs)
-            self.complete = not self._left_out
+        if frontier is None or len(frontier) > _MOST_LISTED:
+            return
+        for arcs in frontier:
+            self._add(arcs)
+        self.complete = not self._any_left_out
+
+    def _add(self, arcs: list[int]) -> bool:
+        """Add a path, unless it can take no part or a rival is as cheap in every scenario. Says whether it did."""
+        costs = self._instance.path_costs(arcs)
+        disutilities = disutilities_of(self._instance, costs)
+        if not are_comparable(disutilities):
+            self._any_left_out = True
+            return False
+        if (self.costs <= costs).all(axis=1).any():
+            return False
+        self.paths.append(arcs)
+        self.costs = np.vstack([self.costs, costs])
+        self.disutilities = np.vstack([self.disutilities, disutilities])
+        self.features = np.vstack([self.features, self._family.features(disutilities)])
+        return True
