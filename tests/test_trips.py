@@ -31,6 +31,7 @@ PAIRS = list(itertools.product(CITY.network.ids[:6], CITY.network.ids[-10:]))
 
 @pytest.fixture(scope="module")
 def singly():
+    """The value of each of the pairs, solved alone."""
     return [core.solve(CITY.with_ends(start, [goal])).value for start, goal in PAIRS]
 
 
@@ -41,13 +42,13 @@ def rows(path):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_values_are_those_of_single_solves(singly, jobs):
-    assert [one.value for one in core.solve_many(CITY, PAIRS, jobs)] == singly
+    assert [solution.value for solution in core.solve_many(CITY, PAIRS, jobs)] == singly
 
 
 @pytest.mark.parametrize("make", [ThreadPoolExecutor, lambda count: ProcessPoolExecutor(count, get_context("spawn"))])
 def test_any_executor_will_do(singly, make):
     with make(2) as executor:
-        assert [one.value for one in core.solve_many(CITY, PAIRS, executor=executor)] == singly
+        assert [solution.value for solution in core.solve_many(CITY, PAIRS, executor=executor)] == singly
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -55,16 +56,17 @@ def test_trips_equal_enumeration_with_closures_and_regret(seed):
     document = support.with_measure(support.with_closures(support.random_document(seed), seed), seed)
     document["disutility"] = {"kind": "power", "exponent": 2}
     pairs = [("n0", "n3"), ("n1", "n2"), ("n2", "n2")]
-    for (start, goal), found in zip(pairs, core.solve_many(core.Instance.from_dict(document), pairs), strict=True):
+    for (start, goal), solution in zip(pairs, core.solve_many(core.Instance.from_dict(document), pairs), strict=True):
         best = support.optimum(support.with_measure(document | {"start": start, "goals": [goal]}, seed))
-        assert found.value == (None if best is None else pytest.approx(best))
+        assert solution.value == (None if best is None else pytest.approx(best))
 
 
 @pytest.mark.parametrize("options", [{}, {"algorithm": "3"}])
 def test_trips_to_one_goal_share_their_first_tree_and_keep_their_answers(options, monkeypatch):
     pairs = list(itertools.product(CITY.network.ids, CITY.network.ids[:2]))
     alone = [core.solve(CITY.with_ends(start, [goal]), **options) for start, goal in pairs]
-    trees, grow = [], sharing._Trees.reaching
+    trees = []
+    grow = sharing._Trees.reaching
 
     def watched(*arguments):
         trees.append(grow(*arguments))
@@ -74,41 +76,67 @@ def test_trips_to_one_goal_share_their_first_tree_and_keep_their_answers(options
     together = list(core.solve_many(CITY, pairs, 1, **options))
     assert len(trees) == len(pairs)
     assert len({id(tree.arc) for tree in trees}) <= 4
-    for one, other in zip(alone, together, strict=True):
-        assert (one.arcs, one.value, one.details["labels"]) == (other.arcs, other.value, other.details["labels"])
+    for single, shared in zip(alone, together, strict=True):
+        assert (single.arcs, single.value) == (shared.arcs, shared.value)
+        assert single.details["labels"] == shared.details["labels"]
 
 
 def test_trips_are_read_only_a_little_ahead():
     asked = itertools.count()
     with ThreadPoolExecutor(2) as executor:
-        found = core.solve_many(CITY, (PAIRS[0] for _ in asked), 2, executor)
-        assert len(list(itertools.islice(found, 50))) == 50
-        found.close()
+        solutions = core.solve_many(CITY, (PAIRS[0] for _ in asked), 2, executor)
+        assert len(list(itertools.islice(solutions, 50))) == 50
+        solutions.close()
     assert next(asked) < 2000
 
 
 def test_a_graph_s_own_nodes_are_places():
     instance = core.Instance.from_networkx(nx.Graph([((0, 0), (0, 1), {"weight": 2})]))
-    assert [one.path for one in core.solve_many(instance, [((0, 1), (0, 0))])] == [[(0, 1), (0, 0)]]
+    assert [solution.path for solution in core.solve_many(instance, [((0, 1), (0, 0))])] == [[(0, 1), (0, 0)]]
 
 
-def test_each_row_has_its_own_status_and_both_routes(run, tmp_path):
+@pytest.fixture
+def four_trips(run, tmp_path):
+    """Runs the command on a risky road and a steady one. Only the first trip has both to choose from."""
     core.save(core.Instance.from_arrays([0, 0], [1, 1], [[2, 10], [7, 7]], capacity={"kind": "worst_case"}), "a.json")
     (tmp_path / "t.csv").write_text("origin,destination\n0,1\n1,0\n=x,1\n0,0")
-    status, out, _ = run("trips", "a.json", "t.csv", "-o", "out.csv")
-    first, *others = rows("out.csv")
-    assert (status, [row["status"] for row in others]) == (0, ["unreachable", "unknown_place", "optimal"])
-    assert [first[key] for key in ("value", "certainty_equivalent", "caution_costs", "caution_saves")] == [
-        "49",
-        "7",
-        "1",
-        "3",
-    ]
-    assert (others[1]["from"], "'=x'" in others[1]["note"]) == ("'=x", True)
+    return functools.partial(run, "trips", "a.json", "t.csv")
+
+
+def test_each_row_has_its_own_status(four_trips):
+    status, _, _ = four_trips("-o", "out.csv")
+    assert status == 0
+    assert [row["status"] for row in rows("out.csv")] == ["optimal", "unreachable", "unknown_place", "optimal"]
+
+
+def test_a_row_says_what_caution_costs_and_saves(four_trips):
+    four_trips("-o", "out.csv")
+    row = rows("out.csv")[0]
+    assert (row["value"], row["certainty_equivalent"]) == ("49", "7")
+    assert (row["caution_costs"], row["caution_saves"]) == ("1", "3")
+
+
+def test_a_place_that_looks_like_a_formula_is_guarded(four_trips):
+    four_trips("-o", "out.csv")
+    row = rows("out.csv")[2]
+    assert row["from"] == "'=x"
+    assert "'=x'" in row["note"]
+
+
+def test_the_last_lines_say_whether_caution_paid(four_trips):
+    _, out, _ = four_trips("-o", "out.csv")
     assert "17 % more on average, and 30 % less in each one's worst scenario" in out
-    assert "is one of the inputs" in run("trips", "a.json", "t.csv", "-o", "t.csv")[2]
-    run("trips", "a.json", "t.csv", "--time-limit", 0, "-o", "out.csv")
-    assert (rows("out.csv")[0]["status"], rows("out.csv")[0]["note"]) == ("limit", "time")
+
+
+def test_an_input_is_not_overwritten(four_trips):
+    _, _, remarks = four_trips("-o", "t.csv")
+    assert "is one of the inputs" in remarks
+
+
+def test_a_row_notes_the_limit_that_stopped_its_search(four_trips):
+    four_trips("--time-limit", 0, "-o", "out.csv")
+    row = rows("out.csv")[0]
+    assert (row["status"], row["note"]) == ("limit", "time")
 
 
 @pytest.mark.parametrize("routes", ["r.geojson", "r.gpkg"])
@@ -131,10 +159,10 @@ def test_trips_between_coordinates(run, tmp_path):
 
 
 def test_a_geopackage_column_has_the_type_of_all_its_batches(tmp_path):
-    records = [{"cost": at, "odd": 1} for at in range(5000)] + [{"cost": 0.5, "odd": "x", "late": True}]
-    geodata.write(tmp_path / "r.gpkg", {"trips": (geodata.Feature(np.zeros((1, 2)), one) for one in records)})
-    found = pyogrio.read_arrow(tmp_path / "r.gpkg", read_geometry=False)[1].to_pylist()
-    assert found[4999:] == [{"cost": 4999, "odd": "1", "late": None}, {"cost": 0.5, "odd": '"x"', "late": True}]
+    records = [{"cost": cost, "odd": 1} for cost in range(5000)] + [{"cost": 0.5, "odd": "x", "late": True}]
+    geodata.write(tmp_path / "r.gpkg", {"trips": (geodata.Feature(np.zeros((1, 2)), record) for record in records)})
+    written = pyogrio.read_arrow(tmp_path / "r.gpkg", read_geometry=False)[1].to_pylist()
+    assert written[4999:] == [{"cost": 4999, "odd": "1", "late": None}, {"cost": 0.5, "odd": '"x"', "late": True}]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")
@@ -160,36 +188,60 @@ def test_a_second_run_carries_on(run, singly, tmp_path, how):
     assert not list(tmp_path.glob("*.unfinished"))
 
 
-def test_a_torn_row_is_dropped_and_other_inputs_start_afresh(tmp_path):
-    def reopened(fingerprint):
-        journal = Journal(tmp_path / "a.csv", ["a", "b"], fingerprint)
-        journal.add(["two\r\nlines", 1])
-        journal.close()
-        return journal
+def add_a_row(path, fingerprint):
+    journal = Journal(path, ["a", "b"], fingerprint)
+    journal.add(["two\r\nlines", 1])
+    journal.close()
+    return journal
 
-    reopened("same")
-    with open(tmp_path / "a.csv", "ab") as file:
+
+def test_a_torn_row_is_dropped(tmp_path):
+    path = tmp_path / "a.csv"
+    add_a_row(path, "same")
+    with open(path, "ab") as file:
         file.write(b'"torn\r\n')
-    assert list(reopened("same").records()) == [{"a": "two\r\nlines", "b": "1"}] * 2
-    assert (reopened("other").changed, len(rows(tmp_path / "a.csv"))) == (True, 1)
+    assert list(add_a_row(path, "same").records()) == [{"a": "two\r\nlines", "b": "1"}] * 2
 
 
-def test_a_cluster_survives_the_loss_of_a_worker(run, singly, tmp_path):
+def test_other_inputs_start_afresh(tmp_path):
+    path = tmp_path / "a.csv"
+    add_a_row(path, "same")
+    assert add_a_row(path, "other").changed
+    assert len(rows(path)) == 1
+
+
+@pytest.fixture(scope="class")
+def dask_client():
     from distributed import Client, LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    plan = running.plan_for(CITY, Options(), False)
-    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as pool, Client(pool) as client:
-        with cluster.connected(pool.scheduler_address, plan) as (executor, key, jobs):
-            sent, submit = [], executor.submit
-            executor.submit = lambda *words: sent.append(len(words) > 3) or submit(*words)
-            found = running.run(plan, running.located(CITY, PAIRS * 20), jobs, executor, key=key)
-            values = [next(found).solution.value for _ in range(100)]
-            os.kill(min(client.run(os.getpid).values()), signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
-            assert values + [trip.solution.value for trip in found] == singly * 20
-            assert not any(sent)
-            client.wait_for_workers(2)
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as local_cluster, Client(local_cluster) as client:
+        yield client
+
+
+class TestOnACluster:
+    """A class, so that the cluster ends with these tests."""
+
+    def test_trips_survive_the_loss_of_a_worker(self, dask_client, singly):
+        problem = running.shared_problem(CITY, Options(), compare=False)
+        with cluster.connected(dask_client.scheduler.address, problem) as pool:
+            submit = pool.executor.submit
+
+            def submit_without_the_problem(function, key, batch, *problem):
+                assert not problem, "every worker, even a new one, has the problem from the scheduler"
+                return submit(function, key, batch)
+
+            pool.executor.submit = submit_without_the_problem
+            trips = running.run(problem, running.located(CITY, PAIRS * 20), pool)
+            before = list(itertools.islice(trips, 100))
+            worker = min(dask_client.run(os.getpid).values())
+            os.kill(worker, signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
+            assert [trip.solution.value for trip in [*before, *trips]] == singly * 20
+            dask_client.wait_for_workers(2)
+
+    def test_the_command_takes_a_scheduler(self, dask_client, run, singly, tmp_path):
         core.save(CITY, "a.json")
-        (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS))
-        assert run("trips", "a.json", "t.csv", "--scheduler", pool.scheduler_address, "-o", "out.csv")[0] == 0
-    assert [float(row["value"]) for row in rows("out.csv")] == singly
+        (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{start},{goal}\n" for start, goal in PAIRS))
+        status, _, _ = run("trips", "a.json", "t.csv", "--scheduler", dask_client.scheduler.address, "-o", "out.csv")
+        assert status == 0
+        assert [float(row["value"]) for row in rows("out.csv")] == singly

@@ -1,4 +1,4 @@
-"""``choquet trips``."""
+"""The work of ``choquet trips``: solve the trips into a CSV file, which a later run can carry on, and sum them up."""
 
 import argparse
 import collections
@@ -6,38 +6,77 @@ import contextlib
 import hashlib
 import importlib.util
 import itertools
-import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from tqdm import tqdm
 
 from choquet_gui import __version__
+from choquet_gui.cli.console import tell
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import geodata, maps
 from choquet_gui.core.formats.journal import Journal
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import trip_tables
-from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search.options import Options
-from choquet_gui.core.trips import results, running
-from choquet_gui.core.trips.planner import Plan
+from choquet_gui.core.trips import rows, running
+from choquet_gui.core.trips.results import Totals
+from choquet_gui.core.trips.rows import Row
+from choquet_gui.core.trips.running import Pool
+from choquet_gui.core.trips.solving import Problem
+
+_NO_BEARING_ON_ROWS = {"file", "trips", "to", "output", "routes", "jobs", "scheduler"}
+"""The arguments that say only where files are, and where the work is done."""
 
 
-def _listed(given: argparse.Namespace) -> tuple[int, Iterator[tuple[str, str]]]:
+class _Trips(NamedTuple):
+    """The trips that were asked for: how many, and each one's two places."""
+
+    total: int
+    places: Iterator[tuple[str, str]]
+
+
+def run(given: argparse.Namespace, instance: Instance, options: Options) -> None:
+    problem = running.shared_problem(instance, options, compare=True)
+    trips = _read_trips(given)
+    inputs = _input_files(given)
+    _check_outputs(given, instance, inputs)
+    header = rows.header(instance, with_arcs=bool(given.routes))
+    with (
+        _pool(given, problem) as pool,
+        contextlib.closing(Journal(given.output, header, _fingerprint(given, inputs))) as journal,
+    ):
+        if journal.done:
+            tell(f"Carrying on after {journal.done:,} rows.")
+        elif journal.changed:
+            tell("The inputs have changed, so all trips are solved anew.")
+        _solve_remaining(instance, problem, trips, pool, journal)
+    if given.routes:
+        geodata.write(given.routes, {"trips": _route_features(instance, journal)}, instance.credit)
+    journal.finish()
+    _sum_up(instance, journal)
+
+
+def _read_trips(given: argparse.Namespace) -> _Trips:
     if given.to is None:
-        return trip_tables.trips(given.trips, Reading())
-    starts, goals = (trip_tables.places(path, Reading()) for path in (given.trips, given.to))
-    return len(starts) * len(goals), itertools.product(starts, goals)
+        return _Trips(*trip_tables.trips(given.trips, Reading()))
+    starts = trip_tables.places(given.trips, Reading())
+    goals = trip_tables.places(given.to, Reading())
+    return _Trips(len(starts) * len(goals), itertools.product(starts, goals))
+
+
+def _input_files(given: argparse.Namespace) -> list[Path]:
+    # --hold-out is a file, a share, or the name of a rule.
+    paths = [given.file, given.trips, given.to, Path(given.hold_out or "")]
+    return [path for path in paths if path and path.is_file()]
 
 
 def _fingerprint(given: argparse.Namespace, inputs: list[Path]) -> str:
-    """Of all that bears on the rows. Where and on how many cores they are worked out does not."""
-    aside = {"file", "trips", "to", "output", "routes", "jobs", "scheduler"}
-    options = sorted((key, str(value)) for key, value in vars(given).items() if key not in aside)
+    """A hash of all that bears on the rows: the release, the options and the contents of the inputs."""
+    options = sorted((name, str(value)) for name, value in vars(given).items() if name not in _NO_BEARING_ON_ROWS)
     digest = hashlib.sha256(repr((__version__, options, bool(given.routes))).encode())
     for path in inputs:
         with open(path, "rb") as file:
@@ -46,86 +85,71 @@ def _fingerprint(given: argparse.Namespace, inputs: list[Path]) -> str:
 
 
 def _check_outputs(given: argparse.Namespace, instance: Instance, inputs: list[Path]) -> None:
-    """Before the work, and not after it."""
-    for output in filter(None, (given.output, given.routes)):
-        if any(output.exists() and output.samefile(path) for path in inputs):
+    """Refuse an output that will not do, before any time is spent on solving."""
+    for output in (given.output, given.routes):
+        if output and output.exists() and any(output.samefile(path) for path in inputs):
             raise ChoquetError(f"{output.name} is one of the inputs. Write to another file.")
     if given.output.suffix.casefold() != ".csv":
         raise ChoquetError(f"{given.output.name}: the rows are CSV. End the name in .csv; routes go to --routes.")
     if given.routes:
-        geodata.line_of(instance, [])
-        if (suffix := given.routes.suffix.casefold()) not in (".geojson", ".gpkg"):
-            raise ChoquetError(f"--routes: end {given.routes.name} in .geojson or .gpkg.")
-        if suffix == ".gpkg":
-            # Without the maps extra, this fails now and not after the last trip.
-            with maps.needing_extra():
-                from choquet_gui.core.formats.maps import geopackage  # noqa: F401
+        _check_routes_file(given.routes, instance)
 
 
-def _workers(given: argparse.Namespace, plan: Plan) -> contextlib.AbstractContextManager[tuple[Any, str, int | None]]:
+def _check_routes_file(path: Path, instance: Instance) -> None:
+    # This raises if the network cannot be put on a map.
+    geodata.line_of(instance, [])
+    suffix = path.suffix.casefold()
+    if suffix not in (".geojson", ".gpkg"):
+        raise ChoquetError(f"--routes: end {path.name} in .geojson or .gpkg.")
+    if suffix == ".gpkg":
+        # Without the maps extra, this fails now and not after the last trip.
+        with maps.needing_extra():
+            from choquet_gui.core.formats.maps import geopackage  # noqa: F401
+
+
+def _pool(given: argparse.Namespace, problem: Problem) -> contextlib.AbstractContextManager[Pool]:
     if not given.scheduler:
-        return contextlib.nullcontext((None, "", given.jobs))
+        return contextlib.nullcontext(Pool(jobs=given.jobs))
     if not importlib.util.find_spec("distributed"):
         raise ChoquetError('--scheduler needs Dask. In the folder of Choquet Explorer, run: pip install ".[cluster]"')
     from choquet_gui.core.trips import cluster
 
-    return cluster.connected(given.scheduler, plan)
+    return cluster.connected(given.scheduler, problem)
 
 
-def _routes(instance: Instance, journal: Journal) -> Iterator[geodata.Feature]:
-    words = {"from", "to", "status", "note"}
+def _solve_remaining(instance: Instance, problem: Problem, trips: _Trips, pool: Pool, journal: Journal) -> None:
+    """Add a row for each trip that the journal does not have yet."""
+    remaining = itertools.islice(trips.places, journal.done, None)
+    to_locate, to_write = itertools.tee(remaining)
+    solved = running.run(problem, running.located(instance, to_locate), pool)
+    with contextlib.closing(solved), _progress_bar(journal.done, trips.total) as bar:
+        for trip, (start, goal) in zip(solved, to_write, strict=True):
+            journal.add(Row.of(trip, start, goal).cells(journal.header))
+            bar.update()
 
-    def figure(cell: str) -> float:
-        return math.inf if cell == values.CLOSED else float(cell)
 
-    for record in journal.records():
-        if arcs := [int(arc) for arc in record.pop("arcs").split()]:
-            figures = {key: cell if key in words else figure(cell) for key, cell in record.items() if cell}
-            yield geodata.Feature(geodata.line_of(instance, arcs), figures)
+def _progress_bar(done: int, total: int) -> tqdm:
+    # The thread of tqdm's monitor would forbid a fork.
+    tqdm.monitor_interval = 0
+    # A log file gets a line only every ten seconds.
+    pace = {} if sys.stderr.isatty() else {"mininterval": 10, "delay": 10}
+    return tqdm(total=total, initial=done, unit=" trips", miniters=1, **pace)
 
 
-def run(given: argparse.Namespace, instance: Instance, options: Options, tell: Callable[..., None]) -> None:
-    plan, (count, trips) = running.plan_for(instance, options, True), _listed(given)
-    inputs = [
-        path for path in (given.file, given.trips, given.to, Path(given.hold_out or "")) if path and path.is_file()
-    ]
-    _check_outputs(given, instance, inputs)
-    header = results.columns(instance) + ["arcs"] * bool(given.routes)
-    with (
-        _workers(given, plan) as (executor, key, jobs),
-        contextlib.closing(Journal(given.output, header, _fingerprint(given, inputs))) as journal,
-    ):
-        if journal.done or journal.changed:
-            tell(
-                f"Carrying on after {journal.done:,} rows."
-                if journal.done
-                else "The inputs have changed, so all trips are solved anew."
-            )
-        names, places = itertools.tee(itertools.islice(trips, journal.done, None))
-        solved = running.run(plan, running.located(instance, places), jobs, executor, key=key)
-        # Its own thread would forbid a fork.
-        tqdm.monitor_interval = 0
-        pace = {} if sys.stderr.isatty() else {"mininterval": 10, "delay": 10}
-        with (
-            contextlib.closing(solved),
-            tqdm(total=count, initial=journal.done, unit=" trips", miniters=1, **pace) as bar,
-        ):
-            for trip, (start, goal) in zip(solved, names, strict=True):
-                record = trip.record() | {
-                    "from": start,
-                    "to": goal,
-                    "arcs": " ".join(map(str, trip.solution.arcs or ())),
-                }
-                journal.add(record.get(column) for column in header)
-                bar.update()
-    if given.routes:
-        geodata.write(given.routes, {"trips": _routes(instance, journal)}, instance.credit)
-    journal.finish()
-    statuses, totals = collections.Counter[str](), results.Totals()
-    for row in journal.records():
-        statuses[row["status"]] += 1
-        totals.add(row)
-    tell(
-        f"Wrote {given.output}: {', '.join(f'{count:,} {status}' for status, count in statuses.items()) or 'no trips'}."
-    )
+def _route_features(instance: Instance, journal: Journal) -> Iterator[geodata.Feature]:
+    for row in map(Row.read, journal.records()):
+        if row.arcs:
+            yield geodata.Feature(geodata.line_of(instance, row.arcs), row.properties(journal.header))
+
+
+def _sum_up(instance: Instance, journal: Journal) -> None:
+    """Say how the trips ended and whether caution paid. The file is read back, as it may hold an earlier run's rows."""
+    statuses = collections.Counter[str]()
+    totals = Totals()
+    for row in map(Row.read, journal.records()):
+        statuses[row.status] += 1
+        if row.comparison:
+            totals.add(row.comparison)
+    counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+    tell(f"Wrote {journal.path}: {counts or 'no trips'}.")
     print(totals.words(instance))

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from choquet_gui.cli import adjusting, documents, options, searching
-from choquet_gui.cli.console import Status, tell
+from choquet_gui.cli.console import Status
 from choquet_gui.core.model import values
 
 
@@ -41,5 +41,5 @@ def run(given: argparse.Namespace) -> Status:
     searching.compile_if_large(instance)
     from choquet_gui.cli import trip_rows
 
-    trip_rows.run(given, instance, search_options, tell)
+    trip_rows.run(given, instance, search_options)
     return Status.DONE

@@ -1,33 +1,34 @@
-"""Trips on a Dask cluster. Dask does the scheduling, and runs again what a lost worker had."""
+"""Trips on a Dask cluster. Dask does the scheduling, and runs again the batches of a worker that is lost."""
 
 import contextlib
 import uuid
 from collections.abc import Iterator
-from typing import Any
 
-from distributed import Client, WorkerPlugin
+from distributed import Client, Worker, WorkerPlugin
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.trips import workers
-from choquet_gui.core.trips.planner import Plan
+from choquet_gui.core.trips.running import Pool
+from choquet_gui.core.trips.solving import Problem
 
 
-class _Plan(WorkerPlugin):  # type: ignore[misc]
-    """The scheduler hands it to each worker once, also to those that join or restart later."""
+class _ProblemPlugin(WorkerPlugin):  # type: ignore[misc]
+    """Carries the problem. The scheduler hands it to each worker once, also to those that join or restart later."""
 
-    def __init__(self, key: str, plan: Plan) -> None:
-        self.name, self.plan = key, plan
+    def __init__(self, key: str, problem: Problem) -> None:
+        self.name = key
+        self.problem = problem
 
-    def setup(self, worker: Any) -> None:
-        workers.keep(self.name, self.plan)
+    def setup(self, worker: Worker) -> None:
+        workers.keep(self.name, self.problem)
 
-    def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: Worker) -> None:
         workers.forget(self.name)
 
 
 @contextlib.contextmanager
-def connected(address: str, plan: Plan) -> Iterator[tuple[Any, str, int]]:
-    """An executor, the key under which its workers hold the plan, and how many trips they can solve at once."""
+def connected(address: str, problem: Problem) -> Iterator[Pool]:
+    """The workers of the scheduler at an address. They hold the problem until the context ends."""
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -35,12 +36,13 @@ def connected(address: str, plan: Plan) -> Iterator[tuple[Any, str, int]]:
     with client:
         key = f"choquet-{uuid.uuid4().hex}"
         try:
-            client.register_plugin(_Plan(key, plan))
+            client.register_plugin(_ProblemPlugin(key, problem))
         except ImportError as error:
             raise ChoquetError(
                 f"--scheduler: install Choquet Explorer on the scheduler and every worker ({error})."
             ) from error
         try:
-            yield client.get_executor(pure=False), key, max(1, sum(client.nthreads().values()))
+            threads = sum(client.nthreads().values())
+            yield Pool(jobs=max(1, threads), executor=client.get_executor(pure=False), key=key)
         finally:
             client.unregister_worker_plugin(key)

@@ -1,72 +1,124 @@
-"""A solved trip as a row of a table, and many of them added up."""
+"""A solved trip, and the totals of many."""
 
-import math
-from typing import Any, NamedTuple, TypeAlias
-
-import numpy as np
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from choquet_gui.core.analysis.distributions import change
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 
-Ends: TypeAlias = tuple[int, int] | str
-"""Two nodes, or why a place is unknown."""
-_FIGURES = "certainty_equivalent", "mean", "worst", "held_out_mean", "held_out_worst_tenth"
+
+class Figures(NamedTuple):
+    """What a route costs. The last two figures are None unless scenarios are held out."""
+
+    certainty_equivalent: float
+    mean: float
+    worst: float
+    held_out_mean: float | None = None
+    held_out_worst_tenth: float | None = None
+
+
+class Comparison(NamedTuple):
+    """A trip's robust route beside its neutral route, which has the least expected cost."""
+
+    robust: Figures
+    neutral: Figures
+
+    @property
+    def caution_costs(self) -> float:
+        """What the robust route adds to the mean."""
+        return max(self.robust.mean - self.neutral.mean, 0.0)
+
+    @property
+    def caution_saves(self) -> float:
+        """What the robust route takes off the certainty equivalent."""
+        return self.neutral.certainty_equivalent - self.robust.certainty_equivalent
 
 
 class Trip(NamedTuple):
-    """``neutral`` is the path of least expected cost. ``figures`` are the robust path's, and then its."""
+    """A solved trip. It has ``neutral_arcs`` and a ``comparison`` if they were asked for, and both routes exist."""
 
     solution: Solution
-    neutral: list[int] | None = None
-    figures: tuple[float, ...] = ()
+    neutral_arcs: list[int] | None = None
+    comparison: Comparison | None = None
     closed_sections: str = ""
-    """What of the robust path is closed in some scenario, in words."""
+    """Which sections of the robust route are closed in some scenario, in words."""
 
-    def record(self) -> dict[str, Any]:
-        solution, half = self.solution, len(self.figures) // 2
-        found = {key: getattr(solution, key) for key in ("status", "value", "certainty_equivalent", "lower_bound")}
-        notes = [solution.details.get("message") or solution.details.get("stopped_by"), self.closed_sections]
-        found["note"] = "; ".join(note for note in notes if note) or None
-        if half:
-            ours, theirs = (
-                dict(zip(_FIGURES, part, strict=False)) for part in (self.figures[:half], self.figures[half:])
-            )
-            found |= ours | {f"neutral_{key}": figure for key, figure in theirs.items()}
-            found["caution_costs"] = max(ours["mean"] - theirs["mean"], 0.0)
-            found["caution_saves"] = theirs["certainty_equivalent"] - ours["certainty_equivalent"]
-        return found
+    @property
+    def certainty_equivalent(self) -> float | None:
+        if self.comparison:
+            return self.comparison.robust.certainty_equivalent
+        return self.solution.certainty_equivalent
+
+    @property
+    def note(self) -> str:
+        """Why the trip failed or its search stopped, and what is closed on its route. Usually empty."""
+        details = self.solution.details
+        cause = details.get("message") or details.get("stopped_by")
+        return "; ".join(remark for remark in (cause, self.closed_sections) if remark)
 
 
-def columns(instance: Instance) -> list[str]:
-    figures = _FIGURES if instance.held_out else _FIGURES[:3]
-    both = [f"{whose}{key}" for whose in ("", "neutral_") for key in figures]
-    return ["from", "to", "status", "value", *both, "caution_costs", "caution_saves", "lower_bound", "note"]
+@dataclass
+class _Sums:
+    """The costs of some routes, added up."""
+
+    mean: float = 0.0
+    worst: float = 0.0
+    held_out_mean: float = 0.0
+    held_out_worst_tenth: float = 0.0
+
+    def add(self, figures: Figures) -> None:
+        self.mean += figures.mean
+        self.worst += figures.worst
+        self.held_out_mean += figures.held_out_mean or 0.0
+        self.held_out_worst_tenth += figures.held_out_worst_tenth or 0.0
+
+
+def _cost_the_same(first: Figures, second: Figures) -> bool:
+    return (
+        first.mean == second.mean
+        and first.worst == second.worst
+        and first.held_out_mean == second.held_out_mean
+        and first.held_out_worst_tenth == second.held_out_worst_tenth
+    )
 
 
 class Totals:
-    """Over the trips that have both routes."""
+    """Running totals of the robust and neutral routes' costs, over the trips that have both routes.
+
+    ``count`` is the number of those trips, and ``changed`` the number on which the two routes' costs differ.
+    """
 
     def __init__(self) -> None:
-        self.count = self.changed = 0
-        self._sums = np.zeros((2, 2, 2))
+        self.count = 0
+        self.changed = 0
+        self._robust = _Sums()
+        self._neutral = _Sums()
 
-    def add(self, record: dict[str, Any]) -> None:
-        if record.get("neutral_mean") not in (None, ""):
-            keys = (f"{whose}{key}" for key in _FIGURES[1:] for whose in ("", "neutral_"))
-            figures = (math.inf if record.get(key) == "closed" else float(record.get(key) or 0) for key in keys)
-            self._sums += (own := np.fromiter(figures, float).reshape(2, 2, 2))
-            self.count, self.changed = self.count + 1, self.changed + bool((own[..., 0] != own[..., 1]).any())
+    def add(self, comparison: Comparison) -> None:
+        self._robust.add(comparison.robust)
+        self._neutral.add(comparison.neutral)
+        self.count += 1
+        if not _cost_the_same(comparison.robust, comparison.neutral):
+            self.changed += 1
 
     def words(self, instance: Instance) -> str:
+        """Whether caution paid over all the trips. Empty if no trip has a route."""
         if not self.count:
             return ""
         if not self.changed:
             return f"Caution changes the costs of none of the {self.count:,} trips that have a route."
-        (mean, worst), (held_mean, held_worst) = ([change(*pair) for pair in part] for part in self._sums.tolist())
-        said = (
-            f"Caution changes the costs of {self.changed:,} of {self.count:,} trips. Beside the routes of least "
-            f"expected cost, all together cost {mean} on average, and {worst} in each one's worst scenario."
-        )
-        held = f" On the scenarios held out they cost {held_mean} on average, and {held_worst} on the worst tenth."
-        return said + held * bool(instance.held_out)
+        robust = self._robust
+        neutral = self._neutral
+        sentences = [
+            f"Caution changes the costs of {self.changed:,} of {self.count:,} trips.",
+            f"Beside the routes of least expected cost, all together cost {change(robust.mean, neutral.mean)} "
+            f"on average, and {change(robust.worst, neutral.worst)} in each one's worst scenario.",
+        ]
+        if instance.held_out:
+            mean = change(robust.held_out_mean, neutral.held_out_mean)
+            worst_tenth = change(robust.held_out_worst_tenth, neutral.held_out_worst_tenth)
+            sentences.append(
+                f"On the scenarios held out they cost {mean} on average, and {worst_tenth} on the worst tenth."
+            )
+        return " ".join(sentences)

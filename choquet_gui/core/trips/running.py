@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import ctypes
 import functools
 import itertools
 import multiprocessing
@@ -9,10 +10,10 @@ import os
 import sys
 import threading
 import uuid
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Hashable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.cancelling import Tick, no_tick
@@ -25,12 +26,31 @@ from choquet_gui.core.search import cache, changeover, solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
 from choquet_gui.core.trips import workers
-from choquet_gui.core.trips.planner import Plan, Planner
-from choquet_gui.core.trips.results import Ends, Trip
+from choquet_gui.core.trips.results import Trip
+from choquet_gui.core.trips.solving import Ends, Problem, Request, TripSolver, UnknownPlace
+from choquet_gui.core.trips.workers import SolvedBatch
 
-_BATCH_SECONDS, _LARGEST_BATCH = 0.1, 200
-_FEW = 24
+_BATCH_SECONDS = 0.1
+"""How long a batch should take. Longer batches need fewer messages, and shorter ones show their results sooner."""
+_LARGEST_BATCH = 200
+_BATCHES_PER_JOB = 3
+"""How many batches are out for each worker. More keep it busy behind a slow batch, but read further ahead."""
+_FEWEST_FOR_A_POOL = 24
 """Fewer trips than this are not worth another process."""
+_PLACES_REMEMBERED = 1 << 14
+_SECONDS_BETWEEN_TICKS = 0.05
+
+
+class Pool(NamedTuple):
+    """Where trips are solved: on an ``executor``, or else in processes that are started for the run.
+
+    ``jobs`` is how many trips are solved at once, by default one for each core. If the executor's workers hold the
+    problem already, ``key`` is the key that they hold it under.
+    """
+
+    jobs: int | None = None
+    executor: Executor | None = None
+    key: str = ""
 
 
 def solve_many(
@@ -47,135 +67,197 @@ def solve_many(
     solved has the status ``unknown_place`` or ``error``, and a ``message`` in its details.
 
     >>> roads = Instance.from_arrays([0, 1], [1, 2], [[1, 2], [3, 4]])
-    >>> [(one.status, one.costs) for one in solve_many(roads, [(0, 2), (2, 0), (0, 7)])]
+    >>> [(solution.status, solution.costs) for solution in solve_many(roads, [(0, 2), (2, 0), (0, 7)])]
     [('optimal', [4.0, 6.0]), ('unreachable', None), ('unknown_place', None)]
     """
-    found = run(plan_for(instance, Options(**options), False), located(instance, trips), jobs, executor)
-    return (trip.solution for trip in found)
+    problem = shared_problem(instance, Options(**options), compare=False)
+    solved = run(problem, located(instance, trips), Pool(jobs, executor))
+    return (trip.solution for trip in solved)
 
 
-def plan_for(instance: Instance, options: Options, compare: bool) -> Plan:
-    """Refuses what no trip could be solved with, and leaves out what no trip needs."""
+def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Problem:
+    """The part of an instance that trips need, which leaves out its drawing and its names.
+
+    Raises :class:`ChoquetError` if no trip could be solved with this instance and these options.
+    """
     validation.require_solvable(replace(instance, start=0, goals=(0,)))
+    # This raises if the options ask for Algorithm 3 where it does not apply.
     core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
-    if not (old := instance.network).node_count:
+    network = instance.network
+    if not network.node_count:
         raise ChoquetError("The network has no nodes. Import or draw one first.")
-    marks = delays.marks_alone(old)
-    network = Network.build(
-        old.ids, old.tails, old.heads, old.costs, through=old.through, held=old.held, arc_extras=marks
+    bare_network = Network.build(
+        network.ids,
+        network.tails,
+        network.heads,
+        network.costs,
+        through=network.through,
+        held=network.held,
+        arc_extras=delays.marks_alone(network),
     )
-    return Plan(replace(instance, network=network, background=None, underlays={}, extras={}), options, compare)
+    bare_instance = replace(instance, network=bare_network, background=None, underlays={}, extras={})
+    return Problem(bare_instance, options, compare)
 
 
-def located(instance: Instance, trips: Iterable[tuple[Any, Any]]) -> Iterator[Ends]:
-    """A place is a node, a street, or "latitude, longitude"."""
-    places = Gazetteer(instance.network)
-    own = {node: at for at, node in enumerate(instance.keys.nodes)} if instance.keys else {}
+def located(instance: Instance, trips: Iterable[tuple[Hashable, Hashable]]) -> Iterator[Request]:
+    """The nodes of each trip's two places. A place is a node, a street, a town, or "latitude, longitude"."""
+    gazetteer = Gazetteer(instance.network)
+    networkx_nodes = {}
+    if instance.keys:
+        networkx_nodes = {key: node for node, key in enumerate(instance.keys.nodes)}
 
-    @functools.lru_cache(1 << 14)
-    def node(place: Any) -> int | str:
+    @functools.lru_cache(_PLACES_REMEMBERED)
+    def node_at(place: Hashable) -> int | UnknownPlace:
+        if place in networkx_nodes:
+            return networkx_nodes[place]
         try:
-            return own[place] if place in own else places.node(str(place), whole=True)
+            return gazetteer.node(str(place), whole=True)
         except ChoquetError as error:
-            return str(error)
+            return UnknownPlace(str(error))
 
-    for start, goal in trips:
-        first, last = node(start), node(goal)
-        yield f"from: {first}" if isinstance(first, str) else f"to: {last}" if isinstance(last, str) else (first, last)
+    for start_place, goal_place in trips:
+        start = node_at(start_place)
+        goal = node_at(goal_place)
+        if isinstance(start, UnknownPlace):
+            yield UnknownPlace(f"from: {start.message}")
+        elif isinstance(goal, UnknownPlace):
+            yield UnknownPlace(f"to: {goal.message}")
+        else:
+            yield Ends(start, goal)
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    """How many cores this process may use."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def run(
-    plan: Plan,
-    trips: Iterator[Ends],
-    jobs: int | None,
-    executor: Executor | None = None,
-    tick: Tick = no_tick,
-    key: str = "",
+def run(problem: Problem, requests: Iterator[Request], pool: Pool, tick: Tick = no_tick) -> Generator[Trip, None, None]:
+    """Solve the trips, and yield them in order. Closing the generator stops the work.
+
+    A bad number of jobs is refused at once, and not when the first trip is asked for.
+    """
+    jobs = cores() if pool.jobs is None else int(values.real(values.typed(pool.jobs, "jobs", 1)))
+    key = pool.key or uuid.uuid4().hex
+    if pool.executor is None:
+        return _on_this_machine(problem, requests, jobs, key, tick)
+    return _on_executor(contextlib.nullcontext(pool.executor), problem, requests, jobs, key, tick)
+
+
+def _peek(requests: Iterator[Request], most: int) -> tuple[int, Iterator[Request]]:
+    """How many requests there are, counting up to ``most``, and an iterator that still has them all."""
+    first = list(itertools.islice(requests, most))
+    return len(first), itertools.chain(first, requests)
+
+
+def _on_this_machine(
+    problem: Problem, requests: Iterator[Request], jobs: int, key: str, tick: Tick
 ) -> Generator[Trip, None, None]:
-    """``key`` is that under which the executor's workers hold the plan, if they do already."""
-    count = cores() if jobs is None else int(values.real(values.typed(jobs, "jobs", 1)))
+    count, requests = _peek(requests, _FEWEST_FOR_A_POOL)
+    if jobs == 1 or count < _FEWEST_FOR_A_POOL:
+        yield from _in_this_process(problem, requests, tick)
+        return
+    # A pool begins only with compiled kernels, or each of its workers would start a compiler.
+    if not changeover.is_compiled():
+        for trip in _in_this_process(problem, requests, tick):
+            yield trip
+            if changeover.is_compiled():
+                break
+    remaining, requests = _peek(requests, most=1)
+    if remaining:
+        yield from _on_executor(_own_pool(key, problem, jobs), problem, requests, jobs, key, tick)
 
-    def ticking() -> bool:
+
+def _in_this_process(problem: Problem, requests: Iterator[Request], tick: Tick) -> Iterator[Trip]:
+    def should_stop() -> bool:
+        """The tick stops the search by raising, so that no half-solved trip is yielded."""
         tick()
         return False
 
-    def stream() -> Generator[Trip, None, None]:
-        first, name = list(itertools.islice(trips, _FEW)), key or uuid.uuid4().hex
-        pending = itertools.chain(first, trips)
-        if executor is None:
-            alone = count == 1 or len(first) < _FEW
-            if alone or not changeover.is_compiled():
-                yield from _solved_here(plan, pending, ticking, until_compiled=not alone)
-            if not (following := list(itertools.islice(pending, 1))):
-                return
-            pending = itertools.chain(following, pending)
-        try:
-            with _own_pool(name, plan, count) if executor is None else contextlib.nullcontext(executor) as pool:
-                yield from _in_order(
-                    lambda *task: pool.submit(workers.solve, name, *task), plan, pending, 3 * count, tick
-                )
-        except BrokenExecutor as error:
-            raise ChoquetError(
-                "A worker process ended early. It may have run out of memory: use fewer jobs. "
-                'A script must call this under if __name__ == "__main__".'
-            ) from error
-        finally:
-            workers.forget(name)
-
-    return stream()
-
-
-def _solved_here(
-    plan: Plan, trips: Iterator[Ends], should_stop: Callable[[], bool], *, until_compiled: bool
-) -> Iterator[Trip]:
-    """In this process. A pool begins only with compiled kernels, or each of its workers would start a compiler."""
-    planner = Planner(plan)
-    for ends in trips:
-        yield from planner.solve([ends], should_stop)
-        if until_compiled and changeover.is_compiled():
-            return
+    trip_solver = TripSolver(problem)
+    for request in requests:
+        yield from trip_solver.solve([request], should_stop)
 
 
 @contextlib.contextmanager
-def _own_pool(key: str, plan: Plan, count: int) -> Iterator[Executor]:
+def _own_pool(key: str, problem: Problem, jobs: int) -> Iterator[Executor]:
     # A fork has the kernels at once, but is safe only without other threads and without Qt.
     forking = sys.platform == "linux" and threading.active_count() == 1 and "PySide6" not in sys.modules
     context = multiprocessing.get_context("fork" if forking else "spawn")
-    for algorithm in {plan.options.algorithm, "2"} if forking else ():
-        solver.load_if_compiled(algorithm)
-    stop = context.RawValue("b", 0)
-    pool = ProcessPoolExecutor(count, context, workers.start, (key, plan, stop, cache.environment()))
+    if forking:
+        for algorithm in {problem.options.algorithm, "2"}:
+            solver.load_if_compiled(algorithm)
+    stop_flag = context.RawValue(ctypes.c_byte, 0)
+    executor = ProcessPoolExecutor(
+        jobs, context, initializer=workers.start, initargs=(key, problem, stop_flag, cache.environment())
+    )
     try:
-        yield pool
+        yield executor
     finally:
-        stop.value = 1
-        pool.shutdown(cancel_futures=True)
+        stop_flag.value = 1
+        executor.shutdown(cancel_futures=True)
+
+
+def _on_executor(
+    opening: contextlib.AbstractContextManager[Executor],
+    problem: Problem,
+    requests: Iterator[Request],
+    jobs: int,
+    key: str,
+    tick: Tick,
+) -> Generator[Trip, None, None]:
+    try:
+        with opening as executor:
+            yield from _in_order(executor, key, problem, requests, _BATCHES_PER_JOB * jobs, tick)
+    except BrokenExecutor as error:
+        raise ChoquetError(
+            "A worker process ended early. It may have run out of memory: use fewer jobs. "
+            'A script must call this under if __name__ == "__main__".'
+        ) from error
+    finally:
+        # Workers that are threads have kept the problem in this process.
+        workers.forget(key)
+
+
+class _SentBatch(NamedTuple):
+    requests: list[Request]
+    future: Future[SolvedBatch | None]
 
 
 def _in_order(
-    submit: Callable[..., Future[Any]], plan: Plan, trips: Iterator[Ends], window: int, tick: Tick
+    executor: Executor, key: str, problem: Problem, requests: Iterator[Request], most_sent: int, tick: Tick
 ) -> Iterator[Trip]:
-    waiting, size = collections.deque[tuple[Future[Any], list[Ends]]](), 1
+    """Keep up to ``most_sent`` batches out with the workers, and yield the trips of the oldest once it is back."""
+    sent = collections.deque[_SentBatch]()
+    batch_size = 1
     try:
         while True:
-            while len(waiting) < window and (batch := list(itertools.islice(trips, size))):
-                waiting.append((submit(batch), batch))
-            if not waiting:
+            while len(sent) < most_sent:
+                batch = list(itertools.islice(requests, batch_size))
+                if not batch:
+                    break
+                sent.append(_SentBatch(batch, executor.submit(workers.solve, key, batch)))
+            if not sent:
                 return
-            future, batch = waiting[0]
-            while not wait([future], 0.05).done:
+            batch, future = sent[0]
+            while not wait([future], _SECONDS_BETWEEN_TICKS).done:
                 tick()
-            if (result := future.result()) is None:
-                waiting[0] = submit(batch, plan), batch
+            solved = future.result()
+            if solved is None:
+                # That worker has yet to see the problem.
+                sent[0] = _SentBatch(batch, executor.submit(workers.solve, key, batch, problem))
                 continue
-            waiting.popleft()
-            size = int(min(max(_BATCH_SECONDS * len(batch) / (result[1] + 1e-6), 1), 2 * size, _LARGEST_BATCH))
+            sent.popleft()
+            batch_size = _next_batch_size(batch_size, solved)
             tick()
-            yield from result[0]
+            yield from solved.trips
     finally:
-        for future, _ in waiting:
-            future.cancel()
+        for abandoned in sent:
+            abandoned.future.cancel()
+
+
+def _next_batch_size(size: int, latest: SolvedBatch) -> int:
+    """As many trips as take ``_BATCH_SECONDS`` at the latest pace. The size at most doubles, as trips vary."""
+    fitting = _BATCH_SECONDS * len(latest.trips) / (latest.seconds + 1e-6)
+    return int(min(max(fitting, 1), 2 * size, _LARGEST_BATCH))

@@ -1,50 +1,69 @@
-"""What runs in another process. Each is sent a plan once, and keeps it under a key."""
+"""What runs in a worker. A worker is sent a problem once, and keeps a solver for it under a key."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple
 
-from choquet_gui.core.trips.planner import Plan, Planner
-from choquet_gui.core.trips.results import Ends, Trip
+from choquet_gui.core.analysis.alternatives import never
+from choquet_gui.core.trips.results import Trip
+from choquet_gui.core.trips.solving import Problem, Request, TripSolver
 
 _MOST_KEPT = 4
-_planners: dict[str, tuple[Planner, Callable[[], bool]]] = {}
+"""Nothing tells the workers of a caller's executor that a run is over, so they drop their oldest problems."""
 
 
-def keep(key: str, plan: Plan, should_stop: Callable[[], bool] = bool) -> None:
-    if key not in _planners:
-        for old in list(_planners)[: 1 - _MOST_KEPT]:
-            forget(old)
-        _planners[key] = Planner(plan), should_stop
+class _Kept(NamedTuple):
+    solver: TripSolver
+    should_stop: Callable[[], bool]
+
+
+class SolvedBatch(NamedTuple):
+    trips: list[Trip]
+    seconds: float
+
+
+_kept: dict[str, _Kept] = {}
+
+
+def keep(key: str, problem: Problem, should_stop: Callable[[], bool] = never) -> None:
+    """Make a solver for the problem, unless this process has one under the key already."""
+    if key in _kept:
+        return
+    for oldest in list(_kept)[: 1 - _MOST_KEPT]:
+        forget(oldest)
+    _kept[key] = _Kept(TripSolver(problem), should_stop)
 
 
 def forget(key: str) -> None:
-    _planners.pop(key, None)
+    _kept.pop(key, None)
 
 
-def solve(key: str, batch: Sequence[Ends], plan: Plan | None = None) -> tuple[list[Trip], float] | None:
-    """The trips and the seconds that they took, or None if this process has yet to be sent the plan."""
-    if plan is not None:
-        keep(key, plan)
-    if (kept := _planners.get(key)) is None:
+def solve(key: str, batch: Sequence[Request], problem: Problem | None = None) -> SolvedBatch | None:
+    """Solve a batch of trips. None asks for the batch again, together with the problem, which this process lacks."""
+    if problem is not None:
+        keep(key, problem)
+    kept = _kept.get(key)
+    if kept is None:
         return None
     began = time.perf_counter()
-    return kept[0].solve(batch, kept[1]), time.perf_counter() - began
+    trips = kept.solver.solve(batch, kept.should_stop)
+    return SolvedBatch(trips, time.perf_counter() - began)
 
 
-def start(key: str, plan: Plan, stop: Any, environment: dict[str, str]) -> None:
-    """A worker of our own pool leaves Ctrl-C to its parent, and does not outlive it."""
+def start(key: str, problem: Problem, stop_flag: ctypes.c_byte, environment: dict[str, str]) -> None:
+    """Prepare a worker of our own pool. It leaves Ctrl-C to its parent, and does not outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(environment)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    keep(key, problem, should_stop=lambda: bool(stop_flag.value))
 
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
-    keep(key, plan, lambda: bool(stop.value))
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

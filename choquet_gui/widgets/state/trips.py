@@ -2,9 +2,10 @@
 
 import collections
 import contextlib
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -13,64 +14,120 @@ from choquet_gui.core.analysis.places import corners
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
+from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips.results import Totals, Trip
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.solving import Solving, prepare_for, same_problem
 
 MOST_TRIPS = 200_000
-_WORTH_PROCESSES = 2000
+_FEWEST_FOR_PROCESSES = 2000
+"""The window cannot fork, and fewer trips than this do not repay the start of new processes."""
 _SECONDS_EACH = 10
+"""The time limit of each trip, unless the Solver tab sets one."""
+
+
+class TripRoutes(NamedTuple):
+    """The arcs of a trip's two routes. A route that does not exist has none."""
+
+    robust: Ints
+    neutral: Ints
 
 
 class SolvedTrips:
-    """A worker fills it in; only the first ``done`` rows mean anything.
+    """The results of many trips. A worker fills them in, so only the first ``done`` rows mean anything.
 
+    ``figures`` has a row for each trip and a column for each of ``FIGURES``, with NaN where a trip lacks one.
+    ``statuses`` has each trip's status and, after a colon, its note; ``counts`` has the number of trips by status.
+    ``shift`` is the number of trips that each arc gains when all turn from the neutral route to the robust one.
     From the start to everywhere, ``nodes`` has the goals, and ``corners`` their streets once the first is solved.
-    ``shift`` is the number of trips that each arc gains when all turn from the least expected cost to the robust route.
     """
 
     FIGURES = "certainty_equivalent", "caution_costs", "caution_saves"
 
     def __init__(self, instance: Instance, places: Sequence[tuple[str, str]], nodes: Ints | None) -> None:
-        self.instance, self.places, self.everywhere = instance, places, nodes is not None
-        self.nodes, self.corners = editing.positions() if nodes is None else nodes, list[str]()
-        self.figures, self.counts = np.full((len(places), 3), np.nan), collections.Counter[str]()
-        self.shift, self.totals, self.done = np.zeros(instance.network.arc_count, dtype=np.int64), Totals(), 0
+        self.instance = instance
+        self.places = places
+        self.everywhere = nodes is not None
+        self.nodes = editing.positions() if nodes is None else nodes
+        self.corners: list[str] = []
+        self.done = 0
+        self.figures = np.full((len(places), len(self.FIGURES)), np.nan)
         self.statuses: list[str] = []
-        self.routes: list[tuple[Any, Any]] = []
+        self.counts = collections.Counter[str]()
+        self.routes: list[TripRoutes] = []
+        self.shift = np.zeros(instance.network.arc_count, dtype=np.int64)
+        self.totals = Totals()
 
     def add(self, trip: Trip) -> None:
-        record, at = trip.record(), self.done
-        robust, neutral = (np.array(arcs or [], dtype=np.int32) for arcs in (trip.solution.arcs, trip.neutral))
-        self.figures[at] = [np.nan if record.get(key) is None else record[key] for key in self.FIGURES]
-        if trip.neutral is not None:
+        """Take in the next trip. ``done`` rises last, because the window reads while the worker writes."""
+        self._add_figures(trip)
+        self._add_routes(trip)
+        self._add_status(trip)
+        self.done += 1
+
+    def _add_figures(self, trip: Trip) -> None:
+        if comparison := trip.comparison:
+            self.figures[self.done] = trip.certainty_equivalent, comparison.caution_costs, comparison.caution_saves
+            self.totals.add(comparison)
+        elif trip.certainty_equivalent is not None:
+            self.figures[self.done] = trip.certainty_equivalent, np.nan, np.nan
+
+    def _add_routes(self, trip: Trip) -> None:
+        robust = np.array(trip.solution.arcs or [], dtype=np.int32)
+        neutral = robust
+        if trip.neutral_arcs != trip.solution.arcs:
+            neutral = np.array(trip.neutral_arcs or [], dtype=np.int32)
+        if trip.neutral_arcs is not None:
             self.shift[robust] += 1
             self.shift[neutral] -= 1
-        status = record["status"].replace("_", " ")
+        self.routes.append(TripRoutes(robust, neutral))
+
+    def _add_status(self, trip: Trip) -> None:
+        status = trip.solution.status.replace("_", " ")
         if trip.closed_sections and status == "optimal":
             status = "closed"
         self.counts[status] += 1
-        self.statuses.append(": ".join(filter(None, (status, record["note"]))))
-        self.routes.append((robust, robust if trip.neutral == trip.solution.arcs else neutral))
-        self.totals.add(record)
-        self.done += 1
+        self.statuses.append(f"{status}: {trip.note}" if trip.note else status)
+
+
+def _solve(trips: SolvedTrips, options: Options, job: Job) -> None:
+    """Fill in the trips. This runs on the worker's thread."""
+    instance = trips.instance
+    prepare_for(job, instance, options.algorithm)
+    from choquet_gui.core.trips import running
+
+    trips.corners = corners(instance.network, trips.nodes)
+    problem = running.shared_problem(instance, options, compare=True)
+    requests = running.located(instance, trips.places)
+    pool = running.Pool(jobs=None if len(trips.places) >= _FEWEST_FOR_PROCESSES else 1)
+    with contextlib.closing(running.run(problem, requests, pool, job.tick)) as solved:
+        for trip in solved:
+            trips.add(trip)
+            job.report(f"{trips.done:,} of {len(trips.places):,}")
 
 
 class TripSolving(QObject):
-    """``colouring`` is a column of the figures. The map shows the trips while ``shown``, and the ``picked`` trip."""
+    """The latest run of trips, and how it is viewed.
+
+    The map draws the trips while ``shown``, and the routes of the ``picked`` trip. ``colouring`` is the column of
+    their figures by which it colours the nodes.
+    """
 
     changed = Signal()
     begun = Signal()
 
     def __init__(self, document: Document, solving: Solving, jobs: Jobs) -> None:
         super().__init__(document)
-        self._document, self._solving, self._jobs = document, solving, jobs
+        self._document = document
+        self._solving = solving
+        self._jobs = jobs
         self.trips: SolvedTrips | None = None
-        self.shown, self.colouring = False, 0
+        self.shown = False
+        self.colouring = 0
         self.picked: int | None = None
-        self._pulse = QTimer(self, interval=300)
-        self._pulse.timeout.connect(self._beat)
+        self._progress_timer = QTimer(self, interval=300)
+        self._progress_timer.timeout.connect(self._show_progress)
         document.replaced.connect(self.close)
 
     @property
@@ -79,58 +136,54 @@ class TripSolving(QObject):
 
     @property
     def stale(self) -> bool:
+        """Whether the document has changed in a way that bears on the trips."""
         if self.trips is None:
             return False
-        old, now = self.trips.instance, self._document.instance
-        return not same_problem(
-            replace(old, goals=now.goals, start=old.start if self.trips.everywhere else now.start), now
-        )
+        current = self._document.instance
+        # Trips have goals of their own, and those of a table have their own starts too.
+        solved = replace(self.trips.instance, goals=current.goals)
+        if not self.trips.everywhere:
+            solved = replace(solved, start=current.start)
+        return not same_problem(solved, current)
 
-    def view(self, **changes: Any) -> None:
-        vars(self).update(changes)
+    def view(self, **changes: bool | int | None) -> None:
+        """Set ``shown``, ``colouring`` or ``picked``."""
+        for name, value in changes.items():
+            setattr(self, name, value)
         self.changed.emit()
 
     def to_everywhere(self) -> None:
-        """In a random order, so that the whole map fills in at once."""
+        """Solve from the start to every node. The order is random, so that the whole map fills in at once."""
         instance = self._document.instance
         ids = instance.network.ids
+        start = str(ids[instance.start])
         goals = np.random.default_rng(0).permutation(len(ids))[:MOST_TRIPS]
-        self.begin([(str(ids[instance.start]), goal) for goal in ids[goals]], goals)
+        self.begin([(start, goal) for goal in ids[goals]], goals)
 
     def begin(self, places: Sequence[tuple[str, str]], nodes: Ints | None = None) -> None:
-        trips = self.trips = SolvedTrips(self._document.instance, places, nodes)
-        options = replace(
-            self._solving.options, step_limit=None, time_limit=self._solving.options.time_limit or _SECONDS_EACH
-        )
-
-        def work(job: Job) -> None:
-            prepare_for(job, trips.instance, options.algorithm)
-            from choquet_gui.core.trips import running
-
-            trips.corners = corners(trips.instance.network, trips.nodes)
-            plan, ends = running.plan_for(trips.instance, options, True), running.located(trips.instance, places)
-            with contextlib.closing(
-                running.run(plan, ends, None if len(places) >= _WORTH_PROCESSES else 1, tick=job.tick)
-            ) as found:
-                for trip in found:
-                    trips.add(trip)
-                    job.report(f"{trips.done:,} of {len(places):,}")
-
+        """Solve the trips between pairs of places. From the start to everywhere, ``nodes`` has their goals."""
+        self.trips = SolvedTrips(self._document.instance, places, nodes)
         self.picked = None
-        self._jobs.start("trips", "Solving trips", work, lambda _: self._beat())
-        self._pulse.start()
+        options = self._solving.options
+        options = replace(options, step_limit=None, time_limit=options.time_limit or _SECONDS_EACH)
+        work = functools.partial(_solve, self.trips, options)
+        self._jobs.start("trips", "Solving trips", work, lambda _: self._show_progress())
+        self._progress_timer.start()
         self.begun.emit()
         self.changed.emit()
 
-    def _beat(self) -> None:
+    def _show_progress(self) -> None:
         if not self.working:
-            self._pulse.stop()
+            self._progress_timer.stop()
         self.changed.emit()
 
     def stop(self) -> None:
+        """Stop solving, and keep the trips that are solved."""
         self._jobs.drop("trips")
-        self._beat()
+        self._show_progress()
 
     def close(self) -> None:
-        self.trips = self.picked = None
+        """Stop solving, and forget the trips."""
+        self.trips = None
+        self.picked = None
         self.stop()
