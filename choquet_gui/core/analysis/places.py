@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -195,14 +196,14 @@ class Gazetteer:
 
     # From words to a node.
 
-    def node(self, text: str, whole: bool = False) -> int:
+    def node(self, text: str, whole: bool = False, warn: Callable[[str], None] = _log.warning) -> int:
         """The node for an id, a position, a street (its middle), two streets joined by &, or a town (its centre).
 
         After a comma, a town says which street or corner is meant. Without that, a name that several places have
         raises :class:`ChoquetError`, as does a name that none has.
 
         ``whole`` is for scripts and tables, where nobody sees what was found: a part of a name will not do, and a
-        street in several towns stands for the middle of them all, with a warning in the log.
+        street in several towns stands for the middle of them all. ``warn`` is then given a remark on that.
         """
         node_by_id = self.network.positions
         for spelling in (text, text.strip()):
@@ -211,9 +212,9 @@ class Gazetteer:
         text = text.strip()
         if position := _POSITION.fullmatch(text):
             return self._snap(position)
-        return self._node_by_name(text, whole)
+        return self._node_by_name(text, whole, warn)
 
-    def _node_by_name(self, text: str, whole: bool) -> int:
+    def _node_by_name(self, text: str, whole: bool, warn: Callable[[str], None]) -> int:
         names = self._streets_and_ids(text)
         is_full_name = bool(names) and folded(names[0]) == folded(text)
         towns_called = self._towns_called(text)
@@ -225,7 +226,7 @@ class Gazetteer:
                 return node
             if "&" in text:
                 title, nodes = self._corner(text, whole)
-                return self._unless_ambiguous(self._first(nodes), title, self._localities.grouped(nodes), whole)
+                return self._unless_ambiguous(self._first(nodes), title, self._localities.grouped(nodes), whole, warn)
         if not whole and not is_full_name:
             offers = self.matches(text)
             if len(offers) > 1:
@@ -235,7 +236,7 @@ class Gazetteer:
         name = self._only_name(text, whole)
         if name in self.network.positions:
             return self.network.positions[name]
-        return self._unless_ambiguous(self._middle(self._nodes_on(name)), name, self._parts(name), whole)
+        return self._unless_ambiguous(self._middle(self._nodes_on(name)), name, self._parts(name), whole, warn)
 
     def _only_town(self, text: str, towns_called: list[Town]) -> Town:
         if len(towns_called) > 1:
@@ -268,7 +269,9 @@ class Gazetteer:
             return _several(text, names)
         return ChoquetError(f"{missing} Check the spelling.")
 
-    def _unless_ambiguous(self, node: int, name: str, parts: dict[str, Ints], whole: bool) -> int:
+    def _unless_ambiguous(
+        self, node: int, name: str, parts: dict[str, Ints], whole: bool, warn: Callable[[str], None]
+    ) -> int:
         """The node that was found for a name. If the name is in several towns, or is also a town's, raise or warn."""
         meanings = [_address(name, locality) for locality in parts]
         meanings += [self._town_titles[town] for town in self._towns_called(name)]
@@ -277,7 +280,7 @@ class Gazetteer:
         doubt = f"{len(meanings)} places are called {values.quote(name)}: {_listed(meanings, most=8)}."
         if not whole:
             raise ChoquetError(f"{doubt} Name one of them.")
-        _log.warning("%s Taken: %s. For another, write it as in that list.", doubt, self.describe(node))
+        warn(f"{doubt} Taken: {self.describe(node)}. For another, write it as in that list.")
         return node
 
     def _node_in_town(self, text: str, whole: bool) -> int | None:

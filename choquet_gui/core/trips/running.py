@@ -10,7 +10,7 @@ import os
 import sys
 import threading
 import uuid
-from collections.abc import Generator, Hashable, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -99,8 +99,15 @@ def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Pr
     return Problem(bare_instance, options, compare)
 
 
-def located(instance: Instance, trips: Iterable[tuple[Hashable, Hashable]]) -> Iterator[Request]:
-    """The nodes of each trip's two places. A place is a node, a street, a town, or "latitude, longitude"."""
+def located(
+    instance: Instance,
+    trips: Iterable[tuple[Hashable, Hashable]],
+    warn: Callable[[Hashable, str], None] | None = None,
+) -> Iterator[Request]:
+    """The nodes of each trip's two places. A place is a node, a street, a town, or "latitude, longitude".
+
+    If a place has several meanings, ``warn`` is given it with a remark on which was taken. By default that is logged.
+    """
     gazetteer = Gazetteer(instance.network)
     networkx_nodes = {}
     if instance.keys:
@@ -111,7 +118,9 @@ def located(instance: Instance, trips: Iterable[tuple[Hashable, Hashable]]) -> I
         if place in networkx_nodes:
             return networkx_nodes[place]
         try:
-            return gazetteer.node(str(place), whole=True)
+            if warn is None:
+                return gazetteer.node(str(place), whole=True)
+            return gazetteer.node(str(place), whole=True, warn=functools.partial(warn, place))
         except ChoquetError as error:
             return UnknownPlace(str(error))
 

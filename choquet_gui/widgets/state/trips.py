@@ -3,7 +3,7 @@
 import collections
 import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -58,6 +58,11 @@ class SolvedTrips:
         self.routes: list[TripRoutes] = []
         self.shift = np.zeros(instance.network.arc_count, dtype=np.int64)
         self.totals = Totals()
+        self._remarks_by_place: dict[Hashable, str] = {}
+
+    def remark_on(self, place: Hashable, remark: str) -> None:
+        """Put a remark in the note of each trip from or to a place that is added from now on."""
+        self._remarks_by_place[place] = remark
 
     def add(self, trip: Trip) -> None:
         """Take in the next trip. ``done`` rises last, because the window reads while the worker writes."""
@@ -88,7 +93,10 @@ class SolvedTrips:
         if trip.closed_sections and status == "optimal":
             status = "closed"
         self.counts[status] += 1
-        self.statuses.append(f"{status}: {trip.note}" if trip.note else status)
+        places = dict.fromkeys(self.places[self.done])
+        remarks = [trip.note, *(self._remarks_by_place.get(place) for place in places)]
+        note = "; ".join(remark for remark in remarks if remark)
+        self.statuses.append(f"{status}: {note}" if note else status)
 
 
 def _solve(trips: SolvedTrips, options: Options, job: Job) -> None:
@@ -99,7 +107,7 @@ def _solve(trips: SolvedTrips, options: Options, job: Job) -> None:
 
     trips.corners = corners(instance.network, trips.nodes)
     problem = running.shared_problem(instance, options, compare=True)
-    requests = running.located(instance, trips.places)
+    requests = running.located(instance, trips.places, warn=trips.remark_on)
     pool = running.Pool(jobs=None if len(trips.places) >= _FEWEST_FOR_PROCESSES else 1)
     with contextlib.closing(running.run(problem, requests, pool, job.tick)) as solved:
         for trip in solved:
