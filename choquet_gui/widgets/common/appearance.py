@@ -1,4 +1,6 @@
-"""Light, dark, or as the system has it."""
+"""The user's choice of a light window, a dark one, or whichever the system has."""
+
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette
@@ -9,8 +11,20 @@ from choquet_gui.widgets.common.theme import blend
 
 CHOICES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
 _Role = QPalette.ColorRole
-_COLOURS = {"light": ("#efefef", "#ffffff", "#000000", "#0b62b0"), "dark": ("#323437", "#202124", "#ececec", "#7cc8f7")}
-"""The window, the paper, the ink and links."""
+_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
+
+
+class _Colours(NamedTuple):
+    window: str
+    paper: str
+    ink: str
+    link: str
+
+
+_COLOURS = {
+    "light": _Colours(window="#efefef", paper="#ffffff", ink="#000000", link="#0b62b0"),
+    "dark": _Colours(window="#323437", paper="#202124", ink="#ececec", link="#7cc8f7"),
+}
 
 
 class _VisibleBoxes(QProxyStyle):
@@ -31,44 +45,51 @@ class _VisibleBoxes(QProxyStyle):
 
 
 def chosen() -> str:
+    """The saved choice, which is a key of ``CHOICES``."""
     name = str(settings.store().value("appearance", "system"))
     return name if name in CHOICES else "system"
 
 
 def choose(name: str) -> None:
+    """Save a choice, and put it into effect."""
     settings.store().setValue("appearance", name)
     apply()
 
 
 def apply() -> None:
-    name, schemes = chosen(), Qt.ColorScheme
-    QApplication.styleHints().setColorScheme({"light": schemes.Light, "dark": schemes.Dark}.get(name, schemes.Unknown))
+    """Give the application the colours of the saved choice."""
+    name = chosen()
+    QApplication.styleHints().setColorScheme(_SCHEMES.get(name, Qt.ColorScheme.Unknown))
     # Not every platform heeds the scheme, so the palette is set too. An empty one leaves it to the system.
-    QApplication.setPalette(_palette(*map(QColor, _COLOURS[name])) if name in _COLOURS else QPalette())
+    QApplication.setPalette(_palette(_COLOURS[name]) if name in _COLOURS else QPalette())
     show_boxes()
 
 
 def show_boxes() -> None:
-    """Only on a dark palette, since a style in Python slows all painting a little."""
+    """Outline tick boxes if the palette is dark. A light one is left alone, since a style in Python slows painting."""
     style = QApplication.style()
     dark = QApplication.palette().window().color().lightness() < 128
     if dark and not isinstance(style, _VisibleBoxes) and style.name() == "fusion":
         QApplication.setStyle(_VisibleBoxes("fusion"))
 
 
-def _palette(window: QColor, paper: QColor, ink: QColor, link: QColor) -> QPalette:
-    palette, accent = QPalette(window, window), QColor("#2a76b8")
-    for roles, colour in (
-        ((_Role.Base, _Role.ToolTipBase), paper),
-        ((_Role.AlternateBase,), blend(paper, window, 0.5)),
-        ((_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText), ink),
-        ((_Role.PlaceholderText,), blend(paper, ink, 0.55)),
-        ((_Role.Highlight, _Role.Accent), accent),
-        ((_Role.HighlightedText,), QColor("white")),
-        ((_Role.Link, _Role.LinkVisited), link),
-    ):
+def _palette(colours: _Colours) -> QPalette:
+    window = QColor(colours.window)
+    paper = QColor(colours.paper)
+    ink = QColor(colours.ink)
+    palette = QPalette(window, window)
+
+    def assign(colour: QColor, *roles: QPalette.ColorRole) -> None:
         for role in roles:
             palette.setColor(role, colour)
+
+    assign(paper, _Role.Base, _Role.ToolTipBase)
+    assign(blend(paper, window, 0.5), _Role.AlternateBase)
+    assign(ink, _Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText)
+    assign(blend(paper, ink, 0.55), _Role.PlaceholderText)
+    assign(QColor("#2a76b8"), _Role.Highlight, _Role.Accent)
+    assign(QColor("white"), _Role.HighlightedText)
+    assign(QColor(colours.link), _Role.Link, _Role.LinkVisited)
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, blend(window, ink, 0.4))
     return palette

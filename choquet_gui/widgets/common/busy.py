@@ -1,4 +1,4 @@
-"""The sign of work whose length is unknown."""
+"""A progress bar for work of unknown length."""
 
 from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QShowEvent

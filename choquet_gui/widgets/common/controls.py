@@ -23,6 +23,7 @@ from choquet_gui.widgets.common.observing import PaletteWatch
 from choquet_gui.widgets.common.theme import Theme, icon
 
 Widget = TypeVar("Widget", bound=QWidget)
+_NOTE_SIGNS = {"robust": "✓ ", "open": "⚠ ", "pruned": "✗ "}
 
 
 def tip(text: str) -> str:
@@ -31,6 +32,7 @@ def tip(text: str) -> str:
 
 
 def named(widget: Widget, name: str, help_text: str = "") -> Widget:
+    """Give a widget its accessible name and its tooltip, and return it."""
     widget.setAccessibleName(name)
     widget.setToolTip(tip(help_text))
     return widget
@@ -69,9 +71,11 @@ class Note(Text):
         PaletteWatch(self, self._tint)
 
     def report(self, text: str, role: str) -> None:
+        """Show the text, if any. The colour ``role`` is "robust" for success, "open" to warn, "pruned" for a fault."""
         self._role = role
         self._tint()
-        self.say({"robust": "✓ ", "open": "⚠ ", "pruned": "✗ "}.get(role, "") + text if text else "")
+        sign = _NOTE_SIGNS.get(role, "") if text else ""
+        self.say(sign + text)
 
     def _tint(self) -> None:
         palette = QPalette()
@@ -80,7 +84,7 @@ class Note(Text):
 
 
 class Choice(QComboBox):
-    """A drop-down list of keys with titles. ``chosen`` hears only of what the user picks."""
+    """A drop-down list of keys with titles. ``chosen`` is called with the key only when the user picks it."""
 
     def __init__(
         self, name: str, titles: Mapping[Any, str], chosen: Callable[[Any], object] | None = None, help_text: str = ""
@@ -96,22 +100,27 @@ class Choice(QComboBox):
             self.activated.connect(lambda _: chosen(self.key))
 
     def offer(self, titles: Mapping[Any, str]) -> None:
-        if list(titles.items()) != list(self._titles.items()):
-            before, self._titles = self.key, dict(titles)
-            self.clear()
-            self.addItems(list(titles.values()))
-            self.show_key(before)
+        """Replace the list. The current key stays current if it is still listed."""
+        if list(titles.items()) == list(self._titles.items()):
+            return
+        current = self.key
+        self._titles = dict(titles)
+        self.clear()
+        self.addItems(list(titles.values()))
+        self.show_key(current)
 
     def explain(self, tips: Mapping[Any, str]) -> None:
         """Give some of the keys a tooltip in the list."""
-        for at, key in enumerate(self._titles):
-            self.setItemData(at, tip(tips.get(key, "")), Qt.ItemDataRole.ToolTipRole)
+        for index, key in enumerate(self._titles):
+            self.setItemData(index, tip(tips.get(key, "")), Qt.ItemDataRole.ToolTipRole)
 
     @property
     def key(self) -> Any:
+        """The current key, or None if the list is empty."""
         return list(self._titles)[self.currentIndex()] if self._titles else None
 
     def show_key(self, key: Any) -> None:
+        """Make a key current, if it is listed, without calling ``chosen``."""
         if key in self._titles:
             self.setCurrentIndex(list(self._titles).index(key))
 
@@ -126,10 +135,12 @@ class Entry(QLineEdit):
     def __init__(self, name: str, entered: Callable[[str], object], help_text: str = "") -> None:
         super().__init__()
         named(self, name, help_text)
-        self._entered, self._value = entered, ""
+        self._entered = entered
+        self._value = ""
         self.editingFinished.connect(self._finish)
 
     def show_value(self, text: str) -> None:
+        """Set the value that the field shows and goes back to."""
         self._value = text
         self.setText(text)
         self.setCursorPosition(0)
@@ -137,6 +148,7 @@ class Entry(QLineEdit):
     def _finish(self) -> None:
         typed = self.text()
         if typed != self._value:
+            # If the text is accepted, the field's owner shows it as the new value.
             self.show_value(self._value)
             self._entered(typed)
 
@@ -147,6 +159,7 @@ class Entry(QLineEdit):
 
 
 def shorten(name: str, most: int = 20) -> str:
+    """The name in at most so many characters, with an ellipsis if it was cut."""
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
@@ -166,13 +179,16 @@ def check_box(text: str, clicked: Callable[[bool], object] | None = None, help_t
 
 
 def whole_number(name: str, low: int, high: int, value: int, help_text: str = "") -> QSpinBox:
+    """A spin box for a whole number from ``low`` to ``high``."""
     return named(QSpinBox(minimum=low, maximum=high, value=value), name, help_text)
 
 
 def is_typing(event: QKeyEvent) -> bool:
-    """Windows reports AltGr as Ctrl and Alt together."""
-    text, held = event.text().strip(), event.modifiers()
-    control, alt = (bool(held & key) for key in (Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier))
+    """Whether a key press types a visible character, and is no shortcut."""
+    text = event.text().strip()
+    control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+    alt = bool(event.modifiers() & Qt.KeyboardModifier.AltModifier)
+    # Windows reports AltGr, which types characters, as Ctrl and Alt together.
     return bool(text) and text.isprintable() and control == alt
 
 
@@ -186,35 +202,40 @@ def commit_typing() -> None:
 
 
 def button(text: str, clicked: Callable[[], object], help_text: str = "") -> QPushButton:
-    made = named(QPushButton(text), text, help_text)
-    made.setAutoDefault(False)
-    made.clicked.connect(lambda: clicked())
-    return made
+    """A push button that never becomes the default of its dialog."""
+    push_button = named(QPushButton(text), text, help_text)
+    push_button.setAutoDefault(False)
+    push_button.clicked.connect(lambda: clicked())
+    return push_button
 
 
 def icon_button(name: str, picture: str, clicked: Callable[[], object]) -> QToolButton:
-    made = named(QToolButton(), name, name)
-    made.setIcon(icon(picture))
-    made.setAutoRaise(True)
-    made.clicked.connect(lambda: clicked())
-    return made
+    """A flat button that shows the icon called ``picture``, and has its name as a tooltip."""
+    tool_button = named(QToolButton(), name, help_text=name)
+    tool_button.setIcon(icon(picture))
+    tool_button.setAutoRaise(True)
+    tool_button.clicked.connect(lambda: clicked())
+    return tool_button
 
 
 def menu_item(menu: QMenu, text: str, chosen: Callable[[], object]) -> QAction:
+    """Add an item to the end of a menu."""
     action = menu.addAction(text)
     action.triggered.connect(lambda: chosen())
     return action
 
 
 def action_button(action: QAction) -> QToolButton:
-    made = named(QToolButton(), action.iconText())
-    made.setDefaultAction(action)
-    made.setAutoRaise(True)
-    return made
+    """A flat button with an action's icon."""
+    tool_button = named(QToolButton(), action.iconText())
+    tool_button.setDefaultAction(action)
+    tool_button.setAutoRaise(True)
+    return tool_button
 
 
 def command_button(action: QAction) -> QPushButton:
-    made = button(action.text().replace("&", ""), action.trigger)
-    made.setEnabled(action.isEnabled())
-    action.enabledChanged.connect(made.setEnabled)
-    return made
+    """A push button with an action's text, which is enabled whenever the action is."""
+    push_button = button(action.text().replace("&", ""), action.trigger)
+    push_button.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(push_button.setEnabled)
+    return push_button

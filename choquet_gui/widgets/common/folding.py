@@ -8,7 +8,10 @@ from choquet_gui.widgets.common.theme import icon
 
 
 class Fold(QWidget):
-    """It begins closed. ``toggled`` follows only what the user does, so that their choice can be remembered."""
+    """A title that shows or hides its content when clicked. It begins closed.
+
+    ``toggled`` follows only what the user does, so that their choice can be remembered.
+    """
 
     toggled = Signal(bool)
 

@@ -23,23 +23,28 @@ Box = TypeVar("Box", bound=QBoxLayout)
 
 
 def tabs(name: str, pages: Mapping[str, QWidget]) -> QTabWidget:
-    made = named(QTabWidget(), name)
-    made.tabBar().setAccessibleName(f"{name} tabs")
-    made.setDocumentMode(True)
+    """Pages under their titles. ``name`` is the accessible name of the whole."""
+    tab_widget = named(QTabWidget(), name)
+    tab_widget.tabBar().setAccessibleName(f"{name} tabs")
+    tab_widget.setDocumentMode(True)
     for title, page in pages.items():
-        made.addTab(page, title)
-    return made
+        tab_widget.addTab(page, title)
+    return tab_widget
 
 
 def bring_forward(widget: QWidget) -> None:
     """Open every dock and tab that hides a widget."""
-    inner, outer = widget, widget.parentWidget()
-    while outer is not None:
+    inner = widget
+    while (outer := inner.parentWidget()) is not None:
         if isinstance(outer, QTabWidget):
-            outer.setCurrentIndex(next(at for at in range(outer.count()) if _holds(outer.widget(at), widget)))
+            outer.setCurrentIndex(_tab_holding(outer, widget))
         if isinstance(inner, QDockWidget):
             inner.show()
-        inner, outer = outer, outer.parentWidget()
+        inner = outer
+
+
+def _tab_holding(tab_widget: QTabWidget, widget: QWidget) -> int:
+    return next(tab for tab in range(tab_widget.count()) if _holds(tab_widget.widget(tab), widget))
 
 
 def _holds(page: QWidget | None, widget: QWidget) -> bool:
@@ -50,25 +55,28 @@ def _fill(layout: Box, parts: Iterable[QWidget | QLayout | None], grow: object) 
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(4)
     for part in parts:
+        stretch = 1 if part is grow else 0
         if part is None:
             layout.addStretch(1)
         elif isinstance(part, QLayout):
-            layout.addLayout(part, int(part is grow))
+            layout.addLayout(part, stretch)
         else:
-            layout.addWidget(part, int(part is grow))
+            layout.addWidget(part, stretch)
     return layout
 
 
 def row(*parts: QWidget | QLayout | None, grow: object = None) -> QHBoxLayout:
-    """None stands for empty space; ``grow`` is the part that takes what room is left."""
+    """Parts side by side. None stands for empty space; ``grow`` is the part that takes what room is left."""
     return _fill(QHBoxLayout(), parts, grow)
 
 
 def column(*parts: QWidget | QLayout | None, grow: object = None) -> QVBoxLayout:
+    """Like :func:`row`, from top to bottom."""
     return _fill(QVBoxLayout(), parts, grow)
 
 
 def form(fields: Mapping[str, QWidget | QLayout]) -> QFormLayout:
+    """A row for each field, with its title on the left."""
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setVerticalSpacing(4)
@@ -79,18 +87,23 @@ def form(fields: Mapping[str, QWidget | QLayout]) -> QFormLayout:
 
 
 def padded(layout: Box, margin: int = 6) -> Box:
+    """Give a layout a margin all round, and return it."""
     layout.setContentsMargins(margin, margin, margin, margin)
     return layout
 
 
 def panel(layout: QLayout) -> QWidget:
+    """A plain widget that holds a layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 class _Squeezable(QWidget):
-    """With wrapped text inside, a scroll area would scroll as soon as anything had less than its preferred height."""
+    """A holder that lets its content shrink to its least height before a scroll area scrolls.
+
+    With wrapped text inside, the area would otherwise scroll as soon as anything had less than its preferred height.
+    """
 
     def __init__(self, content: QWidget) -> None:
         super().__init__()
@@ -102,6 +115,7 @@ class _Squeezable(QWidget):
 
 
 def scrolling(content: QWidget) -> QScrollArea:
+    """Put a widget in a frameless area that scrolls only when the widget can shrink no further."""
     area = QScrollArea()
     area.setWidget(_Squeezable(content))
     area.setWidgetResizable(True)

@@ -1,13 +1,16 @@
 """Keeping a widget up to date with the workspace and with the palette."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QObject, SignalInstance
-from PySide6.QtWidgets import (
-    QWidget,
-)
+from PySide6.QtWidgets import QWidget
 
 from choquet_gui.widgets.common.theme import Theme
+
+
+def same_objects(first: Sequence[object], second: Sequence[object]) -> bool:
+    """Whether two sequences hold the very same objects. An edit keeps the parts that it does not change."""
+    return len(first) == len(second) and all(old is new for old, new in zip(first, second, strict=True))
 
 
 class PaletteWatch(QObject):
@@ -15,7 +18,8 @@ class PaletteWatch(QObject):
 
     def __init__(self, widget: QWidget, changed: Callable[[], None]) -> None:
         super().__init__(widget)
-        self._changed, self._theme = changed, Theme.current()
+        self._changed = changed
+        self._theme = Theme.current()
         widget.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -30,17 +34,21 @@ class Follow(QObject):
 
     def __init__(self, widget: QWidget, refresh: Callable[[], None], *signals: SignalInstance) -> None:
         super().__init__(widget)
-        self._widget, self._refresh, self._due = widget, refresh, True
+        self._widget = widget
+        self._refresh = refresh
+        self._due = True
         widget.installEventFilter(self)
         for signal in signals:
             signal.connect(self.ask)
 
     def ask(self) -> None:
+        """Refresh the widget at once if it is visible, or else when it is next shown."""
         self._due = True
         if self._widget.isVisible():
             self.now()
 
     def now(self) -> None:
+        """Carry out a refresh that is due, even if the widget is hidden."""
         if self._due:
             self._due = False
             self._refresh()

@@ -6,18 +6,25 @@ from xml.etree import ElementTree
 import numpy as np
 from PySide6.QtGui import QFont, QFontInfo
 
+from choquet_gui.core.model.values import Floats
+
 _SVG = "http://www.w3.org/2000/svg"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FALLBACKS = "'DejaVu Sans', 'Liberation Sans', Arial, Helvetica, sans-serif"
 
 
+_FORBIDDEN_IN_XML = rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]"
+
+
 def portable(svg: bytes) -> bytes:
+    """The same drawing, sized in pixels, with real font names and without strokes that do not scale."""
     ElementTree.register_namespace("", _SVG)
     ElementTree.register_namespace("xlink", "http://www.w3.org/1999/xlink")
-    # Qt copies control characters from names, and XML forbids them.
-    root = ElementTree.fromstring(re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]", b" ", svg))
-    for side, pixels in zip(("width", "height"), root.get("viewBox", "").split()[2:], strict=True):
-        root.set(side, pixels)
+    # Qt copies control characters from names into the file.
+    root = ElementTree.fromstring(re.sub(_FORBIDDEN_IN_XML, b" ", svg))
+    _, _, width, height = root.get("viewBox", "").split()
+    root.set("width", width)
+    root.set("height", height)
     for element in list(root.iter()):
         if family := element.get("font-family"):
             # Qt's name may be an alias, such as "Sans Serif", that nothing else knows.
@@ -28,21 +35,33 @@ def portable(svg: bytes) -> bytes:
 
 
 def _into_pixels(group: ElementTree.Element) -> None:
-    """Few programs know strokes that do not scale. Where shapes are given in pixels, there is no need for them."""
+    """Apply a group's transform to its shapes, which then need no "non-scaling-stroke": few programs know it."""
     transform = group.attrib.pop("transform", "matrix(1,0,0,1,0,0)")
     matrix = np.array(re.findall(_NUMBER, transform), dtype=np.float64).reshape(3, 2)
-
-    def moved(match: re.Match[str]) -> str:
-        return "{:.3f},{:.3f}".format(*np.array([float(match[1]), float(match[2]), 1]) @ matrix)
-
     for shape in group:
         shape.attrib.pop("vector-effect", None)
         if shape.tag == f"{{{_SVG}}}rect":
-            x, y, width, height = (float(shape.attrib.pop(name, 0)) for name in ("x", "y", "width", "height"))
-            shape.tag = f"{{{_SVG}}}polygon"
-            shape.set("points", f"{x},{y} {x + width},{y} {x + width},{y + height} {x},{y + height}")
-        # Qt writes paths with absolute moves, lines and curves alone.
-        if field := next((name for name in ("d", "points") if name in shape.attrib), None):
-            shape.set(field, re.sub(f"({_NUMBER}),({_NUMBER})", moved, shape.attrib[field]))
+            _into_polygon(shape)
+        if "d" in shape.attrib:
+            # Qt writes paths with absolute moves, lines and curves alone, so every pair of numbers is a point.
+            shape.set("d", _transformed(shape.attrib["d"], matrix))
+        elif "points" in shape.attrib:
+            shape.set("points", _transformed(shape.attrib["points"], matrix))
         else:
             shape.set("transform", transform)
+
+
+def _into_polygon(rectangle: ElementTree.Element) -> None:
+    x, y, width, height = (float(rectangle.attrib.pop(name, 0)) for name in ("x", "y", "width", "height"))
+    rectangle.tag = f"{{{_SVG}}}polygon"
+    rectangle.set("points", f"{x},{y} {x + width},{y} {x + width},{y + height} {x},{y + height}")
+
+
+def _transformed(points: str, matrix: Floats) -> str:
+    """The text with each "x,y" in it moved by an affine matrix."""
+
+    def moved(point: re.Match[str]) -> str:
+        x, y = np.array([float(point[1]), float(point[2]), 1]) @ matrix
+        return f"{x:.3f},{y:.3f}"
+
+    return re.sub(f"({_NUMBER}),({_NUMBER})", moved, points)

@@ -10,7 +10,7 @@ from choquet_gui.widgets.common.folding import Fold
 
 
 def ancestors(widget: QWidget) -> Iterator[QWidget]:
-    """From the widget's parent outwards."""
+    """The widgets that hold a widget, from its parent outwards."""
     outer = widget.parentWidget()
     while outer is not None:
         yield outer
@@ -35,7 +35,7 @@ def reveal(control: QWidget) -> None:
 
 
 def _scroll_to(control: QWidget, area: QScrollArea) -> None:
-    """Qt's ``ensureWidgetVisible`` shows only the cursor of a text box."""
+    """Bring the whole height of a control into sight. Qt's ``ensureWidgetVisible`` shows only a text box's cursor."""
     content = area.widget()
     assert content is not None
     half_height = control.height() // 2

@@ -8,8 +8,10 @@ from PySide6.QtCore import QSettings
 
 
 def folder() -> Path:
-    return Path(os.environ.get("CHOQUET_STATE_DIR") or platformdirs.user_state_dir("choquet-explorer", False))
+    """The folder in CHOQUET_STATE_DIR, or else the platform's usual one."""
+    return Path(os.environ.get("CHOQUET_STATE_DIR") or platformdirs.user_state_dir("choquet-explorer", appauthor=False))
 
 
 def store() -> QSettings:
+    """The user's preferences."""
     return QSettings(str(folder() / "settings.ini"), QSettings.Format.IniFormat)

@@ -10,29 +10,36 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon
 
 
 def blend(first: QColor, second: QColor, share: float) -> QColor:
-    pairs = zip(
-        (first.redF(), first.greenF(), first.blueF()), (second.redF(), second.greenF(), second.blueF()), strict=True
-    )
-    red, green, blue = (a + (b - a) * share for a, b in pairs)
+    """The colour that lies ``share`` of the way from the first to the second."""
+
+    def between(start: float, end: float) -> float:
+        return start + (end - start) * share
+
+    red = between(first.redF(), second.redF())
+    green = between(first.greenF(), second.greenF())
+    blue = between(first.blueF(), second.blueF())
     return QColor.fromRgbF(red, green, blue)
 
 
 def faded(colour: QColor, alpha: float) -> QColor:
-    result = QColor(colour)
-    result.setAlphaF(alpha)
-    return result
+    """A copy of the colour with an opacity from 0 to 1."""
+    copy = QColor(colour)
+    copy.setAlphaF(alpha)
+    return copy
 
 
 def font(pixels: int = 11, bold: bool = False) -> QFont:
-    """Sized in pixels, so that the screen, an SVG and a PDF all show the same."""
-    made = QFont(QGuiApplication.font())
-    made.setPixelSize(pixels)
-    made.setBold(bold)
-    return made
+    """The application's font, sized in pixels, so that the screen, an SVG and a PDF all show the same."""
+    sized = QFont(QGuiApplication.font())
+    sized.setPixelSize(pixels)
+    sized.setBold(bold)
+    return sized
 
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of a picture, all chosen to suit its background, ``paper``, and its text, ``ink``."""
+
     paper: QColor
     ink: QColor
 
@@ -46,22 +53,28 @@ class Theme:
         return self.paper.lightness() < 128
 
     def colour(self, role: str) -> QColor:
-        if role in ("arc", "quiet"):
-            return blend(self.paper, self.ink, 0.4 if role == "arc" else 0.65)
-        light, dark = _ROLES[role]
-        return QColor(dark if self.dark else light)
+        """The colour of a role, which is a key of ``_GREYS`` or of ``_ROLES``."""
+        if role in _GREYS:
+            return blend(self.paper, self.ink, _GREYS[role])
+        on_light, on_dark = _ROLES[role]
+        return QColor(on_dark if self.dark else on_light)
 
     def tint(self, role: str) -> QColor:
         """A background on which ordinary text stays legible."""
         return blend(self.paper, self.colour(role), 0.2)
 
     def ramp(self, share: float) -> QColor:
-        """From cheap (0) to dear (1): the dearer, the more it stands out from the paper."""
-        stops = ("#3d5a80", "#b5559c", "#ffd95a") if self.dark else ("#9ccfe0", "#e08a2e", "#6a1040")
-        low, high = stops[:2] if share < 0.5 else stops[1:]
-        return blend(QColor(low), QColor(high), 2 * share - (share >= 0.5))
+        """A colour of the scale from cheap (0) to dear (1). The dearer, the more it stands out from the paper."""
+        cheap, middle, dear = _RAMP_ON_DARK if self.dark else _RAMP_ON_LIGHT
+        if share < 0.5:
+            return blend(QColor(cheap), QColor(middle), 2 * share)
+        return blend(QColor(middle), QColor(dear), 2 * share - 1)
 
 
+_RAMP_ON_LIGHT = ("#9ccfe0", "#e08a2e", "#6a1040")
+_RAMP_ON_DARK = ("#3d5a80", "#b5559c", "#ffd95a")
+_GREYS = {"arc": 0.4, "quiet": 0.65}
+"""The share of ink in each grey."""
 _ROLES = {
     "robust": ("#009e73", "#2fd1a0"),
     "open": ("#e69f00", "#f5b82e"),
@@ -72,14 +85,16 @@ _ROLES = {
     "violet": ("#5b3fb8", "#a991f5"),
     "brown": ("#7a5230", "#c9a27e"),
 }
+"""Each hue on light paper, and on dark."""
 ROUTE_ROLES = ("active", "open", "closed", "pruned", "violet", "selected", "brown")
+"""The colours of the routes beside the best one, in the order in which they are given out."""
 
-
-_ICON_INK, _ICON_INK_DISABLED = QColor(), QColor()
+_ICON_INK = QColor()
+_ICON_INK_DISABLED = QColor()
 
 
 def tint_icons() -> None:
-    """All icons share these two colours, so changing them in place makes every icon follow the palette."""
+    """Make every icon follow the palette, by changing in place the two colours that all icons share."""
     theme = Theme.current()
     _ICON_INK.setRgba(theme.ink.rgba())
     _ICON_INK_DISABLED.setRgba(theme.colour("arc").rgba())
