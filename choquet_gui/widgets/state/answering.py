@@ -18,6 +18,8 @@ from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.solving import Result, Solving
 
 _MATHEMATICS = "mathematics"
+"""The key of the preference for showing the paper's terms."""
+_USUAL_LEVEL = 0.95
 
 
 def _gather(result: Result, job: Job) -> Evidence:
@@ -25,10 +27,11 @@ def _gather(result: Result, job: Job) -> Evidence:
 
 
 class Answering(QObject):
-    """The answer is there as soon as the search ends. Its rival, or its route round a cut, follows from a worker.
+    """The answer in words, composed as soon as the search ends.
 
-    ``judged_changed`` follows the deadline, and whether routes are judged on the scenarios that are held out.
-    ``completed`` follows the arrival of the rest, after a search by request.
+    Its rival, or its route round a cut, needs side searches and follows from a worker. ``completed`` is emitted when
+    that arrives, if the user asked for the search. ``judged_changed`` follows a change of the deadline, or of whether
+    routes are judged on the scenarios that are held out.
     """
 
     changed = Signal()
@@ -44,9 +47,9 @@ class Answering(QObject):
         self._result: Result | None = None
         self._evidence = Evidence()
         self._requested = False
-        self._own_deadline: float | None = None
+        self._chosen_deadline: float | None = None
         self.answer: Answer | None = None
-        """That of the last result, even if it is stale."""
+        """The answer to the last result, even if it is stale."""
         self.on_held_out = True
         self.shows_mathematics = False
         solving.changed.connect(self._follow)
@@ -55,6 +58,7 @@ class Answering(QObject):
 
     @property
     def fresh(self) -> Answer | None:
+        """The answer, unless the problem has changed since it was found."""
         return None if self._solving.stale else self.answer
 
     def _forget(self) -> None:
@@ -62,18 +66,23 @@ class Answering(QObject):
         self.show_mathematics(settings.store().value(_MATHEMATICS, False, bool) is True)
 
     def _follow(self) -> None:
-        result, before = self._solving.result, self._result
+        previous = self._result
+        result = self._solving.result
         self._result = result
         # A renaming makes a new result, which shares its solution's details with the old.
-        if not (result and before and result.solution.details is before.solution.details):
-            self._jobs.drop("answer")
-            self._requested = False
-            self._evidence = Evidence(cut=result.cut if result else None)
-            if result:
-                self._jobs.start("answer", "", partial(_gather, result), self._take)
-        if result is not before:
+        same_search = result and previous and result.solution.details is previous.solution.details
+        if not same_search:
+            self._gather_anew(result)
+        if result is not previous:
             self._compose()
         self._announce()
+
+    def _gather_anew(self, result: Result | None) -> None:
+        self._jobs.drop("answer")
+        self._requested = False
+        self._evidence = Evidence(cut=result.cut if result else None)
+        if result:
+            self._jobs.start("answer", title="", work=partial(_gather, result), done=self._take)
 
     def _take(self, gathered: Evidence) -> None:
         self._evidence = gathered
@@ -101,26 +110,31 @@ class Answering(QObject):
         self.mathematics_toggled.emit()
 
     def judge(self, deadline: float | None, on_held_out: bool) -> None:
-        """A ``deadline`` of None follows the answer."""
-        self._own_deadline = deadline
+        """Set what routes are judged by. With a ``deadline`` of None, the answer supplies one."""
+        self._chosen_deadline = deadline
         self.on_held_out = on_held_out
         self.judged_changed.emit()
 
     def judge_on(self, held_out: bool) -> None:
-        self.judge(self._own_deadline, held_out)
+        """Judge routes on the held-out scenarios or on the others, and keep the deadline."""
+        self.judge(self._chosen_deadline, held_out)
 
     @property
     def deadline(self) -> float:
-        """The user's own or else the time to allow: 19 days in 20, unless the aim names another share."""
+        """The user's deadline, or else the time to allow: enough for 19 days in 20, unless the aim names a share."""
+        if self._chosen_deadline is not None:
+            return self._chosen_deadline or 0.0
         answer = self.answer
-        if self._own_deadline is not None or answer is None or answer.route is None:
-            return self._own_deadline or 0.0
+        if answer is None or answer.route is None:
+            return 0.0
         judged = answer.judged
-        level = headlines.level(judged) if terms.terms_of(judged) == terms.Terms.PERCENTILE else 0.95
-        return precision.rounded(Distribution.of(judged, answer.route.arcs).quantile(level), judged.unit, up=True)
+        level = headlines.level(judged) if terms.terms_of(judged) == terms.Terms.PERCENTILE else _USUAL_LEVEL
+        time_to_allow = Distribution.of(judged, answer.route.arcs).quantile(level)
+        return precision.rounded(time_to_allow, judged.unit, up=True)
 
     @property
     def judges_held_out(self) -> bool:
+        """Whether there are held-out scenarios, and routes are judged on them."""
         return self.on_held_out and self.answer is not None and bool(self.answer.instance.held_out)
 
     def spread(self, route: Route) -> Distribution:

@@ -13,14 +13,21 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 
 _MOST_DRAWN = 500
+"""The most arcs that a small network has."""
+_BELIEFS = ("scenarios", "capacity", "disutility", "measure")
 
 
 class Command(QUndoCommand):
-    """Holds the one edit that leads to the other state. Commands of one ``gesture``, such as a drag, merge."""
+    """A step of the undo stack. Its ``edit`` leads to the other state, so undoing and redoing are the same act.
+
+    Successive commands of one ``gesture``, such as a drag, merge into the first, whose edit leads back to the start.
+    """
 
     def __init__(self, document: "Document", title: str, edit: Edit, gesture: Hashable) -> None:
         super().__init__(title)
-        self._document, self.edit, self._gesture = document, edit, gesture
+        self._document = document
+        self.edit = edit
+        self.gesture = gesture
 
     def redo(self) -> None:
         self.edit = self._document.apply(self.edit)
@@ -29,15 +36,17 @@ class Command(QUndoCommand):
         self.redo()
 
     def id(self) -> int:
-        return -1 if self._gesture is None else 1
+        # Qt tries to merge commands that have the same id, unless that is -1.
+        return -1 if self.gesture is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        return isinstance(other, Command) and other._gesture == self._gesture
+        return isinstance(other, Command) and other.gesture == self.gesture
 
 
 class Document(QObject):
-    """``changed`` follows every edit; ``replaced`` comes before it when another document is opened.
+    """The instance that is being edited, with its undo stack and the selected ``nodes`` and ``arcs``.
 
+    ``changed`` follows every edit; ``replaced`` comes before it when another document is opened.
     ``beliefs_changed`` follows only the edits that touch the scenarios, the capacity, w or the measure.
     ``corrected`` follows an edit of the kind that was last refused.
     """
@@ -52,21 +61,31 @@ class Document(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.instance = Instance.empty()
-        self.undo_stack, self._refused = QUndoStack(self), ""
-        self.nodes = self.arcs = editing.positions()
+        self.undo_stack = QUndoStack(self)
+        self.nodes = editing.positions()
+        self.arcs = editing.positions()
         self.scenarios: list[int] = []
-        """Those that are selected in their list."""
+        """The scenarios that are selected in their list."""
+        self._refused_title = ""
 
     def replace(self, instance: Instance, saved: bool = True) -> None:
+        """Open another instance, with no history and no selection. Unless ``saved``, it counts as modified."""
         self.instance = instance
-        self.nodes = self.arcs = editing.positions()
+        self._clear_selection()
         self.undo_stack.clear()
         # Clearing a stack that is empty already does not make it clean.
-        self.undo_stack.setClean() if saved else self.undo_stack.resetClean()
+        if saved:
+            self.undo_stack.setClean()
+        else:
+            self.undo_stack.resetClean()
         self.replaced.emit()
         self.changed.emit()
         self.beliefs_changed.emit()
         self.selected.emit()
+
+    def _clear_selection(self) -> None:
+        self.nodes = editing.positions()
+        self.arcs = editing.positions()
 
     @property
     def modified(self) -> bool:
@@ -82,16 +101,17 @@ class Document(QObject):
         try:
             edit = build(self.instance)
         except ChoquetError as error:
-            self._refused = title
+            self._refused_title = title
             self.refused.emit(str(error))
             return False
-        if title == self._refused:
-            self._refused = ""
+        if title == self._refused_title:
+            self._refused_title = ""
             self.corrected.emit()
         self.undo_stack.push(Command(self, title, edit, gesture))
         return True
 
     def set(self, title: str, **fields: object) -> None:
+        """Perform an edit that replaces some of the instance's fields."""
         self.perform(title, lambda _: SetFields(**fields))
 
     def grow(self, title: str, build: Callable[[Instance], Edit]) -> bool:
@@ -106,30 +126,32 @@ class Document(QObject):
     def retract(self, gesture: Hashable) -> None:
         """Take back what a gesture has done so far, and leave no trace of it."""
         last = self.undo_stack.command(self.undo_stack.index() - 1)
-        if isinstance(last, Command) and last._gesture == gesture:
+        if isinstance(last, Command) and last.gesture == gesture:
             last.undo()
             last.setObsolete(True)
             self.undo_stack.undo()
 
     def apply(self, edit: Edit) -> Edit:
+        """Change the instance and return the inverse edit. This is for commands: views call :meth:`perform`."""
         old = self.instance
-        self.instance, inverse = edit.apply(old)
-        before, after = old.network, self.instance.network
-        renumbered = (before.node_count, before.arc_count) != (after.node_count, after.arc_count)
+        new, inverse = edit.apply(old)
+        self.instance = new
+        renumbered = old.network.node_count != new.network.node_count or old.network.arc_count != new.network.arc_count
         if renumbered:
-            self.nodes = self.arcs = editing.positions()
+            self._clear_selection()
         self.changed.emit()
-        if any(
-            getattr(old, name) is not getattr(self.instance, name)
-            for name in ("scenarios", "capacity", "disutility", "measure")
-        ):
+        if any(getattr(old, name) is not getattr(self.instance, name) for name in _BELIEFS):
             self.beliefs_changed.emit()
         if renumbered:
             self.selected.emit()
         return inverse
 
     def select(self, nodes: Iterable[int] | Ints = (), arcs: Iterable[int] | Ints = ()) -> None:
-        chosen = editing.positions(nodes), editing.positions(arcs)
-        if not (np.array_equal(chosen[0], self.nodes) and np.array_equal(chosen[1], self.arcs)):
-            self.nodes, self.arcs = chosen
-            self.selected.emit()
+        """Replace the selection. ``selected`` is emitted only if it differs."""
+        new_nodes = editing.positions(nodes)
+        new_arcs = editing.positions(arcs)
+        if np.array_equal(new_nodes, self.nodes) and np.array_equal(new_arcs, self.arcs):
+            return
+        self.nodes = new_nodes
+        self.arcs = new_arcs
+        self.selected.emit()

@@ -1,8 +1,9 @@
-"""An interview in a worker. Its answers live in the document, so Undo takes one back and Save keeps them."""
+"""An interview on a worker. Its replies live in the document, so Undo takes one back and Save keeps them."""
 
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Standing:
-    """Where an interview stands, for the instance and the answers that it was worked out from."""
+    """Where an interview stands, with the instance and the replies that it was worked out from."""
 
     instance: Instance
     answers: list[Answer]
@@ -41,80 +42,109 @@ class _Conversation:
     """One interview, which one worker at a time may carry on."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.lock = instance, threading.Lock()
+        self.instance = instance
+        self._lock = threading.Lock()
         self._job: Job | None = None
         self._interview: Interview | None = None
 
-    def resumed(self, instance: Instance, job: Job) -> "Interview":
+    def _should_stop(self) -> bool:
+        return self._job is not None and self._job.should_stop()
+
+    def _resume(self, instance: Instance, job: Job) -> "Interview":
+        """The interview, now under this job and with the replies that the instance holds."""
         prepare_for(job, instance, "auto")
         from choquet_gui.core.learning.interview import Interview
 
         self._job = job
-        self._interview = self._interview or Interview(instance, lambda: bool(self._job and self._job.should_stop()))
-        if self._interview.answers != (saved := answers.saved(instance)):
-            self._interview.answers = saved
+        if self._interview is None:
+            self._interview = Interview(instance, self._should_stop)
+        replies = answers.saved(instance)
+        if self._interview.answers != replies:
+            self._interview.answers = replies
         return self._interview
 
     def standing(self, instance: Instance, job: Job) -> Standing:
-        with self.lock:
-            one = self.resumed(instance, job)
-            figures = one.regret, one.loss, one.complete, one.family, one.ranges(), one.conflict
-            return Standing(instance, one.answers, one.question(), one.best, *figures)
+        with self._lock:
+            interview = self._resume(instance, job)
+            return Standing(
+                instance=instance,
+                regret=interview.regret,
+                loss=interview.loss,
+                complete=interview.complete,
+                family=interview.family,
+                ranges=interview.ranges(),
+                conflict=interview.conflict,
+                answers=interview.answers,
+                question=interview.question(),
+                best=interview.best,
+            )
 
     def capacity(self, instance: Instance, job: Job) -> Capacity:
-        with self.lock:
-            return self.resumed(instance, job).capacity()
+        with self._lock:
+            return self._resume(instance, job).capacity()
+
+
+def _same_replies_and_names(first: Instance, second: Instance) -> bool:
+    same_names = first.scenarios == second.scenarios and first.unit == second.unit
+    return same_names and answers.saved(first) == answers.saved(second)
 
 
 class Interviewing(QObject):
-    """``standing`` is None while it is being worked out, and ``fault`` says why if it cannot be."""
+    """The window's interview. ``standing`` is None while it is worked out, and ``fault`` says why if it cannot be."""
 
     changed = Signal()
 
     def __init__(self, document: Document, solving: Solving, jobs: Jobs) -> None:
         super().__init__(document)
-        self._document, self._solving, self._jobs = document, solving, jobs
+        self._document = document
+        self._solving = solving
+        self._jobs = jobs
         self._conversation: _Conversation | None = None
         self._asked_of: Instance | None = None
         self.standing: Standing | None = None
         self.fault = ""
-        for signal in (document.replaced, solving.solved):
-            signal.connect(self.leave)
+        document.replaced.connect(self.leave)
+        solving.solved.connect(self.leave)
         document.changed.connect(self._follow)
 
     @property
     def active(self) -> bool:
+        """Whether an interview has begun and has not been left."""
         return self._conversation is not None
 
     @property
     def working(self) -> bool:
+        """Whether a worker is busy with the interview."""
         return self._jobs.on("interview") is not None
 
     def begin(self) -> None:
-        self._conversation, self._asked_of = self._conversation or _Conversation(self._document.instance), None
+        """Begin an interview, or go on with the present one, and work out its next question."""
+        if self._conversation is None:
+            self._conversation = _Conversation(self._document.instance)
+        self._asked_of = None
         self._follow()
 
     def leave(self) -> None:
+        """End the interview. Its replies stay in the document."""
         self._jobs.drop("interview")
-        self._conversation = self.standing = None
+        self._conversation = None
+        self.standing = None
         self.changed.emit()
 
     def _follow(self) -> None:
-        now, conversation, before = self._document.instance, self._conversation, self._asked_of
-        if conversation is None:
+        if self._conversation is None:
             return
-        if not same_problem(replace(conversation.instance, capacity=now.capacity), now):
-            conversation = self._conversation = _Conversation(now)
-        elif before and (before.scenarios, before.unit, answers.saved(before)) == (
-            now.scenarios,
-            now.unit,
-            answers.saved(now),
-        ):
+        instance = self._document.instance
+        # The capacity is what the interview learns, so a change of it does not make another problem.
+        if not same_problem(replace(self._conversation.instance, capacity=instance.capacity), instance):
+            self._conversation = _Conversation(instance)
+        elif self._asked_of and _same_replies_and_names(self._asked_of, instance):
             return
-        self._asked_of, self.standing, self.fault = now, None, ""
-        self._jobs.start(
-            "interview", "Choosing a question", lambda job: conversation.standing(now, job), self._take, self._fail
-        )
+        self._asked_of = instance
+        self.standing = None
+        self.fault = ""
+        work = partial(self._conversation.standing, instance)
+        self._jobs.start("interview", "Choosing a question", work, self._take, self._fail)
         self.changed.emit()
 
     def _take(self, standing: Standing) -> None:
@@ -126,12 +156,15 @@ class Interviewing(QObject):
         self.changed.emit()
 
     def reply(self, reply: str) -> None:
-        if (standing := self.standing) and standing.question:
+        """Reply to the present question, if there is one."""
+        standing = self.standing
+        if standing and standing.question:
             from choquet_gui.core.learning.interview import answer_to
 
             self.revise([*standing.answers, answer_to(standing.question, reply, standing.instance)], "Answer")
 
     def revise(self, given: Sequence[Answer], title: str) -> None:
+        """Replace the document's replies, in an edit that the undo stack lists as ``title``."""
         self._document.set(title, extras=answers.extras_with(self._document.instance, given))
 
     def finish(self) -> None:
@@ -142,7 +175,6 @@ class Interviewing(QObject):
             self._document.set("Use the beliefs learnt", capacity=capacity)
             self._solving.solve()
 
-        if (conversation := self._conversation) and (now := self._document.instance):
-            self._jobs.start(
-                "interview", "Finding central beliefs", lambda job: conversation.capacity(now, job), done, self._fail
-            )
+        if self._conversation:
+            work = partial(self._conversation.capacity, self._document.instance)
+            self._jobs.start("interview", "Finding central beliefs", work, done, self._fail)

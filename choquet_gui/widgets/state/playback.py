@@ -14,7 +14,11 @@ _LONGEST_SECONDS = 25
 
 
 class Playback(QObject):
-    """``loaded`` follows a change of trace; ``moved`` that, and a change of step, of ``playing`` or of ``picked``."""
+    """The replay of the fresh result's trace.
+
+    ``loaded`` follows a change of trace, and ``stepped`` a move to a step. ``moved`` follows both of those, and also a
+    change of ``playing`` or of ``picked``.
+    """
 
     loaded = Signal()
     moved = Signal()
@@ -24,9 +28,13 @@ class Playback(QObject):
         super().__init__(solving)
         self._solving = solving
         self.trace: Trace | None = None
-        self.step, self.speed = 0, 1.0
+        self.step = 0
+        self.speed = 1.0
         self.picked: int | None = None
-        self._owed, self._then = 0.0, 0.0
+        """The label that the user has picked in a table or in the tree."""
+        self._steps_owed = 0.0
+        """The fraction of a step that the timer's last tick left over."""
+        self._last_tick = 0.0
         self._timer = QTimer(self, interval=33)
         self._timer.timeout.connect(self._advance)
         solving.changed.connect(self._load)
@@ -38,16 +46,20 @@ class Playback(QObject):
 
     @property
     def last(self) -> int:
+        """The trace's last step, or 0 without a trace."""
         return len(self.trace) - 1 if self.trace else 0
 
     @property
     def traced(self) -> Trace:
+        """The trace, for callers that know there is one."""
         assert self.trace is not None
         return self.trace
 
     def play(self) -> None:
+        """Play on from this step or, at the end, from the beginning."""
         if self.trace:
-            self._owed, self._then = 0.0, time.monotonic()
+            self._steps_owed = 0.0
+            self._last_tick = time.monotonic()
             self._timer.start()
             self._show(0 if self.step == self.last else self.step)
 
@@ -56,18 +68,24 @@ class Playback(QObject):
         self.moved.emit()
 
     def toggle(self) -> None:
-        self.pause() if self.playing else self.play()
+        if self.playing:
+            self.pause()
+        else:
+            self.play()
 
     def go(self, step: int) -> None:
+        """Pause at a step, or at the nearest that the trace has."""
         self._timer.stop()
         self._show(step)
 
     def pick(self, label: int | None) -> None:
+        """Pause, and show a label's path and working."""
         self.picked = label
         self.pause()
 
     def _show(self, step: int) -> None:
-        self.step, self.picked = min(max(step, 0), self.last), None
+        self.step = min(max(step, 0), self.last)
+        self.picked = None
         if self.step == self.last:
             self._timer.stop()
         self.stepped.emit()
@@ -75,9 +93,10 @@ class Playback(QObject):
 
     def _advance(self) -> None:
         now = time.monotonic()
-        self._owed += (now - self._then) * self.speed * max(_STEPS_PER_SECOND, self.last / _LONGEST_SECONDS)
-        self._then = now
-        steps, self._owed = divmod(self._owed, 1)
+        steps_per_second = self.speed * max(_STEPS_PER_SECOND, self.last / _LONGEST_SECONDS)
+        self._steps_owed += (now - self._last_tick) * steps_per_second
+        self._last_tick = now
+        steps, self._steps_owed = divmod(self._steps_owed, 1)
         if steps:
             self._show(self.step + int(steps))
 
@@ -86,7 +105,8 @@ class Playback(QObject):
         trace = result.trace if result and result.trace else None
         if trace is not self.trace:
             self._timer.stop()
-            self.trace, self.picked = trace, None
+            self.trace = trace
+            self.picked = None
             self.step = self.last
         # With the same trace, the names in it may have changed.
         self.loaded.emit()

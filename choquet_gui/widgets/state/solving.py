@@ -19,11 +19,16 @@ from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
 
 COMPILING = "Compiling the search, this first time only"
+DEFAULT_RULES: dict[str, Any] = {"rule_1": None, "rule_2": True}
+"""The options that leave each algorithm with its usual pruning rules."""
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """``stored`` marks a solution that came from a file. ``cut`` is why there is no path, if closures are."""
+    """A solution with the instance that it solves.
+
+    ``stored`` marks a solution that came from a file. ``cut`` holds the closures that leave no path, if any do.
+    """
 
     instance: Instance
     solution: Solution
@@ -32,7 +37,7 @@ class Result:
     cut: Cut | None = None
 
     def named(self, instance: Instance) -> "Result":
-        """For the same problem under other names."""
+        """This result for an instance that is the same problem under other names."""
         arcs = self.solution.arcs
         path = None if arcs is None else instance.network.ids[instance.path_nodes(arcs)].tolist()
         return replace(self, instance=instance, solution=replace(self.solution, path=path))
@@ -80,23 +85,39 @@ def _search(instance: Instance, options: Options, trace_limit: int, job: Job) ->
 
     solution, trace = solver.search(instance, options, trace_limit, job.report, job.should_stop)
     cut = closures.why_unreachable(instance) if solution.status == "unreachable" else None
-    return Result(instance, solution, None if cut else trace, cut=cut)
+    if cut:
+        trace = None
+    return Result(instance, solution, trace, cut=cut)
 
 
-def _same(first: Instance, second: Instance, *columns: str) -> bool:
-    pairs = ((getattr(first.network, name), getattr(second.network, name)) for name in columns)
-    return all(a is b or np.array_equal(a, b) for a, b in pairs)
+def _same_columns(first: Instance, second: Instance, *columns: str) -> bool:
+    for name in columns:
+        old = getattr(first.network, name)
+        new = getattr(second.network, name)
+        if old is not new and not np.array_equal(old, new):
+            return False
+    return True
 
 
 def same_problem(first: Instance, second: Instance) -> bool:
-    """Whether they differ at most in their names and in how they are drawn."""
+    """Whether two instances differ at most in their names and in how they are drawn."""
     fields = ("start", "goals", "capacity", "disutility", "measure")
-    alike = all(getattr(first, name) == getattr(second, name) for name in fields)
-    return alike and _same(first, second, "tails", "heads", "costs", "through")
+    same_fields = all(getattr(first, name) == getattr(second, name) for name in fields)
+    return same_fields and _same_columns(first, second, "tails", "heads", "costs", "through")
+
+
+def _same_names(first: Instance, second: Instance) -> bool:
+    """Whether two instances agree in what an answer shows but no search reads: names, unit and held-out costs."""
+    same_fields = all(getattr(first, name) == getattr(second, name) for name in ("scenarios", "held_out", "unit"))
+    return same_fields and _same_columns(first, second, "ids", "held")
 
 
 class Solving(QObject):
-    """``changed`` follows a new result, new names in it or a change of ``stale``; ``solved`` a search by request."""
+    """The search's options, its worker and its latest result.
+
+    ``changed`` follows a new result, new names in it, or a change of ``stale``. ``solved`` follows a search that the
+    user asked for, and not one that Live started.
+    """
 
     changed = Signal()
     solved = Signal()
@@ -105,20 +126,27 @@ class Solving(QObject):
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(document)
-        self._document, self._jobs = document, jobs
-        self.options, self.live = Options(), False
+        self._document = document
+        self._jobs = jobs
+        self.live = False
+        """Whether every edit is followed by a search."""
+        self.options = Options()
         self.own_options = self.options
         """The user's options, which differ from ``options`` while an example's are in force."""
         self.result: Result | None = None
-        self.stale, self.drawable = False, False
+        self.stale = False
+        """Whether the problem has changed since the result was found."""
+        self.drawable = False
+        """Whether the document still has the result's arcs, so that even a stale route can be drawn."""
         self._running_on = document.instance
-        self._soon = QTimer(self, interval=40, singleShot=True)
-        self._soon.timeout.connect(self._solve_live)
+        self._live_timer = QTimer(self, interval=40, singleShot=True)
+        self._live_timer.timeout.connect(self._solve_live)
         document.replaced.connect(self._forget)
         document.changed.connect(self._edited)
 
     @property
     def fresh(self) -> Result | None:
+        """The result, unless it is stale."""
         return None if self.stale else self.result
 
     @property
@@ -126,30 +154,37 @@ class Solving(QObject):
         return self._jobs.on("solve") is not None
 
     def choose(self, **changes: Any) -> None:
+        """Change some fields of the options for the user. Another algorithm begins with its usual rules."""
         if changes.get("algorithm", self.options.algorithm) != self.options.algorithm:
-            changes = {"rule_1": None, "rule_2": True} | changes
+            changes = DEFAULT_RULES | changes
         try:
             self.options = replace(self.options, **changes)
-            # A rule is switched for one algorithm, which then becomes the user's own too.
-            switched: dict[str, Any] = (
-                {"algorithm": self.options.algorithm} if changes.keys() & {"rule_1", "rule_2"} else {}
-            )
-            self.own_options = replace(self.own_options, **changes | switched)
+            if changes.keys() & DEFAULT_RULES.keys():
+                # A rule is switched for one algorithm, which then becomes the user's own too.
+                changes["algorithm"] = self.options.algorithm
+            self.own_options = replace(self.own_options, **changes)
         except ChoquetError as error:
             self.refused.emit(str(error))
         self.options_changed.emit()
 
     def suggest(self, **changes: Any) -> None:
-        """Use some options until another document is opened."""
-        self.options = replace(self.own_options, rule_1=None, rule_2=True, **changes) if changes else self.own_options
+        """Use some options until another document is opened. With none given, go back to the user's own."""
+        if changes:
+            self.options = replace(self.own_options, **DEFAULT_RULES, **changes)
+        else:
+            self.options = self.own_options
         self.options_changed.emit()
 
     def set_live(self, live: bool) -> None:
         self.live = live
         self.options_changed.emit()
-        self._soon.start() if live else self._soon.stop()
+        if live:
+            self._live_timer.start()
+        else:
+            self._live_timer.stop()
 
     def solve(self) -> None:
+        """Start a search that records its trace. If the document cannot be solved, ``refused`` says why."""
         try:
             validation.require_solvable(self._document.instance)
         except ChoquetError as error:
@@ -158,8 +193,9 @@ class Solving(QObject):
             self._start(TRACE_LIMIT)
 
     def show(self, result: Result | None) -> None:
+        """Make this the result that all views show."""
         self.result = result
-        self._judge()
+        self._compare_with_document()
         self.changed.emit()
 
     def _start(self, trace_limit: int) -> None:
@@ -169,39 +205,44 @@ class Solving(QObject):
                 self.solved.emit()
 
         self._running_on = self._document.instance
-        self._jobs.start("solve", "Solving", partial(_search, self._running_on, self.options, trace_limit), done)
+        work = partial(_search, self._running_on, self.options, trace_limit)
+        self._jobs.start("solve", "Solving", work, done)
 
     def _solve_live(self) -> None:
         if not self.live or self.fresh or self.running:
             return
         if not any(finding.blocks for finding in validation.quick_findings(self._document.instance)):
-            self._start(0)
+            self._start(trace_limit=0)
 
     def _forget(self) -> None:
         self._jobs.drop("solve")
         self.show(None)
         if not self._document.instance.network.arc_count:
             self.suggest(algorithm="2")
+        elif self._document.small:
+            self.suggest()
         else:
-            self.suggest(**{} if self._document.small else {"algorithm": "auto"})
+            self.suggest(algorithm="auto")
 
-    def _judge(self) -> None:
-        now = self._document.instance
-        self.stale = self.result is not None and not same_problem(self.result.instance, now)
-        self.drawable = self.result is not None and _same(self.result.instance, now, "tails", "heads")
-        if (old := self.fresh) and (
-            (old.instance.scenarios, old.instance.held_out, old.instance.unit)
-            != (now.scenarios, now.held_out, now.unit)
-            or not _same(old.instance, now, "ids", "held")
-        ):
-            self.result = old.named(now)
+    def _compare_with_document(self) -> None:
+        """Set ``stale`` and ``drawable``, and give a fresh result the document's present names."""
+        result = self.result
+        instance = self._document.instance
+        if result is None:
+            self.stale = False
+            self.drawable = False
+            return
+        self.stale = not same_problem(result.instance, instance)
+        self.drawable = _same_columns(result.instance, instance, "tails", "heads")
+        if not self.stale and not _same_names(result.instance, instance):
+            self.result = result.named(instance)
 
     def _edited(self) -> None:
         before = self.stale, self.drawable, self.result
-        self._judge()
+        self._compare_with_document()
         if before != (self.stale, self.drawable, self.result):
             self.changed.emit()
         if self.live:
             if not same_problem(self._running_on, self._document.instance):
                 self._jobs.drop("solve")
-            self._soon.start()
+            self._live_timer.start()

@@ -6,8 +6,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from choquet_gui.core.model import validation
+from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import titled
 from choquet_gui.core.model.validation import Finding
+from choquet_gui.widgets.common.observing import same_objects
 from choquet_gui.widgets.common.workers import Jobs
 from choquet_gui.widgets.state.answering import Answering
 from choquet_gui.widgets.state.comparison import Comparison
@@ -32,8 +34,20 @@ class Display:
     two_way: bool = False
 
 
+def _reach_basis(instance: Instance) -> tuple[object, ...]:
+    """The parts of an instance that decide which nodes can be reached. Costs matter only if some arc is closed."""
+    network = instance.network
+    basis = (network.tails, network.heads, network.through, instance.start, instance.goals)
+    if len(network.closures):
+        return (*basis, network.costs, instance.capacity, instance.scenarios)
+    return basis
+
+
 class Workspace(QObject):
-    """``told`` carries a message for the user. The ``wants_`` signals ask whichever view can to show something."""
+    """The state of one window, and the ``findings`` that say what is wrong with its document.
+
+    ``told`` carries a message for the user. The ``wants_`` signals ask whichever view can to show something.
+    """
 
     display_changed = Signal()
     findings_changed = Signal()
@@ -52,8 +66,9 @@ class Workspace(QObject):
         self.document = Document(self)
         self.display = Display()
         self.findings: list[Finding] = []
-        self._reach: list[Finding] = []
-        self._reach_of: tuple[Any, ...] = ()
+        self._reach_findings: list[Finding] = []
+        """The findings that need a walk of the network, which a worker makes."""
+        self._reach_basis: tuple[object, ...] = ()
         self.document.replaced.connect(self._reset_display)
         self.document.changed.connect(self._edited)
         self.solving = Solving(self.document, self.jobs)
@@ -71,6 +86,7 @@ class Workspace(QObject):
             source.refused.connect(self.told)
 
     def set_display(self, **changes: Any) -> None:
+        """Change some fields of ``display``."""
         self.display = replace(self.display, **changes)
         self.display_changed.emit()
 
@@ -91,12 +107,12 @@ class Workspace(QObject):
             self.playback.pause()
 
     def _reset_display(self) -> None:
-        """The switches are the user's habits, and stay. The rest belonged to the last document."""
+        """Reset what belonged to the last document. The switches are the user's habits, and stay."""
         tool = "select" if self.document.instance.network.node_count else "node"
         self.set_display(tool=tool, scenario=None, colouring="none")
 
     def _put_end_tools_away(self) -> None:
-        """A click on the answer must not change the question."""
+        """Leave the Start or Goal tool, so that a click on the answer does not change the question."""
         if self.display.tool in ("start", "goal"):
             self.set_display(tool="select")
 
@@ -104,17 +120,21 @@ class Workspace(QObject):
         instance = self.document.instance
         if (self.display.scenario or 0) >= len(instance.scenarios):
             self.set_display(scenario=None)
-        network = instance.network
-        basis: tuple[Any, ...] = network.tails, network.heads, network.through, instance.start, instance.goals
-        basis += (network.costs, instance.capacity, instance.scenarios) if len(network.closures) else (None,) * 3
-        if not self._reach_of or any(a is not b for a, b in zip(basis, self._reach_of, strict=True)):
-            self._reach_of, self._reach = basis, []
-            self.jobs.start("reach", "", lambda _: validation.reach_findings(instance), self._set_findings)
-        self._set_findings(self._reach)
+        basis = _reach_basis(instance)
+        if not same_objects(basis, self._reach_basis):
+            self._reach_basis = basis
+            self._reach_findings = []
+            self.jobs.start(
+                "reach", title="", work=lambda _: validation.reach_findings(instance), done=self._take_reach
+            )
+        self._update_findings()
 
-    def _set_findings(self, reach: list[Finding]) -> None:
-        self._reach = reach
-        findings = validation.quick_findings(titled(self.document.instance)) + reach
+    def _take_reach(self, findings: list[Finding]) -> None:
+        self._reach_findings = findings
+        self._update_findings()
+
+    def _update_findings(self) -> None:
+        findings = validation.quick_findings(titled(self.document.instance)) + self._reach_findings
         if findings != self.findings:
             self.findings = findings
             self.findings_changed.emit()
