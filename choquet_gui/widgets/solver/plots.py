@@ -1,12 +1,13 @@
 """Plots that follow the timeline."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.names import scenario_titles
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import NONE
 from choquet_gui.core.search.trace import Trace
 from choquet_gui.widgets.common import controls, layouts
@@ -14,10 +15,13 @@ from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state.workspace import Workspace
 
 _NOTHING = "Solve to see this plot."
+_SAMPLED_STEPS = 600
+_MOST_IMPROVEMENTS = 200
+_MOST_LABELS = 600
 
 
 class _OverSteps(Plot):
-    """The curves are drawn once for a trace; only the cursor moves."""
+    """A plot with the steps along its bottom. Its curves are drawn once for a trace; only the cursor moves."""
 
     def __init__(self, title: str, workspace: Workspace, help_text: str) -> None:
         super().__init__(title, workspace.playback.loaded, help_text=help_text)
@@ -26,21 +30,28 @@ class _OverSteps(Plot):
         self._playback.moved.connect(self._move)
 
     def draw(self) -> None:
-        trace, self.cursor_line = self._playback.trace, None
+        self.cursor_line = None
+        trace = self._playback.trace
         if trace is None:
             self.instead(_NOTHING)
             return
-        self.curves(trace, np.union1d(np.linspace(0, len(trace) - 1, 600).astype(np.int64), trace.improvements[-200:]))
+        evenly_spread = np.linspace(0, len(trace) - 1, _SAMPLED_STEPS).astype(np.int64)
+        self.curves(trace, np.union1d(evenly_spread, trace.improvements[-_MOST_IMPROVEMENTS:]))
         self.cursor_line = self.marker(self._playback.step + 1)
-        self.count_along("bottom", 1, len(trace))
+        self.count_along("bottom", low=1, high=len(trace))
 
     def curves(self, trace: Trace, steps: Ints) -> None:
+        """Draw the curves through some of the trace's steps."""
         raise NotImplementedError
 
-    def stairs(self, steps: Ints, heights: Any, role: str, dashed: bool = False) -> None:
+    def stairs(self, steps: Ints, heights: Floats | Ints, role: str, dashed: bool = False) -> None:
+        """Draw a curve that keeps each height until the next step. The axis counts steps from 1."""
         heights = np.where(np.isfinite(heights), heights, np.nan)
-        if not np.isnan(heights).all():
-            self.line(np.repeat(steps + 1, 2)[1:], np.repeat(heights, 2)[:-1], self.theme.colour(role), dashed=dashed)
+        if np.isnan(heights).all():
+            return
+        x = np.repeat(steps + 1, 2)[1:]
+        y = np.repeat(heights, 2)[:-1]
+        self.line(x, y, self.theme.colour(role), dashed=dashed)
 
     def _move(self) -> None:
         if self.cursor_line is not None:
@@ -76,11 +87,32 @@ class SizesPlot(_OverSteps):
             left="labels",
             bottom="step",
         )
-        self.count_along("left", 0, int(max(trace.open_count.max(), trace.closed_count.max())))
+        self.count_along("left", low=0, high=int(max(trace.open_count.max(), trace.closed_count.max())))
+
+
+class _Fate(NamedTuple):
+    """How the labels of one fate are drawn. ``symbol`` is pyqtgraph's name for the caption's ``sign``."""
+
+    role: str
+    symbol: str
+    sign: str
+    word: str
+
+
+_OPEN = _Fate("open", symbol="t1", sign="▲", word="OPEN")
+_CLOSED = _Fate("closed", symbol="s", sign="■", word="CLOSED")
+_PRUNED = _Fate("pruned", symbol="x", sign="✕", word="pruned")
+
+
+def _padded_range(costs: Floats) -> tuple[float, float]:
+    """The range of an axis: that of the costs, with a margin that reaches only a little below zero."""
+    low, high = (costs.min(), costs.max()) if len(costs) else (0, 1)
+    margin = (high - low) / 8 or high / 8 or 1
+    return max(low - margin, -margin / 4), high + margin
 
 
 class CostSpacePlot(Plot):
-    """The labels of the selected node or, failing that, of the current step's node."""
+    """The labels of the selected node or, failing that, of the current step's node, by their costs in two scenarios."""
 
     def __init__(self, workspace: Workspace) -> None:
         help_text = (
@@ -90,68 +122,83 @@ class CostSpacePlot(Plot):
         super().__init__(
             "Labels in cost space", workspace.playback.moved, workspace.document.selected, help_text=help_text
         )
-        self._workspace = workspace
-        self.choices = [
-            controls.Choice(name, {}, lambda _: self.follow.ask(), name)
-            for name in ("Scenario across", "Scenario upwards")
-        ]
-        for choice in self.choices:
-            choice.setMinimumContentsLength(3)
+        self._document = workspace.document
+        self._playback = workspace.playback
+        self.across = self._scenario_choice("Scenario across")
+        self.upwards = self._scenario_choice("Scenario upwards")
+
+    def _scenario_choice(self, name: str) -> controls.Choice:
+        choice = controls.Choice(name, {}, lambda _: self.follow.ask(), help_text=name)
+        choice.setMinimumContentsLength(3)
+        return choice
 
     def draw(self) -> None:
-        document, trace, step = self._workspace.document, self._workspace.playback.trace, self._workspace.playback.step
-        names = scenario_titles(document.instance)
-        for choice, default in zip(self.choices, (0, 1), strict=True):
-            anew = choice.count() != len(names)
-            choice.offer(dict(enumerate(names)))
-            choice.show_key(default if anew else choice.key)
-        if trace is None or not len(trace.node):
-            self.instead(_NOTHING if trace is None else "No labels were needed.")
-            return
-        label = next((int(one) for one in trace.label[step::-1][:2] if one != NONE), 0)
-        node = int(document.nodes[0]) if len(document.nodes) == 1 else int(trace.node[label])
-        here = np.flatnonzero(trace.node[: trace.made_count[step]] == node)[-600:]
-        here = here[np.isfinite(trace.costs[here][:, [choice.key for choice in self.choices]]).all(axis=1)]
-        x, y = (trace.costs[here, choice.key] for choice in self.choices)
-        states = trace.pruned[here] <= step, trace.closed[here] <= step, trace.left_open[here] > step
-        for chosen, role, symbol in zip(states, ("pruned", "closed", "open"), ("x", "s", "t1"), strict=True):
-            self.points(x[chosen], y[chosen], self.theme.colour(role), symbol, 9)
-        keys = (
-            ("▲", self.theme.colour("open")),
-            ("■", self.theme.colour("closed")),
-            ("✕", self.theme.colour("pruned")),
-        )
-        if self.exporting:
-            keys = tuple(
-                (f"{symbol} {word}", colour)
-                for (symbol, colour), word in zip(keys, ("OPEN", "CLOSED", "pruned"), strict=True)
-            )  # type: ignore[assignment]
-        titles = [
-            f"cost in {controls.shorten(names[choice.key], 40 if self.exporting else 10)}" for choice in self.choices
-        ]
+        titles = scenario_titles(self._document.instance)
+        _offer_scenarios(self.across, titles, default=0)
+        _offer_scenarios(self.upwards, titles, default=1)
+        trace = self._playback.trace
+        if trace is None:
+            self.instead(_NOTHING)
+        elif not len(trace.node):
+            self.instead("No labels were needed.")
+        else:
+            node = self._node(trace)
+            self._draw_labels(trace, node)
+            self._write_caption(node, titles)
+
+    def _node(self, trace: Trace) -> int:
+        if len(self._document.nodes) == 1:
+            return int(self._document.nodes[0])
+        this_and_previous = trace.label[self._playback.step :: -1][:2]
+        label = next((label for label in this_and_previous if label != NONE), 0)
+        return int(trace.node[label])
+
+    def _draw_labels(self, trace: Trace, node: int) -> None:
+        step = self._playback.step
+        labels = np.flatnonzero(trace.node[: trace.made_count[step]] == node)[-_MOST_LABELS:]
+        costs = trace.costs[labels][:, [self.across.key, self.upwards.key]]
+        finite = np.isfinite(costs).all(axis=1)
+        labels = labels[finite]
+        x, y = costs[finite].T
+        fates = {
+            _PRUNED: trace.pruned[labels] <= step,
+            _CLOSED: trace.closed[labels] <= step,
+            _OPEN: trace.left_open[labels] > step,
+        }
+        for fate, has_it in fates.items():
+            self.points(x[has_it], y[has_it], self.theme.colour(fate.role), fate.symbol, size=9)
+        self.axes.setRange(xRange=_padded_range(x), yRange=_padded_range(y), padding=0)
+
+    def _write_caption(self, node: int, titles: Sequence[str]) -> None:
+        """An exported figure has no tooltip and more room, so its caption says more."""
+        keys = []
+        for fate in (_OPEN, _CLOSED, _PRUNED):
+            text = f"{fate.sign} {fate.word}" if self.exporting else fate.sign
+            keys.append((text, self.theme.colour(fate.role)))
+        longest_title = 40 if self.exporting else 10
+        name = controls.shorten(self._document.instance.network.ids[node], most=14)
         self.caption(
-            (f"At {controls.shorten(document.instance.network.ids[node], 14)}:", None),
+            (f"At {name}:", None),
             *keys,
-            bottom=titles[0],
-            left=titles[1],
+            bottom=f"cost in {controls.shorten(titles[self.across.key], longest_title)}",
+            left=f"cost in {controls.shorten(titles[self.upwards.key], longest_title)}",
         )
-        spans = [(part.min(), part.max()) if len(part) else (0, 1) for part in (x, y)]
-        margins = [(high - low) / 8 or high / 8 or 1 for low, high in spans]
-        self.axes.setRange(
-            padding=0,
-            **{
-                axis: (max(low - by, -by / 4), high + by)
-                for axis, (low, high), by in zip(("xRange", "yRange"), spans, margins, strict=True)
-            },
-        )
+
+
+def _offer_scenarios(choice: controls.Choice, titles: Sequence[str], default: int) -> None:
+    """List the scenarios. The choice goes back to its default when their number changes."""
+    count_changed = choice.count() != len(titles)
+    choice.offer(dict(enumerate(titles)))
+    if count_changed:
+        choice.show_key(default)
 
 
 def search_plots(workspace: Workspace) -> QWidget:
+    """The three plots side by side, and the choice of the last one's axes."""
     space = CostSpacePlot(workspace)
-    axes = layouts.column(
-        None, controls.caption("up"), space.choices[1], controls.caption("across"), space.choices[0], None
-    )
-    layout = layouts.row(BoundsPlot(workspace), SizesPlot(workspace), space, axes)
-    for at in range(3):
-        layout.setStretch(at, 1)
+    axes = layouts.column(None, controls.caption("up"), space.upwards, controls.caption("across"), space.across, None)
+    plots = [BoundsPlot(workspace), SizesPlot(workspace), space]
+    layout = layouts.row(*plots, axes)
+    for plot in plots:
+        layout.setStretchFactor(plot, 1)
     return layouts.panel(layout)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeView
 from choquet_gui.core.analysis import narration
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.core.search.records import NONE
+from choquet_gui.core.search.trace import Trace
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.tables import ROOT, Index, Role
@@ -16,52 +17,57 @@ from choquet_gui.widgets.common.theme import Theme
 from choquet_gui.widgets.state.workspace import Workspace
 
 _TITLES = "Label", "Fate", "Bound", "Costs"
+_ROOT_LABEL = 0
 
 
 class _Labels(QAbstractItemModel):
-    """An index's id is its label. A label's children are numbered consecutively, so two arrays describe the tree."""
+    """The tree's model, in which an index's internal id is its label.
+
+    A label's children are numbered consecutively, so its first child and its count of children describe the tree.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._workspace, self.trace = workspace, workspace.playback.trace
-        self._first = self._counts = np.zeros(0, dtype=np.int64)
+        self._workspace = workspace
+        self.trace = workspace.playback.trace
+        self._first_child = np.zeros(0, dtype=np.int64)
+        self._child_count = np.zeros(0, dtype=np.int64)
 
     def load(self) -> None:
+        """Show the playback's trace, if it has labels."""
         self.beginResetModel()
         trace = self._workspace.playback.trace
-        self.trace, self._ids = (
-            trace if trace and len(trace.node) else None,
-            self._workspace.document.instance.network.ids,
-        )
+        self.trace = trace if trace and len(trace.node) else None
+        self._ids = self._workspace.document.instance.network.ids
         if self.trace:
             parents = self.trace.parent
-            self._counts = np.bincount(parents[1:], minlength=len(parents))
-            self._first = np.zeros(len(parents), dtype=np.int64)
-            eldest = np.flatnonzero(np.diff(parents)) + 1
-            self._first[parents[eldest]] = eldest
+            self._child_count = np.bincount(parents[1:], minlength=len(parents))
+            first_children = np.flatnonzero(np.diff(parents)) + 1
+            self._first_child = np.zeros(len(parents), dtype=np.int64)
+            self._first_child[parents[first_children]] = first_children
         self.endResetModel()
 
     def index_of(self, label: int) -> QModelIndex:
         if label == NONE or self.trace is None:
             return QModelIndex()
-        return self.createIndex(int(label - self._first[self.trace.parent[label]]) if label else 0, 0, int(label))
+        row = 0 if label == _ROOT_LABEL else label - self._first_child[self.trace.parent[label]]
+        return self.createIndex(int(row), 0, int(label))
 
     def index(self, row: int, column: int, parent: Index = ROOT) -> QModelIndex:
         if not self.hasIndex(row, column, parent):
             return QModelIndex()
-        return self.createIndex(row, column, int(self._first[parent.internalId()]) + row if parent.isValid() else 0)
+        label = int(self._first_child[parent.internalId()]) + row if parent.isValid() else _ROOT_LABEL
+        return self.createIndex(row, column, label)
 
     def parent(self, index: Index = ROOT) -> QModelIndex:  # type: ignore[override]
-        return (
-            self.index_of(int(self.trace.parent[index.internalId()]))
-            if self.trace and index.isValid()
-            else QModelIndex()
-        )
+        if not self.trace or not index.isValid():
+            return QModelIndex()
+        return self.index_of(int(self.trace.parent[index.internalId()]))
 
     def rowCount(self, parent: Index = ROOT) -> int:
         if not parent.isValid():
-            return int(self.trace is not None)
-        return int(self._counts[parent.internalId()]) if parent.column() == 0 else 0
+            return 0 if self.trace is None else 1
+        return int(self._child_count[parent.internalId()]) if parent.column() == 0 else 0
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(_TITLES)
@@ -70,15 +76,17 @@ class _Labels(QAbstractItemModel):
         return _TITLES[section] if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        trace, label, step = self.trace, index.internalId(), self._workspace.playback.step
+        trace = self.trace
         if trace is None:
             return None
-        made = trace.made[label] <= step
-        if role == Role.ForegroundRole and not made:
+        label = index.internalId()
+        step = self._workspace.playback.step
+        exists_yet = trace.made[label] <= step
+        if role == Role.ForegroundRole and not exists_yet:
             return Theme.current().colour("arc")
         if role != Role.DisplayRole:
             return None
-        fate = narration.fate(trace, label, step) if made else "not made yet"
+        fate = narration.fate(trace, label, step) if exists_yet else "not made yet"
         cells = (
             f"{label} at {self._ids[trace.node[label]]}",
             fate,
@@ -89,9 +97,14 @@ class _Labels(QAbstractItemModel):
 
 
 class SearchTree(QTreeView):
+    """A tree that unfolds to the label of each step. A click on a label picks it."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._playback, self._labels, self._following = workspace.playback, _Labels(workspace), False
+        self._playback = workspace.playback
+        self._labels = _Labels(workspace)
+        self._following = False
+        """Whether the replay, and not the user, is moving the current row."""
         controls.named(self, "Search tree")
         self.setModel(self._labels)
         self.setUniformRowHeights(True)
@@ -108,15 +121,11 @@ class SearchTree(QTreeView):
             self._playback.pick(index.internalId())
 
     def _refresh(self) -> None:
-        trace, playback = self._labels.trace, self._playback
         self.viewport().update()
-        if trace is None or playback.picked is not None:
+        trace = self._labels.trace
+        if trace is None or self._playback.picked is not None:
             return
-        label = max(
-            int(trace.label[playback.step]),
-            int(trace.label[max(0, playback.step - 1)]) if playback.step == playback.last else 0,
-            0,
-        )
+        label = self._label_of_step(trace)
         lineage = trace.lineage(label)
         self._following = True
         for ancestor in lineage[:-1]:
@@ -124,3 +133,11 @@ class SearchTree(QTreeView):
         self.setColumnWidth(0, max(self.columnWidth(0), len(lineage) * self.indentation() + 130))
         self.setCurrentIndex(self._labels.index_of(label))
         self._following = False
+
+    def _label_of_step(self, trace: Trace) -> int:
+        """The step's label, or the root if it has none. The last step keeps the previous label if that is newer."""
+        step = self._playback.step
+        label = max(int(trace.label[step]), _ROOT_LABEL)
+        if step == self._playback.last and step > 0:
+            label = max(label, int(trace.label[step - 1]))
+        return label
