@@ -5,80 +5,106 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QSinglePointEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.widgets.common.observing import PaletteWatch
+from choquet_gui.widgets.common.observing import PaletteWatch, same_objects
 from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.map.camera import Camera
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.marks import Marks, Stroke
-from choquet_gui.widgets.map.painting import Picture, Shading
-from choquet_gui.widgets.map.scene import Camera, Scene
+from choquet_gui.widgets.map.painting import Picture
+from choquet_gui.widgets.map.scene import Scene
+from choquet_gui.widgets.map.shading import Shading
 from choquet_gui.widgets.state.workspace import Display
 
 _MOST_MARKED = 20_000
+_REST_MS = 120
+"""How long after its last move the map is drawn in full again."""
+
+
+def pixel_of(event: QSinglePointEvent) -> Floats:
+    return np.array([event.position().x(), event.position().y()])
 
 
 class Canvas(QWidget):
-    """Resizing keeps in sight what the view was last fitted to, or else the whole network if that was in sight."""
+    """A map that can be zoomed but not edited. Subclasses supply its :meth:`marks`.
+
+    Resizing keeps in sight what the view was last fitted to, or else the whole network if that was in sight.
+    """
 
     def __init__(self, instance: Instance) -> None:
         super().__init__()
-        self.scene, self.camera, self.display = Scene(instance), Camera(), Display()
+        self.scene = Scene(instance)
+        self.camera = Camera()
+        self.display = Display()
         self.fitted = True
+        """Whether the view is fitted to the whole network."""
         self._framed: Floats | None = None
         """The points that the view was fitted to, where those are not the whole network."""
         self.keep_clear: Sequence[int] = ()
+        """Arcs that no text may cover."""
         self._picture: Picture | None = None
-        self._shading: tuple[tuple[object, ...], Shading] | None = None
-        self._layers: list[QPixmap] = []
+        self._shading: Shading | None = None
+        self._shading_basis: tuple[object, ...] = ()
+        self._ground_layer: QPixmap | None = None
+        self._figure_layer: QPixmap | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(240, 160)
-        self._at_rest = QTimer(self, singleShot=True, interval=120)
-        self._at_rest.timeout.connect(self.redraw)
+        self._rest_timer = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest_timer.timeout.connect(self.redraw)
         PaletteWatch(self, self.redraw)
 
     @property
     def picture(self) -> Picture:
+        """What is on the screen, without its marks. It lasts until the next :meth:`redraw`."""
         if self._picture is None:
             self._picture = Picture(
                 Frame(self.scene, self.camera),
                 self.display,
                 Theme.current(),
-                self._shades(),
-                self._at_rest.isActive(),
-                self.keep_clear,
+                shading=self._current_shading(),
+                moving=self._rest_timer.isActive(),
+                keep_clear=self.keep_clear,
             )
         return self._picture
 
-    def _shades(self) -> Shading | None:
-        instance = self.scene.instance
+    def _current_shading(self) -> Shading | None:
         if self.display.colouring == "none":
             return None
+        instance = self.scene.instance
         basis = instance.network.costs, instance.scenarios, instance.measure, self.display
-        if self._shading is None or any(a is not b for a, b in zip(basis, self._shading[0], strict=True)):
-            self._shading = basis, Shading(self.scene, self.display)
-        return self._shading[1]
+        if not same_objects(basis, self._shading_basis):
+            self._shading = Shading(instance, self.display)
+            self._shading_basis = basis
+        return self._shading
 
     def marks(self) -> Marks:
+        """What is drawn over the network."""
         return Marks()
 
     def redraw(self) -> None:
-        self._picture, self._layers = None, []
+        """Paint everything anew. If only the marks have changed, ``update`` is enough."""
+        self._picture = None
+        self._ground_layer = None
+        self._figure_layer = None
         self.update()
 
     def redraw_moving(self) -> None:
-        """Quickly now, and in full once things are at rest."""
-        self._at_rest.start()
+        """Redraw quickly now, and in full once things are at rest."""
+        self._rest_timer.start()
         self.redraw()
 
     def show_anew(self, instance: Instance) -> None:
-        self.scene, self.keep_clear = Scene(instance), ()
+        """Show the whole of another network."""
+        self.scene = Scene(instance)
+        self.keep_clear = ()
         self.fit()
 
     def look(self, camera: Camera) -> None:
+        """Move the camera, as the user does by panning or zooming."""
         self.camera = camera
         self.fitted = False
         self._framed = None
@@ -101,7 +127,7 @@ class Canvas(QWidget):
         self.redraw()
 
     def reveal(self, nodes: Ints) -> None:
-        """Move the camera only if one of the nodes is out of sight."""
+        """Fit the view to some nodes, but only if one of them is out of sight."""
         if not self.camera.shows(self.scene.points[nodes]):
             self.fit(nodes)
 
@@ -113,17 +139,23 @@ class Canvas(QWidget):
             self.fit()
 
     def zoom(self, factor: float, around: Floats | None = None) -> None:
-        """No closer than an arc across fifty screens, and no further than the whole network in a few pixels."""
-        whole, scale = self.scene.fit(self.camera).scale, self.camera.scale
-        wanted = min(max(scale * factor, min(scale, whole / 20)), max(scale, 50_000 / self.scene.spacing))
-        self.look(self.camera.zoomed(wanted / scale, self.middle if around is None else around))
+        """Zoom about a pixel, or else about the middle.
+
+        It goes no closer than an arc across fifty screens, and no further than a twentieth of the fitted size.
+        """
+        scale = self.camera.scale
+        furthest = min(scale, self.scene.fit(self.camera).scale / 20)
+        closest = max(scale, 50_000 / self.scene.spacing)
+        new_scale = min(max(scale * factor, furthest), closest)
+        self.look(self.camera.zoomed(new_scale / scale, self.middle if around is None else around))
 
     @property
     def middle(self) -> Floats:
+        """The pixel at the middle of the view."""
         return np.array([self.width(), self.height()]) / 2
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(1.0018 ** event.angleDelta().y(), np.array([event.position().x(), event.position().y()]))
+        self.zoom(1.0018 ** event.angleDelta().y(), around=pixel_of(event))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         before = self.camera
@@ -151,25 +183,32 @@ class Canvas(QWidget):
         return layer
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        picture, marks = self.picture, self.marks()
+        picture = self.picture
+        marks = self.marks()
         if picture.make_way_for(marks):
-            del self._layers[1:]
-        if not self._layers or self._layers[0].devicePixelRatio() != self.devicePixelRatioF():
-            self._layers = [self._layer(picture.ground, opaque=True)]
-        if len(self._layers) == 1 and picture.frame.detailed and not picture.hurried:
-            self._layers.append(self._layer(picture.figures, opaque=False))
+            self._figure_layer = None
+        if self._ground_layer is None or self._ground_layer.devicePixelRatio() != self.devicePixelRatioF():
+            self._ground_layer = self._layer(picture.ground, opaque=True)
+            self._figure_layer = None
+        if self._figure_layer is None and picture.frame.detailed and not picture.hurried:
+            self._figure_layer = self._layer(picture.figures, opaque=False)
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._layers[0])
+            painter.drawPixmap(0, 0, self._ground_layer)
             self.paint_below(painter)
-            cached = self._layers[1:]
-            picture.overlay(painter, marks, (lambda on: on.drawPixmap(0, 0, cached[0])) if cached else picture.figures)
+            picture.overlay(painter, marks, self._paint_figures)
             self.paint_above(painter)
 
+    def _paint_figures(self, painter: QPainter) -> None:
+        if self._figure_layer is None:
+            self.picture.figures(painter)
+        else:
+            painter.drawPixmap(0, 0, self._figure_layer)
+
     def paint_below(self, painter: QPainter) -> None:
-        """Over the arcs and under the nodes."""
+        """For a subclass: paint over the arcs and under the nodes."""
 
     def paint_above(self, painter: QPainter) -> None:
-        """Over everything."""
+        """For a subclass: paint over everything."""
 
 
 class Preview(Canvas):
@@ -178,7 +217,10 @@ class Preview(Canvas):
     _marks = Marks()
 
     def mark(self, arcs: Ints | Sequence[int], title: str, role: str, width: float) -> None:
-        self._marks = Marks([Stroke(np.asarray(arcs[:_MOST_MARKED]), title, role, width)] if len(arcs) else [])
+        """Make these arcs stand out, in place of any others, with ``title`` in the legend."""
+        self._marks = Marks()
+        if len(arcs):
+            self._marks.strokes.append(Stroke(np.asarray(arcs[:_MOST_MARKED]), title, role, width))
         self.update()
 
     def marks(self) -> Marks:

@@ -8,13 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.widgets.map.scene import Camera, Scene
+from choquet_gui.widgets.map.camera import Camera
+from choquet_gui.widgets.map.scene import Scene
 
 _MOST_IN_DETAIL = 900
-_CURVE_POINTS = 13
-_MARGIN = 50
+"""With more arcs or nodes in sight, arcs are plain hairlines, which are much quicker to draw."""
 _MOST_IN_AN_EXAMPLE = 12
 """A drawing with more nodes is a town, and is drawn with less ink than the paper's figures."""
+_CURVE_POINTS = 13
+_MARGIN = 50
+"""A node within so many pixels of the view counts as in sight."""
+_LEAST_BULGE = 0.4
+"""An arc that strays fewer pixels from its chord is drawn straight on a crowded map."""
+_ARC_REACH = 6
+"""The pixels by which the pointer may miss an arc."""
 
 
 class Lines(NamedTuple):
@@ -26,131 +33,205 @@ class Lines(NamedTuple):
     last: Ints
 
     def joined(self) -> Ints:
-        """1 where a point is joined to the next."""
+        """For each point, 1 if it is joined to the next, and 0 if it ends its polyline."""
         joined = np.ones(len(self.points), dtype=np.int32)
         joined[self.last] = 0
         return joined
 
+    def distances(self) -> Floats:
+        """The distance run up to each point. Only differences within one polyline mean anything."""
+        return np.append(0, np.cumsum(lengths(np.diff(self.points, axis=0))))
+
     def along(self, index: int, share: float) -> Floats:
+        """The point that lies a share, less than 1, of the way through the segments of one polyline."""
         points = self.points[self.first[index] : self.last[index] + 1]
-        at, rest = divmod(share * (len(points) - 1), 1)
-        return points[int(at)] + rest * (points[int(at) + 1] - points[int(at)])
+        segment, rest = divmod(share * (len(points) - 1), 1)
+        start = points[int(segment)]
+        end = points[int(segment) + 1]
+        return start + rest * (end - start)
+
+
+def lengths(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
 def unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.hypot(vectors[..., 0], vectors[..., 1]), 1e-9)[..., None]
+    """The vectors scaled to length 1. A zero vector stays zero."""
+    return vectors / np.maximum(lengths(vectors), 1e-9)[..., None]
 
 
 def to_right(vectors: Floats) -> Floats:
+    """The vectors turned a quarter to the right, as seen on the screen."""
     return vectors[..., ::-1] * (-1, 1)
 
 
+def places_in_runs(counts: Ints) -> Ints:
+    """0, 1, … up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
 class Frame:
-    """With few arcs in sight the frame is ``detailed``: arcs get lanes and arrowheads."""
+    """A scene as a camera sees it. ``pixels`` has a row for every node; ``nodes`` and ``arcs`` are those in sight."""
 
     def __init__(self, scene: Scene, camera: Camera) -> None:
-        self.scene, self.camera, self.network = scene, camera, scene.instance.network
+        self.scene = scene
+        self.camera = camera
+        self.network = scene.instance.network
         self.pixels = camera.to_screen(scene.points)
-        x, y = self.pixels.T
-        sides = x < -_MARGIN, x > camera.width + _MARGIN, y < -_MARGIN, y > camera.height + _MARGIN
-        beyond = sum(side.view(np.uint8) << bit for bit, side in enumerate(sides))
-        self.node_in_sight = np.equal(beyond, 0)
-        self.arc_in_sight = np.take(beyond, self.network.tails) & np.take(beyond, self.network.heads) == 0
-        if len(scene.shapes.points):
-            self.arc_in_sight |= self._shape_in_sight()
-        self.nodes, self.arcs = np.flatnonzero(self.node_in_sight), np.flatnonzero(self.arc_in_sight)
+        sides = self._sides_beyond()
+        self.node_in_sight = sides == 0
+        self.arc_in_sight = self._arcs_in_sight(sides)
+        self.nodes = np.flatnonzero(self.node_in_sight)
+        self.arcs = np.flatnonzero(self.arc_in_sight)
         self.room = scene.spacing * camera.scale
+        """About the pixels between neighbouring nodes."""
         few = len(self.arcs) <= _MOST_IN_DETAIL and len(self.nodes) <= _MOST_IN_DETAIL
         self.detailed = few and (not scene.streets or self.room > 45)
-        self.radius = float(np.clip(self.room / 9, 3, 14) if self.detailed else np.clip(self.room / 10, 0.8, 3))
+        """Whether nodes are drawn in full, and arcs get lanes and arrowheads."""
         self.is_town = not scene.streets and len(scene.points) > _MOST_IN_AN_EXAMPLE
         """In a town, the two arcs of a two-way road lie close together and need no arrowheads."""
-        if scene.streets:
-            self.radius = min(self.radius, 6)
-        elif len(scene.points) < 12:
-            self.radius = max(self.radius, 11)
+        self.radius = self._node_radius()
 
-    def _shape_in_sight(self) -> NDArray[np.bool_]:
+    def _sides_beyond(self) -> NDArray[np.uint8]:
+        """For each node, a bit for each side of the view that it lies beyond."""
+        x, y = self.pixels.T
+        left = x < -_MARGIN
+        right = x > self.camera.width + _MARGIN
+        above = y < -_MARGIN
+        below = y > self.camera.height + _MARGIN
+        sides = np.zeros(len(x), dtype=np.uint8)
+        for bit, is_beyond in enumerate((left, right, above, below)):
+            sides |= is_beyond.view(np.uint8) << bit
+        return sides
+
+    def _arcs_in_sight(self, sides: NDArray[np.uint8]) -> NDArray[np.bool_]:
+        """An arc is out of sight if both its ends lie beyond the same side, and none of its bends is in view."""
+        in_sight = (sides.take(self.network.tails) & sides.take(self.network.heads)) == 0
         shapes = self.scene.shapes
-        x, y = self.camera.to_screen(shapes.points).T
-        seen = np.append(0, np.cumsum((x > 0) & (x < self.camera.width) & (y > 0) & (y < self.camera.height)))
-        return seen[shapes.first + shapes.count] > seen[shapes.first]
+        if len(shapes.points):
+            x, y = self.camera.to_screen(shapes.points).T
+            bend_in_view = (x > 0) & (x < self.camera.width) & (y > 0) & (y < self.camera.height)
+            count_before = np.append(0, np.cumsum(bend_in_view))
+            in_sight |= count_before[shapes.first + shapes.count] > count_before[shapes.first]
+        return in_sight
+
+    def _node_radius(self) -> float:
+        radius = float(np.clip(self.room / 9, 3, 14) if self.detailed else np.clip(self.room / 10, 0.8, 3))
+        if self.scene.streets:
+            return min(radius, 6)
+        if len(self.scene.points) < _MOST_IN_AN_EXAMPLE:
+            return max(radius, 11)
+        return radius
 
     def places(self, nodes: Ints | Sequence[int]) -> Floats:
-        """The pixels of those of these nodes that are in sight."""
-        chosen = np.asarray(nodes, dtype=np.int64)
-        return self.pixels[chosen[self.node_in_sight[chosen]]]
+        """The pixels of the given nodes that are in sight."""
+        nodes = np.asarray(nodes, dtype=np.int64)
+        return self.pixels[nodes[self.node_in_sight[nodes]]]
 
     def segments(self, arcs: Ints) -> Floats:
         """Arcs without lanes, as a pair of points for each straight piece. Bends too slight to see are left out."""
         if not len(self.scene.shapes.points):
             return self._chords(arcs)
-        bent = self.scene.shapes.bulge[arcs] * self.camera.scale > 0.4
+        bent = self.scene.shapes.bulge[arcs] * self.camera.scale > _LEAST_BULGE
         lines = self.lines(arcs[bent])
-        begins = np.flatnonzero(lines.joined())
-        pieces = lines.points.take(np.column_stack([begins, begins + 1]), axis=0)
+        starts = np.flatnonzero(lines.joined())
+        pieces = lines.points.take(np.column_stack([starts, starts + 1]), axis=0)
         return np.concatenate([self._chords(arcs[~bent]), pieces])
 
     def _chords(self, arcs: Ints) -> Floats:
         return self.pixels.take(self.scene.lanes.ends.take(arcs, axis=0), axis=0)
 
     def lines(self, arcs: Ints) -> Lines:
+        """Arcs as polylines through their bends. In a detailed frame, each keeps to its lane."""
         arcs = np.asarray(arcs, dtype=np.int64)
         if not len(arcs):
-            return Lines(arcs, np.zeros((0, 2)), arcs, arcs)
-        bends = self.scene.shapes.count[arcs]
-        sizes = np.where(bends > 0, bends + 2, _CURVE_POINTS if self.detailed else 2)
+            return Lines(arcs, np.zeros((0, 2)), first=arcs, last=arcs)
+        bend_counts = self.scene.shapes.count[arcs]
+        points_if_straight = _CURVE_POINTS if self.detailed else 2
+        sizes = np.where(bend_counts > 0, bend_counts + 2, points_if_straight)
         last = np.cumsum(sizes) - 1
         first = last - sizes + 1
-        tails, heads = (self.pixels.take(ends[arcs], axis=0) for ends in (self.network.tails, self.network.heads))
-        points = np.empty((sizes.sum(), 2))
-        points[first], points[last] = tails, heads
-        inner = np.arange(bends.sum()) - np.repeat(np.cumsum(bends) - bends, bends)
-        shaped = self.camera.to_screen(
-            self.scene.shapes.points[np.repeat(self.scene.shapes.first[arcs], bends) + inner]
-        )
-        slots = np.repeat(first + 1, bends) + inner
-        points[slots] = shaped
+        lines = Lines(arcs, np.empty((sizes.sum(), 2)), first, last)
+        tails = self.pixels.take(self.network.tails[arcs], axis=0)
+        heads = self.pixels.take(self.network.heads[arcs], axis=0)
+        lines.points[first] = tails
+        lines.points[last] = heads
+        self._fill_in_bends(lines, bend_counts)
         if self.detailed:
-            aside = to_right(unit(points[slots + 1] - points[slots - 1]))
-            points[slots] += 3 * aside * np.repeat(self.scene.lanes.crowd[arcs] > 1, bends)[:, None]
-            plain = bends == 0
-            points[first[plain, None] + np.arange(_CURVE_POINTS)] = self._curves(
-                arcs[plain], tails[plain], heads[plain]
-            )
-        return Lines(arcs, points, first, last)
+            straight = bend_counts == 0
+            rows = first[straight, None] + np.arange(_CURVE_POINTS)
+            lines.points[rows] = self._curves(arcs[straight], tails[straight], heads[straight])
+        return lines
+
+    def _fill_in_bends(self, lines: Lines, bend_counts: Ints) -> None:
+        shapes = self.scene.shapes
+        points = lines.points
+        place_in_arc = places_in_runs(bend_counts)
+        bends = shapes.points[np.repeat(shapes.first[lines.arcs], bend_counts) + place_in_arc]
+        rows = np.repeat(lines.first + 1, bend_counts) + place_in_arc
+        points[rows] = self.camera.to_screen(bends)
+        if self.detailed:
+            # Arcs of one bundle keep to their right, so that both directions of a street can be seen.
+            right = to_right(unit(points[rows + 1] - points[rows - 1]))
+            in_a_bundle = np.repeat(self.scene.lanes.bundle_size[lines.arcs] > 1, bend_counts)
+            points[rows] += 3 * right * in_a_bundle[:, None]
 
     def _curves(self, arcs: Ints, tails: Floats, heads: Floats) -> Floats:
-        lane, span = self.scene.lanes.offset[arcs], heads - tails
-        t = np.linspace(0, 1, _CURVE_POINTS)[:, None]
-        widest = np.where(self.scene.lanes.crowd[arcs] > 2, 30, 20)
+        """A row of points for each arc without bends: a parabola out to its lane or, for a loop, a circle."""
+        lanes = self.scene.lanes.offset[arcs]
+        chords = heads - tails
+        lane_widths = np.minimum(lengths(chords) / 8, self._widest_lanes(arcs))
+        bulges = to_right(unit(chords)) * (lanes * lane_widths)[:, None]
+        share = np.linspace(0, 1, _CURVE_POINTS)[:, None]
+        curves = tails[:, None] + share * chords[:, None] + 4 * share * (1 - share) * bulges[:, None]
+
+        loops = self.network.tails[arcs] == self.network.heads[arcs]
+        unit_circle = np.column_stack([np.sin(2 * np.pi * share), np.cos(2 * np.pi * share) - 1])
+        loop_radii = self.radius + 9 + 8 * lanes[loops, None, None]
+        curves[loops] = tails[loops, None] + unit_circle * loop_radii
+        return curves
+
+    def _widest_lanes(self, arcs: Ints) -> Ints:
+        """The most pixels that each arc's lane may take."""
+        lanes = self.scene.lanes
+        widest = np.where(lanes.bundle_size[arcs] > 2, 30, 20)
         if self.scene.streets:
             widest[:] = 4
         elif self.is_town:
-            widest[self.scene.lanes.paired[arcs]] = np.clip(self.room / 14, 3, 20)
-        bulge = to_right(unit(span)) * (lane * np.minimum(np.hypot(*span.T) / 8, widest))[:, None]
-        curves = tails[:, None] + t * span[:, None] + 4 * t * (1 - t) * bulge[:, None]
-        loops = self.network.tails[arcs] == self.network.heads[arcs]
-        circle = np.column_stack([np.sin(2 * np.pi * t), np.cos(2 * np.pi * t) - 1])
-        curves[loops] = tails[loops, None] + circle * (self.radius + 9 + 8 * lane[loops, None, None])
-        return curves
+            widest[lanes.paired[arcs]] = np.clip(self.room / 14, 3, 20)
+        return widest
 
     @cached_property
-    def in_sight(self) -> Lines:
+    def lines_in_sight(self) -> Lines:
         return self.lines(self.arcs)
 
     def node_at(self, pixel: Floats) -> int | None:
-        return self.nearest_node(pixel, max(self.radius + 2, 6))
+        """The node that is drawn at a pixel, if any."""
+        return self.nearest_node(pixel, reach=max(self.radius + 2, 6))
 
     def nearest_node(self, pixel: Floats, reach: float = 24) -> int | None:
-        distances = np.hypot(*(self.pixels[self.nodes] - pixel).T)
-        return int(self.nodes[distances.argmin()]) if len(distances) and distances.min() <= reach else None
+        """The node in sight that is nearest to a pixel, unless it is more than ``reach`` pixels away."""
+        distances = lengths(self.pixels[self.nodes] - pixel)
+        if len(distances) and distances.min() <= reach:
+            return int(self.nodes[distances.argmin()])
+        return None
 
     def arc_at(self, pixel: Floats) -> int | None:
-        lines = self.in_sight
+        """The arc that is drawn at a pixel, if any."""
+        lines = self.lines_in_sight
         if not len(lines.arcs):
             return None
-        offset, step = pixel - lines.points[:-1], np.diff(lines.points, axis=0)
-        share = (np.einsum("ij,ij->i", offset, step) / np.maximum(np.einsum("ij,ij->i", step, step), 1e-9)).clip(0, 1)
-        distances = np.where(lines.joined()[:-1], np.hypot(*(offset - share[:, None] * step).T), np.inf)
-        return int(lines.arcs[np.searchsorted(lines.last, distances.argmin())]) if distances.min() <= 6 else None
+        steps = np.diff(lines.points, axis=0)
+        from_start = pixel - lines.points[:-1]
+        nearest_share = (_dots(from_start, steps) / np.maximum(_dots(steps, steps), 1e-9)).clip(0, 1)
+        distances = lengths(from_start - nearest_share[:, None] * steps)
+        # The step from the end of one polyline to the start of the next is no segment.
+        distances[lines.last[:-1]] = np.inf
+        if distances.min() <= _ARC_REACH:
+            return int(lines.arcs[np.searchsorted(lines.last, distances.argmin())])
+        return None
+
+
+def _dots(first: Floats, second: Floats) -> Floats:
+    """The dot product of each pair of rows."""
+    return np.einsum("ij,ij->i", first, second)

@@ -12,44 +12,51 @@ from choquet_gui.core.model.values import Floats
 
 
 def costs_text(costs: Floats) -> str:
+    """Costs in full, as they would be typed."""
     return ", ".join(as_text(cost) for cost in costs.tolist())
 
 
 class InlineEditor(QLineEdit):
-    """Enter or a click elsewhere applies the text; Escape drops it. After Enter, refused text stays to be corrected."""
+    """A text box that floats over the map.
+
+    Enter or a click elsewhere applies the text; Escape drops it. After Enter, refused text stays to be corrected.
+    """
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
+        self._map = parent
         self._apply: Callable[[str], bool] | None = None
         self.setAccessibleName("Name or costs")
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hide()
 
-    def open(self, name: str, at: Floats, text: str, apply: Callable[[str], bool]) -> None:
+    def open(self, name: str, pixel: Floats, text: str, apply: Callable[[str], bool]) -> None:
+        """Show the box at a pixel. ``apply`` takes the new text, and says whether it was accepted."""
         self._apply = apply
         self.setAccessibleName(name)
         self.setText(text)
-        room = self.parentWidget().size()  # type: ignore[union-attr]
-        self.resize(
-            min(room.width(), max(110, self.fontMetrics().horizontalAdvance(text) + 40)), self.sizeHint().height()
-        )
-        corner = np.clip(
-            at - (self.width() / 2, self.height() / 2), 0, (room.width() - self.width(), room.height() - self.height())
-        )
-        self.move(*map(int, corner))
+        wanted_width = max(110, self.fontMetrics().horizontalAdvance(text) + 40)
+        self.resize(min(self._map.width(), wanted_width), self.sizeHint().height())
+        size = np.array([self.width(), self.height()])
+        map_size = np.array([self._map.width(), self._map.height()])
+        left, top = np.clip(pixel - size / 2, 0, map_size - size)
+        self.move(int(left), int(top))
         self.show()
         self.setFocus()
         self.selectAll()
 
     def dismiss(self) -> None:
+        """Hide the box without applying its text."""
         self._apply = None
         if self.hasFocus():
-            self.parentWidget().setFocus()  # type: ignore[union-attr]
+            self._map.setFocus()
         self.hide()
 
     def _commit(self) -> bool:
-        apply = self._apply
-        return apply is None or not self.isModified() or apply(self.text())
+        """Apply the text if it has changed. Returns False if it is refused."""
+        if self._apply is None or not self.isModified():
+            return True
+        return self._apply(self.text())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

@@ -20,7 +20,10 @@ from choquet_gui.widgets.state.interviewing import Standing
 from choquet_gui.widgets.state.trips import SolvedTrips
 
 _MOST_RINGED = 12
-_COLOURED = "the trip, by your aim", "what caution adds", "what caution saves"
+_MOST_NODES_WITH_LAST_LABELS = 300
+"""On a larger network, the labels that are left at the last step would only bury the answer."""
+_FIGURE_TITLES = "the trip, by your aim", "what caution adds", "what caution saves"
+"""The legend's words for each column of the trips' figures."""
 
 
 class Stroke(NamedTuple):
@@ -43,13 +46,14 @@ class Dots(NamedTuple):
 
 @dataclass
 class Marks:
-    """The counts, for each node, are there while a search is on show."""
+    """All that is drawn over the network. The counts of labels at each node are there while a search is on show."""
 
     strokes: list[Stroke] = field(default_factory=list)
     open_counts: Ints | None = None
     closed_counts: Ints | None = None
     closed_nodes: Ints | None = None
     pruned_at: int | None = None
+    """The node at which this step pruned a label."""
     ringed: Sequence[int] = ()
     """Arcs that must be seen however short they are."""
     dots: Dots | None = None
@@ -57,7 +61,9 @@ class Marks:
 
 def of_solution(instance: Instance, solution: Solution | None) -> Marks:
     """The route alone, with its closed arcs."""
-    return Marks() if solution is None else of_answer(compose(instance, solution, Evidence()), rival_role=None)
+    if solution is None:
+        return Marks()
+    return of_answer(compose(instance, solution, Evidence()), rival_role=None)
 
 
 def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
@@ -67,98 +73,116 @@ def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
     if not scenarios:
         return []
     title = f"its part that is closed {phrases.whenever(instance, scenarios, most=2)}"
-    return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", 5, dashed=True)]
+    return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", width=5, dashed=True)]
 
 
-def of_answer(given: Answer, rival_role: str | None) -> Marks:
+def of_answer(answer: Answer, rival_role: str | None) -> Marks:
     """The route with its closed arcs, the rival if it is given a colour, and where closures cut the way."""
-    shown = Marks()
-    if given.rival and rival_role:
-        shown.strokes.append(Stroke(given.rival.arcs, given.rival.name, rival_role, 3.5))
-    if given.route:
-        proved = given.route.proved
+    marks = Marks()
+    if answer.rival and rival_role:
+        marks.strokes.append(Stroke(answer.rival.arcs, answer.rival.name, rival_role, width=3.5))
+    if answer.route:
+        proved = answer.route.proved
         title = "best route" if proved else "best route so far"
-        if given.assurance == Assurance.PARTIAL:
+        if answer.assurance == Assurance.PARTIAL:
             title = "route for the other days"
-        shown.strokes.append(Stroke(given.route.arcs, title, "robust", 7, dashed=not proved))
-        shown.strokes += closed_on_route(given.instance, given.route.arcs)
-    if given.cut_arcs is not None and given.solution.arcs is None:
-        shown.strokes.append(Stroke(given.cut_arcs, "where the way is cut", "pruned", 10))
-        shown.ringed = given.cut_arcs[:_MOST_RINGED].tolist()
-    return shown
+        marks.strokes.append(Stroke(answer.route.arcs, title, "robust", width=7, dashed=not proved))
+        marks.strokes += closed_on_route(answer.instance, answer.route.arcs)
+    if answer.cut_arcs is not None and answer.solution.arcs is None:
+        marks.strokes.append(Stroke(answer.cut_arcs, "where the way is cut", "pruned", width=10))
+        marks.ringed = answer.cut_arcs[:_MOST_RINGED].tolist()
+    return marks
 
 
-def arcs_in_sight(given: Answer) -> list[int]:
+def arcs_in_sight(answer: Answer) -> list[int]:
     """The arcs that must be in sight for an answer to be seen: the route, its rival, and the cut."""
-    arcs = [arc for route in (given.route, given.rival) if route for arc in route.arcs]
-    if given.cut_arcs is not None and given.solution.arcs is None:
-        arcs += given.cut_arcs[:_MOST_RINGED].tolist()
+    arcs = [arc for route in (answer.route, answer.rival) if route for arc in route.arcs]
+    if answer.cut_arcs is not None and answer.solution.arcs is None:
+        arcs += answer.cut_arcs[:_MOST_RINGED].tolist()
     return arcs
 
 
 def at_step(trace: Trace, step: int, ending: Marks) -> Marks:
-    """The last step shows the ``ending``, which is the answer, also where recording stopped early."""
-    label, event = int(trace.label[step]), trace.event[step]
-    marks = Marks(list(ending.strokes)) if step == len(trace) - 1 else Marks()
-    if not marks.strokes:
-        if (incumbent := trace.incumbent_path(step)) is not None:
-            marks.strokes.append(Stroke(incumbent, "best so far", "robust", 6, dashed=True))
-        if event == Event.ROUND:
-            marks.strokes.append(Stroke(trace.rounds[step].arcs, "this round's path", "active"))
-        elif label != NONE:
-            marks.strokes.append(Stroke(trace.path(label), "this step's label", "active"))
-    # On a city, the labels that are left would only bury the answer.
-    if len(trace.node) and (step < len(trace) - 1 or trace.node_count < 300):
-        at_nodes = (trace.node[labels] for labels in (trace.open_at(step), trace.closed_at(step)))
-        marks.open_counts, marks.closed_counts = (np.bincount(nodes, minlength=trace.node_count) for nodes in at_nodes)
+    """The search at one step. The last step shows the ``ending``, which is the answer, even if recording stopped."""
+    is_last = step == len(trace) - 1
+    marks = Marks(list(ending.strokes) if is_last and ending.strokes else _paths_at(trace, step))
+    if len(trace.node) and (not is_last or trace.node_count < _MOST_NODES_WITH_LAST_LABELS):
+        marks.open_counts = np.bincount(trace.node[trace.open_at(step)], minlength=trace.node_count)
+        marks.closed_counts = np.bincount(trace.node[trace.closed_at(step)], minlength=trace.node_count)
     if trace.algorithm == "3":
         marks.closed_nodes = trace.closed_nodes_at(step)
     if np.isin(trace.rows(step)["event"], PRUNINGS).any():
-        marks.pruned_at = int(trace.node[label])
+        marks.pruned_at = int(trace.node[trace.label[step]])
     return marks
 
 
-def asked(standing: Standing) -> Marks:
-    if (question := standing.question) is None:
-        return Marks([Stroke(standing.best.arcs or [], "recommended", "robust", 7)])
-    return Marks(
-        [Stroke(question.first_arcs, "route A", "closed", 9), Stroke(question.second_arcs, "route B", "open", 4.5)]
-    )
-
-
-def _dots(trips: SolvedTrips, column: int) -> Dots | None:
-    amounts = trips.figures[: (done := trips.done), column]
-    known = ~np.isnan(amounts)
-    if not np.isfinite(amounts).any():
-        return None
-    high, unit = float(amounts[np.isfinite(amounts)].max()), trips.instance.outcome_unit
-    title = f"0 to {precision.say(high, unit)}: {_COLOURED[column]}"
-    return Dots(trips.nodes[:done][known], (amounts[known] / (high or 1)).clip(0, 1), title)
-
-
-def _traffic(shift: Ints) -> list[Stroke]:
+def _paths_at(trace: Trace, step: int) -> list[Stroke]:
+    """The incumbent, and the path that the step deals with."""
     strokes = []
-    for gain, word, role in ((-shift, "loses", "pruned"), (shift, "gains", "robust")):
-        most = int(gain.max(initial=0))
-        thirds = np.ceil(3 * gain / max(most, 1))
-        title = f"{word} up to {most:,} trip{'s' * (most > 1)}"
-        strokes += [
-            Stroke(np.flatnonzero(thirds == third), title * (third == 3), role, 3 * third - 1)
-            for third in (1, 2, 3)
-            if most
-        ]
+    incumbent = trace.incumbent_path(step)
+    if incumbent is not None:
+        strokes.append(Stroke(incumbent, "best so far", "robust", width=6, dashed=True))
+    label = int(trace.label[step])
+    if trace.event[step] == Event.ROUND:
+        strokes.append(Stroke(trace.rounds[step].arcs, "this round's path", "active"))
+    elif label != NONE:
+        strokes.append(Stroke(trace.path(label), "this step's label", "active"))
     return strokes
 
 
+def of_interview(standing: Standing) -> Marks:
+    """The two routes of the question or, if no question is left, the recommended route."""
+    question = standing.question
+    if question is None:
+        return Marks([Stroke(standing.best.arcs or [], "recommended", "robust", width=7)])
+    first = Stroke(question.first_arcs, "route A", "closed", width=9)
+    second = Stroke(question.second_arcs, "route B", "open", width=4.5)
+    return Marks([first, second])
+
+
 def of_trips(trips: SolvedTrips, column: int, picked: int | None) -> Marks:
-    marks = (
-        Marks(dots=_dots(trips, column)) if trips.everywhere else Marks(_traffic(trips.shift.copy()) * (picked is None))
-    )
+    """The trips as a whole, and both routes of the ``picked`` trip.
+
+    Trips to everywhere colour their nodes by a ``column`` of their figures. Other trips show the shift in traffic.
+    """
+    marks = Marks()
+    if trips.everywhere:
+        marks.dots = _dots(trips, column)
+    elif picked is None:
+        # A worker may still be adding to the shift.
+        shift = trips.shift.copy()
+        marks.strokes += _traffic(-shift, "loses", role="pruned")
+        marks.strokes += _traffic(shift, "gains", role="robust")
     if picked is not None:
         robust, neutral = trips.routes[picked]
-        marks.strokes += [
-            Stroke(robust, "best route", "robust", 7),
-            Stroke(neutral, "best on average", "active", 4, dashed=True),
-            *closed_on_route(trips.instance, robust),
-        ]
+        marks.strokes.append(Stroke(robust, "best route", "robust", width=7))
+        marks.strokes.append(Stroke(neutral, "best on average", "active", dashed=True))
+        marks.strokes += closed_on_route(trips.instance, robust)
     return marks
+
+
+def _dots(trips: SolvedTrips, column: int) -> Dots | None:
+    done = trips.done
+    amounts = trips.figures[:done, column]
+    finite = amounts[np.isfinite(amounts)]
+    if not len(finite):
+        return None
+    greatest = float(finite.max())
+    has_figure = ~np.isnan(amounts)
+    shares = (amounts[has_figure] / (greatest or 1)).clip(0, 1)
+    title = f"0 to {precision.say(greatest, trips.instance.outcome_unit)}: {_FIGURE_TITLES[column]}"
+    return Dots(trips.nodes[:done][has_figure], shares, title)
+
+
+def _traffic(counts: Ints, verb: str, role: str) -> list[Stroke]:
+    """The arcs with a positive count of trips, in three widths. The widest has the entry in the legend."""
+    most = int(counts.max(initial=0))
+    if not most:
+        return []
+    thirds = np.ceil(3 * counts / most)
+    noun = "trip" if most == 1 else "trips"
+    return [
+        Stroke(np.flatnonzero(thirds == 1), "", role, width=2),
+        Stroke(np.flatnonzero(thirds == 2), "", role, width=5),
+        Stroke(np.flatnonzero(thirds == 3), f"{verb} up to {most:,} {noun}", role, width=8),
+    ]

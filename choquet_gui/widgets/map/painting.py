@@ -1,64 +1,42 @@
 """Painting a frame of the map, on the screen or into a figure."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from choquet_gui.core.model import units
 from choquet_gui.core.model.names import scenario_titles
-from choquet_gui.core.model.network import mean_costs
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common.theme import Theme, blend, faded, font
-from choquet_gui.widgets.map import legend, pens, streets, town_names
+from choquet_gui.widgets.map import legend, overlays, pens, shading, street_names, streets, town_names
 from choquet_gui.widgets.map.frame import Frame
+from choquet_gui.widgets.map.legend import Entry
 from choquet_gui.widgets.map.lettering import Lettering
 from choquet_gui.widgets.map.marks import Marks, Stroke
-from choquet_gui.widgets.map.scene import Scene
+from choquet_gui.widgets.map.shading import Shading
+from choquet_gui.widgets.map.street_names import StreetName
 from choquet_gui.widgets.map.town_names import TownName
 from choquet_gui.widgets.map.underlays import HazardPicture
 from choquet_gui.widgets.state.workspace import Display
 
-_SHADES = 9
-_CLOSURE = Stroke([], "", "pruned", 2, dashed=True)
+_CLOSURE_KEY = Stroke([], title="", role="pruned", width=2, dashed=True)
 _MOST_PIXELS = 12_000_000
 """Arcs whose lengths add up to more than this are thinned out, which the legend then says."""
 _MOST_UNHURRIED = 100
-
-
-class Shading:
-    """Each arc's place on the colour bar.
-
-    The dearest fiftieth is left off the scale, so that outliers do not flatten it.
-    """
-
-    def __init__(self, scene: Scene, display: Display) -> None:
-        costs, names = scene.instance.network.costs, scenario_titles(scene.instance)
-        if display.colouring == "spread":
-            amounts, self.title = costs.max(axis=1) - costs.min(axis=1).clip(0, 1e300), "dearest − cheapest scenario"
-        elif display.scenario is None:
-            amounts, self.title = mean_costs(costs), "mean cost"
-        else:
-            amounts, self.title = costs[:, display.scenario], f"cost in {names[display.scenario]}"
-        known = amounts[amounts < np.inf]
-        self.low, top = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
-        above = known[known > self.low]
-        self.high = float(np.quantile(above, 0.98)) if len(above) > 200 else top
-        self.capped = self.high < top
-        self.shade = (
-            (((amounts - self.low) / ((self.high - self.low) or 1)).clip(0, 1) * (_SHADES - 1)).round().astype(np.int8)
-        )
+"""A network of no more nodes is drawn in full even while it moves."""
+_MOST_ANTIALIASED = 4000
+"""With so many arcs in sight, smooth edges are given up for speed."""
 
 
 @dataclass
 class Picture:
-    """A frame in three layers, of which ``ground`` and ``figures`` change only with the network or the camera.
+    """A frame in three layers: the ``ground``, the marks, and the ``figures`` of the nodes with all the text.
 
-    A ``moving`` picture of a large network makes do with hairlines and dots. No text covers the arcs in
-    ``keep_clear``.
+    Only the marks change from one step of a replay to the next, so a canvas keeps the other two as pixmaps.
+    A ``moving`` picture of a large network makes do with hairlines and dots. No text covers the arcs in ``keep_clear``.
     """
 
     frame: Frame
@@ -68,14 +46,17 @@ class Picture:
     moving: bool = False
     keep_clear: Sequence[int] = ()
     thinning: int = 1
-    _routes: list[int] = field(default_factory=list, init=False)
+    """One arc in so many is drawn. Painting the ground sets this."""
+    _route_arcs: list[int] = field(default_factory=list, init=False)
     _searching: bool = field(default=False, init=False)
 
     @property
     def hurried(self) -> bool:
+        """Whether detail is left out for speed."""
         return self.moving and len(self.frame.scene.points) > _MOST_UNHURRIED
 
     def paint(self, painter: QPainter, marks: Marks) -> None:
+        """Paint the whole map."""
         self.make_way_for(marks)
         self.ground(painter)
         self.overlay(painter, marks, self.figures)
@@ -86,68 +67,112 @@ class Picture:
         On a street map, names keep off every route, but not off the paths of a replay, which change at each step.
         """
         searching = marks.open_counts is not None
-        routes: list[int] = []
+        route_arcs: list[int] = []
         if self.frame.scene.streets and not searching:
-            routes = [int(arc) for stroke in marks.strokes for arc in stroke.arcs]
-        if (routes, searching) == (self._routes, self._searching):
+            route_arcs = [int(arc) for stroke in marks.strokes for arc in stroke.arcs]
+        if route_arcs == self._route_arcs and searching == self._searching:
             return False
-        self._routes = routes
+        self._route_arcs = route_arcs
         self._searching = searching
         for cached in ("lettering", "_place_names"):
             vars(self).pop(cached, None)
         return True
 
     def overlay(self, painter: QPainter, marks: Marks, figures: Callable[[QPainter], None]) -> None:
-        """All that lies over the ground. Where nodes are close together, their labels would bury the paths."""
-        layers: list[Callable[[QPainter], None]] = [partial(self.paths, marks=marks), figures]
-        layers.insert(2 if self.frame.detailed else 0, partial(self.dots, marks=marks))
-        layers.insert(3 if self.frame.detailed else 0, partial(self.badges, marks=marks))
-        for layer in layers:
-            layer(painter)
-        if marks.pruned_at is not None:
-            size = max(7, self.frame.radius * 0.8)
-            pens.symbols(painter, self.frame.pixels[[marks.pruned_at]], "cross", size, self.theme.colour("pruned"))
-        if marks.ringed:
-            lines = self.frame.lines(np.array(marks.ringed))
-            middles = np.array([lines.along(at, 0.5) for at in range(len(marks.ringed))])
-            pens.circles(painter, middles, 20, pens.pen(self.theme.colour("pruned"), 2.5))
-        top = legend.paint(painter, self.legend_entries(marks), self.frame.camera, self.theme)
-        streets.margin(painter, self.frame, self.theme, top)
+        """Paint all that lies over the ground. ``figures`` paints that layer, or a copy of it."""
+        frame = self.frame
+        theme = self.theme
+        if frame.detailed:
+            overlays.paths(painter, frame, marks, theme)
+            figures(painter)
+            overlays.dots(painter, frame, marks, theme)
+            overlays.badges(painter, self.lettering, marks, theme)
+        else:
+            # Where nodes are close together, their marks would bury the paths, so they go underneath.
+            overlays.badges(painter, self.lettering, marks, theme)
+            overlays.dots(painter, frame, marks, theme)
+            overlays.paths(painter, frame, marks, theme)
+            figures(painter)
+        overlays.alerts(painter, frame, marks, theme)
+        legend_top = legend.paint(painter, self.legend_entries(marks), frame.camera, theme)
+        streets.credit(painter, frame, theme, bottom=legend_top)
+        streets.scale_bar(painter, frame, theme, bottom=legend_top)
+
+    # The ground
 
     def ground(self, painter: QPainter) -> None:
-        """The paper, the background picture and the arcs; on a crowded map the nodes too."""
-        frame, camera = self.frame, self.frame.camera
+        """Paint the paper, the pictures on it and the arcs; on a crowded map the nodes too."""
+        frame = self.frame
         painter.fillRect(self._view, self.theme.paper)
-        if len(corners := camera.to_screen(frame.scene.picture_corners())):
-            painter.setOpacity(0.55)
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            painter.drawImage(QRectF(QPointF(*corners[0]), QPointF(*corners[1])), frame.scene.picture)
-            painter.setOpacity(1)
-        if hazard := self._hazard:
-            hazard.paint(painter, self._pixels_of(hazard), self._view)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(frame.arcs) < 4000)
-        if frame.scene.streets and not self.shading:
-            streets.roads(painter, frame, self.theme, self.hurried)
-        for arcs, colour in self._batches() if self.shading or not frame.scene.streets else ():
-            if frame.detailed:
-                lines = frame.lines(arcs)
-                pens.stroke(painter, lines, pens.pen(colour, 0 if self.hurried else 2 if self.shading else 1.2))
-                if not self.hurried:
-                    if frame.is_town and not self.shading:
-                        lines = frame.lines(arcs[~frame.scene.lanes.paired[arcs]])
-                    pens.arrowheads(painter, lines, frame.radius + 1, min(10, 4 + frame.radius / 2), colour)
-            else:
-                pens.hairlines(painter, frame.segments(arcs), colour)
-        streets.closures(painter, frame, self.closed, self.theme, self.hurried)
+        self._paint_background(painter)
+        if self._hazard:
+            self._hazard.paint(painter, self._box_of(self._hazard), self._view)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, on=len(frame.arcs) < _MOST_ANTIALIASED)
+        if self.shading:
+            self._paint_shaded_arcs(painter, self.shading)
+        elif frame.scene.streets:
+            streets.roads(painter, frame, self.theme, hurried=self.hurried)
+        else:
+            self._paint_plain_arcs(painter)
+        streets.closures(painter, frame, self.closed, self.theme, hurried=self.hurried)
         if not frame.detailed and frame.room > 4 and not self.shading and not frame.scene.streets:
             pens.dots(painter, frame.pixels[frame.nodes], round(2 * frame.radius), self.theme.colour("quiet"))
+
+    def _paint_background(self, painter: QPainter) -> None:
+        scene = self.frame.scene
+        corners = self.frame.camera.to_screen(scene.background_corners())
+        if len(corners):
+            painter.setOpacity(0.55)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(pens.box_between(corners), scene.background_image)
+            painter.setOpacity(1)
+
+    def _paint_shaded_arcs(self, painter: QPainter, by_cost: Shading) -> None:
+        arcs = self.frame.arcs if self.frame.detailed else self._thinned(self.frame.arcs)
+        shades = by_cost.shade[arcs]
+        for shade, colour in enumerate(shading.colours(self.theme)):
+            self._paint_arcs(painter, arcs[shades == shade], colour, width=2)
+
+    def _paint_plain_arcs(self, painter: QPainter) -> None:
+        frame = self.frame
+        arcs: Ints = frame.arcs
+        if not frame.detailed:
+            # Without lanes, the straight arcs of a bundle would lie on top of each other.
+            distinct = frame.scene.lanes.is_leader | (frame.scene.shapes.count > 0)
+            arcs = self._thinned(np.flatnonzero(frame.arc_in_sight & distinct))
+        self._paint_arcs(painter, arcs, self.theme.colour("arc"), width=1.2)
+
+    def _paint_arcs(self, painter: QPainter, arcs: Ints, colour: QColor, width: float) -> None:
+        frame = self.frame
+        if not frame.detailed:
+            pens.hairlines(painter, frame.segments(arcs), colour)
+            return
+        lines = frame.lines(arcs)
+        if self.hurried:
+            pens.stroke(painter, lines, pens.pen(colour, pens.HAIRLINE))
+            return
+        pens.stroke(painter, lines, pens.pen(colour, width))
+        if frame.is_town and not self.shading:
+            lines = frame.lines(arcs[~frame.scene.lanes.paired[arcs]])
+        pens.arrowheads(painter, lines, gap=frame.radius + 1, size=min(10, 4 + frame.radius / 2), colour=colour)
+
+    def _thinned(self, arcs: Ints) -> Ints:
+        """As many of the arcs as ``_MOST_PIXELS`` allows, judging their lengths by a sample."""
+        frame = self.frame
+        sample = arcs[:: max(1, len(arcs) // 500)]
+        spans = abs(frame.pixels[frame.network.tails[sample]] - frame.pixels[frame.network.heads[sample]])
+        # The view cuts a long arc short, and even the shortest takes some time.
+        sample_pixels = spans.clip(0, 1000).sum() + 20 * len(sample)
+        pixels = sample_pixels * len(arcs) / max(1, len(sample))
+        self.thinning = 1 + int(pixels / _MOST_PIXELS)
+        return arcs[:: self.thinning]
 
     @property
     def _view(self) -> QRectF:
         return QRectF(0, 0, self.frame.camera.width, self.frame.camera.height)
 
-    def _pixels_of(self, hazard: HazardPicture) -> Floats:
-        return self.frame.camera.to_screen(hazard.corners * self.frame.scene.stretch)
+    def _box_of(self, hazard: HazardPicture) -> QRectF:
+        return pens.box_between(self.frame.camera.to_screen(hazard.corners * self.frame.scene.stretch))
 
     @cached_property
     def _hazard(self) -> HazardPicture | None:
@@ -156,7 +181,7 @@ class Picture:
         if self.display.scenario is None:
             return None
         hazard = scene.underlays.get(scene.instance.scenarios[self.display.scenario])
-        return hazard if hazard and hazard.shows(self._pixels_of(hazard), self._view) else None
+        return hazard if hazard and hazard.shows(self._box_of(hazard), self._view) else None
 
     @cached_property
     def closed(self) -> Ints:
@@ -165,162 +190,139 @@ class Picture:
 
     @cached_property
     def _delayed(self) -> Ints:
-        arcs, cells = self.frame.scene.delayed
-        arcs = arcs[cells.any(axis=1) if self.display.scenario is None else cells[:, self.display.scenario]]
+        arcs, is_delayed = self.frame.scene.delayed
+        scenario = self.display.scenario
+        arcs = arcs[is_delayed.any(axis=1) if scenario is None else is_delayed[:, scenario]]
         return arcs[self.frame.arc_in_sight[arcs]]
 
     @cached_property
     def _impassable(self) -> Ints:
-        arcs, scenario = self.frame.network.closures, self.display.scenario
-        arcs = arcs[self.frame.arc_in_sight[arcs]]
-        return arcs if scenario is None else arcs[self.frame.network.costs[arcs, scenario] == np.inf]
+        network = self.frame.network
+        arcs = network.closures[self.frame.arc_in_sight[network.closures]]
+        if self.display.scenario is None:
+            return arcs
+        return arcs[network.costs[arcs, self.display.scenario] == np.inf]
 
-    def _batches(self) -> list[tuple[Ints, QColor]]:
-        frame, arcs = self.frame, self.frame.arcs
-        if not frame.detailed:
-            if not self.shading:
-                arcs = np.flatnonzero(frame.arc_in_sight & (frame.scene.lanes.leads | (frame.scene.shapes.count > 0)))
-            sample = arcs[:: max(1, len(arcs) // 500)]
-            spans = abs(frame.pixels[frame.network.tails[sample]] - frame.pixels[frame.network.heads[sample]])
-            self.thinning = 1 + int(
-                (spans.clip(0, 1000).sum() + 20 * len(sample)) * len(arcs) / max(1, len(sample)) / _MOST_PIXELS
-            )
-            arcs = arcs[:: self.thinning]
-        if self.shading is None:
-            return [(arcs, self.theme.colour("arc"))]
-        shades = self.shading.shade[arcs]
-        return [(arcs[shades == shade], self.theme.ramp(shade / (_SHADES - 1))) for shade in range(_SHADES)]
-
-    def dots(self, painter: QPainter, marks: Marks) -> None:
-        if dots := marks.dots:
-            shades, size = (dots.shares * (_SHADES - 1)).round(), float(np.clip(self.frame.room * 0.8, 3, 12))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-            for shade in range(_SHADES):
-                pens.dots(
-                    painter,
-                    self.frame.places(dots.nodes[shades == shade]),
-                    size,
-                    self.theme.ramp(shade / (_SHADES - 1)),
-                )
-
-    def paths(self, painter: QPainter, marks: Marks) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for stroke in marks.strokes:
-            colour, lines = self.theme.colour(stroke.role), self.frame.lines(np.asarray(stroke.arcs))
-            width = stroke.width * (0.85 if self.frame.radius > 6 else 0.75 if self.frame.scene.streets else 0.6)
-            pens.stroke(painter, lines, pens.pen(faded(colour, 0.85), width, stroke.dashed))
-            if self.frame.detailed and not self.frame.scene.streets:
-                pens.arrowheads(painter, lines, self.frame.radius - 1, 7 + 1.5 * width, colour)
+    # The figures
 
     def figures(self, painter: QPainter) -> None:
-        """Nodes, the start and the goals, names and costs."""
-        frame, theme, instance = self.frame, self.theme, self.frame.scene.instance
+        """Paint the nodes, the start and the goals, names and costs."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        radius, outline = max(frame.radius, 5), pens.pen(theme.ink, 1.4)
-        if frame.detailed and (self.hurried or frame.scene.streets):
-            pens.dots(painter, frame.pixels[frame.nodes], round(frame.radius / 2), theme.colour("quiet"))
-        elif frame.detailed:
-            through = frame.network.through[frame.nodes]
-            edge, fill = theme.colour("quiet"), blend(theme.paper, theme.ink, 0.06)
-            pens.circles(painter, frame.pixels[frame.nodes[through]], frame.radius, pens.pen(edge, 1.2), fill)
-            pens.circles(
-                painter, frame.pixels[frame.nodes[~through]], frame.radius, pens.pen(edge, 1.2, True), theme.paper
-            )
+        if self.frame.detailed:
+            self._paint_nodes(painter)
+        self._paint_ends(painter)
+        self._paint_lettering(painter)
+        if not self.hurried:
+            street_names.paint(painter, self.street_names, self.theme)
+            town_names.paint(painter, self.town_names, self.theme)
+
+    def _paint_nodes(self, painter: QPainter) -> None:
+        frame = self.frame
+        theme = self.theme
+        centres = frame.pixels[frame.nodes]
+        grey = theme.colour("quiet")
+        if self.hurried or frame.scene.streets:
+            pens.dots(painter, centres, round(frame.radius / 2), grey)
+            return
+        through = frame.network.through[frame.nodes]
+        fill = blend(theme.paper, theme.ink, 0.06)
+        pens.circles(painter, centres[through], frame.radius, pens.pen(grey, width=1.2), fill)
+        pens.circles(painter, centres[~through], frame.radius, pens.pen(grey, width=1.2, dashed=True), theme.paper)
+
+    def _paint_ends(self, painter: QPainter) -> None:
+        theme = self.theme
+        instance = self.frame.scene.instance
+        radius = max(self.frame.radius, 5)
         if instance.start is not None:
-            pens.symbols(painter, frame.pixels[[instance.start]], "start", radius + 1.5, theme.ink)
-            pens.symbols(painter, frame.pixels[[instance.start]], "start", radius, theme.tint("closed"))
-        goals = frame.places(instance.goals)
+            start = self.frame.pixels[[instance.start]]
+            pens.symbols(painter, start, "start", radius + 1.5, theme.ink)
+            pens.symbols(painter, start, "start", radius, theme.tint("closed"))
+        goals = self.frame.places(instance.goals)
+        outline = pens.pen(theme.ink, width=1.4)
         pens.circles(painter, goals, radius + 3, outline, theme.tint("robust"))
         pens.circles(painter, goals, radius - 0.5, outline)
-        texts = self.lettering.texts
-        painter.setPen(pens.pen(theme.colour("quiet"), 0.8))
-        painter.drawLines(self.lettering.leaders)
-        for box, text, is_name, _ in texts:
-            painter.setFont(font(11 if is_name else 10))
-            inside = is_name and box.height() > 20
-            ground = faded(theme.paper, 0 if inside else 0.85)
-            pens.tag(painter, box, text, theme.ink if is_name else theme.colour("quiet"), ground)
-        if not self.hurried:
-            streets.names(painter, self.street_names, theme)
-            town_names.paint(painter, self.town_names, theme)
+
+    def _paint_lettering(self, painter: QPainter) -> None:
+        theme = self.theme
+        grey = theme.colour("quiet")
+        ground = faded(theme.paper, 0.85)
+        painter.setPen(pens.pen(grey, width=0.8))
+        painter.drawLines([cost.leader_line for cost in self.lettering.costs if cost.leader_line is not None])
+        painter.setFont(font(11))
+        for name in self.lettering.names:
+            pens.tag(painter, name.box, name.text, theme.ink, faded(theme.paper, 0) if name.inside_node else ground)
+        painter.setFont(font(10))
+        for cost in self.lettering.costs:
+            pens.tag(painter, cost.box, cost.text, grey, ground)
 
     @cached_property
-    def _place_names(self) -> tuple[list[TownName], list[streets.Name]]:
-        """Towns take their room before streets do."""
+    def lettering(self) -> Lettering:
+        keep_clear = [*self.keep_clear, *self._route_arcs]
+        return Lettering(self.frame, self.display, keep_clear, hurried=self.hurried, searching=self._searching)
+
+    @cached_property
+    def _place_names(self) -> tuple[list[TownName], list[StreetName]]:
+        """The names of towns and of streets. Towns take their room first."""
         space = self.lettering.room_left()
         towns = town_names.place(self.frame, space)
-        return towns, streets.place_names(self.frame, space) if self.frame.scene.streets else []
+        return towns, street_names.place(self.frame, space)
 
     @property
     def town_names(self) -> list[TownName]:
         return self._place_names[0]
 
     @property
-    def street_names(self) -> list[streets.Name]:
+    def street_names(self) -> list[StreetName]:
         return self._place_names[1]
 
-    @cached_property
-    def lettering(self) -> Lettering:
-        keep_clear = [*self.keep_clear, *self._routes]
-        return Lettering(self.frame, self.display, self.hurried, keep_clear, searching=self._searching)
+    # The legend
 
-    def badges(self, painter: QPainter, marks: Marks) -> None:
-        """The labels of the search at their nodes."""
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        frame, theme = self.frame, self.theme
-        large = self.lettering.roomy
-        if marks.closed_nodes is not None and frame.detailed:
-            centres = frame.places(marks.closed_nodes)
-            pens.closed_nodes(painter, centres, frame.radius, theme.colour("closed"))
-        painter.setFont(font(10, bold=True))
-        for counts, role, shape, side in (
-            (marks.closed_counts, "closed", "square", -1),
-            (marks.open_counts, "open", "triangle", 1),
-        ):
-            if counts is None:
-                continue
-            nodes = frame.nodes[counts[frame.nodes] > 0]
-            centres = self.lettering.badge_places(nodes, side)
-            if len(nodes) > 1500:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-                pens.dots(painter, centres, 3, theme.colour(role))
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                continue
-            pens.symbols(painter, centres, shape, 5 if large else 3.5, theme.colour(role))
-            for (x, y), count in zip(centres.tolist() if large else (), counts[nodes], strict=False):
-                if count > 1:
-                    width = 6 + painter.fontMetrics().horizontalAdvance(str(count))
-                    box = QRectF(x + 5 if side > 0 else x - 5 - width, y - 6, width, 12)
-                    pens.tag(painter, box, str(count), theme.ink, blend(theme.paper, theme.colour(role), 0.4))
-
-    def legend_entries(self, marks: Marks) -> list[tuple[legend.Key, str]]:
+    def legend_entries(self, marks: Marks) -> list[Entry]:
         """A key and its words for each thing that the picture shows."""
-        frame, instance = self.frame, self.frame.scene.instance
-        has_zones = frame.detailed and not instance.network.through[frame.nodes].all()
-        entries: list[tuple[bool, legend.Key, str]] = [
-            (instance.start is not None, "start", "start"),
-            (bool(instance.goals), "goal", "goal"),
-            (has_zones, "zone", "no through traffic"),
-            *((bool(stroke.title), stroke, stroke.title) for stroke in marks.strokes),
-            (bool(len(self.closed)), _CLOSURE, self._closure_words()),
-            (marks.open_counts is not None, "open", "OPEN label"),
-            (marks.closed_counts is not None, "closed", "CLOSED label"),
-            (marks.closed_nodes is not None and frame.detailed, "disc", "closed node"),
-            (marks.open_counts is not None, "pruned", "pruned"),
-            (any(not is_name for _, _, is_name, _ in self.lettering.texts), "", self.lettering.cost_words()),
-            (self.lettering.costs_give_way, "", "zoom in for costs"),
-            (marks.dots is not None, "ramp", marks.dots.title if marks.dots else ""),
-            (self.thinning > 1, "", f"1 arc in {self.thinning} is drawn"),
-        ]
-        if hazard := self._hazard:
+        return [*self._node_entries(), *self._line_entries(marks), *self._search_entries(marks), *self._notes(marks)]
+
+    def _node_entries(self) -> Iterator[Entry]:
+        instance = self.frame.scene.instance
+        if instance.start is not None:
+            yield Entry("start", "start")
+        if instance.goals:
+            yield Entry("goal", "goal")
+        if self.frame.detailed and not instance.network.through[self.frame.nodes].all():
+            yield Entry("zone", "no through traffic")
+
+    def _line_entries(self, marks: Marks) -> Iterator[Entry]:
+        for stroke in marks.strokes:
+            if stroke.title:
+                yield Entry(stroke, stroke.title)
+        if len(self.closed):
+            yield Entry(_CLOSURE_KEY, self._closure_words())
+
+    def _search_entries(self, marks: Marks) -> Iterator[Entry]:
+        if marks.open_counts is not None:
+            yield Entry("open", "OPEN label")
+        if marks.closed_counts is not None:
+            yield Entry("closed", "CLOSED label")
+        if marks.closed_nodes is not None and self.frame.detailed:
+            yield Entry("disc", "closed node")
+        if marks.open_counts is not None:
+            yield Entry("pruned", "pruned")
+
+    def _notes(self, marks: Marks) -> Iterator[Entry]:
+        """What the figures and the colours mean, and what is left out."""
+        instance = self.frame.scene.instance
+        if self.lettering.costs:
+            yield Entry(None, self.lettering.cost_words())
+        if self.lettering.costs_give_way:
+            yield Entry(None, "zoom in for costs")
+        if marks.dots is not None:
+            yield Entry("ramp", marks.dots.title)
+        if self.thinning > 1:
+            yield Entry(None, f"1 arc in {self.thinning} is drawn")
+        if self._hazard:
             assert self.display.scenario is not None
-            entries.append((True, hazard.shades, hazard.words(scenario_titles(instance)[self.display.scenario])))
-        if shading := self.shading:
-            scale = " to ".join(units.show(end, instance.unit, 3) for end in (shading.low, shading.high))
-            if shading.capped:
-                scale += " and over"
-            entries.append((True, "ramp", f"{scale}: {shading.title}"))
-        return [(key, text) for wanted, key, text in entries if wanted]
+            yield Entry(self._hazard.shades, self._hazard.words(scenario_titles(instance)[self.display.scenario]))
+        if self.shading:
+            yield Entry("ramp", self.shading.words(instance.unit))
 
     def _closure_words(self) -> str:
         words = "closed in some scenario" if self.display.scenario is None else "closed"

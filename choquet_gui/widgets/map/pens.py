@@ -10,48 +10,44 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common.theme import faded
 from choquet_gui.widgets.map.frame import Lines, to_right, unit
 
-SYMBOLS = {
+HAIRLINE = 0
+"""The width of Qt's quickest pen, which is one pixel at any scale."""
+
+_ARM = np.array([[0, -4], [7, -11], [11, -7]]) / 10
+_SYMBOLS = {
     "triangle": np.array([[0, -1.15], [1.1, 0.8], [-1.1, 0.8]]),
     "square": np.array([[-0.85, -0.85], [0.85, -0.85], [0.85, 0.85], [-0.85, 0.85]]),
     "start": np.array([[1.5, 0], [0, 1.5], [-1.5, 0], [0, -1.5]]),
-    "cross": np.array(
-        [
-            [0, -4],
-            [7, -11],
-            [11, -7],
-            [4, 0],
-            [11, 7],
-            [7, 11],
-            [0, 4],
-            [-7, 11],
-            [-11, 7],
-            [-4, 0],
-            [-11, -7],
-            [-7, -11],
-        ]
-    )
-    / 10,
+    "cross": np.vstack([_ARM, to_right(_ARM), -_ARM, -to_right(_ARM)]),
 }
+"""The corners of each symbol, at size 1."""
 
 
 def pen(colour: QColor, width: float = 1, dashed: bool = False) -> QPen:
-    made = QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    """A pen with round ends and corners."""
+    style = QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
     if dashed:
-        made.setDashPattern([1.6, 2])
-    return made
+        style.setDashPattern([1.6, 2])
+    return style
 
 
-def _path(points: Floats, joined: object) -> QPainterPath:
+def box_between(corners: Floats) -> QRectF:
+    top_left, bottom_right = corners
+    return QRectF(QPointF(*top_left), QPointF(*bottom_right))
+
+
+def _path(points: Floats, joined: np.ndarray) -> QPainterPath:
     return pg.arrayToQPath(points[:, 0], points[:, 1], connect=joined, finiteCheck=False)
 
 
 def stroke(painter: QPainter, lines: Lines, style: QPen) -> None:
+    """Draw polylines with a pen."""
     if len(lines.arcs):
         painter.strokePath(_path(lines.points, lines.joined()), style)
 
 
-def hairlines(painter: QPainter, segments: Floats, colour: QColor, width: float = 0) -> None:
-    """The only lines that are quick enough for a crowded map."""
+def hairlines(painter: QPainter, segments: Floats, colour: QColor, width: float = HAIRLINE) -> None:
+    """Draw a straight line for each pair of points. These are the only lines quick enough for a crowded map."""
     if len(segments):
         lines = PrimitiveArray(QLineF, 4)
         lines.resize(len(segments))
@@ -61,19 +57,22 @@ def hairlines(painter: QPainter, segments: Floats, colour: QColor, width: float 
 
 
 def polygons(painter: QPainter, corners: Floats, colour: QColor) -> None:
-    """``corners`` has a row of points for each polygon."""
+    """Fill polygons. ``corners`` has a row of points for each."""
     if len(corners):
-        joined = np.arange(1, corners.shape[0] * corners.shape[1] + 1) % corners.shape[1] > 0
-        path = _path(corners.reshape(-1, 2), joined)
+        joined = np.ones(corners.shape[:2], dtype=bool)
+        joined[:, -1] = False
+        path = _path(corners.reshape(-1, 2), joined.ravel())
         path.setFillRule(Qt.FillRule.WindingFill)
         painter.fillPath(path, colour)
 
 
 def symbols(painter: QPainter, centres: Floats, shape: str, size: float, colour: QColor) -> None:
-    polygons(painter, centres[:, None] + SYMBOLS[shape] * size, colour)
+    """Fill a "triangle", "square", "start" or "cross" at each centre. ``size`` is about its radius."""
+    polygons(painter, centres[:, None] + _SYMBOLS[shape] * size, colour)
 
 
 def dots(painter: QPainter, centres: Floats, size: float, colour: QColor) -> None:
+    """Fill a small square, ``size`` pixels across, at each centre."""
     if len(centres):
         painter.setPen(QPen(colour, size, c=Qt.PenCapStyle.SquareCap))
         painter.drawPoints(pg.functions.arrayToQPolygonF(centres[:, 0], centres[:, 1]))
@@ -87,22 +86,31 @@ def circles(painter: QPainter, centres: Floats, radius: float, outline: QPen, fi
 
 
 def closed_nodes(painter: QPainter, centres: Floats, radius: float, colour: QColor) -> None:
-    """Filled, as in the table of labels, but so that a name shows through."""
+    """Draw Algorithm 3's closed nodes as discs, as in the table of labels, but faint enough for a name to show."""
     circles(painter, centres, radius, pen(colour, 1.6), faded(colour, 0.5))
 
 
 def arrowheads(painter: QPainter, lines: Lines, gap: float, size: float, colour: QColor) -> None:
-    """At ``gap`` pixels before each line's end, on the lines that have room."""
+    """Fill an arrowhead ``gap`` pixels before the end of each line that has room for one."""
     if not len(lines.arcs):
         return
-    run = np.append(0, np.cumsum(np.hypot(*np.diff(lines.points, axis=0).T)))
-    ends = run[lines.last][run[lines.last] - run[lines.first] > 2 * gap + 1.5 * size] - gap
-    tips, bases = (np.column_stack([np.interp(at, run, axis) for axis in lines.points.T]) for at in (ends, ends - size))
-    wing = to_right(unit(tips - bases)) * size * 0.4
-    polygons(painter, np.stack([tips, bases + wing, bases - wing], axis=1), colour)
+    distances = lines.distances()
+    x, y = lines.points.T
+
+    def points_at(wanted: Floats) -> Floats:
+        return np.column_stack([np.interp(wanted, distances, x), np.interp(wanted, distances, y)])
+
+    ends = distances[lines.last]
+    has_room = ends - distances[lines.first] > 2 * gap + 1.5 * size
+    tip_distances = ends[has_room] - gap
+    tips = points_at(tip_distances)
+    bases = points_at(tip_distances - size)
+    wings = to_right(unit(tips - bases)) * size * 0.4
+    polygons(painter, np.stack([tips, bases + wings, bases - wings], axis=1), colour)
 
 
 def tag(painter: QPainter, box: QRectF, text: str, ink: QColor, ground: QColor) -> None:
+    """Write a line of text in the middle of a rounded box."""
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(ground)
     painter.drawRoundedRect(box, 3, 3)

@@ -1,6 +1,5 @@
-"""The network as the map needs it, kept up to date by difference, and the camera that looks at it."""
+"""The network's geometry in the plane, which does not depend on the camera and is kept up to date by difference."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,116 +11,112 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.widgets.map.camera import Camera
 from choquet_gui.widgets.map.underlays import HazardPicture
 
-_RANKS = dict.fromkeys(("motorway", "trunk", "primary", "freeway", "interstate"), 2)
-_RANKS |= dict.fromkeys(("secondary", "tertiary", "motorway_link", "trunk_link", "primary_link", "arterial"), 1)
-_NARROW = 560
-"""In a view of fewer pixels across, the legend of a search takes three lines."""
-
-
-@dataclass(frozen=True)
-class Camera:
-    """The point of the plane at the middle of the view, the pixels to a unit, and the view's size."""
-
-    x: float = 0
-    y: float = 0
-    scale: float = 1
-    width: float = 800
-    height: float = 500
-
-    def to_screen(self, points: Floats) -> Floats:
-        screen = np.empty(points.shape)
-        screen[..., 0] = (points[..., 0] - self.x) * self.scale + self.width / 2
-        screen[..., 1] = (self.y - points[..., 1]) * self.scale + self.height / 2
-        return screen
-
-    def to_plane(self, pixels: Floats) -> Floats:
-        return (pixels - (self.width / 2, self.height / 2)) / (self.scale, -self.scale) + (self.x, self.y)
-
-    def panned(self, pixels: Floats) -> "Camera":
-        return replace(self, x=self.x - pixels[0] / self.scale, y=self.y + pixels[1] / self.scale)
-
-    def zoomed(self, factor: float, around: Floats) -> "Camera":
-        closer = replace(self, scale=self.scale * factor)
-        return closer.panned(around - closer.to_screen(self.to_plane(around)))
-
-    def shows(self, points: Floats) -> bool:
-        """Whether all the points are in the view."""
-        pixels = self.to_screen(points)
-        return bool(((pixels >= 0) & (pixels <= (self.width, self.height))).all())
-
-    def fitted(self, points: Floats, closest: float) -> "Camera":
-        """Leaves room for names at the sides and for the legend below."""
-        if not len(points):
-            return replace(self, x=0, y=0, scale=1)
-        low, high = points.min(axis=0), points.max(axis=0)
-        room = np.maximum((self.width - min(100, self.width / 6), self.height - 96), 20)
-        x, y = ((low + high) / 2).tolist()
-        scale = float(min(closest, *(room / np.maximum(high - low, 1e-200))))
-        return replace(self, x=x, y=y, scale=scale).panned(np.array([0, -26 if self.width < _NARROW else -18]))
+MINOR_ROAD, THROUGH_ROAD, MAIN_ROAD = range(3)
+_MAIN_ROADS = ("motorway", "trunk", "primary", "freeway", "interstate")
+_THROUGH_ROADS = ("secondary", "tertiary", "motorway_link", "trunk_link", "primary_link", "arterial")
+_RANKS = dict.fromkeys(_MAIN_ROADS, MAIN_ROAD) | dict.fromkeys(_THROUGH_ROADS, THROUGH_ROAD)
+_MOST_WITHOUT_STREETS = 60
+"""A network of no more arcs is drawn as a diagram, even if it is on the globe."""
 
 
 class Lanes:
-    """How arcs that join the same two nodes share the room between them."""
+    """How arcs that join the same two nodes, a bundle, share the room between them. Each array has a row an arc."""
 
     def __init__(self, network: Network) -> None:
-        tails, heads = network.tails.astype(np.int64), network.heads.astype(np.int64)
-        keys = np.minimum(tails, heads) << 33 | np.maximum(tails, heads) << 1 | (tails > heads)
-        order = np.argsort(keys)
-        _, firsts, sizes = np.unique(keys[order] >> 1, return_index=True, return_counts=True)
-        rank, size = np.arange(len(keys)) - np.repeat(firsts, sizes), np.repeat(sizes, sizes)
-        self.offset = np.empty(len(keys))
-        """In lanes to the right of the arc's direction; for a loop, how many lie inside it."""
-        self.offset[order] = np.where(
-            (tails == heads)[order], rank, ((size - 1) / 2 - rank) * (1 - 2 * (keys[order] & 1))
-        )
+        tails = network.tails.astype(np.int64)
+        heads = network.heads.astype(np.int64)
         self.ends = np.column_stack([tails, heads])
-        self.crowd = np.empty(len(keys), dtype=np.int32)
-        self.crowd[order] = size
-        self.first = np.empty(len(keys), dtype=np.int32)
-        """One arc that can stand for all between the same nodes."""
-        self.first[order] = np.repeat(order[firsts], sizes)
-        self.leads = self.first == np.arange(len(keys))
-        self.backward = tails != tails[self.first]
-        """Whether each arc runs against the one that stands for it."""
-        self.two_way = np.bincount(self.first[self.backward], minlength=len(keys))[self.first] > 0
-        self.paired = self.two_way & (self.crowd == 2)
-        """Whether each arc has one opposite, and no other beside it."""
+        order, starts, sizes = _sort_into_bundles(tails, heads)
+
+        def by_arc(in_sorted_order: Ints) -> Ints:
+            unsorted = np.empty(len(order), dtype=np.int32)
+            unsorted[order] = in_sorted_order
+            return unsorted
+
+        self.bundle_size = by_arc(np.repeat(sizes, sizes))
+        self.leader = by_arc(np.repeat(order[starts], sizes))
+        """The arc that stands for the whole bundle where lanes are not drawn."""
+        self.is_leader = self.leader == np.arange(len(order))
+        self.backward = tails != tails[self.leader]
+        """Whether the arc runs against its leader."""
+        self.two_way = np.bincount(self.leader[self.backward], minlength=len(order))[self.leader] > 0
+        self.paired = self.two_way & (self.bundle_size == 2)
+        """Whether the arc has one opposite, and no other beside it."""
+
+        place_in_bundle = by_arc(np.arange(len(order)) - np.repeat(starts, sizes))
+        from_middle = (self.bundle_size - 1) / 2 - place_in_bundle
+        from_middle[tails > heads] *= -1
+        self.offset = np.where(tails == heads, place_in_bundle, from_middle)
+        """In lanes to the right of the arc's direction; for a loop, how many lie inside it."""
+
+
+def _sort_into_bundles(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints]:
+    """The arcs in the order of their bundles, each bundle's start in that order, and its size.
+
+    Within a bundle, the arcs that leave the lower-numbered node come first.
+    """
+    # From the high bits to the low: the lower node, the higher node, the direction.
+    keys = np.minimum(tails, heads) << 33 | np.maximum(tails, heads) << 1 | (tails > heads)
+    order = np.argsort(keys)
+    _, starts, sizes = np.unique(keys[order] >> 1, return_index=True, return_counts=True)
+    return order, starts, sizes
+
+
+def _is_broadcast(column: np.ndarray) -> bool:
+    """Whether a column is one value that stands for every row, so that there is no need to go through it."""
+    return column.strides[0] == 0
 
 
 class Shapes:
-    """The points of all arcs that are not straight, in one array."""
+    """The bends of all arcs that are not straight. An arc has ``count`` of the ``points``, beginning at ``first``."""
 
     def __init__(self, network: Network, stretch: Floats) -> None:
-        shapes = network.shapes.tolist() if network.shapes.strides[0] else []
-        found = {arc: shape for arc, shape in enumerate(shapes) if shape is not None}
+        shapes = [] if _is_broadcast(network.shapes) else network.shapes.tolist()
+        bends = {arc: shape for arc, shape in enumerate(shapes) if shape is not None}
         self.count = np.zeros(network.arc_count, dtype=np.int64)
-        self.count[list(found)] = [len(shape) for shape in found.values()]
+        self.count[list(bends)] = [len(shape) for shape in bends.values()]
         self.first = np.cumsum(self.count) - self.count
-        self.points = np.concatenate([np.zeros((0, 2)), *found.values()]) * stretch
-        arc = np.repeat(np.arange(network.arc_count), self.count)
-        a, b = (network.xy[ends[arc]] * stretch for ends in (network.tails, network.heads))
-        share = ((self.points - a) * (b - a)).sum(axis=1) / ((b - a) ** 2).sum(axis=1).clip(1e-300)
-        self.bulge = np.zeros(network.arc_count)
+        self.points = np.concatenate([np.zeros((0, 2)), *bends.values()]) * stretch
+        self.bulge = self._bulges(network, stretch)
         """How far each arc strays from its chord."""
-        np.fmax.at(self.bulge, arc, np.hypot(*(self.points - a - share.clip(0, 1)[:, None] * (b - a)).T))
+
+    def of(self, arc: int) -> Floats:
+        first = self.first[arc]
+        return self.points[first : first + self.count[arc]]
+
+    def _bulges(self, network: Network, stretch: Floats) -> Floats:
+        arc_of_bend = np.repeat(np.arange(network.arc_count), self.count)
+        tails = network.xy[network.tails[arc_of_bend]] * stretch
+        chords = network.xy[network.heads[arc_of_bend]] * stretch - tails
+        from_tail = self.points - tails
+        share = (from_tail * chords).sum(axis=1) / (chords**2).sum(axis=1).clip(1e-300)
+        from_chord = from_tail - share.clip(0, 1)[:, None] * chords
+        bulges = np.zeros(network.arc_count)
+        np.fmax.at(bulges, arc_of_bend, np.hypot(*from_chord.T))
+        return bulges
 
 
 class Streets:
-    """What makes a network a street map. ``rank`` is 0 for a lane, 1 for a through road and 2 for a main one."""
+    """What a street map needs to know of each arc. ``rank`` is MINOR_ROAD, THROUGH_ROAD or MAIN_ROAD."""
 
     def __init__(self, network: Network, lanes: Lanes, shapes: Shapes) -> None:
         kinds = network.arc_field("road").tolist()
-        self.rank = np.array([_RANKS.get(kind, 0) if type(kind) is str else 0 for kind in kinds], dtype=np.int8)
-        twin = lanes.paired & lanes.backward & (shapes.count == shapes.count[lanes.first])
-        self.drawn = ~twin
+        ranks = [_RANKS.get(kind, MINOR_ROAD) if type(kind) is str else MINOR_ROAD for kind in kinds]
+        self.rank = np.array(ranks, dtype=np.int8)
+        retraces_its_leader = lanes.paired & lanes.backward & (shapes.count == shapes.count[lanes.leader])
+        self.drawn = ~retraces_its_leader
         """One of the two arcs of a two-way street stands for both."""
         self.one_way = ~lanes.two_way & (network.tails != network.heads)
 
 
 class Scene:
-    """Positions are in a plane that is true to shape: the file's coordinates times ``stretch``."""
+    """An instance with its geometry, each part of which is worked out when first needed.
+
+    ``points`` are the nodes in a plane that is true to shape: the file's coordinates times ``stretch``.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -129,9 +124,10 @@ class Scene:
         self.points: Floats = instance.network.xy * self.stretch
 
     def update(self, instance: Instance) -> None:
-        """Forget only what the changed columns bear on."""
-        old, new = self.instance, instance
-        self.instance = instance
+        """Follow an edit, forgetting only the cached parts that it bears on."""
+        old = self.instance
+        new = instance
+        self.instance = new
 
         def changed(*columns: str) -> bool:
             return any(getattr(old.network, name) is not getattr(new.network, name) for name in columns)
@@ -146,10 +142,11 @@ class Scene:
             "towns": changed("node_extras"),
             "delayed": changed("arc_extras") or old.scenarios is not new.scenarios,
             "underlays": old.underlays is not new.underlays,
-            "picture": old.background is not new.background,
+            "background_image": old.background is not new.background,
         }
-        for name in filter(outdated.get, outdated):
-            vars(self).pop(name, None)
+        for name, is_outdated in outdated.items():
+            if is_outdated:
+                vars(self).pop(name, None)
 
     @cached_property
     def lanes(self) -> Lanes:
@@ -161,14 +158,14 @@ class Scene:
 
     @cached_property
     def streets(self) -> Streets | None:
-        """For a network on the globe whose arcs have names, classes or shapes."""
+        """None unless this is a street map: a sizeable network on the globe, with names, classes or shapes on arcs."""
         network = self.instance.network
-        described = network.arc_extras[: None if network.arc_extras.strides[0] else 1].any() or len(self.shapes.points)
-        return (
-            Streets(network, self.lanes, self.shapes)
-            if network.geographic and network.arc_count > 60 and described
-            else None
-        )
+        if not network.geographic or network.arc_count <= _MOST_WITHOUT_STREETS:
+            return None
+        extras = network.arc_extras[:1] if _is_broadcast(network.arc_extras) else network.arc_extras
+        if extras.any() or len(self.shapes.points):
+            return Streets(network, self.lanes, self.shapes)
+        return None
 
     @cached_property
     def towns(self) -> list[Town]:
@@ -187,34 +184,40 @@ class Scene:
     @cached_property
     def spacing(self) -> float:
         """About the distance between neighbouring nodes."""
-        typical = geometry.typical_length(self.instance.network)
+        arc_length = geometry.typical_length(self.instance.network)
         if len(self.points) < 30:
-            return typical
-        return min(typical, 2 * float(np.ptp(self.points, axis=0).sum()) / len(self.points) ** 0.5 or typical)
+            return arc_length
+        # Where arcs join nodes that are far apart, the density of the nodes says more than their length.
+        width_plus_height = float(np.ptp(self.points, axis=0).sum())
+        by_density = 2 * width_plus_height / len(self.points) ** 0.5
+        return min(arc_length, by_density) if by_density else arc_length
 
     @cached_property
-    def picture(self) -> QImage:
+    def background_image(self) -> QImage:
         return QImage.fromData(self.instance.background.image) if self.instance.background else QImage()
 
-    def picture_corners(self) -> Floats:
-        """Top left and bottom right, or nothing."""
+    def background_corners(self) -> Floats:
+        """The top left and bottom right of the background picture, or no points if there is none."""
         background = self.instance.background
-        if background is None or self.picture.isNull():
+        image = self.background_image
+        if background is None or image.isNull():
             return np.zeros((0, 2))
-        corner, width = np.array([background.x, background.y]) * self.stretch, background.width * self.stretch[0]
-        return np.array([corner, corner + np.array([width, -width * self.picture.height() / self.picture.width()])])
+        top_left = np.array([background.x, background.y]) * self.stretch
+        width = background.width * self.stretch[0]
+        height = width * image.height() / image.width()
+        return np.array([top_left, top_left + np.array([width, -height])])
 
     def points_along(self, arcs: Ints) -> Floats:
         """The ends and the bends of some arcs."""
-        network, shapes = self.instance.network, self.shapes
-        bends = [shapes.points[shapes.first[arc] :][: shapes.count[arc]] for arc in arcs.tolist()]
+        network = self.instance.network
+        bends = [self.shapes.of(arc) for arc in arcs.tolist()]
         return np.vstack([self.points[network.tails[arcs]], self.points[network.heads[arcs]], *bends])
 
-    def fit(self, camera: Camera, nodes: Ints | None = None) -> Camera:
-        """A camera that shows some nodes, or else everything."""
-        if nodes is not None:
-            return self.fit_points(camera, self.points[nodes])
-        return camera.fitted(np.vstack([self.points, self.shapes.points, self.picture_corners()]), 220 / self.spacing)
+    def fit(self, camera: Camera) -> Camera:
+        """A camera that shows everything, with neighbouring nodes at most 220 pixels apart."""
+        everything = np.vstack([self.points, self.shapes.points, self.background_corners()])
+        return camera.fitted(everything, closest=220 / self.spacing)
 
     def fit_points(self, camera: Camera, points: Floats) -> Camera:
-        return camera.fitted(points, 110 / self.spacing)
+        """A camera that shows some points, with neighbouring nodes at most 110 pixels apart."""
+        return camera.fitted(points, closest=110 / self.spacing)

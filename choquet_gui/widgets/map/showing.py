@@ -7,35 +7,38 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 
 def current_marks(workspace: Workspace) -> Marks:
-    trip_solving, interviewing = workspace.trip_solving, workspace.interviewing
+    """The first that there is of: the trips, the interview, the fresh answer, and an out-of-date route."""
+    trip_solving = workspace.trip_solving
+    interviewing = workspace.interviewing
     if trip_solving.trips and trip_solving.shown and not trip_solving.stale:
         return marks.of_trips(trip_solving.trips, trip_solving.colouring, trip_solving.picked)
     if interviewing.active:
-        return marks.asked(interviewing.standing) if interviewing.standing else Marks()
+        return marks.of_interview(interviewing.standing) if interviewing.standing else Marks()
     answer = workspace.answering.answer
     if answer is None:
         return Marks()
     if not workspace.solving.stale:
         return _for_the_answer(workspace, answer)
     if answer.route and workspace.solving.drawable:
-        return Marks([Stroke(answer.route.arcs, "out-of-date route", "arc", 5, dashed=True)])
+        return Marks([Stroke(answer.route.arcs, "out-of-date route", "arc", width=5, dashed=True)])
     return Marks()
 
 
 def _for_the_answer(workspace: Workspace, answer: Answer) -> Marks:
     """The replay or the answer, with whatever the user has picked out over it."""
-    playback, comparison = workspace.playback, workspace.comparison
+    playback = workspace.playback
+    comparison = workspace.comparison
     is_comparing = comparison.shown or comparison.draft or comparison.stretch
     rival_role = comparison.role(answer.rival) if answer.rival and not is_comparing else None
     shown = marks.of_answer(answer, rival_role)
     if playback.trace and not is_comparing:
         shown = marks.at_step(playback.trace, playback.step, shown)
     if playback.trace and playback.picked is not None:
-        shown.strokes.append(Stroke(playback.trace.path(playback.picked), f"label {playback.picked}", "selected", 4))
+        shown.strokes.append(Stroke(playback.trace.path(playback.picked), f"label {playback.picked}", "selected"))
     for route in comparison.shown:
-        shown.strokes.append(Stroke(route.arcs, comparison.listed(route).name, comparison.role(route), 4, dashed=True))
+        shown.strokes.append(Stroke(route.arcs, comparison.listed(route).name, comparison.role(route), dashed=True))
     if comparison.stretch:
-        shown.strokes.append(Stroke(comparison.stretch.arcs, comparison.stretch.street, "selected", 11))
+        shown.strokes.append(Stroke(comparison.stretch.arcs, comparison.stretch.street, "selected", width=11))
     if comparison.draft:
         shown.strokes.append(Stroke(comparison.draft, "your route so far", "active"))
     return shown

@@ -1,17 +1,36 @@
 """The map as gestures see it: a canvas on the workspace's document, which knows what lies at a pixel."""
 
 import math
+from typing import NamedTuple
 
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.map.canvas import Canvas
 from choquet_gui.widgets.state.workspace import Workspace
 
+_LEAST_GRID_PIXELS = 16
+
+
+class Hit(NamedTuple):
+    """What lies at a pixel: a node, an arc, or neither."""
+
+    node: int | None = None
+    arc: int | None = None
+
+    @property
+    def nodes(self) -> list[int]:
+        return [] if self.node is None else [self.node]
+
+    @property
+    def arcs(self) -> list[int]:
+        return [] if self.arc is None else [self.arc]
+
 
 class Surface(Canvas):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace.document.instance)
-        self.workspace, self._document = workspace, workspace.document
+        self.workspace = workspace
+        self._document = workspace.document
 
     def preview(self, points: Floats) -> None:
         """Show nodes elsewhere than the document has them, during a drag."""
@@ -20,25 +39,31 @@ class Surface(Canvas):
 
     @property
     def grid(self) -> float:
-        """The round step that is at least 16 pixels."""
-        power = 10.0 ** math.floor(math.log10(16 / self.camera.scale))
-        return next(step * power for step in (1, 2, 5, 10, 20) if step * power * self.camera.scale >= 16)
+        """The step of the grid: the least round distance in the plane that is wide enough on the screen."""
+        scale = self.camera.scale
+        power = 10.0 ** math.floor(math.log10(_LEAST_GRID_PIXELS / scale))
+        return next(digit * power for digit in (1, 2, 5, 10, 20) if digit * power * scale >= _LEAST_GRID_PIXELS)
 
     def snapped(self, point: Floats) -> Floats:
+        """A point of the plane, moved onto the grid if that is on, or else rounded to about a pixel."""
         if self.display.snap:
             return (point / self.grid).round() * self.grid
-        return point.round(max(0, math.ceil(math.log10(self.camera.scale))))
+        decimals = max(0, math.ceil(math.log10(self.camera.scale)))
+        return point.round(decimals)
 
     def place_of(self, pixel: Floats) -> Floats:
+        """The coordinates, as the file has them, of a node that is put at a pixel."""
         return self.snapped(self.camera.to_plane(pixel)) / self.scene.stretch
 
-    def under(self, pixel: Floats) -> tuple[int | None, int | None]:
-        """The node there or, failing that, the arc."""
-        picture = self.picture
-        if (node := picture.frame.node_at(pixel)) is not None:
-            return node, None
-        arc = picture.frame.arc_at(pixel)
-        return None, picture.lettering.cost_label_at(pixel) if arc is None else arc
+    def under(self, pixel: Floats) -> Hit:
+        """The node at a pixel or, failing that, the arc that is drawn there or has its costs written there."""
+        node = self.picture.frame.node_at(pixel)
+        if node is not None:
+            return Hit(node=node)
+        arc = self.picture.frame.arc_at(pixel)
+        if arc is None:
+            arc = self.picture.lettering.cost_label_at(pixel)
+        return Hit(arc=arc)
 
     def add_node(self, pixel: Floats) -> None:
         self._document.grow("Add node", lambda instance: editing.add_node(instance, self.place_of(pixel)))

@@ -31,8 +31,12 @@ def _font(town: Town) -> QFont:
 
 
 def place(frame: Frame, space: Space) -> list[TownName]:
-    """At its centre or, where that is taken or junctions are drawn, just beside it. The larger places choose first."""
-    towns, names = frame.scene.towns, list[TownName]()
+    """Put each name at its town's centre or, where that is taken or junctions are drawn, just beside it.
+
+    The larger places choose first.
+    """
+    towns = frame.scene.towns
+    names: list[TownName] = []
     for town in towns:
         large_enough = town.reach == towns[0].reach or town.reach * frame.camera.scale >= _LEAST_REACH
         if not large_enough or not frame.node_in_sight[town.node] or len(names) == _MOST_NAMED:

@@ -1,7 +1,7 @@
 """The picture of a hazard under the streets, and its entry in the legend."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from choquet_gui.core.model import values
@@ -10,7 +10,7 @@ from choquet_gui.core.model.values import Floats
 
 
 class HazardPicture:
-    """``shades`` are the colours that it uses, from the faintest to the most solid."""
+    """An underlay, decoded for painting. ``shades`` are its colours, from the faintest to the most solid."""
 
     def __init__(self, underlay: Underlay) -> None:
         self._bounds = underlay.bounds
@@ -21,44 +21,47 @@ class HazardPicture:
 
     @property
     def corners(self) -> Floats:
-        """North-west and south-east."""
+        """The north-west and south-east corners, in the file's coordinates."""
         west, south, east, north = self._bounds
         return np.array([[west, north], [east, south]])
 
-    def paint(self, painter: QPainter, corners: Floats, view: QRectF) -> None:
-        """``corners`` are in pixels. Only the part in sight is drawn: close up, the whole is too large to place."""
-        whole = _box(corners)
-        seen = whole & view
-        if seen.isEmpty() or self._image.isNull():
+    def paint(self, painter: QPainter, whole: QRectF, view: QRectF) -> None:
+        """Paint the picture into the box ``whole``. Only the part in view is drawn: close up, all is too large."""
+        visible = whole & view
+        if visible.isEmpty() or self._image.isNull():
             return
-        x, y = self._image.width() / whole.width(), self._image.height() / whole.height()
-        part = QRectF((seen.x() - whole.x()) * x, (seen.y() - whole.y()) * y, seen.width() * x, seen.height() * y)
-        painter.drawImage(seen, self._image, part)
+        x_scale = self._image.width() / whole.width()
+        y_scale = self._image.height() / whole.height()
+        left = (visible.x() - whole.x()) * x_scale
+        top = (visible.y() - whole.y()) * y_scale
+        source = QRectF(left, top, visible.width() * x_scale, visible.height() * y_scale)
+        painter.drawImage(visible, self._image, source)
 
-    def shows(self, corners: Floats, view: QRectF) -> bool:
-        return bool(self.shades) and _box(corners).intersects(view)
+    def shows(self, whole: QRectF, view: QRectF) -> bool:
+        """Whether the picture has any colour, and its box reaches into the view."""
+        return bool(self.shades) and whole.intersects(view)
 
     def words(self, scenario: str) -> str:
-        """No more than is known: a picture of an earlier release has no scale."""
+        """The entry in the legend. A picture saved by an earlier release has no scale, so it gets no figures."""
+        if self._scale is None and len(self.shades) > 1:
+            return f"hazard in {scenario}, more solid where higher"
         if self._scale is None:
-            return f"hazard in {scenario}" + (", more solid where higher" if len(self.shades) > 1 else "")
+            return f"hazard in {scenario}"
         if self._scale.meaning == "zone":
             return f"hazard zone in {scenario}"
         if self._scale.meaning == "depth":
-            return f"water in {scenario}: {_range(self._scale, ' m deep')}"
-        return f"hazard in {scenario}: the layer's value, {_range(self._scale, '')}"
-
-
-def _box(corners: Floats) -> QRectF:
-    return QRectF(QPointF(*corners[0]), QPointF(*corners[1]))
+            return f"water in {scenario}: {_range(self._scale, unit=' m deep')}"
+        return f"hazard in {scenario}: the layer's value, {_range(self._scale, unit='')}"
 
 
 def _range(scale: Scale, unit: str) -> str:
+    """The values that the colours span. A low end that is small beside the top is given as 0."""
     top = values.show(scale.top, 2)
     if scale.low == scale.high:
         return f"{top}{unit}"
+    low = values.show(scale.low, 2) if scale.low > scale.top / 6 else "0"
     over = " and over" if scale.high > scale.top else ""
-    return f"{values.show(scale.low, 2) if scale.low > scale.top / 6 else 0} to {top}{unit}{over}"
+    return f"{low} to {top}{unit}{over}"
 
 
 def _shades(image: QImage) -> list[QColor]:

@@ -14,6 +14,7 @@ from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
 from choquet_gui.widgets.map import gestures, inline, marks, pens, showing
+from choquet_gui.widgets.map.canvas import pixel_of
 from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.surface import Surface
 from choquet_gui.widgets.state.workspace import Workspace
@@ -21,11 +22,12 @@ from choquet_gui.widgets.state.workspace import Workspace
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {"select": Qt.CursorShape.ArrowCursor, "pan": Qt.CursorShape.OpenHandCursor}
 _MOST_IN_A_TIP = 16
+_MOST_OUTLINED = 300
+"""A larger selection is drawn without smooth edges and, on a crowded map, in hairlines."""
+_PAN_PIXELS = 40
+_COST_OPENINGS = ".,ci"
+"""The keys that begin a cost, "closed" or "inf", and are shortcuts too."""
 _EMPTY = "Click to add nodes,\nthen join them with the Arc tool.\n\nOr open an example,\nor drop a network file here."
-
-
-def _at(event: QMouseEvent) -> Floats:
-    return np.array([event.position().x(), event.position().y()])
 
 
 def _arc_tip(instance: Instance, arc: int) -> str:
@@ -41,6 +43,8 @@ def _arc_tip(instance: Instance, arc: int) -> str:
 
 
 class MapView(Surface):
+    """The window's map. ``menu_wanted`` asks for the selection's context menu, at a point of the screen."""
+
     menu_wanted = Signal(QPoint)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -60,10 +64,15 @@ class MapView(Surface):
         workspace.answering.changed.connect(self._answer_changed)
         workspace.answering.completed.connect(self._show_answer)
         workspace.solving.solved.connect(self._show_answer)
-        for signal in (workspace.playback.moved, workspace.comparison.shown_changed, workspace.comparison.changed):
-            signal.connect(self._remark)
-        for signal in (workspace.interviewing.changed, workspace.trip_solving.changed, self._document.changed):
-            signal.connect(self._remark)
+        for signal in (
+            workspace.playback.moved,
+            workspace.comparison.shown_changed,
+            workspace.comparison.changed,
+            workspace.interviewing.changed,
+            workspace.trip_solving.changed,
+            self._document.changed,
+        ):
+            signal.connect(self._renew_marks)
 
     def _opened(self) -> None:
         self.cancel_gesture()
@@ -73,7 +82,8 @@ class MapView(Surface):
         if not (self.gesture and self.gesture.editing):
             self.cancel_gesture()
         self.editor.dismiss()
-        self.fitted &= self._document.instance.network.xy is self.scene.instance.network.xy
+        if self._document.instance.network.xy is not self.scene.instance.network.xy:
+            self.fitted = False
         self.scene.update(self._document.instance)
         self.redraw()
 
@@ -92,7 +102,9 @@ class MapView(Surface):
 
     def _show_answer(self) -> None:
         answer = self.workspace.answering.fresh
-        if answer and self.gesture is None and (arcs := marks.arcs_in_sight(answer)):
+        if answer is None or self.gesture is not None:
+            return
+        if arcs := marks.arcs_in_sight(answer):
             self.show_route(np.array(arcs), close_up=not self._document.small)
 
     def _answer_changed(self) -> None:
@@ -101,7 +113,7 @@ class MapView(Surface):
         self._marks = None
         self.redraw()
 
-    def _remark(self) -> None:
+    def _renew_marks(self) -> None:
         self._marks = None
         self.update()
 
@@ -111,32 +123,41 @@ class MapView(Surface):
         return self._marks
 
     def edit_selection(self, typed: str = "") -> None:
-        """Open the in-place editor on the selected arcs' costs or the selected node's name."""
-        document, frame = self._document, self.picture.frame
-        nodes, arcs, scenario = document.nodes, document.arcs, self.display.scenario
-        if len(nodes) == 1 and not len(arcs):
-            node = int(nodes[0])
-
-            def rename(text: str) -> bool:
-                return document.perform("Rename node", lambda instance: editing.rename_node(instance, node, text))
-
-            self.editor.open("Node name", frame.pixels[node], frame.network.ids[node], rename)
-        elif len(arcs):
-            scenarios: Ints = np.arange(frame.network.costs.shape[1]) if scenario is None else np.array([scenario])
-
-            def set_costs(text: str) -> bool:
-                return document.perform(
-                    "Set costs", lambda instance: editing.typed_costs(instance, arcs, scenarios, text)
-                )
-
-            text = inline.costs_text(frame.network.costs[arcs[0], scenarios])
-            self.editor.open("Arc costs", frame.lines(arcs[:1]).along(0, 0.5), text, set_costs)
+        """Open the in-place editor on the selected arcs' costs or the selected node's name, and type into it."""
+        if len(self._document.arcs):
+            self._edit_costs(self._document.arcs)
+        elif len(self._document.nodes) == 1:
+            self._edit_name(int(self._document.nodes[0]))
         if typed:
             self.editor.insert(typed)
 
+    def _edit_name(self, node: int) -> None:
+        def rename(text: str) -> bool:
+            return self._document.perform("Rename node", lambda instance: editing.rename_node(instance, node, text))
+
+        frame = self.picture.frame
+        self.editor.open("Node name", frame.pixels[node], frame.network.ids[node], rename)
+
+    def _edit_costs(self, arcs: Ints) -> None:
+        """The editor opens on the first arc, with its costs in the scenarios shown."""
+        frame = self.picture.frame
+        shown = self.display.scenario
+        scenarios: Ints = np.arange(frame.network.costs.shape[1]) if shown is None else np.array([shown])
+
+        def set_costs(text: str) -> bool:
+            return self._document.perform(
+                "Set costs", lambda instance: editing.typed_costs(instance, arcs, scenarios, text)
+            )
+
+        middle = frame.lines(arcs[:1]).along(index=0, share=0.5)
+        self.editor.open("Arc costs", middle, inline.costs_text(frame.network.costs[arcs[0], scenarios]), set_costs)
+
     def cancel_gesture(self) -> None:
-        gesture, self.gesture = self.gesture, None
+        """Undo whatever a drag in progress has done, and end it."""
+        gesture = self.gesture
         if gesture:
+            # First, since cancelling may edit the document, which cancels the gesture in progress.
+            self.gesture = None
             gesture.cancel()
             self.update()
 
@@ -147,36 +168,43 @@ class MapView(Surface):
         self._button = event.button()
         if self._button == Qt.MouseButton.LeftButton:
             adding = event.modifiers() & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)
-            self.gesture = gestures.begin(self, _at(event), bool(adding))
+            self.gesture = gestures.begin(self, pixel_of(event), shift=bool(adding))
         else:
-            self.gesture = gestures.Pan(self, _at(event))
+            self.gesture = gestures.Pan(self, pixel_of(event))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.gesture:
-            self.gesture.move(_at(event))
+            self.gesture.move(pixel_of(event))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self.gesture is None or event.button() != self._button:
+        gesture = self.gesture
+        if gesture is None or event.button() != self._button:
             return
-        gesture, self.gesture = self.gesture, None
-        gesture.move(_at(event))
+        self.gesture = None
+        gesture.move(pixel_of(event))
         gesture.finish()
         self.update()
         if event.button() == Qt.MouseButton.RightButton and not gesture.dragged:
-            node, arc = self.under(gesture.at)
-            if not (node in self._document.nodes.tolist() or arc in self._document.arcs.tolist()):
-                self._document.select(*([] if hit is None else [hit] for hit in (node, arc)))
+            self._select_for_menu(gesture.pointer)
             self.menu_wanted.emit(event.globalPosition().toPoint())
 
+    def _select_for_menu(self, pixel: Floats) -> None:
+        """A right click inside the selection keeps it. Elsewhere it selects what is there."""
+        hit = self.under(pixel)
+        in_selection = hit.node in self._document.nodes.tolist() or hit.arc in self._document.arcs.tolist()
+        if not in_selection:
+            self._document.select(hit.nodes, hit.arcs)
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        node, arc = self.under(_at(event))
         if event.button() != Qt.MouseButton.LeftButton or self.display.tool not in ("select", "node", "arc"):
             return
-        if node is None and arc is None:
-            self.add_node(_at(event))
-        else:
-            self._document.select(*([] if hit is None else [hit] for hit in (node, arc)))
+        pixel = pixel_of(event)
+        hit = self.under(pixel)
+        if hit.nodes or hit.arcs:
+            self._document.select(hit.nodes, hit.arcs)
             self.edit_selection()
+        else:
+            self.add_node(pixel)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         # The right button also pans, so its menu waits for the release.
@@ -194,7 +222,8 @@ class MapView(Surface):
         elif self.gesture:
             return
         elif key in _ARROWS:
-            self._nudge(np.array(_ARROWS[key]) * (5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1))
+            stride = 5 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+            self._nudge(np.array(_ARROWS[key]) * stride)
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.edit_selection()
         elif controls.is_typing(event) and len(self._document.arcs):
@@ -213,51 +242,70 @@ class MapView(Surface):
             self.workspace.told.emit("")
 
     def _nudge(self, steps: Floats) -> None:
+        """Move the selected nodes by some steps rightwards and upwards or, if there are none, the camera."""
         nodes = self._document.nodes
         if not len(nodes):
-            self.look(self.camera.panned(steps * (-40, 40)))
+            self.look(self.camera.panned(steps * (-_PAN_PIXELS, _PAN_PIXELS)))
             return
-        xy = (
-            self.scene.points[nodes] + steps * (self.grid if self.display.snap else self.grid / 10)
-        ) / self.scene.stretch
-        self._document.perform("Nudge nodes", lambda instance: editing.move_nodes(instance, nodes, xy), nodes.tobytes())
+        step = self.grid if self.display.snap else self.grid / 10
+        xy = (self.scene.points[nodes] + steps * step) / self.scene.stretch
+        # Nudges of the same nodes merge into one step of the undo stack.
+        self._document.perform(
+            "Nudge nodes", lambda instance: editing.move_nodes(instance, nodes, xy), gesture=nodes.tobytes()
+        )
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), controls.tip(self._describe(np.array([event.x(), event.y()]))), self)
+            text = self._tip_at(np.array([event.x(), event.y()]))
+            QToolTip.showText(event.globalPos(), controls.tip(text), self)
             return True
-        # These begin a cost, "closed" or "inf", and are shortcuts too.
-        overriding = event.type() == QEvent.Type.ShortcutOverride and len(self._document.arcs)
-        if overriding and isinstance(event, QKeyEvent) and controls.is_typing(event) and event.text() in ".,ci":
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and self._begins_a_cost(event):
             event.accept()
             return True
         return super().event(event)
 
-    def _describe(self, pixel: Floats) -> str:
-        instance, (node, arc), found = self._document.instance, self.under(pixel), self.marks()
+    def _begins_a_cost(self, event: QKeyEvent) -> bool:
+        return len(self._document.arcs) > 0 and controls.is_typing(event) and event.text() in _COST_OPENINGS
+
+    def _tip_at(self, pixel: Floats) -> str:
+        instance = self._document.instance
+        node, arc = self.under(pixel)
         if arc is not None:
             return _arc_tip(instance, arc)
-        if node is None or found.open_counts is None or found.closed_counts is None:
-            return "" if node is None else instance.network.ids[node]
-        return f"{instance.network.ids[node]}\n{found.open_counts[node]} OPEN, {found.closed_counts[node]} CLOSED"
+        if node is None:
+            return ""
+        name = instance.network.ids[node]
+        shown = self.marks()
+        if shown.open_counts is None or shown.closed_counts is None:
+            return name
+        return f"{name}\n{shown.open_counts[node]} OPEN, {shown.closed_counts[node]} CLOSED"
 
     def paint_below(self, painter: QPainter) -> None:
-        frame, theme = self.picture.frame, self.picture.theme
         if self.display.snap:
-            low, high = self.camera.to_plane(np.array([[0, self.height()], [self.width(), 0]])) / self.grid
-            axes = (np.arange(math.ceil(a), b)[:400] * self.grid for a, b in zip(low, high, strict=True))
-            crossings = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-            pens.dots(painter, self.camera.to_screen(crossings), 1, theme.colour("arc"))
-        colour, nodes = theme.colour("selected"), frame.places(self._document.nodes)
+            self._paint_grid(painter)
+        self._paint_selection(painter)
+
+    def _paint_grid(self, painter: QPainter) -> None:
+        corners = np.array([[0, self.height()], [self.width(), 0]])
+        (left, bottom), (right, top) = self.camera.to_plane(corners) / self.grid
+        x = np.arange(math.ceil(left), right)[:400] * self.grid
+        y = np.arange(math.ceil(bottom), top)[:400] * self.grid
+        crossings = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+        pens.dots(painter, self.camera.to_screen(crossings), size=1, colour=self.picture.theme.colour("arc"))
+
+    def _paint_selection(self, painter: QPainter) -> None:
+        frame = self.picture.frame
+        colour = self.picture.theme.colour("selected")
+        centres = frame.places(self._document.nodes)
         arcs = self._document.arcs[frame.arc_in_sight[self._document.arcs]]
-        few = len(arcs) < 300 and len(nodes) < 300
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, few)
+        few = len(arcs) < _MOST_OUTLINED and len(centres) < _MOST_OUTLINED
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, on=few)
         if few or frame.detailed:
-            pens.stroke(painter, frame.lines(arcs), pens.pen(faded(colour, 0.6), 6))
-            pens.circles(painter, nodes, frame.radius + 4, pens.pen(colour, 3), faded(colour, 0.4))
+            pens.stroke(painter, frame.lines(arcs), pens.pen(faded(colour, 0.6), width=6))
+            pens.circles(painter, centres, frame.radius + 4, pens.pen(colour, width=3), fill=faded(colour, 0.4))
         else:
             pens.hairlines(painter, frame.segments(arcs), colour)
-            pens.dots(painter, nodes, 2 * frame.radius, colour)
+            pens.dots(painter, centres, 2 * frame.radius, colour)
 
     def paint_above(self, painter: QPainter) -> None:
         if self.gesture and self.gesture.dragged:
