@@ -49,7 +49,8 @@ def test_a_short_route_in_a_city_is_shown_close_up(city):
 def test_the_camera_stands_still_while_live_follows_a_dragged_goal(city):
     city.solve()
     city.keys("Ctrl+L", "G")
-    camera, ids = city.map.camera, city.instance.network.ids
+    camera = city.map.camera
+    ids = city.instance.network.ids
     city.drag(ids[83], ids[82], ids[42])
     city.qtbot.waitUntil(lambda: city.solution.path[-1] == ids[42])
     assert city.map.camera == camera

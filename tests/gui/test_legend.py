@@ -20,9 +20,10 @@ from choquet_gui.widgets.map import headless
 from tests.maps import town as maps
 
 
-@pytest.fixture
-def dry(tmp_path):
-    return networks.read([maps.town(tmp_path / "town.osm")], Reading()).with_ends("1", ["3"])
+@pytest.fixture(scope="module")
+def dry(tmp_path_factory):
+    extract = maps.town(tmp_path_factory.mktemp("town") / "town.osm")
+    return networks.read([extract], Reading()).with_ends("1", ["3"])
 
 
 def closed_by(instance, path):
@@ -38,12 +39,12 @@ def sloping(path):
     return maps.raster(path, cells)
 
 
-@pytest.fixture
-def stormy(dry, tmp_path):
-    return closed_by(dry, sloping(tmp_path / "a.tif"))
+@pytest.fixture(scope="module")
+def stormy(dry, tmp_path_factory):
+    return closed_by(dry, sloping(tmp_path_factory.mktemp("storm") / "a.tif"))
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def delayed(stormy):
     return delays.count_as_delay(stormy, 120).apply(stormy)[0]
 
@@ -52,10 +53,14 @@ def with_picture(instance, underlay):
     return replace(instance, underlays={"storm": underlay})
 
 
-def legend(user, instance, scenario):
+def show(user, instance, scenario):
     user.window.files.adopt(Opened(instance))
     user.workspace.set_display(scenario=scenario)
-    return [words for _, words in user.map.picture.legend_entries(user.map.marks())]
+
+
+def legend(user, instance, scenario):
+    show(user, instance, scenario)
+    return [entry.words for entry in user.map.picture.legend_entries(user.map.marks())]
 
 
 def test_depths_are_given_in_metres(user, stormy):
@@ -73,7 +78,8 @@ def test_areas_without_values_are_a_zone(user, dry, tmp_path):
 
 
 def test_a_picture_of_the_second_release_gets_no_figures(user, stormy):
-    underlay, bare = stormy.underlays["storm"], io.BytesIO()
+    underlay = stormy.underlays["storm"]
+    bare = io.BytesIO()
     with Image.open(io.BytesIO(underlay.image)) as picture:
         picture.save(bare, "PNG")
     old = with_picture(stormy, Underlay(bare.getvalue(), underlay.bounds))
@@ -104,19 +110,19 @@ def test_a_closure_that_counts_as_a_delay_stays_marked(user, stormy, delayed):
 
 
 def test_a_delay_is_not_marked_in_a_scenario_where_the_road_is_open(user, delayed):
-    legend(user, delayed, 0)
+    show(user, delayed, scenario=0)
     assert not len(user.map.picture.closed)
 
 
 def test_the_cost_label_of_a_delay_says_closed(user, delayed):
-    legend(user, delayed, None)
-    assert "22.2, 142 (closed)" in [text for _, text, _, _ in user.map.picture.lettering.texts]
+    show(user, delayed, scenario=None)
+    assert "22.2, 142 (closed)" in [cost.text for cost in user.map.picture.lettering.costs]
 
 
 def test_a_tooltip_names_the_usual_scenario_and_the_delay(user, stormy, delayed):
-    legend(user, delayed, None)
-    at = user.at(int(stormy.network.closures[0]))
-    QApplication.sendEvent(user.map, QHelpEvent(QEvent.Type.ToolTip, at, user.map.mapToGlobal(at)))
+    show(user, delayed, scenario=None)
+    pixel = user.at(int(stormy.network.closures[0]))
+    QApplication.sendEvent(user.map, QHelpEvent(QEvent.Type.ToolTip, pixel, user.map.mapToGlobal(pixel)))
     tip = QToolTip.text()
     QToolTip.hideText()
     user.qtbot.waitUntil(lambda: not QToolTip.isVisible())
@@ -129,16 +135,16 @@ def test_the_legend_names_the_usual_scenario(user, stormy):
 
 def test_street_names_keep_off_the_route(user, tmp_path):
     side = range(30)
-    nodes = {1 + 30 * row + at: (at, row) for row in side for at in side}
-    ways = [([1 + 30 * row + at for at in side], {"name": f"Street number {row}"}) for row in side]
-    ways += [([1 + 30 * row + at for row in side], {"name": f"Avenue number {at}"}) for at in side]
+    nodes = {1 + 30 * row + column: (column, row) for row in side for column in side}
+    ways = [([1 + 30 * row + column for column in side], {"name": f"Street number {row}"}) for row in side]
+    ways += [([1 + 30 * row + column for row in side], {"name": f"Avenue number {column}"}) for column in side]
     grid = networks.read([maps.osm(tmp_path / "grid.osm", nodes, ways)], Reading())
     user.window.files.adopt(Opened(grid.with_ends("16", ["886"])))
     user.solve()
     user.map.grab()
     picture = user.map.picture
     lines = picture.frame.lines(np.array(user.solution.arcs))
-    route = [lines.along(at, share) for at in range(len(lines.arcs)) for share in np.linspace(0, 0.99, 10)]
+    route = [lines.along(line, share) for line in range(len(lines.arcs)) for share in np.linspace(0, 0.99, 10)]
     assert len(picture.street_names) > 10
     for name in picture.street_names:
         upright = QTransform().rotate(-name.degrees)

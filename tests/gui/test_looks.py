@@ -12,9 +12,13 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QScrollArea
 
 from choquet_gui.widgets.common import appearance, layouts
 from choquet_gui.widgets.common.plots import Plot
+from choquet_gui.widgets.common.revealing import ancestors
 from choquet_gui.widgets.common.theme import Theme
+from choquet_gui.widgets.map.lettering import LEFT, RIGHT
 from choquet_gui.widgets.shell.help import Manual
 from tests.gui.user import press_button
+
+THUMBNAIL = (120, 80)
 
 
 def box(user, widget):
@@ -22,10 +26,10 @@ def box(user, widget):
 
 
 def whole(widget):
-    outer, inside = widget, widget.isVisible()
-    while (outer := outer.parentWidget()) is not None:
-        inside &= outer.rect().contains(QRect(widget.mapTo(outer, QPoint()), widget.size()))
-    return inside
+    """Whether a widget is visible, and cut off by none of the widgets that hold it."""
+    return widget.isVisible() and all(
+        outer.rect().contains(QRect(widget.mapTo(outer, QPoint()), widget.size())) for outer in ancestors(widget)
+    )
 
 
 @pytest.mark.parametrize("size", [(1024, 700), (1366, 768)])
@@ -45,11 +49,11 @@ def test_panels_never_overlap_and_solve_is_in_sight(town, size, algorithm):
     ):
         layouts.bring_forward(page)
         QApplication.processEvents()
-        panels = [box(town, one) for one in (window.centralWidget(), *window.findChildren(QDockWidget))]
+        panels = [box(town, panel) for panel in (window.centralWidget(), *window.findChildren(QDockWidget))]
         assert not any(a.intersects(b) for a, b in itertools.combinations(panels, 2))
         assert (window.width(), window.height()) == size
         assert whole(window.search)
-        assert not any(one.horizontalScrollBar().isVisible() for one in window.findChildren(QScrollArea))
+        assert not any(area.horizontalScrollBar().isVisible() for area in window.findChildren(QScrollArea))
     for name in ("Solve now", "Live", "Search", "OPEN labels", "The algorithm's steps"):
         assert whole(town.control(name)), name
     town.keys("Ctrl+N")
@@ -72,37 +76,37 @@ def test_a_faulty_table_pushes_nothing_off_a_small_screen(town):
 
 def test_no_text_covers_the_robust_path_or_a_count(town):
     town.solve()
-    picture = town.map.picture.lettering
-    lines = picture.frame.lines(np.array(town.solution.arcs))
-    on_path = [lines.along(at, share) for at in range(len(lines.arcs)) for share in np.linspace(0.25, 0.75, 30)]
-    counts = [
-        *(picture.badge_places(picture.frame.nodes, 1) + np.array([11, 0])),
-        *picture.badge_places(picture.frame.nodes, -1),
-    ]
-    assert sum(not is_name for _, _, is_name, _ in picture.texts) > 15
-    assert [text for area, text, _, _ in picture.texts if any(area.contains(*at) for at in on_path + counts)] == []
+    lettering = town.map.picture.lettering
+    frame = lettering.frame
+    lines = frame.lines(np.array(town.solution.arcs))
+    on_path = [lines.along(line, share) for line in range(len(lines.arcs)) for share in np.linspace(0.25, 0.75, 30)]
+    open_counts = lettering.badge_places(frame.nodes, RIGHT) + np.array([11, 0])
+    closed_badges = lettering.badge_places(frame.nodes, LEFT)
+    assert len(lettering.costs) > 15
+    for placed in [*lettering.names, *lettering.costs]:
+        assert not any(placed.box.contains(*pixel) for pixel in [*on_path, *open_counts, *closed_badges]), placed.text
 
 
-def replaying(town, size):
+def lettering_in_replay(town, size):
     town.resize(*size)
     town.solve()
     town.keys(">", ",")
     town.map.grab()
-    return town.map.picture.lettering.texts
+    return town.map.picture.lettering
 
 
 @pytest.mark.parametrize("size", [(1024, 676), (1366, 744)])
 def test_every_place_of_the_town_is_named_during_the_replay(town, size):
-    names = {text for _, text, is_name, _ in replaying(town, size) if is_name}
+    names = {name.text for name in lettering_in_replay(town, size).names}
     assert names == set(town.instance.network.ids)
 
 
 def test_on_a_small_map_the_costs_make_room_for_the_replay(town):
-    assert all(is_name for _, _, is_name, _ in replaying(town, (1024, 676)))
+    assert lettering_in_replay(town, (1024, 676)).costs == []
 
 
 def test_a_town_shows_one_figure_where_all_scenarios_cost_the_same(town):
-    costs = {text for _, text, is_name, _ in town.map.picture.lettering.texts if not is_name}
+    costs = {cost.text for cost in town.map.picture.lettering.costs}
     assert {"8", "5, 5, 8"} <= costs
     assert "8, 8, 8" not in costs
 
@@ -119,7 +123,7 @@ def test_light_and_dark_with_boxes_that_can_be_seen(town):
         appearance.choose("system")
 
 
-def test_searching_the_manual(user):
+def test_a_search_of_the_manual_visits_every_page_that_it_lists(user):
     user.keys("F1")
     manual = user.window.findChild(Manual)
     for letter in "shapley":
@@ -140,30 +144,29 @@ def pixels(source, size):
         return np.asarray(picture.convert("L").resize(size, Image.Resampling.BOX), dtype=float)
 
 
-def export_figure(user, title, path):
-    if title.startswith("Map"):
-        user.expect_file(path)
-        user.menu("File", "Export", title)
-        user.settle()
-    else:
-        user.export(title, path, "plot")
+def rendered_elsewhere(svg, *, with_text):
+    png = resvg_py.svg_to_bytes(svg, zoom=2, skip_system_fonts=not with_text)
+    return pixels(io.BytesIO(bytes(png)), THUMBNAIL)
 
 
 def test_every_svg_looks_like_its_png_in_another_renderer(town, tmp_path):
     town.solve()
     town.press("Sweep")
     town.settle()
-    for title in ["Map as a figure", *(plot.title for plot in town.window.findChildren(Plot))]:
-        for suffix in ("png", "svg"):
-            export_figure(town, title, tmp_path / f"{title}.{suffix}")
-        text = (tmp_path / f"{title}.svg").read_text(encoding="utf-8")
-        drawn, bare = (
-            pixels(io.BytesIO(bytes(resvg_py.svg_to_bytes(text, zoom=2, skip_system_fonts=skip))), (120, 80))
-            for skip in (False, True)
-        )
-        expected = pixels(tmp_path / f"{title}.png", (120, 80))
-        assert "non-scaling-stroke" not in text
-        assert abs(drawn - expected).mean() < min(2.5, abs(bare - expected).mean()), title
+    plots = town.window.findChildren(Plot)
+    for suffix in ("png", "svg"):
+        town.expect_file(tmp_path / f"Map.{suffix}")
+        town.menu("File", "Export", "Map as a figure")
+        town.settle()
+        for plot in plots:
+            plot.write(tmp_path / f"{plot.title}.{suffix}")
+    for title in ["Map", *(plot.title for plot in plots)]:
+        svg = (tmp_path / f"{title}.svg").read_text(encoding="utf-8")
+        expected = pixels(tmp_path / f"{title}.png", THUMBNAIL)
+        difference = abs(rendered_elsewhere(svg, with_text=True) - expected).mean()
+        difference_without_text = abs(rendered_elsewhere(svg, with_text=False) - expected).mean()
+        assert "non-scaling-stroke" not in svg
+        assert difference < min(2.5, difference_without_text), title
 
 
 @pytest.mark.parametrize(("pace", "least", "most"), [(None, 2000, 20_000), ("4 frames a second", 250, 250)])
@@ -182,6 +185,6 @@ def test_the_pace_of_a_gif(user, tmp_path, pace, least, most):
     user.settle()
     with Image.open(tmp_path / "a.gif") as film:
         assert film.n_frames == len(user.workspace.playback.trace)
-        for at in range(film.n_frames - 1):
-            film.seek(at)
+        for frame in range(film.n_frames - 1):
+            film.seek(frame)
             assert least <= film.info["duration"] <= most

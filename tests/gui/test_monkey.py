@@ -16,7 +16,9 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QMessageBox,
+    QPushButton,
     QTabBar,
+    QToolButton,
     QWidget,
 )
 
@@ -64,71 +66,85 @@ FIRST_SEED = int(os.environ.get("CHOQUET_MONKEY_SEED", 0))
 
 
 class Monkey:
+    """Does one random thing at a time at the window, and answers its dialogs at random."""
+
     def __init__(self, user, seed):
-        self.user, self.window, self.random = user, user.window, random.Random(seed)
+        self.user = user
+        self.window = user.window
+        self.random = random.Random(seed)
         user.otherwise = self.answer
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def visible(self, kinds):
+        return [child for child in self.window.findChildren(QWidget) if isinstance(child, kinds) and child.isVisible()]
 
     def answer(self, dialog):
         if isinstance(dialog, QMessageBox):
             QTest.mouseClick(self.random.choice(dialog.buttons()), LEFT)
+        elif isinstance(dialog, QFileDialog) or self.chance(0.3):
+            dialog.reject()
         else:
-            dialog.reject() if isinstance(dialog, QFileDialog) or self.random.random() < 0.3 else dialog.accept()
+            dialog.accept()
 
     def place(self):
-        network, size = self.user.instance.network, self.user.map.size()
-        if network.node_count and self.random.random() < 0.7:
-            arc = network.arc_count and self.random.random() < 0.3
-            point = (
-                self.user.at(self.random.randrange(network.arc_count) if arc else self.random.choice(network.ids))
-                if self.near
-                else None
-            )
-            if point is not None and self.user.map.rect().contains(point):
+        """A pixel of the map, most often on a node or an arc."""
+        view = self.user.map
+        if self.user.instance.network.node_count and self.chance(0.7):
+            point = self.node_or_arc()
+            if point is not None and view.rect().contains(point):
                 return point.x(), point.y()
-        return self.random.randrange(1, size.width()), self.random.randrange(1, size.height())
+        return self.random.randrange(1, view.width()), self.random.randrange(1, view.height())
 
-    @property
-    def near(self):
-        return abs(self.user.map.picture.frame.pixels).max() < 1e6
+    def node_or_arc(self):
+        network = self.user.instance.network
+        on_arc = network.arc_count and self.chance(0.3)
+        too_far_for_a_qpoint = abs(self.user.map.picture.frame.pixels).max() >= 1e6
+        if too_far_for_a_qpoint:
+            return None
+        return self.user.at(self.random.randrange(network.arc_count) if on_arc else self.random.choice(network.ids))
 
     def on_map(self):
         places = [self.place() for _ in range(self.random.choice([1, 1, 2, 2, 4]))]
-        button, modifier = self.random.choice([LEFT] * 6 + [RIGHT]), self.random.choice([PLAIN] * 4 + [SHIFT])
-        if self.random.random() < 0.1:
+        button = self.random.choice([LEFT] * 6 + [RIGHT])
+        modifier = self.random.choice([PLAIN] * 4 + [SHIFT])
+        if self.chance(0.1):
             self.user.double_click(places[0])
         else:
-            self.user.drag(*places, button=button, modifier=modifier, escape=self.random.random() < 0.1)
+            self.user.drag(*places, button=button, modifier=modifier, escape=self.chance(0.1))
 
     def command(self):
-        actions = [one for name, one in self.window.menus.actions.items() if one.isEnabled() and name not in LEFT_ALONE]
-        self.random.choice(actions).trigger()
+        actions = self.window.menus.actions
+        allowed = [action for name, action in actions.items() if action.isEnabled() and name not in LEFT_ALONE]
+        self.random.choice(allowed).trigger()
 
     def control(self):
         kinds = QAbstractButton, QAbstractScrollArea, QAbstractSlider, QComboBox, QLineEdit, QTabBar
-        widget = self.random.choice(
-            [one for one in self.window.findChildren(QWidget) if isinstance(one, kinds) and one.isVisible()]
-        )
+        widget = self.random.choice(self.visible(kinds))
         if isinstance(widget, QComboBox):
             self.user.keys(self.random.choice(["Up", "Down", "End"]), to=widget)
-        elif not (isinstance(widget, QAbstractButton) and getattr(widget, "menu", bool)()):
-            target = widget.viewport() if isinstance(widget, QAbstractScrollArea) else widget
-            at = QPoint(
-                self.random.randrange(1, max(2, target.width())),
-                self.random.randrange(1, max(2, min(90, target.height()))),
-            )
-            self.random.choice([QTest.mouseClick] * 4 + [QTest.mouseDClick])(target, LEFT, PLAIN, at)
-            if self.random.random() < 0.5:
-                self.typing()
+            return
+        if isinstance(widget, QPushButton | QToolButton) and widget.menu():
+            return
+        target = widget.viewport() if isinstance(widget, QAbstractScrollArea) else widget
+        x = self.random.randrange(1, max(2, target.width()))
+        y = self.random.randrange(1, max(2, min(90, target.height())))
+        click = self.random.choice([QTest.mouseClick] * 4 + [QTest.mouseDClick])
+        click(target, LEFT, PLAIN, QPoint(x, y))
+        if self.chance(0.5):
+            self.typing()
 
     def tab(self):
-        bar = self.random.choice(
-            [one for one in self.window.findChildren(QTabBar) if one.isVisible()] or [self.window.tabs.tabBar()]
-        )
+        bars = [bar for bar in self.window.findChildren(QTabBar) if bar.isVisible()]
+        bar = self.random.choice(bars or [self.window.tabs.tabBar()])
         QTest.mouseClick(bar, LEFT, PLAIN, bar.tabRect(self.random.randrange(bar.count())).center())
 
     def typing(self):
-        if QApplication.focusWidget():
-            self.user.keys("Ctrl+A") if isinstance(QApplication.focusWidget(), QLineEdit) else None
+        focus = QApplication.focusWidget()
+        if isinstance(focus, QLineEdit):
+            self.user.keys("Ctrl+A")
+        if focus:
             self.user.type(self.random.choice(TEXTS))
 
     def key(self):
@@ -152,7 +168,8 @@ class Monkey:
             self.solve: 7,
             self.example: 1.5,
         }
-        self.random.choices(list(weights), list(weights.values()))[0]()
+        (action,) = self.random.choices(list(weights), list(weights.values()))
+        action()
         while popup := QApplication.activePopupWidget():
             if isinstance(popup, QMenu) and popup.actions():
                 QTest.mouseClick(popup, LEFT, PLAIN, popup.actionGeometry(self.random.choice(popup.actions())).center())
@@ -164,6 +181,8 @@ class Monkey:
 
 @pytest.mark.parametrize("seed", [FIRST_SEED, FIRST_SEED + 1])
 def test_random_actions_break_nothing(town, tmp_path, seed):
+    # Much of the time goes into painting, so the window is a small one.
+    town.resize(1024, 700)
     town.workspace.solving.choose(time_limit=1)
     monkey = Monkey(town, seed)
     for _ in range(1500):

@@ -1,3 +1,5 @@
+"""Solving, replaying the search, comparing routes, and exporting what is shown."""
+
 import csv
 import json
 import xml.etree.ElementTree as ET
@@ -11,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolTip
 
 from choquet_gui import core
 from choquet_gui.core.analysis import narration
+from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.widgets.common.plots import Plot
 from choquet_gui.widgets.state import solving
 from tests import support
@@ -24,23 +27,27 @@ def solved(town):
     return town
 
 
-def open_hard(user, tmp_path):
-    core.save(core.generate("grid", 60, scenarios=10, capacity="worst-case"), tmp_path / "hard.json")
-    user.open(tmp_path / "hard.json")
+def open_hard(user):
+    """Open a grid that Algorithm 2 does not finish while a test lasts."""
+    user.window.files.adopt(Opened(core.generate("grid", 60, scenarios=10, capacity="worst-case")))
+    user.settle()
     user.choose("Search", "Algorithm 2")
 
 
-def test_playing_stepping_and_jumping(solved):
-    playback, search = solved.workspace.playback, solved.window.search
+def test_the_keys_step_through_the_replay(solved):
+    playback = solved.workspace.playback
     assert not playback.playing
     solved.keys("<", ".", ".", ",")
     assert playback.step == 1
-    assert search.sentence.text().startswith("Label 0 at Station has the least bound")
-    solved.keys("X")
+    assert solved.window.search.sentence.text().startswith("Label 0 at Station has the least bound")
+
+
+def test_the_keys_jump_to_a_pruning_an_incumbent_and_a_node(solved):
+    search = solved.window.search
+    solved.keys("<", ".", "X")
     assert "pruned by Rule 1" in search.sentence.text()
-    assert [line for line in column(search.outline, 0) if line.startswith("▸")] == [
-        "▸   Rule 1: prune it if a label there dominates it."
-    ]
+    current_lines = [line for line in column(search.outline, 0) if line.startswith("▸")]
+    assert current_lines == ["▸   Rule 1: prune it if a label there dominates it."]
     assert solved.map.marks().pruned_at is not None
     solved.keys("I")
     assert "It is the best so far" in search.sentence.text()
@@ -48,34 +55,53 @@ def test_playing_stepping_and_jumping(solved):
     solved.keys("E")
     assert "at Abbey" in search.sentence.text()
     assert set(column(search.open.table, 1) + column(search.closed.table, 1)) == {"Abbey"}
+
+
+def test_the_replay_ends_on_the_best_route(solved):
+    playback = solved.workspace.playback
+    solved.keys(">", ",", ",", ",")
     solved.choose("Speed", "16×")
     solved.press("Play or pause")
     solved.qtbot.waitUntil(lambda: not playback.playing, timeout=20_000)
     assert solved.map.marks().strokes[-1].title == "best route"
 
 
-def test_scrubbing_moves_the_tables_the_tree_and_the_plots(solved):
-    playback, search, bar = solved.workspace.playback, solved.window.search, solved.control("Timeline")
-    solved.drag((bar.width() * 0.9, 10), (bar.width() / 2, 10), on=bar)
-    step = playback.step
+def scrub_to_the_middle(user):
+    bar = user.control("Timeline")
+    user.drag((bar.width() * 0.9, 10), (bar.width() / 2, 10), on=bar)
+    return user.workspace.playback.step
+
+
+def test_scrubbing_goes_to_a_step_and_escape_cancels_it(solved):
+    playback = solved.workspace.playback
+    step = scrub_to_the_middle(solved)
     assert step == pytest.approx(playback.last / 2, abs=1)
-    solved.drag((20, 10), (60, 10), on=bar, escape=True)
+    solved.drag((20, 10), (60, 10), on=solved.control("Timeline"), escape=True)
     assert playback.step == step
+
+
+def test_the_tables_list_the_labels_of_the_step_and_a_click_shows_a_path(solved):
+    playback = solved.workspace.playback
+    search = solved.window.search
+    step = scrub_to_the_middle(solved)
     assert column(search.open.table, 0) == list(map(str, playback.trace.open_at(step)))
     solved.click_cell(search.closed.table, 0, 0)
     assert solved.map.marks().strokes[-1].arcs.tolist() == playback.trace.path(playback.picked).tolist() != []
+
+
+def test_the_tree_and_the_plots_follow_the_step(solved):
+    trace = solved.workspace.playback.trace
+    step = scrub_to_the_middle(solved) + 1
     solved.keys(".")
-    tree = solved.control("Search tree")
-    assert tree.currentIndex().internalId() == playback.trace.label[step + 1]
-    assert tree.currentIndex().siblingAtColumn(1).data() == narration.fate(
-        playback.trace, playback.trace.label[step + 1], step + 1
-    )
-    assert solved.control("Sizes of OPEN and CLOSED").cursor_line.value() == step + 2
+    current = solved.control("Search tree").currentIndex()
+    assert current.internalId() == trace.label[step]
+    assert current.siblingAtColumn(1).data() == narration.fate(trace, trace.label[step], step)
+    assert solved.control("Sizes of OPEN and CLOSED").cursor_line.value() == step + 1
     solved.click("Baths")
     solved.choose("Scenario upwards", "market")
-    shown = [y for item in solved.control("Labels in cost space").axes.items for y in item.getData()[1]]
-    here = (playback.trace.node == solved.document.nodes[0]) & (playback.trace.made <= step + 1)
-    assert sorted(shown) == sorted(playback.trace.costs[here, 2]) != []
+    heights = [y for item in solved.control("Labels in cost space").axes.items for y in item.getData()[1]]
+    at_the_baths = (trace.node == solved.document.nodes[0]) & (trace.made <= step)
+    assert sorted(heights) == sorted(trace.costs[at_the_baths, 2]) != []
 
 
 def test_algorithm_3_shows_its_closed_nodes(town):
@@ -85,18 +111,25 @@ def test_algorithm_3_shows_its_closed_nodes(town):
     assert column(town.window.search.open.table, 1) == ["○ Mill"]
 
 
-def test_rules_options_and_the_race(solved):
-    made = solved.solution.details["labels"]["generated"]
+def test_without_rule_2_more_labels_are_generated(solved):
+    with_rule = solved.solution.details["labels"]["generated"]
     solved.press("Rule 2: prune by the best so far, λ")
     solved.solve()
-    assert solved.solution.details["labels"]["generated"] > made
-    solved.fill("Heuristic weight, γ", "2")
-    assert "between 0 and 1" in solved.notice
-    solved.choose("Probability vector", "Shapley values")
-    solved.press("Run all algorithms")
-    solved.settle()
-    assert column(solved.window.solver.race, 2) == ["0.2792"] * 6
-    assert solved.workspace.solving.options.bound == "shapley"
+    assert solved.solution.details["labels"]["generated"] > with_rule
+
+
+def test_a_heuristic_weight_above_1_is_refused(user):
+    user.fill("Heuristic weight, γ", "2")
+    assert "between 0 and 1" in user.notice
+
+
+def test_all_algorithms_agree_in_the_race_which_leaves_the_options_alone(town):
+    town.press("Rule 2: prune by the best so far, λ")
+    town.choose("Probability vector", "Shapley values")
+    town.press("Run all algorithms")
+    town.settle()
+    assert column(town.window.solver.race, 2) == ["0.2792"] * 6
+    assert town.workspace.solving.options.bound == "shapley"
 
 
 def test_solve_takes_what_is_still_being_typed(town):
@@ -126,14 +159,18 @@ def test_an_edit_makes_the_result_stale_and_live_solving_renews_it(solved):
     assert 99 not in solved.instance.network.costs[solved.solution.arcs]
 
 
-def test_cancel_gives_the_best_path_so_far_and_a_newer_edit_drops_a_live_run(user, tmp_path):
-    open_hard(user, tmp_path)
+def test_cancel_gives_the_best_path_so_far(user):
+    open_hard(user)
     user.press("Solve now")
     user.qtbot.waitUntil(lambda: "labels" in user.window.status.state.text(), timeout=120_000)
     user.press("Cancel", user.window.status)
     user.qtbot.waitUntil(lambda: user.workspace.solving.fresh is not None, timeout=60_000)
     assert (user.solution.status, user.solution.details["stopped_by"]) == ("limit", "cancelled")
     assert 0 < user.solution.lower_bound < user.solution.value
+
+
+def test_a_newer_edit_drops_a_live_run(user):
+    open_hard(user)
     user.press("Live")
     user.fill("Scale of w", "77")
     user.qtbot.waitUntil(lambda: user.workspace.solving.running)
@@ -142,13 +179,17 @@ def test_cancel_gives_the_best_path_so_far_and_a_newer_edit_drops_a_live_run(use
     assert older.should_stop()
 
 
-def test_opening_or_closing_during_a_solve(user, tmp_path):
-    open_hard(user, tmp_path)
+def test_opening_another_document_drops_the_search(user):
+    open_hard(user)
     user.press("Solve now")
     user.example("Example 2")
     assert user.workspace.solving.result is None
-    open_hard(user, tmp_path)
+
+
+def test_closing_during_a_search_leaves_no_thread(user):
+    open_hard(user)
     user.press("Solve now")
+    # The fixture closes the window, and looks for threads.
     assert user.workspace.solving.running
 
 
@@ -159,26 +200,29 @@ def test_the_window_says_when_recording_stopped(town, monkeypatch):
     assert town.window.search.sentence.text().startswith("Recording stopped")
 
 
-def test_why_not_this_way(solved):
-    comparison, table = solved.workspace.comparison, solved.control("Alternatives")
-    solved.click_cell(table, 1, 0)
+def test_the_map_shows_an_alternative_until_the_replay_moves(solved):
+    solved.click_cell(solved.control("Alternatives"), 1, 0)
     assert solved.map.marks().strokes[-1].title == "By Ford"
     solved.press("Step forward")
     assert solved.map.marks().open_counts is not None
+
+
+def test_escape_drops_a_route_that_is_being_clicked_out(solved):
     solved.press("Click out a route")
     solved.click("Mill")
     solved.keys("Escape")
-    assert comparison.draft == []
+    assert solved.workspace.comparison.draft == []
+
+
+def test_routes_that_the_user_asks_about_are_scored_and_listed(solved):
+    comparison = solved.workspace.comparison
+    table = solved.control("Alternatives")
     solved.press("Click out a route")
     for node in ("Mill", "Beacon", "Hospital"):
         solved.click(node)
     drawn = comparison.routes[-1]
-    assert solved.instance.network.ids[solved.instance.path_nodes(drawn.arcs)][:4].tolist() == [
-        "Station",
-        "Mill",
-        "Quarry",
-        "Beacon",
-    ]
+    drawn_nodes = solved.instance.network.ids[solved.instance.path_nodes(drawn.arcs)].tolist()
+    assert drawn_nodes[:4] == ["Station", "Mill", "Quarry", "Beacon"]
     solved.fill("Node to pass through", "Farm")
     solved.settle()
     assert [cell.partition("\n")[2] for cell in column(table, 0)[-2:]] == ["your route 1", "through Farm"]
@@ -188,7 +232,8 @@ def test_why_not_this_way(solved):
 def test_moving_along_the_sweep_redraws_the_map(solved):
     solved.press("Sweep")
     solved.settle()
-    plot, routes = solved.control("Sensitivity"), solved.workspace.comparison.routes
+    plot = solved.control("Sensitivity")
+    routes = solved.workspace.comparison.routes
     for x, kind in ((50, "robust"), (plot.width() - 10, "min-max")):
         QTest.mouseClick(plot.canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(x, 80))
         shown = solved.instance.path_costs(solved.map.marks().strokes[-1].arcs)
@@ -211,7 +256,7 @@ def export(user, path, *titles):
     return path
 
 
-def test_exports(solved, tmp_path):
+def test_the_map_is_exported_with_its_route(solved, tmp_path):
     solved.keys(">")
     with Image.open(export(solved, tmp_path / "map.png", "Map")) as picture:
         assert picture.size == (2 * solved.map.width(), 2 * solved.map.height())
@@ -220,30 +265,35 @@ def test_exports(solved, tmp_path):
         assert green > red + 60
     assert "best route" in svg_text(export(solved, tmp_path / "map.svg", "Map"))
     assert export(solved, tmp_path / "map.pdf", "Map").read_bytes().startswith(b"%PDF")
+
+
+def test_the_trace_is_exported(solved, tmp_path):
     trace = json.loads(export(solved, tmp_path / "trace.json", "Trace").read_text(encoding="utf-8"))
-    assert [len(trace["labels"]), trace["steps"][-1]["incumbent"]] == [
-        solved.solution.details["labels"]["generated"],
-        solved.solution.value,
-    ]
+    assert len(trace["labels"]) == solved.solution.details["labels"]["generated"]
+    assert trace["steps"][-1]["incumbent"] == solved.solution.value
+
+
+def test_every_plot_is_exported_with_its_text(solved, tmp_path):
     for plot in solved.window.findChildren(Plot):
         assert svg_text(export(solved, tmp_path / f"{plot.title}.svg", "Plot", plot.title)).strip()
-    rows = list(
-        csv.reader(export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig").splitlines(True))
-    )
+
+
+def test_the_alternatives_and_the_network_are_exported_as_csv(solved, tmp_path):
+    text = export(solved, tmp_path / "a.csv", "Table", "Alternatives").read_text("utf-8-sig")
+    rows = list(csv.reader(text.splitlines(keepends=True)))
     assert rows[1] == ["This route\nbest by your aim", "28", "40", "28"]
     assert export(solved, tmp_path / "net.csv", "Network").with_name("net_nodes.csv").exists()
 
 
 def test_a_plot_shows_true_figures_and_keeps_its_size_after_an_export(solved, tmp_path):
     plot = solved.control("Choquet integral")
-    for _ in range(2):
-        assert {"0.1", "0.2", "0.3", "0.4"} <= set(
-            svg_text(export(solved, tmp_path / f"{_}.svg", "Plot", plot.title)).split()
-        )
+    for name in ("first.svg", "second.svg"):
+        words = svg_text(export(solved, tmp_path / name, "Plot", plot.title)).split()
+        assert {"0.1", "0.2", "0.3", "0.4"} <= set(words)
     assert plot.canvas.size() == plot.size()
 
 
-def test_names_stay_text(user, tmp_path):
+def test_names_are_never_taken_for_markup_or_formulas(user, tmp_path):
     text = (
         json.dumps(support.case("example-2"))
         .replace('"z"', '"<b>x</b>"')
@@ -264,8 +314,8 @@ def test_names_stay_text(user, tmp_path):
             user.control(plot.title)
     labels = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text() or "<i>" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
-    at = user.at("<b>x</b>")
-    QApplication.sendEvent(user.map, QHelpEvent(QHelpEvent.Type.ToolTip, at, user.map.mapToGlobal(at)))
+    pixel = user.at("<b>x</b>")
+    QApplication.sendEvent(user.map, QHelpEvent(QHelpEvent.Type.ToolTip, pixel, user.map.mapToGlobal(pixel)))
     shown = QTextDocument()
     shown.setHtml(QToolTip.text())
     assert shown.toPlainText().startswith("<b>x</b>")

@@ -1,3 +1,5 @@
+"""Undo and redo, after random edits of every kind."""
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,9 +15,11 @@ def random_edit(instance, random):
     network = instance.network
     if not network.node_count:
         return editing.add_node(instance, np.zeros(2))
-    nodes, arcs = (np.flatnonzero(random.random(count) < 0.2) for count in (network.node_count, network.arc_count))
+    nodes = np.flatnonzero(random.random(network.node_count) < 0.2)
+    arcs = np.flatnonzero(random.random(network.arc_count) < 0.2)
     node, other = random.integers(network.node_count, size=2).tolist()
-    scenario, point = int(random.integers(len(instance.scenarios))), random.uniform(-99, 99, 2)
+    scenario = int(random.integers(len(instance.scenarios)))
+    point = random.uniform(-99, 99, 2)
     choices = [
         lambda: editing.add_node(instance, point),
         lambda: editing.add_arcs(instance, [node], [other]),
@@ -42,7 +46,9 @@ def random_edit(instance, random):
 
 @given(st.integers(0, 2**32))
 def test_undoing_all_gives_the_first_document_and_redoing_all_the_last(qapp, seed):
-    first, random, document = random_document(seed), np.random.default_rng(seed), Document()
+    first = random_document(seed)
+    random = np.random.default_rng(seed)
+    document = Document()
     for arc in first["arcs"][::2]:
         arc |= {"shape": [[1, 2], [3, 4]], "street": arc["to"]}
     document.replace(layout.placed(core.Instance.from_dict(first)))
@@ -52,7 +58,9 @@ def test_undoing_all_gives_the_first_document_and_redoing_all_the_last(qapp, see
             states.append(document.instance.to_dict())
     assert len(states) > 5
     assert core.Instance.from_dict(states[-1]).to_dict() == states[-1]
-    for step, expected in [(document.undo_stack.undo, states[-2::-1]), (document.undo_stack.redo, states[1:])]:
-        for state in expected:
-            step()
-            assert document.instance.to_dict() == state
+    for state in reversed(states[:-1]):
+        document.undo_stack.undo()
+        assert document.instance.to_dict() == state
+    for state in states[1:]:
+        document.undo_stack.redo()
+        assert document.instance.to_dict() == state
