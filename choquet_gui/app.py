@@ -8,8 +8,12 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from choquet_gui import __version__, system
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QWidget
 
 __all__ = ["main"]
 
@@ -18,6 +22,7 @@ SWITCH_INTERVAL = 0.0005
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Open the window, and return the exit status once it has closed."""
     parser = argparse.ArgumentParser("choquet-gui", description="Open Choquet Explorer.", allow_abbrev=False)
     parser.add_argument(
         "file", type=Path, nargs="?", metavar="FILE", help="an instance to open, or a network to import"
@@ -27,9 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if obstacle := system.why_no_window():
         print(f"choquet-gui: {obstacle}", file=sys.stderr)
         return 2
+    return _run_window(path)
+
+
+def _run_window(path: Path | None) -> int:
     # Imports leave next to no garbage, and looking for it would hold up the window.
     gc.disable()
-    from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from choquet_gui.widgets.shell.screens import ScreenKeeper
@@ -43,16 +51,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     window = MainWindow()
     ScreenKeeper(window)
     sys.excepthook = _show_crash
-    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
-    # Python sees a signal only while it runs, so it is woken now and then.
-    pulse = QTimer(window, interval=300)
-    pulse.timeout.connect(lambda: None)
-    pulse.start()
+    _close_on_interrupt(window)
     window.start(path)
     status = application.exec()
     window.workspace.shut_down()
     sys.excepthook = sys.__excepthook__
     return status
+
+
+def _close_on_interrupt(window: "QWidget") -> None:
+    """Make Ctrl+C in the terminal close the window, with the usual question about unsaved work."""
+    from PySide6.QtCore import QTimer
+
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+    # Python sees a signal only while it runs, so it is woken now and then.
+    pulse = QTimer(window, interval=300)
+    pulse.timeout.connect(lambda: None)
+    pulse.start()
 
 
 def _show_crash(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

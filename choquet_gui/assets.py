@@ -6,6 +6,6 @@ _PACKAGE = Path(__file__).parent
 
 
 def path(*parts: str) -> Path:
-    """A wheel holds ``resources`` and ``docs`` inside the package; a checkout has them beside it."""
+    """Where a shipped file is. A wheel has ``resources`` and ``docs`` inside the package, and a checkout beside it."""
     inside = _PACKAGE.joinpath(*parts)
     return inside if inside.exists() else _PACKAGE.parent.joinpath(*parts)

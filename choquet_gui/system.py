@@ -43,11 +43,16 @@ def _loads(library: str) -> bool:
 
 def missing_libraries(x11: bool) -> dict[str, str]:
     """Each library that is not there, with its Debian package."""
-    needed = (_ALWAYS | _FOR_X11 if x11 else _ALWAYS) if sys.platform == "linux" else {}
+    needed: dict[str, str] = {}
+    if sys.platform == "linux":
+        needed |= _ALWAYS
+        if x11:
+            needed |= _FOR_X11
     return {library: package for library, package in needed.items() if not _loads(library)}
 
 
 def advice(missing: dict[str, str]) -> str:
+    """How to install the missing libraries on this distribution."""
     if Path("/etc/debian_version").exists():
         command = f"sudo apt-get install {' '.join(missing.values())}"
     elif Path("/etc/redhat-release").exists():
@@ -63,10 +68,13 @@ def advice(missing: dict[str, str]) -> str:
 
 
 def why_no_window() -> str | None:
-    chosen = os.environ.get("QT_QPA_PLATFORM", "")
-    if sys.platform == "linux" and not (chosen or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    """What keeps a window from opening, or None if nothing does."""
+    qt_platform = os.environ.get("QT_QPA_PLATFORM", "")
+    wayland = os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform == "linux" and not (qt_platform or os.environ.get("DISPLAY") or wayland):
         return "there is no display. Run it in a desktop, or use the command 'choquet', which needs none."
-    missing = missing_libraries(x11=chosen.startswith("xcb") or not (chosen or os.environ.get("WAYLAND_DISPLAY")))
+    uses_x11 = qt_platform.startswith("xcb") if qt_platform else not wayland
+    missing = missing_libraries(x11=uses_x11)
     return advice(missing) if missing else None
 
 
@@ -78,15 +86,27 @@ def provide(x11: bool) -> int:
         subprocess.run(["apt-get", "update", "-qq"], env=quietly, check=False)
         subprocess.run(["apt-get", "install", "-y", "-qq", *missing.values()], env=quietly, check=False)
         # A new process, as this one's loader remembers what it did not find.
-        return subprocess.run([sys.executable, __file__, "check", *["x11"] * x11], check=False).returncode
+        check_again = [sys.executable, __file__, "check"]
+        if x11:
+            check_again.append("x11")
+        return subprocess.run(check_again, check=False).returncode
     return _complain(missing)
 
 
 def _complain(missing: dict[str, str]) -> int:
-    if missing:
-        print(advice(missing), file=sys.stderr)
-    return int(bool(missing))
+    if not missing:
+        return 0
+    print(advice(missing), file=sys.stderr)
+    return 1
+
+
+def _main(words: list[str]) -> int:
+    """With the word "x11", X11's libraries are needed too. With "check", nothing is installed."""
+    x11 = "x11" in words
+    if "check" in words:
+        return _complain(missing_libraries(x11))
+    return provide(x11)
 
 
 if __name__ == "__main__":
-    sys.exit(_complain(missing_libraries("x11" in sys.argv)) if "check" in sys.argv else provide("x11" in sys.argv))
+    sys.exit(_main(sys.argv[1:]))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtWidgets import QMainWindow
@@ -17,6 +18,7 @@ from choquet_gui.widgets.shell.exports import Exports
 from choquet_gui.widgets.shell.sources import Sources
 from choquet_gui.widgets.shell.status import StatusBar
 from choquet_gui.widgets.state import goals
+from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.workspace import Workspace
 
 
@@ -35,34 +37,56 @@ class Parts:
     reset_layout: Callable[[], None]
 
 
+def _always() -> bool:
+    return True
+
+
 @dataclass(frozen=True)
 class Command:
-    """With ``checked`` it is a toggle. The keys of one that is ``on_map`` work only while the map has the focus.
-
-    Menus list it while it is ``called_for``; its keys work whenever it is ``enabled``.
-    ``retitled`` gives a title that takes the place of the usual one, or nothing.
-    """
+    """Something that the user can ask for. Its conditions are functions, whose results count as true or false."""
 
     title: str
     run: Callable[[], object]
     keys: str = ""
+    """Its shortcuts, separated by "; "."""
     icon: str = ""
-    enabled: Callable[[], object] = lambda: True
+    enabled: Callable[[], object] = _always
+    """Whether it can be used now. Its shortcuts then work, even if no menu lists it."""
     checked: Callable[[], bool] | None = None
+    """The state of a command that is a toggle."""
     on_map: bool = False
-    called_for: Callable[[], object] = lambda: True
+    """Whether its shortcuts work only while the map has the focus."""
+    called_for: Callable[[], object] = _always
+    """Whether the menus list it now."""
     retitled: Callable[[], str] = lambda: ""
+    """The title to show now in place of the usual one, or an empty string."""
+
+
+class Tool(NamedTuple):
+    """How one of the map's tools appears as a command."""
+
+    title: str
+    keys: str
+    icon: str
+
+
+class Submenu(NamedTuple):
+    """A submenu's title, and its entries in the notation of ``MENUS``."""
+
+    title: str
+    entries: str
 
 
 TOOLS = {
-    "select": ("&Select", "V", "cursor-default-outline"),
-    "lasso": ("&Lasso", "L", "lasso"),
-    "pan": ("&Pan", "H", "hand-back-right-outline"),
-    "node": ("&Node", "N", "plus-circle-outline"),
-    "arc": ("&Arc", "A", "arrow-top-right"),
-    "start": ("S&tart", "S", "rhombus-outline"),
-    "goal": ("&Goal", "G", "bullseye"),
+    "select": Tool("&Select", "V", "cursor-default-outline"),
+    "lasso": Tool("&Lasso", "L", "lasso"),
+    "pan": Tool("&Pan", "H", "hand-back-right-outline"),
+    "node": Tool("&Node", "N", "plus-circle-outline"),
+    "arc": Tool("&Arc", "A", "arrow-top-right"),
+    "start": Tool("S&tart", "S", "rhombus-outline"),
+    "goal": Tool("&Goal", "G", "bullseye"),
 }
+_ZOOM_STEP = 1.5
 _ON_NODES = "set_start set_goal add_goal toggle_through add_arc"
 _ON_ARCS = "reverse make_two_way"
 NEW_SCENARIOS = "hazard scenario_table disruptions"
@@ -75,19 +99,36 @@ MENUS = {
     "E&xamples": "Examples | generate",
     "&Help": "manual about",
 }
-"""A bar is a separator; a capital marks a submenu, or a part that is filled in by code."""
+"""Each menu's entries, as names of commands. "|" is a separator. A capitalised name is a submenu, or a list that
+``menus`` fills in."""
 SUBMENUS = {
-    "Export": (
+    "Export": Submenu(
         "E&xport",
         "export_report export_map export_path export_routes export_panel | export_solved export_network"
         " | export_animation export_trace",
     ),
-    "Draw": ("D&raw", "tool_node tool_arc add_node | two_way snap"),
-    "Layout": ("&Layout and background", "layered forces | background no_background"),
-    "Panels": ("&Panels", "Docks | reset_layout"),
-    "Replay": ("&Replay", "play back forward first last | next_incumbent next_pruning next_at_node"),
+    "Draw": Submenu("D&raw", "tool_node tool_arc add_node | two_way snap"),
+    "Layout": Submenu("&Layout and background", "layered forces | background no_background"),
+    "Panels": Submenu("&Panels", "Docks | reset_layout"),
+    "Replay": Submenu("&Replay", "play back forward first last | next_incumbent next_pruning next_at_node"),
 }
 CONTEXT = f"edit {_ON_NODES} pass_through {_ON_ARCS} | cut copy paste duplicate delete | select_all fit"
+
+
+def _has_nodes(document: Document) -> bool:
+    return document.instance.network.node_count > 0
+
+
+def _has_arcs(document: Document) -> bool:
+    return document.instance.network.arc_count > 0
+
+
+def _has_selection(document: Document) -> bool:
+    return len(document.nodes) > 0 or len(document.arcs) > 0
+
+
+def _one_node_selected(document: Document) -> bool:
+    return len(document.nodes) == 1
 
 
 def _occasional(command: Command) -> Command:
@@ -96,11 +137,38 @@ def _occasional(command: Command) -> Command:
 
 
 def commands(parts: Parts) -> dict[str, Command]:
-    return _file(parts) | _edit(parts) | _view(parts) | _search(parts)
+    """Every command, by the name that the menus use for it."""
+    return {
+        **_file_commands(parts),
+        **_export_commands(parts),
+        **_edit_commands(parts),
+        **_selection_commands(parts),
+        **_scenario_commands(parts),
+        **_drawing_commands(parts),
+        **_view_commands(parts),
+        **_search_commands(parts),
+        **_replay_commands(parts),
+    }
 
 
-def _file(parts: Parts) -> dict[str, Command]:
-    files, sources, exports, workspace = parts.files, parts.sources, parts.exports, parts.workspace
+def _file_commands(parts: Parts) -> dict[str, Command]:
+    files = parts.files
+    window = parts.window
+    return {
+        "new": Command("&New", files.new, "Ctrl+N", "file-outline"),
+        "open": Command("&Open or import…", parts.sources.choose_files, "Ctrl+O; Ctrl+I", "folder-open-outline"),
+        "generate": Command("&Generate a network…", partial(generating.generate, window, files), "Ctrl+G"),
+        "save": Command("&Save", files.save, "Ctrl+S", "content-save-outline"),
+        "save_as": Command("Save &as…", files.save_as, "Ctrl+Shift+S"),
+        "quit": Command("&Quit", window.close, "Ctrl+Q"),
+        "manual": Command("&Manual", lambda: help.Manual(window).show(), "F1", "help-circle-outline"),
+        "about": Command("&About", lambda: help.about(window)),
+    }
+
+
+def _export_commands(parts: Parts) -> dict[str, Command]:
+    exports = parts.exports
+    workspace = parts.workspace
 
     def on_globe() -> bool:
         return workspace.document.instance.network.geographic
@@ -109,67 +177,84 @@ def _file(parts: Parts) -> dict[str, Command]:
         answer = workspace.answering.fresh
         return answer is not None and answer.route is not None
 
-    def for_a_map(title: str, part: str, is_there: Callable[[], object]) -> Command:
-        return Command(
-            title, partial(exports.geodata, part), enabled=lambda: on_globe() and is_there(), called_for=on_globe
-        )
+    def for_a_map(title: str, run: Callable[[], object], is_ready: Callable[[], object]) -> Command:
+        return Command(title, run, enabled=lambda: on_globe() and is_ready(), called_for=on_globe)
 
     def of_the_trace(title: str, run: Callable[[], object]) -> Command:
         return _occasional(Command(title, run, enabled=lambda: workspace.playback.trace))
 
-    def has_arcs() -> int:
-        return workspace.document.instance.network.arc_count
-
     return {
-        "new": Command("&New", files.new, "Ctrl+N", "file-outline"),
-        "open": Command("&Open or import…", sources.choose_files, "Ctrl+O; Ctrl+I", "folder-open-outline"),
-        "generate": Command("&Generate a network…", partial(generating.generate, parts.window, files), "Ctrl+G"),
-        "save": Command("&Save", files.save, "Ctrl+S", "content-save-outline"),
-        "save_as": Command("Save &as…", files.save_as, "Ctrl+Shift+S"),
         "export_solved": Command(
-            "&Solved instance…", files.export_solved, "Ctrl+E", "export", lambda: workspace.solving.fresh
+            "&Solved instance…", parts.files.export_solved, "Ctrl+E", "export", enabled=lambda: workspace.solving.fresh
         ),
         "export_report": Command("&Report…", exports.report, enabled=lambda: workspace.answering.fresh),
         "export_map": Command("&Map as a figure…", exports.map),
         "export_panel": Command("&Plot or table…", partial(panel_export.choose_and_export, parts.window)),
-        "export_network": Command("&Network…", exports.network, enabled=has_arcs),
-        "export_path": for_a_map("R&oute for a map or a GPS…", "route", has_route),
-        "export_routes": for_a_map("A&lternatives for a map…", "alternatives", lambda: workspace.comparison.result),
+        "export_network": Command("&Network…", exports.network, enabled=partial(_has_arcs, workspace.document)),
+        "export_path": for_a_map("R&oute for a map or a GPS…", exports.route, has_route),
+        "export_routes": for_a_map(
+            "A&lternatives for a map…", exports.alternatives, lambda: workspace.comparison.result
+        ),
         "export_animation": of_the_trace("&Animation as GIF…", exports.animation),
         "export_trace": of_the_trace("&Trace as JSON…", exports.trace),
-        "everywhere": Command(
-            "From the start to e&verywhere",
-            workspace.trip_solving.to_everywhere,
-            enabled=lambda: workspace.document.instance.start is not None,
-        ),
-        "trips": Command("Solve a &table of trips…", sources.solve_trips, enabled=has_arcs),
-        "hazard": Command("Add a &hazard…", sources.choose_hazards, enabled=has_arcs),
-        "disruptions": Command(
-            "Add random &disruptions…", partial(generating.add_disruptions, parts.window, workspace), enabled=has_arcs
-        ),
-        "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),
-        "capacity_table": Command("&Import capacity table…", sources.import_capacity),
-        "quit": Command("&Quit", parts.window.close, "Ctrl+Q"),
-        "manual": Command("&Manual", lambda: help.Manual(parts.window).show(), "F1", "help-circle-outline"),
-        "about": Command("&About", lambda: help.about(parts.window)),
     }
 
 
-def _edit(parts: Parts) -> dict[str, Command]:
-    edits, document = parts.edits, parts.workspace.document
+def _scenario_commands(parts: Parts) -> dict[str, Command]:
+    sources = parts.sources
+    has_arcs = partial(_has_arcs, parts.workspace.document)
+    add_disruptions = partial(generating.add_disruptions, parts.window, parts.workspace)
+    return {
+        "hazard": Command("Add a &hazard…", sources.choose_hazards, enabled=has_arcs),
+        "disruptions": Command("Add random &disruptions…", add_disruptions, enabled=has_arcs),
+        "scenario_table": Command("Add s&cenarios from a table…", sources.add_scenario_columns, enabled=has_arcs),
+        "capacity_table": Command("&Import capacity table…", sources.import_capacity),
+    }
+
+
+def _edit_commands(parts: Parts) -> dict[str, Command]:
+    edits = parts.edits
+    document = parts.workspace.document
     stack = document.undo_stack
+    has_nodes = partial(_has_nodes, document)
+    has_selection = partial(_has_selection, document)
+    return {
+        "undo": Command(
+            "&Undo",
+            stack.undo,
+            "Ctrl+Z",
+            "undo",
+            enabled=stack.canUndo,
+            retitled=lambda: _step_title("&Undo", stack.undoText()),
+        ),
+        "redo": Command(
+            "&Redo",
+            stack.redo,
+            "Ctrl+Shift+Z; Ctrl+Y",
+            "redo",
+            enabled=stack.canRedo,
+            retitled=lambda: _step_title("&Redo", stack.redoText()),
+        ),
+        "cut": Command("Cu&t", edits.cut, "Ctrl+X", enabled=has_selection, on_map=True),
+        "copy": Command("&Copy", edits.copy, "Ctrl+C", enabled=has_selection, on_map=True),
+        "paste": Command("&Paste", edits.paste, "Ctrl+V", on_map=True),
+        "select_all": Command("Select &all", edits.select_all, "Ctrl+A", enabled=has_nodes, on_map=True),
+        "find": Command("&Find…", edits.find, "Ctrl+F", "magnify", enabled=has_nodes),
+    }
 
-    def anything() -> int:
-        return len(document.nodes) + len(document.arcs)
 
-    def one_node() -> bool:
-        return len(document.nodes) == 1
+def _selection_commands(parts: Parts) -> dict[str, Command]:
+    """The commands that act on selected nodes and arcs, and are listed only while they can."""
+    edits = parts.edits
+    document = parts.workspace.document
+    has_selection = partial(_has_selection, document)
+    one_node = partial(_one_node_selected, document)
 
-    def has_nodes() -> int:
-        return document.instance.network.node_count
+    def some_nodes() -> bool:
+        return len(document.nodes) > 0
 
-    def on_map(title: str, run: Callable[[], object], keys: str, enabled: Callable[[], object] = anything) -> Command:
-        return Command(title, run, keys, enabled=enabled, on_map=True)
+    def some_arcs() -> bool:
+        return len(document.arcs) > 0
 
     def selected_are_goals() -> bool:
         return goals.are_goals(document, document.nodes.tolist())
@@ -181,62 +266,48 @@ def _edit(parts: Parts) -> dict[str, Command]:
         return "Make them the &goals" if several else ""
 
     def may_add_goal() -> bool:
-        return bool(len(document.nodes) and document.instance.goals) and not selected_are_goals()
+        return some_nodes() and bool(document.instance.goals) and not selected_are_goals()
+
+    def may_edit() -> bool:
+        return one_node() or some_arcs()
 
     on_selection = {
-        "duplicate": on_map("Dup&licate", edits.duplicate, "Ctrl+D"),
-        "delete": on_map("&Delete", edits.delete, "Del; Backspace"),
-        "edit": on_map("&Edit name or costs", parts.map.edit_selection, "F2", lambda: one_node() or len(document.arcs)),
+        "duplicate": Command("Dup&licate", edits.duplicate, "Ctrl+D", enabled=has_selection, on_map=True),
+        "delete": Command("&Delete", edits.delete, "Del; Backspace", enabled=has_selection, on_map=True),
+        "edit": Command("&Edit name or costs", parts.map.edit_selection, "F2", enabled=may_edit, on_map=True),
         "add_arc": Command("Add &arc to…", edits.add_arc, "Shift+A", enabled=one_node),
         "set_start": Command("Make it the &start", edits.set_start, "Shift+S", enabled=one_node),
-        "set_goal": Command(
-            "Make it the &goal", edits.set_goal, "Shift+G", enabled=lambda: len(document.nodes), retitled=goal_title
-        ),
+        "set_goal": Command("Make it the &goal", edits.set_goal, "Shift+G", enabled=some_nodes, retitled=goal_title),
         "add_goal": Command("Add to the g&oals", edits.add_goal, "Ctrl+Shift+G", enabled=may_add_goal),
-        "toggle_through": Command(
-            "&Through traffic on or off", edits.toggle_through, enabled=lambda: len(document.nodes)
-        ),
-        "reverse": on_map("Re&verse arcs", edits.reverse, "R", lambda: len(document.arcs)),
-        "make_two_way": on_map("Make arcs two-&way", edits.make_two_way, "Shift+R", lambda: len(document.arcs)),
+        "toggle_through": Command("&Through traffic on or off", edits.toggle_through, enabled=some_nodes),
+        "reverse": Command("Re&verse arcs", edits.reverse, "R", enabled=some_arcs, on_map=True),
+        "make_two_way": Command("Make arcs two-&way", edits.make_two_way, "Shift+R", enabled=some_arcs, on_map=True),
     }
-    return {name: _occasional(command) for name, command in on_selection.items()} | {
-        "undo": Command(
-            "&Undo", stack.undo, "Ctrl+Z", "undo", stack.canUndo, retitled=lambda: _step("&Undo", stack.undoText())
-        ),
-        "redo": Command(
-            "&Redo",
-            stack.redo,
-            "Ctrl+Shift+Z; Ctrl+Y",
-            "redo",
-            stack.canRedo,
-            retitled=lambda: _step("&Redo", stack.redoText()),
-        ),
-        "cut": on_map("Cu&t", edits.cut, "Ctrl+X"),
-        "copy": on_map("&Copy", edits.copy, "Ctrl+C"),
-        "paste": on_map("&Paste", edits.paste, "Ctrl+V", lambda: True),
-        "select_all": on_map("Select &all", edits.select_all, "Ctrl+A", has_nodes),
-        "find": Command("&Find…", edits.find, "Ctrl+F", "magnify", has_nodes),
+    return {name: _occasional(command) for name, command in on_selection.items()}
+
+
+def _drawing_commands(parts: Parts) -> dict[str, Command]:
+    edits = parts.edits
+    document = parts.workspace.document
+    has_nodes = partial(_has_nodes, document)
+    no_background = Command("Re&move background", edits.remove_background, enabled=lambda: document.instance.background)
+    return {
         "add_node": Command("A&dd a node", edits.add_node, "Shift+N"),
         "layered": Command("&Lay out in layers", partial(edits.lay_out, layout.layered), enabled=has_nodes),
         "forces": Command("Lay out by &forces", partial(edits.lay_out, layout.by_forces), enabled=has_nodes),
         "background": Command("&Background picture…", edits.choose_background),
-        "no_background": _occasional(
-            Command(
-                "Re&move background",
-                lambda: document.set("Remove background", background=None),
-                enabled=lambda: document.instance.background,
-            )
-        ),
+        "no_background": _occasional(no_background),
     }
 
 
-def _step(verb: str, step: str) -> str:
-    """Such as "Undo move nodes"."""
+def _step_title(verb: str, step: str) -> str:
+    """The title of Undo or Redo with the step that it would take, such as "Undo move nodes"."""
     return f"{verb} {step[:1].lower()}{step[1:].replace('&', '&&')}".strip()
 
 
-def _view(parts: Parts) -> dict[str, Command]:
-    workspace, view = parts.workspace, parts.map
+def _view_commands(parts: Parts) -> dict[str, Command]:
+    workspace = parts.workspace
+    view = parts.map
 
     def toggle(title: str, field: str, keys: str, icon: str = "") -> Command:
         def state() -> bool:
@@ -244,55 +315,77 @@ def _view(parts: Parts) -> dict[str, Command]:
 
         return Command(title, lambda: workspace.set_display(**{field: not state()}), keys, icon, checked=state)
 
-    def tool(name: str, title: str, keys: str, icon: str) -> Command:
-        """A menu lists a tool only where the toolbar may lack it."""
+    def pick(name: str, tool: Tool) -> Command:
         return Command(
-            title,
+            tool.title,
             lambda: workspace.set_display(tool=name),
-            keys,
-            icon,
+            tool.keys,
+            tool.icon,
             checked=lambda: workspace.display.tool == name,
+            # A menu lists a tool only where the toolbar may lack it.
             called_for=lambda: not workspace.document.small,
         )
 
-    return {f"tool_{name}": tool(name, *looks) for name, looks in TOOLS.items()} | {
+    tools = {f"tool_{name}": pick(name, tool) for name, tool in TOOLS.items()}
+    return tools | {
         "two_way": toggle("Draw arcs two-&way", "two_way", "T", "swap-horizontal"),
         "snap": toggle("Snap to g&rid", "snap", "Ctrl+'", "grid"),
         "cost_labels": toggle("&Cost labels", "cost_labels", "C"),
-        "zoom_in": Command("Zoom &in", lambda: view.zoom(1.5), "Ctrl++; Ctrl+=", "magnify-plus-outline"),
-        "zoom_out": Command("Zoom &out", lambda: view.zoom(1 / 1.5), "Ctrl+-", "magnify-minus-outline"),
+        "zoom_in": Command("Zoom &in", lambda: view.zoom(_ZOOM_STEP), "Ctrl++; Ctrl+=", "magnify-plus-outline"),
+        "zoom_out": Command("Zoom &out", lambda: view.zoom(1 / _ZOOM_STEP), "Ctrl+-", "magnify-minus-outline"),
         "fit": Command("&Fit", view.fit, "F", "fit-to-screen-outline"),
         "reset_layout": Command("&Reset layout", parts.reset_layout),
     }
 
 
-def _search(parts: Parts) -> dict[str, Command]:
+def _search_commands(parts: Parts) -> dict[str, Command]:
     workspace = parts.workspace
-    solving, playback, document = workspace.solving, workspace.playback, workspace.document
+    solving = workspace.solving
+    document = workspace.document
+    one_node = partial(_one_node_selected, document)
+    cancel = Command("&Cancel", parts.status.cancel_work, "Ctrl+.", "stop", enabled=lambda: workspace.jobs.shown)
+    return {
+        "solve": Command("&Solve", solving.solve, "F5; Ctrl+Return", "map-marker-path"),
+        "cancel": _occasional(cancel),
+        "live": Command(
+            "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
+        ),
+        "pass_through": Command(
+            "&Why not through this node?",
+            lambda: workspace.comparison.pass_through(int(document.nodes[0])),
+            enabled=lambda: one_node() and workspace.comparison.result,
+            called_for=one_node,
+        ),
+        "everywhere": Command(
+            "From the start to e&verywhere",
+            workspace.trip_solving.to_everywhere,
+            enabled=lambda: document.instance.start is not None,
+        ),
+        "trips": Command("Solve a &table of trips…", parts.sources.solve_trips, enabled=partial(_has_arcs, document)),
+    }
+
+
+def _replay_commands(parts: Parts) -> dict[str, Command]:
+    """The commands that move through a trace, and are listed only while there is one."""
+    workspace = parts.workspace
+    playback = workspace.playback
+    document = workspace.document
 
     def move(title: str, keys: str, icon: str, target: Callable[[], int]) -> Command:
         def possible() -> bool:
             return playback.trace is not None and 0 <= target() <= playback.last and target() != playback.step
 
-        return Command(title, lambda: playback.go(target()), keys, icon, possible)
+        return Command(title, lambda: playback.go(target()), keys, icon, enabled=possible)
 
     def jump(
-        title: str, keys: str, steps: Callable[[], Ints], none: str, enabled: Callable[[], object] = lambda: True
+        title: str, keys: str, steps: Callable[[], Ints], if_none: str, enabled: Callable[[], object] = _always
     ) -> Command:
-        def run() -> None:
-            """From the last such step it goes round to the first."""
-            if len(found := steps()):
-                playback.go(int(found[np.searchsorted(found, playback.step, side="right") % len(found)]))
-            else:
-                workspace.told.emit(none)
-
-        return Command(title, run, keys, enabled=lambda: playback.trace and enabled())
-
-    def one_node() -> bool:
-        return len(document.nodes) == 1
+        return Command(
+            title, lambda: _go_to_next(workspace, steps(), if_none), keys, enabled=lambda: playback.trace and enabled()
+        )
 
     replay = {
-        "play": Command("&Play or pause", playback.toggle, "P", "play", lambda: playback.trace),
+        "play": Command("&Play or pause", playback.toggle, "P", "play", enabled=lambda: playback.trace),
         "first": move("&Go to the beginning", "<", "skip-previous", lambda: 0),
         "back": move("Step &back", ",", "step-backward", lambda: playback.step - 1),
         "forward": move("Step &forward", ".", "step-forward", lambda: playback.step + 1),
@@ -306,21 +399,17 @@ def _search(parts: Parts) -> dict[str, Command]:
             "E",
             lambda: playback.traced.steps_at_node(document.nodes[0]),
             "No label came to this node.",
-            one_node,
+            enabled=partial(_one_node_selected, document),
         ),
     }
-    cancel = Command("&Cancel", parts.status.cancel_work, "Ctrl+.", "stop", lambda: workspace.jobs.shown)
-    pass_through = Command(
-        "&Why not through this node?",
-        lambda: workspace.comparison.pass_through(int(document.nodes[0])),
-        enabled=lambda: one_node() and workspace.comparison.result,
-        called_for=one_node,
-    )
-    return {name: replace(command, called_for=lambda: playback.trace) for name, command in replay.items()} | {
-        "solve": Command("&Solve", solving.solve, "F5; Ctrl+Return", "map-marker-path"),
-        "cancel": _occasional(cancel),
-        "live": Command(
-            "&Live", lambda: solving.set_live(not solving.live), "Ctrl+L", "flash-outline", checked=lambda: solving.live
-        ),
-        "pass_through": pass_through,
-    }
+    return {name: replace(command, called_for=lambda: playback.trace) for name, command in replay.items()}
+
+
+def _go_to_next(workspace: Workspace, steps: Ints, if_none: str) -> None:
+    """Move the replay to the next of some steps, and from the last of them round to the first."""
+    if not len(steps):
+        workspace.told.emit(if_none)
+        return
+    playback = workspace.playback
+    following = np.searchsorted(steps, playback.step, side="right")
+    playback.go(int(steps[following % len(steps)]))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -24,11 +24,11 @@ _MOST_RECENT = 8
 
 
 class Example(NamedTuple):
-    """``options`` show the example at its best. They last until another document is opened."""
+    """An instance that ships with the program. Its search ``options`` last until another document is opened."""
 
     title: str
     file: str
-    options: dict[str, Any]
+    options: dict[str, str | float]
     from_the_paper: bool = True
 
 
@@ -44,30 +44,43 @@ EXAMPLES = (
 )
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
+class _Stamp(NamedTuple):
+    """What tells whether a file has been written since it was last seen."""
+
+    modified_ns: int
+    size: int
+
+
+def _stamp(path: Path) -> _Stamp | None:
     try:
         status = path.stat()
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_size
+    return _Stamp(status.st_mtime_ns, status.st_size)
 
 
 def read(path: Path, job: Job) -> Opened:
+    """Read an instance file, and lay out any nodes that have no place."""
     opened = instance_json.read(path, job.tick)
     return replace(opened, instance=layout.placed(opened.instance, job.tick))
 
 
 class Documents(QObject):
-    """``changed`` follows a change of ``path`` or of the recent files; ``announced`` is news for the status bar."""
+    """The document's tie to its file.
+
+    ``changed`` follows a change of ``path`` or of the recent files. ``announced`` carries news for the status bar.
+    """
 
     changed = Signal()
     announced = Signal(str)
 
     def __init__(self, window: QWidget, workspace: Workspace) -> None:
         super().__init__(window)
-        self._window, self._workspace, self._document = window, workspace, workspace.document
+        self._window = window
+        self._workspace = workspace
+        self._document = workspace.document
         self.path: Path | None = None
-        self._stamp: tuple[int, int] | None = None
+        self._stamp: _Stamp | None = None
 
     @property
     def title(self) -> str:
@@ -75,40 +88,49 @@ class Documents(QObject):
 
     @property
     def stem(self) -> str:
+        """The name that is suggested for a file made from this document, without a suffix."""
         return self.path.stem if self.path else self.title
 
     @staticmethod
     def recent() -> list[Path]:
-        listed = settings.store().value("recent", [], list)
-        return [Path(name) for name in listed if isinstance(name, str) and name] if isinstance(listed, list) else []
+        """The files last opened or saved, the latest first. Damaged entries in the settings are skipped."""
+        names = settings.store().value("recent", [], list)
+        if not isinstance(names, list):
+            return []
+        return [Path(name) for name in names if isinstance(name, str) and name]
 
-    def _attach(self, path: Path | None, stamp: tuple[int, int] | None = None) -> None:
-        self.path, self._stamp = path and path.absolute(), stamp
+    def _attach(self, path: Path | None, stamp: _Stamp | None = None) -> None:
+        """Note which file holds the document, and put it first among the recent files."""
+        self.path = path.absolute() if path else None
+        self._stamp = stamp
         if self.path:
             names = dict.fromkeys(map(str, [self.path, *self.recent()]))
             settings.store().setValue("recent", list(names)[:_MOST_RECENT])
         self.changed.emit()
 
     def may_drop(self) -> bool:
-        """Ask before unsaved work is dropped."""
+        """Whether the document may be replaced or closed. If it has unsaved work, the user is asked."""
         if not self._document.modified:
             return True
         answer = dialogs.ask(
             self._window, "Unsaved changes", f"Save the changes to “{self.title}”?", ["Save", "Discard", "Cancel"]
         )
-        return self.save() if answer == "Save" else answer == "Discard"
+        if answer == "Save":
+            return self.save()
+        return answer == "Discard"
 
-    def adopt(
-        self, opened: Opened, path: Path | None = None, saved: bool = True, stamp: tuple[int, int] | None = None
-    ) -> bool:
-        """Make an instance the document. The question comes only now, so a file that fails to load asks nothing."""
+    def adopt(self, opened: Opened, path: Path | None = None, saved: bool = True, stamp: _Stamp | None = None) -> bool:
+        """Make an instance the document, unless the user keeps the old one. Returns whether that was done.
+
+        Unsaved work is asked about only now, so a file that fails to load asks nothing.
+        """
         if not self.may_drop():
             return False
         if path and path.absolute() == self.path and stamp != _stamp(path):
             # Answering "Save" has just written the very file that was being opened.
             return True
         self._workspace.jobs.drop("load", "layout", "repair", "race")
-        self._document.replace(opened.instance, saved)
+        self._document.replace(opened.instance, saved=saved)
         self._attach(path, stamp)
         if opened.solution:
             self._workspace.solving.show(Result(opened.instance, opened.solution, stored=True))
@@ -131,32 +153,38 @@ class Documents(QObject):
         )
 
     def load(self, title: str, work: Callable[[Job], Opened], done: Callable[[Opened], object]) -> None:
+        """Make an instance in a worker and hand it to ``done``. A failure is shown in a dialog."""
         self._workspace.jobs.start(
             "load", title, work, done, lambda error: dialogs.warn(self._window, title, str(error))
         )
 
     def save(self) -> bool:
+        """Write the document to its file, or ask for one. Returns whether it was written."""
         if self.path is None:
             return self.save_as()
-        if _stamp(self.path) not in (self._stamp, None):
-            question = (
-                f"{self.path.name} has been changed by another program since it was read. Saving would overwrite that."
-            )
-            answer = dialogs.ask(
-                self._window, "File changed", question, ["Save under another name…", "Overwrite", "Cancel"]
-            )
-            if answer != "Overwrite":
-                return answer != "Cancel" and self.save_as()
-        return self._save_to(self.path)
+        if _stamp(self.path) in (self._stamp, None):
+            return self._save_to(self.path)
+        question = (
+            f"{self.path.name} has been changed by another program since it was read. Saving would overwrite that."
+        )
+        answer = dialogs.ask(
+            self._window, "File changed", question, ["Save under another name…", "Overwrite", "Cancel"]
+        )
+        if answer == "Cancel":
+            return False
+        if answer == "Overwrite":
+            return self._save_to(self.path)
+        return self.save_as()
 
     def save_as(self) -> bool:
         path = dialogs.file_to_write(self._window, "Save as", self.stem, _KIND)
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
-        """A solution that came with the file stays in it for as long as it holds."""
+        # A solution that came with the file stays in it until an edit puts it out of date.
         result = self._workspace.solving.fresh
-        if not self._write(path, result.solution if result and result.stored else None):
+        solution = result.solution if result and result.stored else None
+        if not self._write(path, solution):
             return False
         self._mark_saved(path)
         return True
@@ -175,7 +203,13 @@ class Documents(QObject):
         return written
 
     def export_solved(self) -> None:
+        """Write the instance with its solution. Writing over the document's own file counts as saving."""
         result = self._workspace.solving.fresh
-        path = result and dialogs.file_to_write(self._window, "Export solved instance", f"{self.stem} solved", _KIND)
-        if result and path and self._write(path, result.solution) and path.absolute() == self.path:
+        if result is None:
+            return
+        path = dialogs.file_to_write(self._window, "Export solved instance", f"{self.stem} solved", _KIND)
+        if path is None:
+            return
+        written = self._write(path, result.solution)
+        if written and path.absolute() == self.path:
             self._mark_saved(path)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QMimeData, QObject
@@ -23,12 +24,22 @@ from choquet_gui.widgets.network import finder
 from choquet_gui.widgets.state import goals
 
 _MIME = "application/x-choquet-instance"
+_PASTE_OFFSET = 32
+"""Pixels between one pasted copy and the next."""
+_NODE_SPACING = 60
+"""Pixels between nodes that are added from the keyboard."""
+_WIDEST_LAYOUT = 1e4
+"""The widest that a layout may be on the globe, in the map's units."""
 
 
 class EditCommands(QObject):
+    """Edits of the document that a menu or a shortcut asks for. Most act on the selection."""
+
     def __init__(self, view: MapView) -> None:
         super().__init__(view)
-        self._view, self._workspace, self._document = view, view.workspace, view.workspace.document
+        self._view = view
+        self._workspace = view.workspace
+        self._document = view.workspace.document
         self._pastes = 0
         self._document.replaced.connect(self._forget_pastes)
 
@@ -50,8 +61,9 @@ class EditCommands(QObject):
 
     def paste(self) -> None:
         data = QGuiApplication.clipboard().mimeData()
+        copied = bytes(data.data(_MIME).data()) if data else b""
         try:
-            part = layout.placed(Instance.from_dict(json.loads(bytes(data.data(_MIME).data()) if data else b"")))
+            part = layout.placed(Instance.from_dict(json.loads(copied)))
         except ValueError:
             self._workspace.told.emit("The clipboard holds no part of a map. Copy some nodes or arcs first.")
             return
@@ -59,16 +71,18 @@ class EditCommands(QObject):
         self._place("Paste", part, self._pastes)
 
     def duplicate(self) -> None:
-        self._place("Duplicate", self._excerpt(), 1)
+        self._place("Duplicate", self._excerpt(), steps=1)
 
     def _place(self, title: str, part: Instance, steps: int) -> None:
-        """A little aside from the original or, if that is out of sight, in the middle of the view."""
-        view, centre = self._view, part.network.xy.mean(axis=0)
+        """Add a part some steps aside from where it came from or, if that is out of sight, from the view's middle."""
+        view = self._view
+        centre = part.network.xy.mean(axis=0)
         pixel = view.camera.to_screen(centre * view.scene.stretch)
-        pixel = pixel if (abs(pixel - view.middle) < view.middle).all() else view.middle
-        self._document.grow(
-            title, lambda instance: editing.paste(instance, part, view.place_of(pixel + 32 * steps) - centre)
-        )
+        in_sight = (abs(pixel - view.middle) < view.middle).all()
+        if not in_sight:
+            pixel = view.middle
+        shift = view.place_of(pixel + _PASTE_OFFSET * steps) - centre
+        self._document.grow(title, lambda instance: editing.paste(instance, part, shift))
 
     def delete(self) -> None:
         self._document.perform("Delete", lambda _: Remove(self._document.nodes, self._document.arcs))
@@ -85,18 +99,24 @@ class EditCommands(QObject):
         self._view.setFocus()
 
     def add_node(self) -> None:
-        at = self._view.middle
-        while self._view.picture.frame.nearest_node(at) is not None and at[0] < self._view.width() - 60:
-            at = at + np.array([60, 0])
-        self._view.add_node(at)
-        self._view.setFocus()
+        """Add a node in the middle of the view, or at the first free place to the right of it."""
+        view = self._view
+        pixel = view.middle
+        while view.picture.frame.nearest_node(pixel) is not None and pixel[0] < view.width() - _NODE_SPACING:
+            pixel = pixel + np.array([_NODE_SPACING, 0])
+        view.add_node(pixel)
+        view.setFocus()
 
     def add_arc(self) -> None:
         tail = int(self._document.nodes[0])
         head = finder.ask_for_node(self._view, self._document, "Add an arc from the selected node to", "Add")
         if head is not None:
-            ends = [tail, head][: 1 + (self._workspace.display.two_way and head != tail)]
-            self._document.grow("Add arc", lambda instance: editing.add_arcs(instance, ends, [head, tail][: len(ends)]))
+            tails = [tail]
+            heads = [head]
+            if self._workspace.display.two_way and head != tail:
+                tails.append(head)
+                heads.append(tail)
+            self._document.grow("Add arc", lambda instance: editing.add_arcs(instance, tails, heads))
         self._view.setFocus()
 
     def reverse(self) -> None:
@@ -115,44 +135,54 @@ class EditCommands(QObject):
         goals.choose(self._document, self._document.nodes.tolist(), keep_others=True)
 
     def toggle_through(self) -> None:
+        """Allow through traffic at the selected nodes, or forbid it if all of them allow it already."""
         nodes = self._document.nodes
-        self._document.perform(
-            "Change through traffic", lambda i: SetCells("through", nodes, not i.network.through[nodes].all())
-        )
+        allowed = not self._document.instance.network.through[nodes].all()
+        self._document.perform("Change through traffic", lambda _: SetCells("through", nodes, allowed))
 
     def lay_out(self, method: Callable[[Instance, Tick], Floats]) -> None:
-        before = self._document.instance
+        """Work out new places for all nodes in a worker, and then move them there."""
+        instance = self._document.instance
+        self._workspace.jobs.start("layout", "Laying out", lambda job: method(instance, job.tick), self._apply_layout)
 
-        def done(points: Floats) -> None:
-            now = self._document.instance.network
-            if now.node_count != len(points):
-                self._workspace.told.emit("Nodes were added or removed meanwhile. Choose the layout again.")
-                return
-            if now.geographic:
-                # A drawing is no longer a place on the globe, but it must stay within range of one.
-                span = max(float(np.ptp(points, axis=0).max()), 1e4)
-                points = (points - points.mean(axis=0)) * (1e4 / span) / self._view.scene.stretch + now.xy.mean(axis=0)
-            move = partial(editing.move_nodes, nodes=np.arange(len(points)), xy=points, keep_shapes=False)
-            self._document.perform("Lay out", move)
-            self._workspace.wants_fit.emit()
-
-        self._workspace.jobs.start("layout", "Laying out", lambda job: method(before, job.tick), done)
+    def _apply_layout(self, points: Floats) -> None:
+        network = self._document.instance.network
+        if network.node_count != len(points):
+            self._workspace.told.emit("Nodes were added or removed meanwhile. Choose the layout again.")
+            return
+        if network.geographic:
+            # A layout no longer shows places on the globe, but its coordinates must remain valid degrees.
+            span = max(float(np.ptp(points, axis=0).max()), _WIDEST_LAYOUT)
+            centred = (points - points.mean(axis=0)) * (_WIDEST_LAYOUT / span)
+            points = centred / self._view.scene.stretch + network.xy.mean(axis=0)
+        move = partial(editing.move_nodes, nodes=np.arange(len(points)), xy=points, keep_shapes=False)
+        self._document.perform("Lay out", move)
+        self._workspace.wants_fit.emit()
 
     def choose_background(self) -> None:
-        """The picture fills the view, so zoom and pan first to place it."""
-        for path in dialogs.files_to_open(self._view, "Background picture", "Pictures (*.png *.jpg *.jpeg)"):
-            try:
-                data = files.read_bytes(path)
-                image = QImage.fromData(data)
-                if image.isNull():
-                    raise ChoquetError(
-                        f"{path.name}: this is not a picture that can be read. Choose a PNG or JPEG file."
-                    )
-            except ChoquetError as error:
-                dialogs.warn(self._view, "Background picture", str(error))
-                return
-            view, size = self._view, np.array([image.width(), image.height()])
-            size = size * (2 * view.middle / size).min()
-            x, y = (view.camera.to_plane(view.middle - size / 2) / view.scene.stretch).tolist()
-            width = float(size[0] / view.camera.scale / view.scene.stretch[0])
-            self._document.set("Set background", background=Background(data, x, y, width))
+        """Ask for a picture to trace. It fills the view, so the user places it by zooming and panning first."""
+        paths = dialogs.files_to_open(self._view, "Background picture", "Pictures (*.png *.jpg *.jpeg)")
+        if not paths:
+            return
+        try:
+            background = self._background_from(paths[0])
+        except ChoquetError as error:
+            dialogs.warn(self._view, "Background picture", str(error))
+            return
+        self._document.set("Set background", background=background)
+
+    def _background_from(self, path: Path) -> Background:
+        data = files.read_bytes(path)
+        image = QImage.fromData(data)
+        if image.isNull():
+            raise ChoquetError(f"{path.name}: this is not a picture that can be read. Choose a PNG or JPEG file.")
+        view = self._view
+        image_size = np.array([image.width(), image.height()])
+        size_on_screen = image_size * (2 * view.middle / image_size).min()
+        corner = view.camera.to_plane(view.middle - size_on_screen / 2)
+        x, y = (corner / view.scene.stretch).tolist()
+        width = float(size_on_screen[0] / view.camera.scale / view.scene.stretch[0])
+        return Background(data, x, y, width)
+
+    def remove_background(self) -> None:
+        self._document.set("Remove background", background=None)

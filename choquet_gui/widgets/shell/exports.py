@@ -1,16 +1,15 @@
-"""Taking things away: figures, the animation, the network, the path and the trace."""
+"""The exports of the File menu: the network, routes, the report, the trace, the map and the animation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QObject
 
 from choquet_gui.core.answer.mathematics import mathematics
 from choquet_gui.core.formats import geodata, gif, networks, report, trace_json
+from choquet_gui.core.formats.geodata import Feature
 from choquet_gui.widgets.common import controls, dialogs, figures, layouts
-from choquet_gui.widgets.common.dialogs import attempt
 from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.map import headless
 from choquet_gui.widgets.map.view import MapView
@@ -19,53 +18,67 @@ from choquet_gui.widgets.shell.documents import Documents
 
 
 class Exports(QObject):
+    """Each export asks for a file, writes it, and says so in the status bar."""
+
     def __init__(self, view: MapView, files: Documents) -> None:
         super().__init__(view)
-        self._view, self._workspace, self._files = view, view.workspace, files
+        self._view = view
+        self._workspace = view.workspace
+        self._files = files
 
-    def _export(
-        self, title: str, kinds: Mapping[str, str], write: Callable[[Path, Job], None], suffix: str = ""
-    ) -> None:
-        path = dialogs.file_to_write(self._view, title, self._files.stem + suffix, kinds)
-        if path and attempt(self._view, title, lambda job: write(path, job)):
-            self._files.announced.emit(f"Wrote {path.name}")
+    def _export(self, title: str, kinds: Mapping[str, str], write: Callable[[Path, Job], None], ending: str) -> None:
+        """Ask for a file, whose suggested name has this ending, and write it."""
+        path = dialogs.file_to_write(self._view, title, self._files.stem + ending, kinds)
+        if path is not None:
+            self._write(title, path.name, lambda job: write(path, job))
+
+    def _write(self, title: str, file_names: str, write: Callable[[Job], None]) -> None:
+        if dialogs.attempt(self._view, title, write):
+            self._files.announced.emit(f"Wrote {file_names}")
 
     def network(self) -> None:
-        instance, title = self._workspace.document.instance, "Export network"
-        on_globe = {kind: geodata.KINDS[kind] for kind in ("geojson", "gpkg") if instance.network.geographic}
-        path = dialogs.file_to_write(self._view, title, self._files.stem, networks.EXPORTS | on_globe)
+        title = "Export network"
+        instance = self._workspace.document.instance
+        kinds = dict(networks.EXPORTS)
+        if instance.network.geographic:
+            kinds |= {kind: geodata.KINDS[kind] for kind in ("geojson", "gpkg")}
+        path = dialogs.file_to_write(self._view, title, self._files.stem, kinds)
         if path is None:
             return
-        if path.suffix.casefold()[1:] in geodata.KINDS:
-            layers: dict[str, Any] = {"network": geodata.network(instance)}
-            if attempt(self._view, title, lambda job: geodata.write(path, layers, instance.credit, job.tick)):
-                self._files.announced.emit(f"Wrote {path.name}")
+        if path.suffix.casefold().removeprefix(".") in geodata.KINDS:
+            arcs = geodata.network(instance)
+            self._write(title, path.name, lambda job: geodata.write(path, {"network": arcs}, instance.credit, job.tick))
             return
-        names = [one.name for one in networks.files_for(instance, path)]
-        taken = [name for name in names if name != path.name and path.with_name(name).exists()]
-        if (
-            taken
-            and dialogs.ask(self._view, title, f"This also replaces {', '.join(taken)}.", ["Replace", "Cancel"])
-            == "Cancel"
-        ):
-            return
-        if attempt(self._view, title, lambda job: networks.write(instance, path, job.tick)):
-            self._files.announced.emit(f"Wrote {', '.join(names)}")
+        names = [file.name for file in networks.files_for(instance, path)]
+        if self._may_replace(title, path, names):
+            self._write(title, ", ".join(names), lambda job: networks.write(instance, path, job.tick))
 
-    def geodata(self, part: str) -> None:
-        """The route, or its alternatives."""
-        instance, answer = self._workspace.document.instance, self._workspace.answering.fresh
+    def _may_replace(self, title: str, chosen: Path, names: list[str]) -> bool:
+        """Ask about the existing files beside the chosen one. The file dialog has asked about that one alone."""
+        existing = [name for name in names if name != chosen.name and chosen.with_name(name).exists()]
+        if not existing:
+            return True
+        question = f"This also replaces {', '.join(existing)}."
+        return dialogs.ask(self._view, title, question, ["Replace", "Cancel"]) == "Replace"
+
+    def route(self) -> None:
+        instance = self._workspace.document.instance
+        answer = self._workspace.answering.fresh
         solution = answer.exported_solution if answer else None
-        found = [route for route in self._workspace.comparison.routes if route.kind != "rival"]
+        self._export_layer("route", lambda: geodata.route(instance, solution))
+
+    def alternatives(self) -> None:
+        instance = self._workspace.document.instance
+        routes = [route for route in self._workspace.comparison.routes if route.kind != "rival"]
+        self._export_layer("alternatives", lambda: geodata.alternatives(instance, routes))
+
+    def _export_layer(self, layer: str, features: Callable[[], Iterable[Feature]]) -> None:
+        credit = self._workspace.document.instance.credit
 
         def write(path: Path, job: Job) -> None:
-            makers: dict[str, Callable[[], Any]] = {
-                "route": lambda: geodata.route(instance, solution),
-                "alternatives": lambda: geodata.alternatives(instance, found),
-            }
-            geodata.write(path, {part: makers[part]()}, instance.credit, job.tick)
+            geodata.write(path, {layer: features()}, credit, job.tick)
 
-        self._export(f"Export {part}", geodata.KINDS, write, f" {part}")
+        self._export(f"Export {layer}", geodata.KINDS, write, ending=f" {layer}")
 
     def report(self) -> None:
         workspace = self._workspace
@@ -74,24 +87,25 @@ class Exports(QObject):
             return
         path = dialogs.file_to_write(self._view, title, self._files.stem, {"html": "Web page"})
         # Taken only now, since the rival may have come while the dialog was open.
-        answer, result = workspace.answering.fresh, workspace.solving.fresh
+        answer = workspace.answering.fresh
+        result = workspace.solving.fresh
         if path is None or answer is None or result is None:
             return
         scenario = answer.telling_scenario if workspace.display.scenario is None else workspace.display.scenario
         picture = headless.report_map(workspace.document.instance, answer, scenario)
         in_symbols = mathematics(result.instance, result.solution, workspace.comparison.routes, result.stored)
         named = replace(answer, instance=replace(answer.instance, name=workspace.document.instance.name))
-        if attempt(self._view, title, lambda job: report.write(path, named, in_symbols, picture, job.tick)):
-            self._files.announced.emit(f"Wrote {path.name}")
+        self._write(title, path.name, lambda job: report.write(path, named, in_symbols, picture, job.tick))
 
     def trace(self) -> None:
-        instance, trace = self._workspace.document.instance, self._workspace.playback.trace
+        instance = self._workspace.document.instance
+        trace = self._workspace.playback.trace
         if trace:
             self._export(
                 "Export trace",
                 {"json": "Trace"},
                 lambda path, job: trace_json.write(instance, trace, path, job.tick),
-                " trace",
+                ending=" trace",
             )
 
     def map(self) -> None:
@@ -104,14 +118,18 @@ class Exports(QObject):
             self._files.announced.emit(f"Wrote {written.name}")
 
     def animation(self) -> None:
-        result, title = self._workspace.solving.fresh, "Export animation"
-        pace = controls.Choice("Pace", animation.PACES)
-        if not result or not dialogs.run(
-            dialogs.form_dialog(self._view, title, layouts.form({"Pace": pace}), "Export…")
-        ):
+        title = "Export animation"
+        result = self._workspace.solving.fresh
+        if result is None:
             return
-        seconds = pace.key
+        paces = controls.Choice("Pace", animation.PACES)
+        if not dialogs.run(dialogs.form_dialog(self._view, title, layouts.form({"Pace": paces}), "Export…")):
+            return
+        # Read now: the dialog and its controls are deleted while the next one runs.
+        pace = paces.key
         path = dialogs.file_to_write(self._view, title, self._files.stem, {"gif": "GIF animation"})
-        film = animation.film(self._view, result, seconds) if path else None
-        if path and film and attempt(self._view, title, lambda job: gif.write(*film, path, job.tick)):
-            self._files.announced.emit(f"Wrote {path.name}")
+        if path is None:
+            return
+        film = animation.film(self._view, result, pace)
+        if film is not None:
+            self._write(title, path.name, lambda job: gif.write(film.frames, film.seconds, film.size, path, job.tick))

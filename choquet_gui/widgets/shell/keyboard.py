@@ -8,10 +8,10 @@ _ENDING_KEYS = Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape
 
 
 class KeyboardReturn(QObject):
-    """Every text box of the window gives up the keyboard after Enter or Escape, and when a dialog ends.
+    """Moves the keyboard from a text box to ``home`` after Enter or Escape, and when a dialog ends.
 
-    A box keeps it if what was typed is refused, which ``told`` reports. The editors of tables and of the map
-    are left to their owners, so that one can type on down a column.
+    A box keeps the keyboard if what was typed is refused, which ``told`` reports. The editors of tables and of the map
+    are left to their owners, so that the user can type on down a column.
     """
 
     def __init__(self, window: QWidget, home: QWidget, told: SignalInstance) -> None:
@@ -32,7 +32,8 @@ class KeyboardReturn(QObject):
             self._home.setFocus()
 
     def _note_message(self, text: str) -> None:
-        self._refused = self._refused or bool(text)
+        if text:
+            self._refused = True
 
     def _is_text_box(self, widget: QWidget | None) -> bool:
         if not isinstance(widget, QLineEdit | QAbstractSpinBox) or widget.window() is not self._window:
@@ -57,6 +58,7 @@ class KeyboardReturn(QObject):
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent) or event.key() not in _ENDING_KEYS:
             return False
         self._refused = False
+        # The box gets the key first, to learn whether it refuses its text.
         watched.event(event)
         if not self._refused and self._window.focusWidget() is watched:
             self._home.setFocus()

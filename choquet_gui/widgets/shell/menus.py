@@ -15,23 +15,25 @@ from choquet_gui.widgets.shell.toolbar import ToolBar
 
 
 class Menus(QObject):
+    """Makes a Qt action of each command, keeps the actions up to date, and fills each menu as it opens."""
+
     def __init__(self, parts: actions.Parts) -> None:
         super().__init__(parts.window)
-        self._parts, self._window, self._workspace = parts, parts.window, parts.workspace
+        self._parts = parts
+        self._window = parts.window
+        self._workspace = parts.workspace
         self._commands = actions.commands(parts)
         self._submenus: dict[str, QMenu] = {}
         self._examples: list[QAction] = []
         self.actions = {name: self._action(name, command) for name, command in self._commands.items()}
         self.actions["live"].setToolTip("Solve again after every edit (Ctrl+L)")
-        workspace, stack = self._workspace, self._workspace.document.undo_stack
-        signals = (
+        workspace = self._workspace
+        stack = self._workspace.document.undo_stack
+        for signal in (
             workspace.document.selected,
             workspace.document.changed,
             workspace.display_changed,
             workspace.jobs.changed,
-        )
-        for signal in (
-            *signals,
             stack.indexChanged,
             workspace.answering.changed,
             workspace.solving.options_changed,
@@ -60,7 +62,10 @@ class Menus(QObject):
         return action
 
     def _run(self, command: actions.Command) -> None:
-        """If what was being typed is refused, the command waits: it would act on other values than the user thinks."""
+        """Commit what is being typed, then run a command.
+
+        If the typing is refused the command does not run, since it would act on other values than the user thinks.
+        """
         refusals: list[str] = []
         connection = self._workspace.told.connect(lambda text: refusals.append(text))
         controls.commit_typing()
@@ -72,19 +77,20 @@ class Menus(QObject):
 
     def _refresh(self) -> None:
         for name, command in self._commands.items():
-            self.actions[name].setEnabled(bool(command.enabled()))
+            action = self.actions[name]
+            action.setEnabled(bool(command.enabled()))
             if command.checked:
-                self.actions[name].setChecked(command.checked())
-            self.actions[name].setText(command.retitled() or command.title)
+                action.setChecked(command.checked())
+            action.setText(command.retitled() or command.title)
 
     def build(self) -> None:
-        """Once the window has its panels."""
+        """Add the menus and the toolbar. Call this once the window has its panels, which the View menu lists."""
         window = self._window
         for example in EXAMPLES:
             action = QAction(example.title, self)
             action.triggered.connect(partial(self._open_example, example))
             self._examples.append(action)
-        self._submenus = {name: QMenu(title, window) for name, (title, _) in actions.SUBMENUS.items()}
+        self._submenus = {name: QMenu(submenu.title, window) for name, submenu in actions.SUBMENUS.items()}
         self._submenus["Recent"] = QMenu("Open &recent", window)
         self._submenus["Appearance"] = QMenu("&Appearance", window)
         self._list_appearances(self._submenus["Appearance"])
@@ -120,7 +126,7 @@ class Menus(QObject):
         if name == "Recent":
             self._list_recent(submenu)
         elif name in actions.SUBMENUS:
-            self._fill(submenu, actions.SUBMENUS[name][1])
+            self._fill(submenu, actions.SUBMENUS[name].entries)
         return submenu
 
     def _list_appearances(self, menu: QMenu) -> None:
@@ -133,16 +139,12 @@ class Menus(QObject):
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
         for path in self._parts.files.recent():
-            controls.menu_item(
-                menu,
-                f"{path.name}  ({controls.shorten(path.parent.name, 30)})".replace("&", "&&"),
-                partial(self._parts.files.open, path),
-            )
+            title = f"{path.name}  ({controls.shorten(path.parent.name, 30)})"
+            controls.menu_item(menu, title.replace("&", "&&"), partial(self._parts.files.open, path))
 
-    def _context_menu(self, at: QPoint) -> None:
+    def _context_menu(self, position: QPoint) -> None:
         menu = QMenu(self._window)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._fill(
-            menu, " ".join(name for name in actions.CONTEXT.split() if name == "|" or self.actions[name].isEnabled())
-        )
-        menu.popup(at)
+        usable = [name for name in actions.CONTEXT.split() if name == "|" or self.actions[name].isEnabled()]
+        self._fill(menu, " ".join(usable))
+        menu.popup(position)

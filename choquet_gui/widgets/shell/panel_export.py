@@ -10,7 +10,7 @@ _ADVICE = "A plot is written as PNG, SVG or PDF, and a table as CSV. A right cli
 
 
 def choose_and_export(window: QWidget) -> None:
-    """Those in sight come first, since they are most likely meant."""
+    """List every plot and table, and export the chosen one. Those in sight are most likely meant, so come first."""
     exportable: list[Plot | Table] = [*window.findChildren(Plot), *window.findChildren(Table)]
     exportable.sort(key=lambda widget: (not widget.isVisible(), widget.title))
     titles = controls.named(QListWidget(), "Plots and tables")

@@ -15,24 +15,26 @@ _SWITCHES = "snap", "two_way", "cost_labels"
 
 
 def remember(window: QMainWindow, workspace: Workspace) -> None:
+    """Store the window's layout, the search options and the switches."""
     store = settings.store()
     store.setValue("geometry", window.saveGeometry())
     store.setValue("docks", window.saveState())
     store.setValue("options", json.dumps(asdict(workspace.solving.own_options)))
-    store.setValue(
-        "switches",
-        json.dumps({name: getattr(workspace.display, name) for name in _SWITCHES} | {"live": workspace.solving.live}),
-    )
+    switches = {name: getattr(workspace.display, name) for name in _SWITCHES}
+    switches["live"] = workspace.solving.live
+    store.setValue("switches", json.dumps(switches))
 
 
 def recall(window: QMainWindow, workspace: Workspace) -> None:
-    """Whatever is missing or damaged keeps its default."""
+    """Restore what ``remember`` stored. Whatever is missing or damaged keeps its default."""
     store = settings.store()
     for key, restore in (("geometry", window.restoreGeometry), ("docks", window.restoreState)):
-        if isinstance(saved := store.value(key), QByteArray):
+        saved = store.value(key)
+        if isinstance(saved, QByteArray):
             restore(saved)
     with contextlib.suppress(ValueError, TypeError):
-        workspace.solving.choose(**asdict(Options(**json.loads(str(store.value("options"))))))
+        options = Options(**json.loads(str(store.value("options"))))
+        workspace.solving.choose(**asdict(options))
     with contextlib.suppress(ValueError, TypeError, KeyError):
         switches = json.loads(str(store.value("switches")))
         workspace.set_display(**{name: bool(switches[name]) for name in _SWITCHES})

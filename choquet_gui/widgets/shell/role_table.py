@@ -29,6 +29,9 @@ TITLES = {
     Role.UNUSED: "Not used",
 }
 _TINTS = {Role.FROM: "closed", Role.TO: "closed", Role.COST: "robust", Role.REVERSE: "robust"}
+"""The theme's colours for the roles that make the network: its ends and its costs."""
+_IGNORED = (Role.UNUSED, Role.ID)
+_TOO_MANY_TO_SORT = 500
 _MOST_UNSORTED = 8
 
 
@@ -38,16 +41,16 @@ class _Rows(tables.Rows):
         self.roles: list[Role] = []
 
     def data(self, index: tables.Index, role: int = tables.Role.DisplayRole) -> Any:
-        given, theme = self.roles[index.column()], Theme.current()
-        if given in (Role.UNUSED, Role.ID):
-            return theme.colour("quiet") if role == tables.Role.ForegroundRole else super().data(index, role)
-        return (
-            theme.tint(_TINTS.get(given, "open")) if role == tables.Role.BackgroundRole else super().data(index, role)
-        )
+        column_role = self.roles[index.column()]
+        if role == tables.Role.ForegroundRole and column_role in _IGNORED:
+            return Theme.current().colour("quiet")
+        if role == tables.Role.BackgroundRole and column_role not in _IGNORED:
+            return Theme.current().tint(_TINTS.get(column_role, "open"))
+        return super().data(index, role)
 
 
 class RoleTable(tables.Table):
-    """A click on a heading, or the space bar, offers the roles."""
+    """A click on a heading, or the space bar, offers the roles. ``chosen`` carries the column's name and its role."""
 
     chosen = Signal(str, str)
 
@@ -59,9 +62,11 @@ class RoleTable(tables.Table):
         self.horizontalHeader().sectionClicked.connect(self._offer)
 
     def show_reading(self, reading: Reading) -> None:
-        before = self.names
+        old_names = self.names
         self.names, *rows = reading.preview or [[]]
-        here, scrolled = self.currentIndex().column(), self.horizontalScrollBar().value()
+        current_column = self.currentIndex().column()
+        scrolled = self.horizontalScrollBar().value()
+        # Emptied first, so that no old column is looked up among the new roles.
         self._rows.fill((), 0, rows.__getitem__)
         roles = self._rows.roles = [reading.roles.get(name, Role.UNUSED) for name in self.names]
         headings = [
@@ -70,22 +75,24 @@ class RoleTable(tables.Table):
         ]
         self._rows.fill(headings, len(rows), rows.__getitem__)
         self.fit_columns()
-        if self.names != before:
+        if self.names != old_names:
             self._arrange(roles)
-        self.setCurrentIndex(self._rows.index(0, here))
+        self.setCurrentIndex(self._rows.index(0, current_column))
         self.updateGeometries()
         self.horizontalScrollBar().setValue(scrolled)
 
     def _arrange(self, roles: list[Role]) -> None:
-        """In a long row, the columns that make the network come first, where they are seen."""
-        header, order = self.horizontalHeader(), list(range(len(roles)))
-        if _MOST_UNSORTED < len(roles) < 500:
-            order.sort(key=lambda column: (roles[column] not in _TINTS, roles[column] in (Role.UNUSED, Role.ID)))
+        """Among many columns, move the ends and the costs to the front, and the ignored columns to the back."""
+        header = self.horizontalHeader()
+        order = list(range(len(roles)))
+        if _MOST_UNSORTED < len(roles) < _TOO_MANY_TO_SORT:
+            order.sort(key=lambda column: (roles[column] not in _TINTS, roles[column] in _IGNORED))
         for place, column in enumerate(order):
             header.moveSection(header.visualIndex(column), place)
 
     def _offer(self, column: int) -> None:
-        menu, header = QMenu(self), self.horizontalHeader()
+        menu = QMenu(self)
+        header = self.horizontalHeader()
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for role, title in TITLES.items():
             action = controls.menu_item(menu, title, partial(self.chosen.emit, self.names[column], role.value))

@@ -5,8 +5,8 @@ from PySide6.QtGui import QWindow
 from PySide6.QtWidgets import QApplication, QWidget
 
 _FRAMED = Qt.WindowType.Window, Qt.WindowType.Dialog
-_LOOKS_MS = 0, 100, 500
-"""After a window is shown. On X11 its frame and its place are reported some time later, with no event of their own."""
+_FIT_DELAYS_MS = 0, 100, 500
+"""When to fit a window after it is shown. X11 reports its frame and its place some time later, without an event."""
 
 
 def inside(geometry: QRect, frame: QMargins, screen: QRect) -> QRect:
@@ -19,6 +19,7 @@ def inside(geometry: QRect, frame: QMargins, screen: QRect) -> QRect:
 
 
 def fit(window: QWidget) -> None:
+    """Move and shrink a window onto its screen, unless it is hidden or fills the screen."""
     handle = window.windowHandle()
     if handle is None or not window.isVisible() or window.isMaximized() or window.isFullScreen():
         return
@@ -48,7 +49,7 @@ class ScreenKeeper(QObject):
                 self._fit_soon(window)
 
     def _fit_soon(self, window: QWidget) -> None:
-        for delay in _LOOKS_MS:
+        for delay in _FIT_DELAYS_MS:
             QTimer.singleShot(delay, window, lambda: fit(window))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

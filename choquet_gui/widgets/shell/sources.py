@@ -1,6 +1,6 @@
 """Bringing in files: networks, hazards, scenarios, trips and capacities."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,9 +14,10 @@ from choquet_gui.core.formats import hazard_layers, networks
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import scenarios
-from choquet_gui.core.model.edits import SetFields
+from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
+from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import dialogs
 from choquet_gui.widgets.common.workers import Job, run_to_end
 from choquet_gui.widgets.shell.documents import Documents
@@ -27,25 +28,38 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".qmd")
+"""The suffixes of files that lie beside a shapefile or a raster, and are read with it."""
+
+_AddScenarios = Callable[[Instance, Sequence[str], Floats], Edit]
+
+
+def _is_companion(path: Path) -> bool:
+    return path.suffix.casefold() in _COMPANIONS
 
 
 class Sources(QObject):
+    """The commands that read files into the document, each with its dialogs."""
+
     def __init__(self, window: QWidget, workspace: Workspace, files: Documents) -> None:
         super().__init__(window)
-        self._window, self._workspace, self._document, self._files = window, workspace, workspace.document, files
+        self._window = window
+        self._workspace = workspace
+        self._document = workspace.document
+        self._files = files
         workspace.wants_held_out.connect(lambda: self.add_scenario_columns(held_out=True))
 
     def open_any(self, paths: Sequence[Path]) -> None:
-        """An instance file is opened, a hazard is laid over the network, and anything else is imported."""
-        if paths and networks.is_instance_file(paths[0]) and paths[0].suffix.casefold() not in _COMPANIONS:
+        """Open an instance file, lay a hazard over the network, or import anything else."""
+        if not paths:
+            return
+        if networks.is_instance_file(paths[0]) and not _is_companion(paths[0]):
             self._files.open(paths[0])
-        elif paths:
+        else:
             self._import_network(paths)
 
     def choose_hazards(self) -> None:
-        self._add_hazards(
-            dialogs.files_to_open(self._window, "Add a hazard", f"Hazards ({hazard_layers.PATTERNS})", several=True)
-        )
+        paths = dialogs.files_to_open(self._window, "Add a hazard", f"Hazards ({hazard_layers.PATTERNS})", several=True)
+        self._add_hazards(paths)
 
     def _hazards_among(self, paths: Sequence[Path]) -> list[Path]:
         try:
@@ -65,34 +79,43 @@ class Sources(QObject):
             return
         edit = dialog.edit
         if self._document.perform("Add hazard", lambda _: edit):
-            self._workspace.set_display(scenario=len(self._document.instance.scenarios) - len(paths))
+            first_added = len(self._document.instance.scenarios) - len(paths)
+            self._workspace.set_display(scenario=first_added)
 
     def choose_files(self) -> None:
         patterns = f"Instances and networks (*.json {networks.PATTERNS})"
         self.open_any(dialogs.files_to_open(self._window, "Open or import", patterns, several=True))
 
     def _import_network(self, paths: Sequence[Path]) -> None:
-        paths = [path for path in paths if len(paths) == 1 or path.suffix.casefold() not in _COMPANIONS]
-        layers = self._hazards_among(paths)
-        if roads := [path for path in paths if path not in layers]:
+        """Import the roads among some files, and then lay the hazards among them over the network."""
+        if len(paths) > 1:
+            paths = [path for path in paths if not _is_companion(path)]
+        hazards = self._hazards_among(paths)
+        roads = [path for path in paths if path not in hazards]
+        if roads:
             instance = self._import(roads, "Import", asks_unit=True)
-            if not (instance and self._files.adopt(Opened(instance), saved=False)):
+            if instance is None or not self._files.adopt(Opened(instance), saved=False):
                 return
-        self._add_hazards(layers)
+        self._add_hazards(hazards)
 
     def _import(self, paths: Sequence[Path], title: str, *, asks_unit: bool) -> Instance | None:
         dialog = ImportDialog(self._window, self._workspace.jobs, paths, title, asks_unit=asks_unit)
         return dialog.instance if dialogs.run(dialog) else None
 
     def add_scenario_columns(self, held_out: bool = False) -> None:
-        title, add = ("Hold out scenarios", scenarios.add_held_out) if held_out else ("Add scenarios", scenarios.add)
+        """Ask for a file of more scenarios: a hazard, a matrix of costs, or a table of arcs."""
+        title = "Hold out scenarios" if held_out else "Add scenarios"
+        add: _AddScenarios = scenarios.add_held_out if held_out else scenarios.add
         paths = dialogs.files_to_open(self._window, title, f"Networks ({networks.PATTERNS})")
+        if not paths:
+            return
         if not held_out and self._hazards_among(paths):
             self._add_hazards(paths)
             return
-        instance, reading = self._document.instance, Reading()
+        instance = self._document.instance
+        reading = Reading()
         try:
-            bare = paths and run_to_end(
+            matrix = run_to_end(
                 self._window,
                 "Reading",
                 lambda job: networks.bare_costs(paths[0], instance, replace(reading, tick=job.tick)),
@@ -100,23 +123,28 @@ class Sources(QObject):
         except (Cancelled, ChoquetError) as error:
             self._workspace.told.emit(dialogs.without_flags(str(error)))
             return
-        if isinstance(bare, tuple):
-            if self._document.perform(title, lambda now: add(now, *bare)):
-                self._workspace.told.emit(" ".join(reading.remarks))
+        if matrix is None:
+            self._add_matched_rows(paths[0], title, add)
             return
-        other = self._import(paths, title, asks_unit=False) if paths else None
-        if other is None:
+        names, costs = matrix
+        if self._document.perform(title, lambda current: add(current, names, costs)):
+            self._workspace.told.emit(" ".join(reading.remarks))
+
+    def _add_matched_rows(self, path: Path, title: str, add: _AddScenarios) -> None:
+        """Import a table of arcs and match its rows to the document's arcs. Any mismatch is asked about first."""
+        instance = self._document.instance
+        table = self._import([path], title, asks_unit=False)
+        if table is None:
             return
-        costs, spare = networks.matched_costs(instance, other)
+        costs, spare_rows = networks.matched_costs(instance, table)
         missing = np.flatnonzero(np.isnan(costs[:, 0]))
         if len(missing) == len(costs):
-            dialogs.warn(
-                self._window,
-                title,
-                f"No row of {paths[0].name} matches an arc. Its from and to must be this network's node ids.",
-            )
+            reason = f"No row of {path.name} matches an arc. Its from and to must be this network's node ids."
+            dialogs.warn(self._window, title, reason)
             return
-        notes = [f"Rows of the table that match no arc, and are left out: {spare:,}."] * bool(spare)
+        notes = []
+        if spare_rows:
+            notes.append(f"Rows of the table that match no arc, and are left out: {spare_rows:,}.")
         if len(missing):
             example = instance.network.arc_name(missing[0])
             notes.append(
@@ -124,10 +152,16 @@ class Sources(QObject):
                 f"They keep their cost in “{scenario_titles(instance)[0]}”."
             )
             costs[missing] = instance.network.costs[missing, :1]
-        if not notes or dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) != "Cancel":
-            self._document.perform(title, lambda now: add(now, other.scenarios, costs))
+        if notes and dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) == "Cancel":
+            return
+        self._document.perform(title, lambda current: add(current, table.scenarios, costs))
 
     def solve_trips(self) -> None:
+        """Ask for a table of trips, read it in a worker, and begin to solve them."""
+        paths = dialogs.files_to_open(self._window, "Solve a table of trips", _TABLES)
+        if not paths:
+            return
+
         def read(job: Job) -> list[tuple[str, str]]:
             from choquet_gui.core.formats.tabular import trip_tables
 
@@ -136,18 +170,20 @@ class Sources(QObject):
                 raise ChoquetError(f"The window takes up to {MOST_TRIPS:,} trips, not {count:,}. Use choquet trips.")
             return list(places)
 
-        if paths := dialogs.files_to_open(self._window, "Solve a table of trips", _TABLES):
-            self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.trip_solving.begin)
+        self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.trip_solving.begin)
 
     def import_capacity(self) -> None:
-        for path in dialogs.files_to_open(self._window, "Import capacity table", _TABLES):
-            self._read_capacity(path)
+        paths = dialogs.files_to_open(self._window, "Import capacity table", _TABLES)
+        if paths:
+            self._read_capacity(paths[0])
 
     def _read_capacity(self, path: Path) -> None:
         from choquet_gui.core.formats.tabular import capacity_csv
 
         reading = Reading()
-        if self._document.perform(
-            "Import capacity", lambda i: SetFields(capacity=capacity_csv.read(path, i.scenarios, reading))
-        ):
+
+        def build(instance: Instance) -> Edit:
+            return SetFields(capacity=capacity_csv.read(path, instance.scenarios, reading))
+
+        if self._document.perform("Import capacity", build):
             self._workspace.told.emit(" ".join(reading.remarks))

@@ -31,14 +31,21 @@ _OUTCOMES = {
     Assurance.PARTIAL: "No route is always open",
     Assurance.NO_ROUTE: "No route",
 }
-_SHORTEST_MS, _LONGEST_MS = 6_000, 20_000
+_SHORTEST_MS = 6_000
+"""How long a notice stays even if the user goes on editing."""
+_LONGEST_MS = 20_000
+"""How long a notice stays if nothing happens."""
+_ANNOUNCEMENT_MS = 5_000
 
 
 class StatusBar(QStatusBar):
+    """A hint for the current tool, the state of solving, and a way to cancel the work in progress."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.hint, self.state = controls.caption(""), controls.caption("")
+        self.hint = controls.caption("")
+        self.state = controls.caption("")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._busy = BusyBar("Working")
         self._busy.setFixedWidth(70)
@@ -55,30 +62,34 @@ class StatusBar(QStatusBar):
         self._refresh()
 
     def announce(self, text: str) -> None:
-        self.showMessage(text, 5000)
+        self.showMessage(text, _ANNOUNCEMENT_MS)
 
     def cancel_work(self) -> None:
         for job in self._workspace.jobs.shown:
             job.stop()
 
     def _refresh(self) -> None:
-        jobs, findings = self._workspace.jobs.shown, self._workspace.findings
+        working = bool(self._workspace.jobs.shown)
         self.hint.setText(HINTS[self._workspace.display.tool])
-        self._busy.setVisible(bool(jobs))
-        self.cancel.setVisible(bool(jobs))
-        blocking = dict.fromkeys(TITLES[finding.kind].lower() for finding in findings if finding.blocks)
-        if jobs:
-            self.state.setText(controls.shorten(f"{jobs[-1].title}… {progress_text(jobs[-1].progress)}", 100))
-        elif blocking:
-            self.state.setText(f"Cannot solve yet: {', '.join(blocking)}")
-        elif answer := self._workspace.answering.fresh:
-            self.state.setText(_OUTCOMES[answer.assurance])
-        else:
-            self.state.setText("Changed since it was solved" if self._workspace.solving.stale else "Ready to solve")
+        self._busy.setVisible(working)
+        self.cancel.setVisible(working)
+        self.state.setText(self._state_in_words())
+
+    def _state_in_words(self) -> str:
+        workspace = self._workspace
+        if jobs := workspace.jobs.shown:
+            latest = jobs[-1]
+            return controls.shorten(f"{latest.title}… {progress_text(latest.progress)}", 100)
+        obstacles = dict.fromkeys(TITLES[finding.kind].lower() for finding in workspace.findings if finding.blocks)
+        if obstacles:
+            return f"Cannot solve yet: {', '.join(obstacles)}"
+        if answer := workspace.answering.fresh:
+            return _OUTCOMES[answer.assurance]
+        return "Changed since it was solved" if workspace.solving.stale else "Ready to solve"
 
 
 class Notice(controls.Note):
-    """A message that floats over the top of the map, until a click on it, or an edit after time to read it."""
+    """A message that floats over the top of the map. A click hides it, and so does an edit once it could be read."""
 
     def __init__(self, host: QWidget, workspace: Workspace) -> None:
         super().__init__("open")
@@ -97,10 +108,13 @@ class Notice(controls.Note):
         workspace.document.corrected.connect(self.hide)
 
     def _outdate(self) -> None:
-        # The click that ends a refused entry may itself be an edit, or Solve.
-        left = self._timer.remainingTime() - (_LONGEST_MS - _SHORTEST_MS)
+        """Cut the message's time to the shortest.
+
+        It does not go at once, since the click that ends a refused entry may itself be an edit, or Solve.
+        """
         if self.isVisible() and self._timer.interval() == _LONGEST_MS:
-            self._timer.start(max(left, 0))
+            shown_ms = _LONGEST_MS - self._timer.remainingTime()
+            self._timer.start(max(_SHORTEST_MS - shown_ms, 0))
 
     def _tell(self, text: str) -> None:
         self.report(text, "open")
@@ -125,7 +139,8 @@ class Notes(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._document, self.text = workspace.document, controls.Note()
+        self._document = workspace.document
+        self.text = controls.Note()
         self.setLayout(
             layouts.row(self.text, controls.icon_button("Hide this note", "close", self.hide), grow=self.text)
         )
@@ -152,8 +167,8 @@ class Notes(QWidget):
         instance = self._document.instance
         text = instance.notes
         if not text and self._lacks_ends():
-            named = "Type From and To, or pick" if places.has_names(instance.network) else "Pick"
-            text = f"{named} a start and a goal with their tools, then Solve."
+            opening = "Type From and To, or pick" if places.has_names(instance.network) else "Pick"
+            text = f"{opening} a start and a goal with their tools, then Solve."
         self.text.report(controls.shorten(text, 500), "closed")
         self.setVisible(bool(text))
         self._fit()

@@ -1,4 +1,4 @@
-"""The toolbar. It holds what the document calls for, and its tools lose their names before Solve goes out of sight."""
+"""The toolbar. It holds what the document calls for. When it is narrow, its tools drop their names to leave room."""
 
 from collections.abc import Mapping
 
@@ -15,8 +15,10 @@ from choquet_gui.widgets.shell.actions import TOOLS
 from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import COLOURINGS, Workspace
 
-_NAMED, _BARE = Qt.ToolButtonStyle.ToolButtonTextBesideIcon, Qt.ToolButtonStyle.ToolButtonIconOnly
+_NAMED = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+_BARE = Qt.ToolButtonStyle.ToolButtonIconOnly
 _FIRST_BARE = ("pan", "lasso", "select"), ("start", "goal"), ("node", "arc")
+"""The tools, in the order in which they drop their names."""
 
 
 class ToolBar(QToolBar):
@@ -25,14 +27,28 @@ class ToolBar(QToolBar):
         self.setObjectName("tools")
         self.toggleViewAction().setVisible(False)
         self._workspace = workspace
-        self._listed: object = None
-        self._places: dict[str, QAction] = {}
-        self._tools = {name: self._button(name, actions[f"tool_{name}"]) for name in TOOLS}
+        self._listed_scenarios: object = None
+        self._slots: dict[str, QAction] = {}
+        """The action that shows or hides each widget of the bar."""
+        self._tools = {name: self._add_button(name, actions[f"tool_{name}"]) for name in TOOLS}
         self.addSeparator()
         for name in ("fit", "undo", "redo"):
-            self._button(name, actions[name])
+            self._add_button(name, actions[name])
         self.addSeparator()
-        display = workspace.set_display
+        self._add_display_choices()
+        for name in ("two_way", "snap"):
+            self._add_button(name, actions[name])
+        self._add_search_controls(actions)
+        Follow(
+            self,
+            self._refresh,
+            workspace.document.changed,
+            workspace.display_changed,
+            workspace.solving.options_changed,
+        )
+
+    def _add_display_choices(self) -> None:
+        display = self._workspace.set_display
         self._scenario = controls.Choice(
             "Scenario shown", {}, lambda key: display(scenario=key), "Whose costs the map shows"
         )
@@ -43,53 +59,57 @@ class ToolBar(QToolBar):
             "Spread is the dearest scenario less the cheapest",
         )
         self._colouring.setMinimumContentsLength(12)
-        self._algorithm = controls.Choice(
-            "Search", ALGORITHMS, lambda key: workspace.solving.choose(algorithm=key), "The algorithm that Solve runs"
-        )
-        self._places["scenario"] = self.addWidget(self._scenario)
+        self._slots["scenario"] = self.addWidget(self._scenario)
         self.addWidget(self._colouring)
-        for name in ("two_way", "snap"):
-            self._button(name, actions[name])
+
+    def _add_search_controls(self, actions: Mapping[str, QAction]) -> None:
+        """Add the algorithm, Solve and Live at the right edge."""
+        solving = self._workspace.solving
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        for widget in (gap, self._algorithm, _solve_button(actions["solve"])):
-            self.addWidget(widget)
-        self._button("live", actions["live"]).setToolButtonStyle(_NAMED)
-        Follow(
-            self,
-            self._refresh,
-            workspace.document.changed,
-            workspace.display_changed,
-            workspace.solving.options_changed,
+        self.addWidget(gap)
+        self._algorithm = controls.Choice(
+            "Search", ALGORITHMS, lambda key: solving.choose(algorithm=key), "The algorithm that Solve runs"
         )
+        self.addWidget(self._algorithm)
+        self.addWidget(_solve_button(actions["solve"]))
+        live = self._add_button("live", actions["live"])
+        live.setToolButtonStyle(_NAMED)
 
-    def _button(self, name: str, action: QAction) -> QToolButton:
-        """A button with a place of its own, since hiding the action would take it from its menu too."""
+    def _add_button(self, name: str, action: QAction) -> QToolButton:
+        """Add a button in a slot of its own, since hiding the command's action would take it from its menu too."""
         button = controls.action_button(action)
         button.setIconSize(self.iconSize())
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._places[name] = self.addWidget(button)
+        self._slots[name] = self.addWidget(button)
         return button
 
     def _refresh(self) -> None:
-        document, display = self._workspace.document, self._workspace.display
+        document = self._workspace.document
+        display = self._workspace.display
         self._list_scenarios()
         self._scenario.show_key(display.scenario)
         self._colouring.show_key(display.colouring)
         self._algorithm.show_key(self._workspace.solving.options.algorithm)
         drawing = document.small or display.tool in ("node", "arc")
-        wanted = {"node": drawing, "arc": drawing, "two_way": display.two_way, "snap": display.snap}
-        wanted["scenario"] = len(document.instance.scenarios) > 1
-        if changed := [name for name, shown in wanted.items() if self._places[name].isVisible() != shown]:
-            for name in changed:
-                self._places[name].setVisible(wanted[name])
+        wanted = {
+            "node": drawing,
+            "arc": drawing,
+            "two_way": display.two_way,
+            "snap": display.snap,
+            "scenario": len(document.instance.scenarios) > 1,
+        }
+        changed = [name for name, shown in wanted.items() if self._slots[name].isVisible() != shown]
+        for name in changed:
+            self._slots[name].setVisible(wanted[name])
+        if changed:
             self._fit()
 
     def _list_scenarios(self) -> None:
         instance = self._workspace.document.instance
         listed = scenario_titles(instance), instance.scenarios
-        if listed != self._listed:
-            self._listed = listed
+        if listed != self._listed_scenarios:
+            self._listed_scenarios = listed
             self._scenario.offer({None: "All scenarios"} | dict(enumerate(scenario_titles(instance))))
             self._scenario.explain(dict(enumerate(scenario_tips(instance))))
 
@@ -97,7 +117,9 @@ class ToolBar(QToolBar):
         for button in self._tools.values():
             button.setToolButtonStyle(_NAMED)
         for names in _FIRST_BARE:
-            for name in names if self.sizeHint().width() > self.width() else ():
+            if self.sizeHint().width() <= self.width():
+                return
+            for name in names:
                 self._tools[name].setToolButtonStyle(_BARE)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

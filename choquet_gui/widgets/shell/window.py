@@ -47,18 +47,21 @@ def _preload_for_good(job: Job) -> None:
 
 
 class MainWindow(QMainWindow):
+    """The map in the middle, with the network on its left, beliefs and results on its right, and the search below."""
+
     def __init__(self) -> None:
         super().__init__()
-        appearance.apply() if appearance.chosen() != "system" else appearance.show_boxes()
-        workspace = self.workspace = Workspace(self)
-        self.map, self.status = MapView(workspace), status.StatusBar(workspace)
-        self.notes, self.notice = status.Notes(workspace), status.Notice(self.map, workspace)
-        self.ends = EndsBar(workspace.document, self.map.reveal)
-        self.files = Documents(self, workspace)
-        self.sources, self.exports = Sources(self, workspace, self.files), Exports(self.map, self.files)
-        self.edits, self.recovery = EditCommands(self.map), Recovery(self, workspace, self.files)
-        helpers = self.files, self.sources, self.exports, self.edits
-        self.menus = Menus(Parts(self, workspace, self.map, self.status, *helpers, self.reset_layout))
+        if appearance.chosen() == "system":
+            appearance.show_boxes()
+        else:
+            appearance.apply()
+        self.workspace = Workspace(self)
+        self.map = MapView(self.workspace)
+        self.status = status.StatusBar(self.workspace)
+        self.notes = status.Notes(self.workspace)
+        self.notice = status.Notice(self.map, self.workspace)
+        self.ends = EndsBar(self.workspace.document, self.map.reveal)
+        self._build_commands()
         self._add_panels()
         self.menus.build()
         self.setStatusBar(self.status)
@@ -68,10 +71,38 @@ class MainWindow(QMainWindow):
         PaletteWatch(self, lambda: later(self, appearance.show_boxes))
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
         self.reset_layout()
-        preferences.recall(self, workspace)
+        preferences.recall(self, self.workspace)
+        self._follow_workspace()
+        self._return_keyboard_to_map()
+        self.files.new()
+        self.map.setFocus()
+
+    def _build_commands(self) -> None:
+        self.files = Documents(self, self.workspace)
+        self.sources = Sources(self, self.workspace, self.files)
+        self.exports = Exports(self.map, self.files)
+        self.edits = EditCommands(self.map)
+        self.recovery = Recovery(self, self.workspace, self.files)
+        parts = Parts(
+            window=self,
+            workspace=self.workspace,
+            map=self.map,
+            status=self.status,
+            files=self.files,
+            sources=self.sources,
+            exports=self.exports,
+            edits=self.edits,
+            reset_layout=self.reset_layout,
+        )
+        self.menus = Menus(parts)
+
+    def _follow_workspace(self) -> None:
+        """Keep the title up to date, and bring each panel forward when it has news."""
+        workspace = self.workspace
         self.files.announced.connect(self.status.announce)
         for signal in (self.files.changed, workspace.document.changed, workspace.document.undo_stack.cleanChanged):
             signal.connect(self._show_title)
+        workspace.solving.solved.connect(self._show_replay)
         workspace.solving.solved.connect(self._show_answer)
         workspace.solving.changed.connect(self._show_stored)
         workspace.document.replaced.connect(self._show_beginning)
@@ -79,9 +110,6 @@ class MainWindow(QMainWindow):
         workspace.interviewing.changed.connect(self._make_room_for_questions)
         workspace.trip_solving.changed.connect(self._offer_trips)
         workspace.trip_solving.begun.connect(self._show_trips)
-        self._return_keyboard_to_map()
-        self.files.new()
-        self.map.setFocus()
 
     def _return_keyboard_to_map(self) -> None:
         keyboard = KeyboardReturn(self, self.map, self.workspace.told)
@@ -96,13 +124,24 @@ class MainWindow(QMainWindow):
         centre = layouts.column(self.notes, self.ends, self.map, grow=self.map)
         centre.setSpacing(0)
         self.setCentralWidget(layouts.panel(centre))
-        left = layouts.padded(
-            layouts.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
-        )
-        left.setSpacing(10)
+        network = layouts.column(ScenarioList(workspace), ProblemList(workspace), SelectionPanel(workspace), None)
+        network.setSpacing(10)
+        self._build_tabs()
+        self.search = SearchView(workspace, self.menus.actions)
+        network_panel = layouts.scrolling(layouts.panel(layouts.padded(network)))
+        self._docks: dict[Qt.DockWidgetArea, QDockWidget] = {}
+        self._network_dock = self._build_dock(_Area.LeftDockWidgetArea, "&Network panel", network_panel)
+        self._tabs_dock = self._build_dock(_Area.RightDockWidgetArea, "&Beliefs and results panel", self.tabs)
+        self._search_dock = self._build_dock(_Area.BottomDockWidgetArea, "&Search panel", self.search)
+        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+
+    def _build_tabs(self) -> None:
+        workspace = self.workspace
         self.capacity = CapacityPanel(workspace, [self.menus.actions[name] for name in NEW_SCENARIOS.split()])
-        self.solver, self.arcs = SolverPanel(workspace), ArcPanel(workspace)
-        self.answer, self.compare = AnswerPanel(workspace), ComparePanel(workspace)
+        self.solver = SolverPanel(workspace)
+        self.arcs = ArcPanel(workspace)
+        self.answer = AnswerPanel(workspace)
+        self.compare = ComparePanel(workspace)
         self.trips = TripsPanel(workspace)
         pages = {
             "Capacity": self.capacity,
@@ -113,40 +152,36 @@ class MainWindow(QMainWindow):
             "Trips": self.trips,
         }
         self.tabs = layouts.tabs("Panels", {title: layouts.scrolling(page) for title, page in pages.items()})
-        self.search = SearchView(workspace, self.menus.actions)
-        contents = {
-            _Area.LeftDockWidgetArea: ("&Network panel", layouts.scrolling(layouts.panel(left))),
-            _Area.RightDockWidgetArea: ("&Beliefs and results panel", self.tabs),
-            _Area.BottomDockWidgetArea: ("&Search panel", self.search),
-        }
-        self._docks: dict[Qt.DockWidgetArea, QDockWidget] = {}
-        for area, (title, content) in contents.items():
-            dock = self._docks[area] = QDockWidget(title, self)
-            dock.setObjectName(str(area.name))
-            dock.setWidget(content)
-            # Title bars would take the room that the map needs on a small screen.
-            dock.setTitleBarWidget(QWidget())
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+
+    def _build_dock(self, area: Qt.DockWidgetArea, title: str, content: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(str(area.name))
+        dock.setWidget(content)
+        # Title bars would take the room that the map needs on a small screen.
+        dock.setTitleBarWidget(QWidget())
+        self._docks[area] = dock
+        return dock
 
     def reset_layout(self) -> None:
+        """Put the panels back in their usual places, at their usual sizes."""
         for area, dock in self._docks.items():
             self.addDockWidget(area, dock)
             dock.show()
-        left, right, bottom = self._docks.values()
         letter = self.fontMetrics().horizontalAdvance("0")
-        self.resizeDocks(
-            [left, right],
-            [25 * letter, min(54 * letter, self.width() * 3 // 8)],
-            Qt.Orientation.Horizontal,
-        )
-        self.resizeDocks([bottom], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
-        bottom.setVisible(self.workspace.playback.trace is not None)
+        widths = [25 * letter, min(54 * letter, self.width() * 3 // 8)]
+        self.resizeDocks([self._network_dock, self._tabs_dock], widths, Qt.Orientation.Horizontal)
+        self._fit_search_dock()
+        self._search_dock.setVisible(self.workspace.playback.trace is not None)
+
+    def _fit_search_dock(self) -> None:
+        self.resizeDocks([self._search_dock], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
 
     def start(self, path: Path | None) -> None:
         """Open a file, or else the first example, and have the searches compiled while the user looks around."""
         if path is None:
             self.files.open_example(EXAMPLES[0])
             if self.workspace.solving.own_options != Options():
+                # The user's remembered options come before the example's.
                 self.workspace.solving.suggest()
         self.show()
 
@@ -158,44 +193,55 @@ class MainWindow(QMainWindow):
         later(self, settle)
 
     def _show_title(self) -> None:
-        self.setWindowTitle(f"{self.files.title.replace('[*]', '[*][*]')}[*] – Choquet Explorer")
+        # Qt puts the mark of unsaved work at "[*]", and shows a doubled one literally.
+        title = self.files.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{title}[*] – Choquet Explorer")
         self.setWindowModified(self.workspace.document.modified)
 
     def _show_beginning(self) -> None:
-        self._docks[_Area.BottomDockWidgetArea].hide()
+        self._search_dock.hide()
         self.tabs.setCurrentIndex(0)
 
-    def _show_answer(self) -> None:
-        dock = self._docks[_Area.BottomDockWidgetArea]
+    def _show_replay(self) -> None:
         playback = self.workspace.playback
-        from_the_field = self.map.scene.streets or distributions.applies(self.workspace.document.instance)
-        if playback.trace and from_the_field and playback.trace.algorithm == "auto" and not dock.isVisible():
+        if not playback.trace or self._search_dock.isVisible():
+            return
+        has_real_data = self.map.scene.streets or distributions.applies(self.workspace.document.instance)
+        if has_real_data and playback.trace.algorithm == "auto":
             # On a street map or measured days the route is what was asked for. The replay is under View.
             playback.go(playback.last)
-        elif playback.trace and not dock.isVisible():
-            dock.show()
-            self.resizeDocks([dock], [self.search.sizeHint().height()], Qt.Orientation.Vertical)
+        else:
+            self._search_dock.show()
+            self._fit_search_dock()
+
+    def _show_answer(self) -> None:
+        """Bring the Result tab forward. The Solver and Compare tabs stay in front, unless closures cut every route."""
         result = self.workspace.solving.result
-        if result and result.cut and result.instance.scenarios[result.cut.scenarios[0]] in result.instance.underlays:
-            self.workspace.set_display(scenario=result.cut.scenarios[0])
-        if (result and result.cut) or not (self.solver.isVisible() or self.compare.isVisible()):
+        if result and result.cut:
+            scenario = result.cut.scenarios[0]
+            if result.instance.scenarios[scenario] in result.instance.underlays:
+                self.workspace.set_display(scenario=scenario)
+            layouts.bring_forward(self.answer)
+        elif not (self.solver.isVisible() or self.compare.isVisible()):
             layouts.bring_forward(self.answer)
 
     def _make_room_for_questions(self) -> None:
         if self.workspace.interviewing.active:
-            self._docks[_Area.BottomDockWidgetArea].hide()
+            self._search_dock.hide()
 
     def _offer_trips(self) -> None:
-        last, wanted = self.tabs.count() - 1, self.workspace.trip_solving.trips is not None
-        if self.tabs.isTabVisible(last) != wanted:
-            self.tabs.setTabVisible(last, wanted)
+        trips_tab = self.tabs.count() - 1
+        wanted = self.workspace.trip_solving.trips is not None
+        if self.tabs.isTabVisible(trips_tab) != wanted:
+            self.tabs.setTabVisible(trips_tab, wanted)
 
     def _show_trips(self) -> None:
         self._offer_trips()
-        self._docks[_Area.BottomDockWidgetArea].hide()
+        self._search_dock.hide()
         layouts.bring_forward(self.trips)
 
     def _show_stored(self) -> None:
+        """Bring forward the solution that came with a file, until the first edit."""
         result = self.workspace.solving.fresh
         if result and result.stored and not self.workspace.document.undo_stack.count():
             layouts.bring_forward(self.answer)
