@@ -1,9 +1,9 @@
 """The two forms of a capacity, its chances and its caution, built from the fields of its kind."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
@@ -19,69 +19,58 @@ from choquet_gui.core.model.values import Typed
 from choquet_gui.core.model.vectors import shares
 from choquet_gui.widgets.capacity import chances
 from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.capacity.kinds import SCALARS
 from choquet_gui.widgets.capacity.vectors import Vectors, VectorTable
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.titles import scenario_tips
 
-KINDS = {
-    "table": ("Table", "Use it to state the plausibility of every event yourself."),
-    "distortion": (
-        "Distorted probabilities",
-        "Use it when you have rough probabilities and want bad scenarios to weigh more.",
-    ),
-    "contamination": (
-        "Contaminated probabilities",
-        "Use it when you trust your probabilities but for a share that goes to the worst case.",
-    ),
-    "cvar": ("Average of the worst tail (CVaR)", "Use it when only the worst share of outcomes matters to you."),
-    "quantile": ("Percentile", "Use it when you must keep to a time on most days, whatever happens on the rest."),
-    "intervals": ("Probability intervals", "Use it when you can put a lower and an upper limit on each probability."),
-    "plausibility": ("Plausibility", "Use it when your evidence points to groups of scenarios, not to single ones."),
-    "owa": ("Ordered weights (OWA)", "Use it when the scenarios are alike to you and only their rank by cost counts."),
-    "worst_case": ("Worst case", "Use it when you know nothing of the odds and want the least worst cost."),
-}
-SCALARS = {
-    "exponent": ("Caution, r", (1.0, 8.0), "The exponent: 1 is plain expectation, 2 is the paper's v₁"),
-    "tail": ("Tail, α", (0.01, 1.0), "The share of outcomes that counts: 1 is plain expectation"),
-    "level": ("Level, q", (0.5, 1.0), "The share of outcomes that must keep to the cost: 0.95 is 19 days in 20"),
-    "epsilon": ("Doubt, ε", (0.0, 1.0), "The share given to the worst case: 0 is plain expectation"),
-}
 _SUM_TO_ONE = {"probabilities": "Probability of", "weights": "Weight of", "masses": "Mass of"}
+"""The fields whose entries add up to 1, each with the words that name an entry's control."""
 CHANCE_FIELDS = ("probabilities", "lower", "upper", "masses")
 CAUTION_FIELDS = (*SCALARS, "weights")
 _SHARE_HELP = "Such as 0.05, 5 %, 1/20 or 1 in 20"
 _TABLE_ROWS = 8
 
 
+class _BoundDial(NamedTuple):
+    """A dial, and the figure that it shows: a scalar field, or one entry of a vector field."""
+
+    dial: Dial
+    field: str
+    index_in_vector: int | None = None
+
+    def refresh(self, capacity: Capacity) -> None:
+        if self.index_in_vector is None:
+            self.dial.show_value(getattr(capacity, self.field))
+        else:
+            self.dial.show_value(_vector(capacity, self.field)[self.index_in_vector])
+
+
 def _vector(capacity: Capacity, field: str) -> list[Typed]:
-    return (
-        [mass for _, mass in capacity.masses] if isinstance(capacity, Plausibility) else list(getattr(capacity, field))
-    )
+    if isinstance(capacity, Plausibility):
+        return [mass for _, mass in capacity.masses]
+    return list(getattr(capacity, field))
 
 
-def _with(instance: Instance, field: str, value: Any) -> Edit:
-    """Goes through the file's form, so that the window refuses exactly what a file would be refused for."""
+def _set_field(field: str, instance: Instance, value: object) -> Edit:
+    """The edit that sets one field. It goes through the file's form, to be checked as a file would be."""
     spec = instance.capacity.to_dict(instance.scenarios)
-    spec[field] = (
-        [row | {"mass": mass} for row, mass in zip(spec[field], value, strict=True)] if field == "masses" else value
-    )
-    return SetFields(capacity=Capacity.from_dict(spec, instance.scenarios))
+    return SetFields(capacity=Capacity.from_dict(spec | {field: value}, instance.scenarios))
 
 
-def _set_scalar(field: str, instance: Instance, value: Typed, slid: bool) -> Edit:
-    return _with(instance, field, value)
+def _set_vector(field: str, instance: Instance, vector: Sequence[Typed]) -> Edit:
+    if field != "masses":
+        return _set_field(field, instance, list(vector))
+    records = instance.capacity.to_dict(instance.scenarios)["masses"]
+    return _set_field(field, instance, [record | {"mass": mass} for record, mass in zip(records, vector, strict=True)])
 
 
 def layout_key(instance: Instance) -> object:
-    """While this stays the same, a form need not be built again."""
+    """What decides a form's rows. While it stays the same, the form need not be built again."""
     capacity = instance.capacity
-    return (
-        capacity.kind,
-        instance.scenarios,
-        scenario_titles(instance),
-        isinstance(capacity, Plausibility) and [event for event, _ in capacity.masses],
-    )
+    with_mass = [event for event, _ in capacity.masses] if isinstance(capacity, Plausibility) else []
+    return capacity.kind, instance.scenarios, scenario_titles(instance), with_mass
 
 
 class CapacityForm(QWidget):
@@ -90,7 +79,7 @@ class CapacityForm(QWidget):
     def __init__(self, document: Document, wanted: Sequence[str]) -> None:
         super().__init__()
         self._document = document
-        self._dials: list[tuple[Dial, Callable[[Capacity], Typed]]] = []
+        self._dials: list[_BoundDial] = []
         self._table: VectorTable | None = None
         self._typed = chances.TypedShares()
         self._grid = QGridLayout(self)
@@ -98,11 +87,9 @@ class CapacityForm(QWidget):
         self._grid.setVerticalSpacing(1)
         self._normalise = controls.button("Scale to add up to 1", self._scale)
         self.fields = [field for field in document.instance.capacity.fields if field in wanted]
-        for field in (field for field in self.fields if field in SCALARS):
-            title, span, help_text = SCALARS[field]
-            dial = Dial(document, title, span, partial(_set_scalar, field))
-            self._dials.append((dial, partial(lambda name, capacity: getattr(capacity, name), field)))
-            self._add_row(controls.caption(title, help_text), dial, dial.entry)
+        for field in self.fields:
+            if field in SCALARS:
+                self._add_scalar(field)
         self._summed = next((field for field in self.fields if field in _SUM_TO_ONE), None)
         if self._summed:
             self._add_vectors({self._summed: _SUM_TO_ONE[self._summed]})
@@ -115,33 +102,40 @@ class CapacityForm(QWidget):
     def control_of(self, row: int) -> QWidget:
         """Where the first figure of a row is typed. In a table, that cell becomes the current one."""
         if self._table is None:
-            return self._dials[row * len(self.fields)][0].entry
+            return self._dials[row * len(self.fields)].dial.entry
         self._table.setCurrentIndex(self._table.rows.index(row, 1))
         return self._table
 
-    def _set_entry(self, field: str, at: int, instance: Instance, value: Typed, slid: bool) -> Edit:
+    def _type_entry(self, field: str, index: int, instance: Instance, value: Typed) -> Edit:
         vector = _vector(instance.capacity, field)
+        if field in _SUM_TO_ONE:
+            vector = self._typed.after_typing(vector, index, value)
+        else:
+            vector[index] = value
+        return _set_vector(field, instance, vector)
+
+    def _slide_entry(self, field: str, index: int, instance: Instance, value: Typed) -> Edit:
         if field not in _SUM_TO_ONE:
-            return _with(instance, field, [*vector[:at], value, *vector[at + 1 :]])
-        if slid:
-            return _with(instance, field, chances.after_sliding(vector, at, values.real(value)))
-        return _with(instance, field, self._typed.after_typing(vector, at, value))
+            return self._type_entry(field, index, instance, value)
+        vector = chances.after_sliding(_vector(instance.capacity, field), index, values.real(value))
+        return _set_vector(field, instance, vector)
 
     def _set_cells(self, instance: Instance, vectors: Vectors) -> Edit:
-        """The others make room for a single share. A pasted block is taken as it is."""
+        """The edit for a change in the table. The others make room for a single share, but not for a pasted block."""
         if field := self._summed:
             pairs = zip(_vector(instance.capacity, field), vectors[field], strict=True)
-            changed = [at for at, (old, new) in enumerate(pairs) if old != new]
+            changed = [index for index, (old, new) in enumerate(pairs) if old != new]
             if len(changed) == 1:
-                return self._set_entry(field, changed[0], instance, vectors[field][changed[0]], slid=False)
+                (index,) = changed
+                return self._type_entry(field, index, instance, vectors[field][index])
         for field, vector in vectors.items():
-            instance = _with(instance, field, list(vector)).apply(instance)[0]
+            instance, _undo = _set_vector(field, instance, vector).apply(instance)
         return SetFields(capacity=instance.capacity)
 
-    def _note_retyped(self, entry: controls.Entry, at: int) -> None:
-        """A share that is typed as it already stands is no edit, but is meant to stay all the same."""
+    def _note_retyped(self, entry: controls.Entry, index: int) -> None:
+        """Note a share that is typed as it already stands. That is no edit, but the user means it to stay."""
         if self._summed and entry.isModified():
-            self._typed.note(at, _vector(self._document.instance.capacity, self._summed)[at])
+            self._typed.note(index, _vector(self._document.instance.capacity, self._summed)[index])
 
     def _add_row(self, *cells: QWidget) -> None:
         row = self._grid.rowCount()
@@ -164,7 +158,14 @@ class CapacityForm(QWidget):
             return ranks, ranks
         return titles, scenario_tips(instance)
 
+    def _add_scalar(self, field: str) -> None:
+        scalar = SCALARS[field]
+        dial = Dial(self._document, scalar.title, scalar.span, partial(_set_field, field))
+        self._dials.append(_BoundDial(dial, field))
+        self._add_row(controls.caption(scalar.title, scalar.help_text), dial, dial.entry)
+
     def _add_vectors(self, fields: dict[str, str]) -> None:
+        """Add a row of dials for each entry, or a table for many. ``fields`` has the words that name the dials."""
         names, tips = self._row_names()
         if len(names) > FEW:
             self._table = VectorTable("Beliefs", self._document, self._set_cells, chances.read)
@@ -173,43 +174,52 @@ class CapacityForm(QWidget):
             return
         if len(fields) > 1:
             self._add_row(*map(controls.caption, ("", "at least", "", "at most")))
-        for at, name in enumerate(names):
-            title = controls.shorten(name, 20 if len(fields) == 1 else 10)
-            cells: list[QWidget] = [controls.caption(title, tips[at])]
+        most_letters = 20 if len(fields) == 1 else 10
+        for index, name in enumerate(names):
+            cells: list[QWidget] = [controls.caption(controls.shorten(name, most_letters), tips[index])]
             for field, words in fields.items():
-                change = partial(self._set_entry, field, at)
-                dial = Dial(self._document, f"{words} {name}", (0, 1), change, chances.read)
-                dial.entry.setToolTip(controls.tip(_SHARE_HELP))
-                dial.entry.editingFinished.connect(partial(self._note_retyped, dial.entry, at))
-                self._dials.append(
-                    (dial, partial(lambda key, index, capacity: _vector(capacity, key)[index], field, at))
-                )
+                dial = self._entry_dial(f"{words} {name}", field, index)
                 cells += [dial, dial.entry]
             if "masses" in fields:
-                cells.append(
-                    controls.icon_button(f"Remove the mass of {name}", "close", partial(self._remove_event, at))
-                )
+                remove = partial(self._remove_event, index)
+                cells.append(controls.icon_button(f"Remove the mass of {name}", "close", remove))
             self._add_row(*cells)
+
+    def _entry_dial(self, name: str, field: str, index: int) -> Dial:
+        dial = Dial(
+            self._document,
+            name,
+            span=(0, 1),
+            change=partial(self._type_entry, field, index),
+            read=chances.read,
+            slide=partial(self._slide_entry, field, index),
+        )
+        dial.entry.setToolTip(controls.tip(_SHARE_HELP))
+        dial.entry.editingFinished.connect(partial(self._note_retyped, dial.entry, index))
+        self._dials.append(_BoundDial(dial, field, index))
+        return dial
 
     def refresh(self) -> None:
         instance = self._document.instance
-        for dial, read in self._dials:
-            dial.show_value(read(instance.capacity))
+        for dial in self._dials:
+            dial.refresh(instance.capacity)
         if self._table:
             vectors = {field: _vector(instance.capacity, field) for field in self.fields}
             self._table.show_vectors(*self._row_names(), vectors)
         self._normalise.setVisible(bool(self._summed and instance.capacity.defect(instance.scenarios)))
 
     def _scale(self) -> None:
-        field = self._summed or ""
-        self._document.perform(
-            "Scale to 1", lambda i: _with(i, field, shares(values.reals(_vector(i.capacity, field))))
-        )
+        def build(instance: Instance) -> Edit:
+            assert self._summed is not None
+            vector = _vector(instance.capacity, self._summed)
+            return _set_vector(self._summed, instance, shares(values.reals(vector)))
 
-    def _remove_event(self, at: int) -> None:
+        self._document.perform("Scale to 1", build)
+
+    def _remove_event(self, index: int) -> None:
         def build(instance: Instance) -> Edit:
             assert isinstance(instance.capacity, Plausibility)
-            kept = instance.capacity.masses[:at] + instance.capacity.masses[at + 1 :]
+            kept = instance.capacity.masses[:index] + instance.capacity.masses[index + 1 :]
             if not kept:
                 raise ChoquetError("This is the only mass. Add another event before you remove it.")
             scaled = shares(values.reals(mass for _, mass in kept))
@@ -218,18 +228,29 @@ class CapacityForm(QWidget):
 
         self._document.perform("Remove mass", build)
 
-    def _add_event(self) -> None:
-        names = scenario_titles(self._document.instance)
-        ticks = [controls.check_box(name) for name in names] if len(names) <= FEW else []
-        selected = controls.Text(
-            f"Those selected in the list: {values.some([names[at] for at in self._document.scenarios])}."
-        )
-        choices = layouts.scrolling(layouts.panel(layouts.column(*ticks, None) if ticks else layouts.column(selected)))
-        content = layouts.column(controls.Text("Which scenarios does the evidence point to?"), choices)
+    def _ask_for_scenarios(self) -> list[int] | None:
+        """The scenarios of a new event: ticked if there are few, or else those selected in the list. None on Cancel."""
+        titles = scenario_titles(self._document.instance)
+        if len(titles) <= FEW:
+            ticks = [controls.check_box(title) for title in titles]
+            choices = layouts.column(*ticks, None)
+        else:
+            ticks = []
+            selected = values.some([titles[scenario] for scenario in self._document.scenarios])
+            choices = layouts.column(controls.Text(f"Those selected in the list: {selected}."))
+        question = controls.Text("Which scenarios does the evidence point to?")
+        content = layouts.column(question, layouts.scrolling(layouts.panel(choices)))
         if not dialogs.run(dialogs.form_dialog(self.window(), "Add an event", content, "Add")):
+            return None
+        if not ticks:
+            return self._document.scenarios
+        return [scenario for scenario, tick in enumerate(ticks) if tick.isChecked()]
+
+    def _add_event(self) -> None:
+        chosen = self._ask_for_scenarios()
+        if chosen is None:
             return
-        chosen = [at for at, tick in enumerate(ticks) if tick.isChecked()] if ticks else self._document.scenarios
-        event = sum(1 << at for at in chosen)
+        event = sum(1 << scenario for scenario in chosen)
 
         def build(instance: Instance) -> Edit:
             assert isinstance(instance.capacity, Plausibility)

@@ -1,4 +1,4 @@
-"""What ψ is taken of, and the aims that set it together with the capacity and w."""
+"""The measure, which is what ψ is taken of, and the aims, which set it together with the capacity and w."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ _HELP = (
 )
 
 
-def _scaled(instance: Instance, vectors: Vectors) -> Edit:
+def _set_scales(instance: Instance, vectors: Vectors) -> Edit:
     if instance.held_out:
         raise ChoquetError("Scenarios that are held out have no scales. Bring them back first.")
     spec = instance.measure.to_dict() | {"scales": vectors["scale"]}
@@ -32,11 +32,13 @@ def _scaled(instance: Instance, vectors: Vectors) -> Edit:
 
 
 class MeasurePanel(QWidget):
+    """The choice between cost and regret, and each scenario's scale."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self.kind = controls.Choice("Measure", measures.KINDS, self._set_kind)
-        self.scales = VectorTable("Scales", document, _scaled)
+        self.scales = VectorTable("Scales", document, _set_scales)
         self.scales.setFixedHeight(6 * self.scales.verticalHeader().defaultSectionSize())
         layout = layouts.row(layouts.column(self.kind, controls.Text(_HELP), None), self.scales)
         layout.setStretch(0, 1)
@@ -45,7 +47,8 @@ class MeasurePanel(QWidget):
         Follow(self, self._refresh, document.beliefs_changed)
 
     def _set_kind(self, kind: str) -> None:
-        if kind != (measure := self._document.instance.measure).kind:
+        measure = self._document.instance.measure
+        if kind != measure.kind:
             self._document.set("Change measure", measure=replace(measure, kind=kind))
 
     def _refresh(self) -> None:
@@ -59,30 +62,37 @@ class MeasurePanel(QWidget):
 
 
 class AimChoice(controls.Choice):
-    """The probabilities outlast an aim that has none."""
+    """The list of aims. It remembers the last probabilities, so that trying an aim without any does not lose them."""
 
     def __init__(self, document: Document) -> None:
         super().__init__("Aim", {}, self._adopt, "Sets the sections below, and keeps the chances")
         self._document = document
-        self._known: tuple[tuple[str, ...], Vector] = (), ()
+        self._last_probabilities: Vector = ()
+        self._their_scenarios: tuple[str, ...] = ()
         document.replaced.connect(self._forget)
         document.beliefs_changed.connect(self._refresh)
         self._refresh()
 
     def _forget(self) -> None:
-        self._known = (), ()
+        self._last_probabilities = ()
+        self._their_scenarios = ()
 
     def _refresh(self) -> None:
         instance = self._document.instance
         if isinstance(instance.capacity, Probabilistic):
-            self._known = instance.scenarios, instance.capacity.probabilities
-        now, own = aims.current(instance), dict[str | None, str]()
-        self.offer(
-            own | ({} if now else {None: "Your own, as below"}) | {key: aim.title for key, aim in aims.AIMS.items()}
-        )
-        self.show_key(now)
+            self._last_probabilities = instance.capacity.probabilities
+            self._their_scenarios = instance.scenarios
+        current = aims.current(instance)
+        titles: dict[str | None, str] = {}
+        if not current:
+            titles[None] = "Your own, as below"
+        titles |= {key: aim.title for key, aim in aims.AIMS.items()}
+        self.offer(titles)
+        self.show_key(current)
 
     def _adopt(self, key: str | None) -> None:
-        known = self._known[1] if self._known[0] == self._document.instance.scenarios else ()
-        if key and key != aims.current(self._document.instance):
-            self._document.perform("Change aim", lambda instance: aims.adopt(instance, key, known))
+        if not key or key == aims.current(self._document.instance):
+            return
+        same_scenarios = self._their_scenarios == self._document.instance.scenarios
+        probabilities = self._last_probabilities if same_scenarios else ()
+        self._document.perform("Change aim", lambda instance: aims.adopt(instance, key, probabilities))

@@ -16,14 +16,14 @@ from choquet_gui.widgets.common.revealing import reveal
 from choquet_gui.widgets.state.workspace import Workspace
 
 _SETTINGS = {Setting.LIKELIHOOD, Setting.AIM, Setting.CAUTION, Setting.DISUTILITY, Setting.MEASURE}
-_ALONE = (
+_SINGLE_SCENARIO_ADVICE = (
     "With one scenario nothing is uncertain, and the best path is the cheapest. To give it a bad day, duplicate the "
     "scenario, lasso a district and paint its costs. Or drop a flood map on the window, or:"
 )
 
 
 class CapacityPanel(QWidget):
-    """With a single scenario there are no beliefs to state, so it offers the commands in ``adding`` instead."""
+    """Shows one of three pages. A single scenario leaves no beliefs to state, so its page offers ``adding``."""
 
     def __init__(self, workspace: Workspace, adding: Sequence[QAction]) -> None:
         super().__init__()
@@ -36,11 +36,13 @@ class CapacityPanel(QWidget):
         self.verdict = self._workshop.tools.verdict
         self.range = self._workshop.tools.range
         self.interview: InterviewPanel | None = None
-        self._asking = layouts.panel(layouts.column())
-        self._asking.hide()
-        ways = (controls.command_button(action) for action in adding)
-        self._alone = layouts.panel(layouts.padded(layouts.column(controls.Text(_ALONE), *ways, None)))
-        self.setLayout(layouts.column(self._workshop, self._asking, self._alone))
+        self._interview_holder = layouts.panel(layouts.column())
+        self._interview_holder.hide()
+        buttons = (controls.command_button(action) for action in adding)
+        self._single_scenario_page = layouts.panel(
+            layouts.padded(layouts.column(controls.Text(_SINGLE_SCENARIO_ADVICE), *buttons, None))
+        )
+        self.setLayout(layouts.column(self._workshop, self._interview_holder, self._single_scenario_page))
         self._follow = Follow(self, self._refresh, self._document.beliefs_changed)
         self._document.replaced.connect(self._begin_document)
         workspace.interviewing.changed.connect(self._show_page)
@@ -60,15 +62,15 @@ class CapacityPanel(QWidget):
         active = self._workspace.interviewing.active
         if active and self.interview is None:
             self.interview = InterviewPanel(self._workspace)
-            layouts.replace_content(self._asking, self.interview)
+            layouts.replace_content(self._interview_holder, self.interview)
         has_beliefs = len(self._document.instance.scenarios) > 1 or bool(self.verdict.findings)
-        alone = not (active or has_beliefs or self._workshop_wanted)
-        self._alone.setVisible(alone)
-        self._workshop.setVisible(not (active or alone))
-        self._asking.setVisible(active)
+        single_scenario = not (active or has_beliefs or self._workshop_wanted)
+        self._single_scenario_page.setVisible(single_scenario)
+        self._workshop.setVisible(not (active or single_scenario))
+        self._interview_holder.setVisible(active)
 
     def _show_workshop(self) -> None:
-        """Even with a single scenario, and in place of the interview, whose answers are kept."""
+        """Show the workshop even with a single scenario, and in place of the interview, whose replies are kept."""
         self._workshop_wanted = True
         if self._workspace.interviewing.active:
             self._workspace.interviewing.leave()
@@ -91,8 +93,9 @@ class CapacityPanel(QWidget):
             self._show_workshop()
             reveal(self.table)
             sure = events.everything(self._document.instance.capacity.size)
-            if cells := [event for event in finding.events if 0 < event < sure]:
-                self.table.go_to(cells[0])
+            editable = [event for event in finding.events if 0 < event < sure]
+            if editable:
+                self.table.go_to(editable[0])
         elif finding.kind == "parameters" and self._document.instance.capacity.kind != "owa":
             self._go_to_setting(Setting.LIKELIHOOD)
         else:

@@ -20,12 +20,16 @@ from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.state.workspace import Workspace
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
+_NAME_ANCHORS = (1, 0.6), (0, 0.6), (-0.1, 0.4)
+"""Where each corner's name is held, so that it lies outside the triangle."""
 _HELP = (
     "The core is the set of probabilities that the capacity allows. The searches bound ψ with one of the two marked."
 )
 
 
 class Summary(NamedTuple):
+    """The core in figures: each scenario's least and greatest probability, and the two vectors that searches use."""
+
     lower: Floats
     upper: Floats
     shapley: Floats
@@ -33,8 +37,21 @@ class Summary(NamedTuple):
 
 
 def summarise(capacity: Capacity) -> Summary:
-    ranges = capacity.least_probabilities(), capacity.singles()
-    return Summary(*ranges, probabilities.shapley(capacity), probabilities.max_entropy(capacity))
+    return Summary(
+        lower=capacity.least_probabilities(),
+        upper=capacity.singles(),
+        shapley=probabilities.shapley(capacity),
+        max_entropy=probabilities.max_entropy(capacity),
+    )
+
+
+def _core_outline(capacity: Capacity) -> QPolygonF:
+    """The core of a capacity over three scenarios, within the triangle. Each order of them gives a vertex."""
+    marginals = np.array([capacity.marginals(np.array(order)) for order in itertools.permutations(range(3))])
+    vertices = marginals @ _CORNERS
+    dx, dy = (vertices - vertices.mean(axis=0)).T
+    round_the_centre = vertices[np.argsort(np.arctan2(dx, dy))]
+    return QPolygonF([QPointF(x, y) for x, y in round_the_centre.tolist()])
 
 
 class Core(QObject):
@@ -56,7 +73,8 @@ class Core(QObject):
         capacity = instance.capacity
         if (capacity, scenario_titles(instance)) == (self.capacity, self.names):
             return
-        self.capacity, self.names = capacity, scenario_titles(instance)
+        self.capacity = capacity
+        self.names = scenario_titles(instance)
         sound = not capacity.defect(self.names) and not capacity.monotonicity_violations.count and capacity.concave
         self.summary = summarise(capacity) if sound and capacity.size <= FEW else None
         self.changed.emit()
@@ -68,15 +86,21 @@ class _CorePlot(Plot):
         self.core = core
 
     def mark(self, shapley: Floats, entropy: Floats) -> None:
-        colours = [self.theme.colour(role) for role in ("closed", "pruned", "robust")]
-        self.points(shapley[:, 0], shapley[:, 1], colours[1], "d", 13)
-        self.points(entropy[:, 0], entropy[:, 1], colours[2], "o", 7)
+        """Mark the two probability vectors, each given as rows of x and y, and add the legend."""
+        shapley_colour = self.theme.colour("pruned")
+        entropy_colour = self.theme.colour("robust")
+        self.points(shapley[:, 0], shapley[:, 1], shapley_colour, symbol="d", size=13)
+        self.points(entropy[:, 0], entropy[:, 1], entropy_colour, symbol="o", size=7)
         self.caption(
-            ("■ allowed", faded(colours[0], 0.4)), ("◆ Shapley", colours[1]), ("● maximum entropy", colours[2])
+            ("■ allowed", faded(self.theme.colour("closed"), 0.4)),
+            ("◆ Shapley", shapley_colour),
+            ("● maximum entropy", entropy_colour),
         )
 
 
 class RangePlot(_CorePlot):
+    """A bar for each scenario, from its least probability to its greatest."""
+
     def __init__(self, core: Core) -> None:
         super().__init__("Probability ranges", core)
 
@@ -86,37 +110,35 @@ class RangePlot(_CorePlot):
             self.instead(f"This needs a complete, concave capacity over up to {FEW} scenarios.")
             return
         rows = -np.arange(len(summary.lower), dtype=np.float64)
-        self.bars(summary.lower, summary.upper, rows, faded(self.theme.colour("closed"), 0.4), 0.5)
+        self.bars(summary.lower, summary.upper, rows, faded(self.theme.colour("closed"), 0.4), height=0.5)
         self.mark(np.column_stack([summary.shapley, rows]), np.column_stack([summary.max_entropy, rows]))
         self.name_rows(self.core.names)
         self.axes.setXRange(0, min(1, 1.2 * summary.upper.max()), padding=0.03)
 
 
 class TrianglePlot(_CorePlot):
+    """The core as a polygon, in the triangle of all probabilities over three scenarios."""
+
     def __init__(self, core: Core) -> None:
         super().__init__("Probability triangle", core)
 
     def draw(self) -> None:
-        summary, capacity = self.core.summary, self.core.capacity
+        summary = self.core.summary
+        capacity = self.core.capacity
         if summary is None or capacity is None or capacity.size != 3:
             self.instead("This needs a concave capacity over three scenarios.")
             return
         self.axes.setAspectLocked()
-        self.line(_CORNERS[[0, 1, 2, 0], 0], _CORNERS[[0, 1, 2, 0], 1], self.theme.colour("arc"), 1)
-        vertices = (
-            np.array([capacity.marginals(np.array(order)) for order in itertools.permutations(range(3))]) @ _CORNERS
-        )
-        away = vertices - vertices.mean(axis=0)
-        shape = QGraphicsPolygonItem(
-            QPolygonF([QPointF(*at) for at in vertices[np.argsort(np.arctan2(*away.T))].tolist()])
-        )
+        x, y = _CORNERS[[0, 1, 2, 0]].T
+        self.line(x, y, self.theme.colour("arc"), width=1)
+        shape = QGraphicsPolygonItem(_core_outline(capacity))
         outline = pens.pen(self.theme.colour("closed"), 2)
         outline.setCosmetic(True)
         shape.setPen(outline)
         shape.setBrush(faded(self.theme.colour("closed"), 0.3))
         self.axes.addItem(shape)
         self.mark(summary.shapley[None] @ _CORNERS, summary.max_entropy[None] @ _CORNERS)
-        for corner, name, anchor in zip(_CORNERS, self.core.names, ((1, 0.6), (0, 0.6), (-0.1, 0.4)), strict=True):
+        for corner, name, anchor in zip(_CORNERS, self.core.names, _NAME_ANCHORS, strict=True):
             self.note(corner[0], corner[1], controls.shorten(name, 16), anchor)
         self.axes.showAxes(False)
         self.axes.setRange(xRange=(0, 1), yRange=(0, _CORNERS[2, 1]), padding=0.07)

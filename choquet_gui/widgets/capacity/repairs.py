@@ -16,9 +16,18 @@ from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.workspace import Workspace
 
 
+def _cell_text(table: Table, event: int) -> str:
+    cell = table.cell(event)
+    return "blank" if cell is None else show(cell)
+
+
 class Repairs:
+    """“Make concave” and “Fill blanks”. Each shows the cells that it would change before it changes them."""
+
     def __init__(self, workspace: Workspace, view: CapacityTable) -> None:
-        self._workspace, self._document, self._view = workspace, workspace.document, view
+        self._workspace = workspace
+        self._document = workspace.document
+        self._view = view
 
     def make_concave(self) -> None:
         names = scenario_titles(self._document.instance)
@@ -47,15 +56,10 @@ class Repairs:
             self._workspace.told.emit(f"The capacity changed meanwhile. Choose “{title}” again.")
             return
         changed = [event for event in events.by_size(old.size).tolist() if old.cells[event] != new.cells[event]]
-        rows = [
-            (
-                events.show(event, names),
-                "blank" if (cell := old.cell(event)) is None else show(cell),
-                show(new.cell(event) or 0),
-            )
-            for event in changed
-        ]
+        rows = [(events.show(event, names), _cell_text(old, event), show(new.cell(event) or 0)) for event in changed]
+        summary = f"Cells that change: {len(rows):,}."
         total = float(np.nansum(abs(old.cells - new.cells)))
-        moved = f" The values given move by {show(total, 3)} in all." * bool(total)
-        if tables.propose(self._view, title, f"Cells that change: {len(rows):,}.{moved}", rows):
+        if total:
+            summary += f" The values given move by {show(total, 3)} in all."
+        if tables.propose(self._view, title, summary, rows):
             self._document.set(title, capacity=new)

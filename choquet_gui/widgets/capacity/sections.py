@@ -11,7 +11,7 @@ from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.scenarios import FEW
-from choquet_gui.widgets.capacity import forms
+from choquet_gui.widgets.capacity.kinds import KINDS, SCALARS
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.theme import Theme
@@ -36,7 +36,7 @@ class _Summary(QLabel):
 
 
 class Section(Fold):
-    """While it is folded, a ``summary`` stands beside the title. A click on the summary unfolds it too."""
+    """A fold that shows a ``summary`` beside its title while it is closed. A click on the summary opens it too."""
 
     def __init__(self, title: str, content: QWidget) -> None:
         self.summary = _Summary()
@@ -63,7 +63,7 @@ class Section(Fold):
 
 
 def chances_in_brief(instance: Instance) -> str:
-    """Such as "dry 60%, flood 10%, market 30%"."""
+    """The chances in a few words, such as "dry 60%, flood 10%, market 30%"."""
     capacity = instance.capacity
     if isinstance(capacity, Plausibility):
         return "given to groups of scenarios"
@@ -86,11 +86,10 @@ def caution_in_brief(instance: Instance) -> str:
     capacity = instance.capacity
     if capacity.kind == "table":
         return "as the table says"
-    parts = [forms.KINDS[capacity.kind][0]]
+    parts = [KINDS[capacity.kind].title]
     for field in capacity.fields:
-        if field in forms.SCALARS:
-            symbol = forms.SCALARS[field][0].split(", ")[-1]
-            parts.append(f"{symbol} = {values.show(getattr(capacity, field), 4)}")
+        if field in SCALARS:
+            parts.append(f"{SCALARS[field].symbol} = {values.show(getattr(capacity, field), 4)}")
     return ", ".join(parts)
 
 

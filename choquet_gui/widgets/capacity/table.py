@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import capacity_table, events, values
+from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
@@ -20,8 +21,14 @@ from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index
 from choquet_gui.widgets.common.theme import Theme, blend
 from choquet_gui.widgets.state.document import Document
 
-_V, _LOCK = 1, 4
-_FEWEST_ROWS, _MOST_ROWS = 3, 11
+_EVENT_COLUMN = 0
+_V_COLUMN = 1
+_LOCK_COLUMN = 4
+_MOST_TIDIED_VALUES = 1024
+_LONGEST_FRACTION = 7
+"""In characters."""
+_FEWEST_ROWS = 3
+_MOST_ROWS = 11
 _COLUMNS = (
     ("Event", "A set of scenarios"),
     (
@@ -35,6 +42,7 @@ _COLUMNS = (
 
 
 def as_table(instance: Instance) -> capacity_table.Table:
+    """The instance's capacity as a table of its values. Raises ChoquetError if its parameters are unsound."""
     capacity = instance.capacity
     if isinstance(capacity, capacity_table.Table):
         return capacity
@@ -47,39 +55,53 @@ class _EventRows(EditableRows):
     """The cells hold the saved names, so that a copy or a CSV can be imported again. The view shows ``titles``."""
 
     def __init__(self) -> None:
-        super().__init__(lambda row, column: column == _V and self.events[row] != self.sure)
+        super().__init__(lambda row, column: column == _V_COLUMN and self.events[row] != self.sure)
         self.events: list[int] = []
         self.titles: Sequence[str] = ()
         self.sure = 0
+        """The event of all scenarios, whose value is always 1."""
         self.faults: frozenset[int] = frozenset()
         self.named: frozenset[int] = frozenset()
         """The cells of the fault that the verdict speaks of."""
         self.locked: set[int] = set()
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return super().flags(index) | (
-            Qt.ItemFlag.ItemIsUserCheckable if index.column() == _LOCK else Qt.ItemFlag.NoItemFlags
-        )
+        flags = super().flags(index)
+        if index.column() == _LOCK_COLUMN:
+            flags |= Qt.ItemFlag.ItemIsUserCheckable
+        return flags
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         event = self.events[index.row()]
-        if not index.column() and role == Role.DisplayRole:
-            return events.show(event, self.titles)
-        if index.column() == _LOCK and role == Role.CheckStateRole and event != self.sure:
+        column = index.column()
+        if role == Role.DisplayRole:
+            return self._text(index, event)
+        if role == Role.BackgroundRole:
+            return self._background(index, event)
+        if role == Role.CheckStateRole and column == _LOCK_COLUMN and event != self.sure:
             return Qt.CheckState.Checked if event in self.locked else Qt.CheckState.Unchecked
-        if index.column() and role == Role.TextAlignmentRole:
+        if role == Role.TextAlignmentRole and column != _EVENT_COLUMN:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        theme, named = Theme.current(), event in self.named
-        if index.column() <= _V and named and role == Role.BackgroundRole:
-            return blend(theme.paper, theme.colour("pruned"), 0.4)
-        if index.column() == _V and role in (Role.BackgroundRole, Role.DisplayRole):
-            if self.cell(index) is None:
-                return "blank" if role == Role.DisplayRole else theme.tint("open")
-            if named and role == Role.DisplayRole:
-                return f"⚠ {super().data(index)}"
-            if event in self.faults and role == Role.BackgroundRole:
-                return blend(theme.paper, theme.colour("pruned"), 0.1)
         return super().data(index, role)
+
+    def _text(self, index: Index, event: int) -> object:
+        if index.column() == _EVENT_COLUMN:
+            return events.show(event, self.titles)
+        if index.column() == _V_COLUMN and self.cell(index) is None:
+            return "blank"
+        if index.column() == _V_COLUMN and event in self.named:
+            return f"⚠ {super().data(index)}"
+        return super().data(index)
+
+    def _background(self, index: Index, event: int) -> object:
+        theme = Theme.current()
+        if index.column() in (_EVENT_COLUMN, _V_COLUMN) and event in self.named:
+            return blend(theme.paper, theme.colour("pruned"), 0.4)
+        if index.column() == _V_COLUMN and self.cell(index) is None:
+            return theme.tint("open")
+        if index.column() == _V_COLUMN and event in self.faults:
+            return blend(theme.paper, theme.colour("pruned"), 0.1)
+        return super().data(index, Role.BackgroundRole)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if role == Role.CheckStateRole:
@@ -89,19 +111,22 @@ class _EventRows(EditableRows):
 
 
 def _readable(column: Floats) -> Sequence[Typed | None]:
-    """Computed values: all short fractions, or else all decimals."""
-    known = ~np.isnan(column)
+    """A column of computed values, with None for a blank. It shows fractions only if all of them are short."""
+    blank = np.isnan(column)
     column = np.where(abs(column) < 1e-12, 0, column)
     shown = column.astype(object)
-    tidied = values.tidy_all(column[known].tolist()) if len(column) <= 1024 else []
-    if tidied and all(len(one) <= 7 for one in tidied if isinstance(one, str)):
-        shown[known] = np.array([one if isinstance(one, str) else float(one) for one in tidied], dtype=object)
-    shown[~known] = None
+    shown[blank] = None
+    if len(column) > _MOST_TIDIED_VALUES:
+        return list(shown)
+    tidied = values.tidy_all(column[~blank].tolist())
+    fractions = [value for value in tidied if isinstance(value, str)]
+    if all(len(fraction) <= _LONGEST_FRACTION for fraction in fractions):
+        shown[~blank] = np.array([value if isinstance(value, str) else float(value) for value in tidied], dtype=object)
     return list(shown)
 
 
 class CapacityTable(EditableTable):
-    """Typing in the table of a formula's values turns the capacity into a table."""
+    """The value of each event under the document's capacity. Typing over a formula's value makes it a table."""
 
     current_changed = Signal()
 
@@ -129,92 +154,122 @@ class CapacityTable(EditableTable):
 
     @property
     def locked(self) -> frozenset[int]:
+        """The events that “Make concave” must leave alone."""
         return frozenset(self._rows.locked)
 
     @property
     def current_event(self) -> int | None:
+        """The event of the current row. The last row, whose value is fixed, gives None."""
         row = self.currentIndex().row()
         return self._rows.events[row] if 0 <= row < len(self._rows.events) - 1 else None
 
     def mark(self, named: Sequence[int]) -> None:
+        """Highlight the events that the verdict names, and scroll to them."""
         self.follow.now()
-        rows, before = self._rows, self._rows.named
+        rows = self._rows
+        before = rows.named
         rows.named = frozenset(named) - {0}
         self.viewport().update()
         # While a table is being typed, it must stay where the typing is.
-        if rows.named != before and not self.hasFocus() and self.state() != self.State.EditingState:
-            for at in sorted((rows.events.index(one) for one in rows.named if one in rows.events), reverse=True):
-                self.scrollTo(rows.index(at, _V))
+        in_use = self.hasFocus() or self.state() == self.State.EditingState
+        if rows.named == before or in_use:
+            return
+        marked_rows = [rows.events.index(event) for event in rows.named if event in rows.events]
+        # The first row comes last, so that it is in sight if not all can be.
+        for row in sorted(marked_rows, reverse=True):
+            self.scrollTo(rows.index(row, _V_COLUMN))
 
     def go_to(self, event: int) -> None:
+        """Put the keyboard on an event's value."""
         self.follow.now()
         if event in self._rows.events:
-            self.setCurrentIndex(self._rows.index(self._rows.events.index(event), _V))
+            self.setCurrentIndex(self._rows.index(self._rows.events.index(event), _V_COLUMN))
             self.setFocus()
 
     def _refresh(self) -> None:
-        rows, capacity, names = self._rows, self._document.instance.capacity, self._document.instance.scenarios
-        titles = scenario_titles(self._document.instance)
-        if self._shown == (capacity, names, titles):
+        instance = self._document.instance
+        names = instance.scenarios
+        titles = scenario_titles(instance)
+        if self._shown == (instance.capacity, names, titles):
             return
-        self._shown = capacity, names, titles
-        rows.titles = titles
+        self._shown = instance.capacity, names, titles
+        self._rows.titles = titles
         if len(names) > limits.TABLE_SCENARIOS:
-            rows.fill((), 0, rows.row)
-            rows.events, rows.sure = [], 0
+            self._list_events([], sure=0)
             return
         sure = events.everything(len(names))
+        if sure != self._rows.sure:
+            self._list_events(events.by_size(len(names)).tolist(), sure)
+            self._rows.locked.clear()
+        self._fill(instance.capacity, names)
+
+    def _list_events(self, listed: list[int], sure: int) -> None:
+        # Emptied first, so that no old row is looked up among the new events.
+        self._rows.fill((), 0, self._rows.row)
+        self._rows.events = listed
+        self._rows.sure = sure
+
+    def _fill(self, capacity: Capacity, names: Sequence[str]) -> None:
+        rows = self._rows
         listed = rows.events
-        if sure != rows.sure:
-            listed = events.by_size(len(names)).tolist()
-            rows.fill((), 0, rows.row)
-            rows.events, rows.sure = listed, sure
-            rows.locked.clear()
-        rows.faults = (capacity.monotonicity_violations.events | capacity.concavity_violations.events) - {sure}
+        rows.faults = (capacity.monotonicity_violations.events | capacity.concavity_violations.events) - {rows.sure}
         table = capacity if isinstance(capacity, capacity_table.Table) else None
-        v, dual, masses = (column[listed] for column in (capacity.table(), capacity.dual(), capacity.mobius()))
-        computed = [_readable(column) for column in (v, dual, masses)]
+        v = _readable(capacity.table()[listed])
+        dual = _readable(capacity.dual()[listed])
+        masses = _readable(capacity.mobius()[listed])
 
-        def row(at: int) -> list[Any]:
-            cell, *rest = (column[at] for column in computed)
-            return [events.show(listed[at], names), table.cell(listed[at]) if table else cell, *rest, None][
-                : len(columns)
-            ]
+        def cells(row: int) -> list[Typed | None]:
+            event = listed[row]
+            if table is None:
+                return [events.show(event, names), v[row], dual[row], masses[row]]
+            # A table shows its values as they were typed, and has an empty cell for the lock.
+            return [events.show(event, names), table.cell(event), dual[row], masses[row], None]
 
-        columns = _COLUMNS if table else _COLUMNS[:_LOCK]
-        reshaped = (list(columns), len(listed)) != (list(rows.columns), rows.count)
-        rows.fill(columns, len(listed), row)
+        columns = _COLUMNS[:_LOCK_COLUMN] if table is None else _COLUMNS
+        reshaped = list(columns) != list(rows.columns) or len(listed) != rows.count
+        rows.fill(columns, len(listed), cells)
         self.setMinimumHeight(self._height_of(_FEWEST_ROWS))
         self.updateGeometry()
         if reshaped or len(names) <= 6:
-            self.fit_columns(stretch=0)
+            self.fit_columns(stretch=_EVENT_COLUMN)
 
     def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
         def build(instance: Instance) -> Edit:
-            self.check_fit(rows, columns)
-            if _V not in columns:
-                raise ChoquetError("Only the plausibility can be changed. Paste into its column.")
-            cells: dict[int, Typed | None] = {}
-            for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
-                event, text = self._rows.events[row], texts[columns.index(_V)]
-                place = (
-                    self.pasted_place(block, line, columns.index(_V)) + f"v({events.show(event, self._rows.titles)})"
-                )
-                sure = event == self._rows.sure
-                value = values.typed(values.from_entry(text, place), place, int(sure), 1) if text else None
-                cells |= {} if sure else {event: value}
+            cells = self._read_block(rows, columns, block)
             return SetFields(capacity=as_table(instance).with_cells(cells))
 
-        here, typing = (self.currentIndex().row(), _V), self.isAncestorOf(self.window().focusWidget() or self.window())
+        current_row = self.currentIndex().row()
+        was_typing = self.isAncestorOf(self.window().focusWidget() or self.window())
+        performed = self._document.perform("Set plausibility", build)
         # Turning a formula into a table adds a column, which makes the view forget its place and its focus.
-        if self._document.perform("Set plausibility", build) and not self.currentIndex().isValid():
-            self.setCurrentIndex(self._rows.index(*here))
-            if typing:
+        if performed and not self.currentIndex().isValid():
+            self.setCurrentIndex(self._rows.index(current_row, _V_COLUMN))
+            if was_typing:
                 self.setFocus()
 
+    def _read_block(
+        self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]
+    ) -> dict[int, Typed | None]:
+        """Each event's new value, or None to make it blank. The sure event's value is only checked to be 1."""
+        self.check_fit(rows, columns)
+        if _V_COLUMN not in columns:
+            raise ChoquetError("Only the plausibility can be changed. Paste into its column.")
+        field = columns.index(_V_COLUMN)
+        cells: dict[int, Typed | None] = {}
+        for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
+            event = self._rows.events[row]
+            text = texts[field]
+            place = self.pasted_place(block, line, field) + f"v({events.show(event, self._rows.titles)})"
+            least = 1 if event == self._rows.sure else 0
+            value = values.typed(values.from_entry(text, place), place, least, 1) if text else None
+            if event != self._rows.sure:
+                cells[event] = value
+        return cells
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        rows = self.selected_block()[0] if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) else []
-        if rows:
-            self.put(rows, [_V], [[""]] * len(rows))
-        else:
-            super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            rows, _ = self.selected_block()
+            if rows:
+                self.put(rows, [_V_COLUMN], [[""] for _ in rows])
+                return
+        super().keyPressEvent(event)

@@ -15,6 +15,8 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 
 class TableTools(QWidget):
+    """Call :meth:`refresh` after the beliefs have changed."""
+
     def __init__(self, workspace: Workspace, table: CapacityTable) -> None:
         super().__init__()
         self._workspace = workspace

@@ -12,6 +12,7 @@ from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index
 from choquet_gui.widgets.state.document import Document
 
 Vectors = Mapping[str, Sequence[Typed]]
+"""Columns of figures, by the name of their field."""
 
 
 class _NamedRows(EditableRows):
@@ -26,7 +27,7 @@ class _NamedRows(EditableRows):
 
 
 class VectorTable(EditableTable):
-    """``change`` makes an edit of the vectors as they have been typed or pasted."""
+    """A column of names, then a column for each vector. ``change`` makes the edit for what was typed or pasted."""
 
     def __init__(
         self,
@@ -38,28 +39,33 @@ class VectorTable(EditableTable):
         self._rows = _NamedRows()
         super().__init__(title, self._rows)
         self._read = read
-        self._document, self._change = document, change
+        self._document = document
+        self._change = change
         self._vectors: Vectors = {}
         self._names: Sequence[str] = ()
         self.refused.connect(document.refused)
 
     def show_vectors(self, names: Sequence[str], tips: Sequence[str], vectors: Vectors) -> None:
         self._rows.tips = tips
-        self._names, self._vectors = names, vectors
+        self._names = names
+        self._vectors = vectors
         columns = [("", ""), *((title.capitalize(), "") for title in vectors)]
-        self.rows.fill(columns, len(names), lambda at: [names[at], *(values.show(one[at]) for one in vectors.values())])
+
+        def cells(row: int) -> list[str]:
+            return [names[row], *(values.show(vector[row]) for vector in vectors.values())]
+
+        self.rows.fill(columns, len(names), cells)
         self.fit_columns(stretch=0)
 
     def put(self, rows: Sequence[int], columns: Sequence[int], block: Sequence[Sequence[str]]) -> None:
         def build(instance: Instance) -> Edit:
             self.check_fit(rows, columns)
-            vectors = [list(one) for one in self._vectors.values()]
+            vectors = [list(vector) for vector in self._vectors.values()]
             for line, (row, texts) in enumerate(zip(rows, block, strict=True)):
                 for field, (column, text) in enumerate(zip(columns, texts, strict=False)):
-                    if column:
-                        vectors[column - 1][row] = self._read(
-                            text, self.pasted_place(block, line, field) + self._names[row]
-                        )
+                    if column > 0:
+                        place = self.pasted_place(block, line, field) + self._names[row]
+                        vectors[column - 1][row] = self._read(text, place)
             return self._change(instance, dict(zip(self._vectors, vectors, strict=True)))
 
         self._document.perform(f"Set {self.title.lower()}", build)

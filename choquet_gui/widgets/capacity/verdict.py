@@ -11,7 +11,11 @@ _MOST_LETTERS = 230
 
 
 class Verdict(controls.Note):
-    """``stepper`` goes through the faults, and belongs beside it. ``moved`` follows a change of ``finding``."""
+    """A note on one fault of the beliefs, or on their having none.
+
+    ``stepper`` has the buttons that go through the faults, for the owner to place. ``moved`` follows a change of
+    ``finding``.
+    """
 
     moved = Signal()
 
@@ -19,25 +23,37 @@ class Verdict(controls.Note):
         super().__init__()
         self.findings: list[Finding] = []
         self._percentile = False
-        self._at, self._count = 0, controls.caption("")
-        back = controls.icon_button("Previous fault", "chevron-left", lambda: self._go(self._at - 1))
-        on = controls.icon_button("Next fault", "chevron-right", lambda: self._go(self._at + 1))
-        self.stepper: QWidget = layouts.panel(layouts.row(back, self._count, on))
+        self._index = 0
+        self._position = controls.caption("")
+        back = controls.icon_button("Previous fault", "chevron-left", lambda: self._go(self._index - 1))
+        forward = controls.icon_button("Next fault", "chevron-right", lambda: self._go(self._index + 1))
+        self.stepper: QWidget = layouts.panel(layouts.row(back, self._position, forward))
 
     @property
     def finding(self) -> Finding | None:
-        return self.findings[self._at] if self.findings else None
+        return self.findings[self._index] if self.findings else None
 
     def judge(self, findings: list[Finding], percentile: bool) -> None:
+        """Take the findings about v and w, those that block solving first. If they are new, show the first."""
         self._percentile = percentile
-        own = [one for kind in _KINDS for one in findings if one.kind == kind]
-        own.sort(key=lambda one: not one.blocks)
-        at, self.findings = self._at if own == self.findings else 0, own
-        self._go(at)
+        faults = [finding for kind in _KINDS for finding in findings if finding.kind == kind]
+        faults.sort(key=lambda finding: not finding.blocks)
+        index = self._index if faults == self.findings else 0
+        self.findings = faults
+        self._go(index)
 
-    def _go(self, at: int) -> None:
-        self._at = at % max(1, len(self.findings))
-        self._count.setText(f"{self._at + 1} of {len(self.findings)}")
+    def _in_brief(self, finding: Finding) -> str:
+        text = finding.message
+        if len(text) > _MOST_LETTERS:
+            # With many or long names the sum is left to the tooltip and the marked cells.
+            text = controls.shorten(text.split(": v(")[0] + ".", _MOST_LETTERS)
+        if not any(fault.blocks for fault in self.findings):
+            text += " Algorithm 3 does not apply."
+        return text
+
+    def _go(self, index: int) -> None:
+        self._index = index % max(1, len(self.findings))
+        self._position.setText(f"{self._index + 1} of {len(self.findings)}")
         self.stepper.setVisible(len(self.findings) > 1)
         finding = self.finding
         self.setToolTip(controls.tip(finding.message if finding else ""))
@@ -46,9 +62,5 @@ class Verdict(controls.Note):
         elif self._percentile and finding.kind == "concave":
             self.report("A percentile is not concave, so Algorithm 3 does not apply. The others stay exact.", "closed")
         else:
-            # With many or long names the sum is left to the tooltip and the marked cells.
-            said = finding.message if len(finding.message) <= _MOST_LETTERS else finding.message.split(": v(")[0] + "."
-            blocked = any(one.blocks for one in self.findings)
-            said = controls.shorten(said, _MOST_LETTERS) + ("" if blocked else " Algorithm 3 does not apply.")
-            self.report(said, "pruned" if finding.blocks else "open")
+            self.report(self._in_brief(finding), "pruned" if finding.blocks else "open")
         self.moved.emit()

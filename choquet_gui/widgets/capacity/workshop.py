@@ -7,10 +7,12 @@ from choquet_gui.core import limits
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Plausibility
+from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.settings import Setting
 from choquet_gui.widgets.capacity import forms, pictures, sections
 from choquet_gui.widgets.capacity.disutility import DisutilityPanel
+from choquet_gui.widgets.capacity.kinds import KINDS
 from choquet_gui.widgets.capacity.measure import AimChoice, MeasurePanel
 from choquet_gui.widgets.capacity.memory import KindMemory
 from choquet_gui.widgets.capacity.sections import Section
@@ -24,7 +26,7 @@ _CHANCES_HELP = "Type one, such as 0.05 or 1 in 20, and the rest make room."
 
 
 class Workshop(QWidget):
-    """Call :meth:`refresh` after the beliefs have changed."""
+    """The aim and its sections. Call :meth:`refresh` after the beliefs have changed."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -71,7 +73,7 @@ class Workshop(QWidget):
         return layouts.panel(layouts.column(self._chance_holder, self._chance_help))
 
     def _build_caution(self) -> QWidget:
-        titles = {kind: title for kind, (title, _) in forms.KINDS.items()}
+        titles = {name: kind.title for name, kind in KINDS.items()}
         self._kind = controls.Choice(
             "Kind of capacity", titles, self._convert, "The capacity v says how plausible each event is"
         )
@@ -93,7 +95,7 @@ class Workshop(QWidget):
         return self._pictures
 
     def _begin_document(self) -> None:
-        """A drawing opens on its table, and a street map on its chances. Whoever fills in a table sets w too."""
+        """Unfold the table for a drawing, and the chances for a street map. Whoever fills in a table sets w too."""
         instance = self._document.instance
         is_table = instance.capacity.kind == "table"
         on_globe = instance.network.geographic
@@ -108,16 +110,16 @@ class Workshop(QWidget):
     def refresh(self) -> None:
         instance = self._document.instance
         capacity = instance.capacity
-        listed = capacity.size <= limits.TABLE_SCENARIOS
+        fits_a_table = capacity.size <= limits.TABLE_SCENARIOS
         aim = aims.current(instance)
         self._meaning.setText(aims.AIMS[aim].meaning if aim else _OWN_AIM)
         self._kind.show_key(capacity.kind)
-        self._advice.setText(forms.KINDS[capacity.kind][1])
-        self._edit.setVisible(listed and capacity.kind != "table")
+        self._advice.setText(KINDS[capacity.kind].advice)
+        self._edit.setVisible(fits_a_table and capacity.kind != "table")
         self._refresh_forms()
         self._chance_section.setVisible(bool(self._chance_form.fields))
         self._chance_help.setVisible(capacity.kind != "intervals")
-        self._table_section.setVisible(listed)
+        self._table_section.setVisible(fits_a_table)
         self._picture_section.setVisible(capacity.size <= FEW)
         self._pictures.setTabVisible(1, capacity.size == 3)
         self._pictures.tabBar().setVisible(capacity.size == 3)
@@ -139,9 +141,14 @@ class Workshop(QWidget):
         self._caution_form.refresh()
 
     def _convert(self, kind: str, afresh: bool = False) -> None:
-        """The section that holds the new kind's figures unfolds."""
-        like = Capacity.kinds[kind].like
-        self._memory.switch(kind, as_table if kind == "table" else lambda instance: like(instance.capacity), afresh)
+        """Change the kind of capacity, and unfold the section that holds the new kind's figures."""
+
+        def convert(instance: Instance) -> Capacity:
+            if kind == "table":
+                return as_table(instance)
+            return Capacity.kinds[kind].like(instance.capacity)
+
+        self._memory.switch(kind, convert, afresh=afresh)
         capacity = self._document.instance.capacity
         self._kind.show_key(capacity.kind)
         if capacity.kind == "table":
@@ -176,7 +183,7 @@ class Workshop(QWidget):
         return self._aim
 
     def _bad_scenario(self) -> int:
-        """The one whose chance is most likely meant: after the first, that in which the route costs most."""
+        """The scenario whose chance the user most likely means: after the first, that in which the route costs most."""
         if len(self._document.instance.scenarios) == 1:
             return 0
         result = self._workspace.solving.fresh
