@@ -14,7 +14,8 @@ from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.network.finder import NodeField
 from choquet_gui.widgets.state.document import Document
 
-_LETTERS = 52
+_BOX_LETTERS = 52
+"""The width that a box needs for two streets and a town."""
 
 
 class EndField(NodeField):
@@ -34,7 +35,7 @@ class EndField(NodeField):
         self.setToolTip(controls.tip(words or f"Type {self.places.hint()}"))
 
     def _commit(self) -> bool:
-        """Whether the end now is as the text says."""
+        """Move the end to what was typed. Returns False if the text names no single place."""
         if self.text() == self._words or not self.text().strip():
             self.show_end(self._words)
             return True
@@ -71,7 +72,7 @@ class EndField(NodeField):
 
 
 class EndsBar(QWidget):
-    """Shown only for a network on the globe that has names of streets or towns.
+    """The boxes From and To, shown only for a network on the globe that has names of streets or towns.
 
     ``reveal`` is given the ends whenever one is typed, to bring them into view.
     """
@@ -80,33 +81,34 @@ class EndsBar(QWidget):
         super().__init__()
         self._document = document
         self._reveal = reveal
-        self._basis: tuple[object, ...] = ()
-        """What the words were last made from."""
+        self._described: tuple[object, ...] = ()
+        """The parts of the instance that the boxes' words were last made from."""
         self.start = EndField(document, "From", self._set_start)
         self.goal = EndField(document, "To", self._set_goal)
         self.swap = controls.icon_button("Swap From and To", "swap-horizontal", self._swap)
-        captions = controls.caption("From"), controls.caption("To")
-        for caption in captions:
-            caption.setMinimumWidth(captions[0].sizeHint().width())
+        from_caption = controls.caption("From")
+        to_caption = controls.caption("To")
+        for caption in (from_caption, to_caption):
+            caption.setMinimumWidth(from_caption.sizeHint().width())
             caption.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._boxes = layouts.row(layouts.row(captions[0], self.start), layouts.row(captions[1], self.goal))
+        self._boxes = layouts.row(layouts.row(from_caption, self.start), layouts.row(to_caption, self.goal))
         self.setLayout(layouts.padded(layouts.row(self._boxes, self.swap, grow=self._boxes), 3))
         document.changed.connect(self._refresh)
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """The boxes stand side by side only where each has room for two streets and a town."""
-        wide = self.width() >= 2 * _LETTERS * self.fontMetrics().averageCharWidth()
+        wide = self.width() >= 2 * _BOX_LETTERS * self.fontMetrics().averageCharWidth()
         self._boxes.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
 
     def _refresh(self) -> None:
         instance = self._document.instance
         network = instance.network
         columns = network.ids, network.xy, network.node_extras, network.tails, network.heads, network.arc_extras
-        basis = instance.start, instance.goals, *columns
-        if self._basis and all(map(operator.is_, basis, self._basis)):
+        parts = instance.start, instance.goals, *columns
+        if self._described and all(map(operator.is_, parts, self._described)):
             return
-        self._basis = basis
+        self._described = parts
         has_names = places.has_names(network)
         self.setVisible(has_names)
         if not has_names:
@@ -139,4 +141,5 @@ class EndsBar(QWidget):
         controls.commit_typing()
         instance = self._document.instance
         goals = () if instance.start is None else (instance.start,)
-        self._document.set("Swap start and goal", start=next(iter(instance.goals), None), goals=goals)
+        start = instance.goals[0] if instance.goals else None
+        self._document.set("Swap start and goal", start=start, goals=goals)

@@ -40,10 +40,16 @@ class NodeField(QLineEdit):
         self._completer.activated.connect(self._choose)
         self.textEdited.connect(self._suggest)
         if chosen:
-            self.returnPressed.connect(lambda: (node := self.node()) is None or chosen(node))
+            self.returnPressed.connect(lambda: self._hand_on(chosen))
+
+    def _hand_on(self, chosen: Callable[[int], object]) -> None:
+        node = self.node()
+        if node is not None:
+            chosen(node)
 
     @property
     def places(self) -> Gazetteer:
+        """The names of the document's network, gathered when they are first needed."""
         if self._places is None or self._places.network is not self._document.instance.network:
             self._places = Gazetteer(self._document.instance.network)
         return self._places
@@ -97,7 +103,7 @@ class NodeField(QLineEdit):
             super().keyPressEvent(event)
 
     def node(self) -> int | None:
-        """None, after saying why, if the text names no single place."""
+        """The node that the text names. If it names no single place, the user is told why and this returns None."""
         try:
             return self.places.node(self.text())
         except ChoquetError as error:
@@ -106,6 +112,7 @@ class NodeField(QLineEdit):
 
 
 def ask_for_node(parent: QWidget, document: Document, title: str, accept: str) -> int | None:
+    """Ask for a node in a dialog. Returns None if the user cancels, or names no single place."""
     field = NodeField(document, "Node name")
     on_globe = document.instance.network.geographic
     if on_globe:

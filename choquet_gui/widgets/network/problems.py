@@ -9,6 +9,8 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 
 class ProblemList(QWidget):
+    """A line for each kind of finding. A click leads to where the first finding of that kind can be mended."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -21,30 +23,34 @@ class ProblemList(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._firsts = {finding.kind: finding for finding in reversed(self._workspace.findings)}
+        self._first_of_kind = {finding.kind: finding for finding in reversed(self._workspace.findings)}
         if self._workspace.document.instance.capacity.kind == "quantile":
             # Whoever asks for a percentile has made no mistake.
-            self._firsts.pop("concave", None)
+            self._first_of_kind.pop("concave", None)
         self._list.clear()
-        for kind in (kind for kind in TITLES if kind in self._firsts):
-            item = QListWidgetItem(("✗ " if self._firsts[kind].blocks else "⚠ ") + TITLES[kind], self._list)
-            item.setToolTip(controls.tip(self._firsts[kind].message))
+        for kind, title in TITLES.items():
+            finding = self._first_of_kind.get(kind)
+            if finding is None:
+                continue
+            sign = "✗" if finding.blocks else "⚠"
+            item = QListWidgetItem(f"{sign} {title}", self._list)
+            item.setToolTip(controls.tip(finding.message))
             item.setData(Qt.ItemDataRole.UserRole, kind)
         self._list.setFixedHeight(max(0, self._list.sizeHintForRow(0)) * self._list.count() + 6)
-        self.setVisible(bool(self._firsts))
+        self.setVisible(bool(self._first_of_kind))
 
     def _go(self, item: QListWidgetItem) -> None:
-        workspace, finding = self._workspace, self._firsts[item.data(Qt.ItemDataRole.UserRole)]
+        workspace = self._workspace
+        finding = self._first_of_kind[item.data(Qt.ItemDataRole.UserRole)]
         instance = workspace.document.instance
         if finding.kind in ("start", "goal"):
             workspace.set_display(tool=finding.kind)
+            workspace.told.emit(finding.message)
         elif finding.kind == "cut":
             workspace.solving.solve()
-            return
         elif finding.kind == "unreachable" and instance.start is not None:
             workspace.document.select([instance.start, *instance.goals])
             workspace.wants_nodes.emit(workspace.document.nodes)
+            workspace.told.emit(finding.message)
         else:
             workspace.wants_finding.emit(finding)
-            return
-        workspace.told.emit(finding.message)

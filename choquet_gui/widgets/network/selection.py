@@ -24,6 +24,7 @@ from choquet_gui.widgets.state.workspace import Workspace
 
 
 def counted(count: int, thing: str) -> str:
+    """A count with its noun, such as "1 node" or "1,200 arcs"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
@@ -37,13 +38,17 @@ class Page(QWidget):
         self.build()
 
     def build(self) -> None:
+        """Make the controls and lay them out."""
         raise NotImplementedError
 
     def refresh(self) -> None:
+        """Show the selection's present values."""
         raise NotImplementedError
 
 
 class Overview(Page):
+    """The network as a whole, while no arc and no single node is selected."""
+
     def build(self) -> None:
         self._name = Entry("Instance name", lambda text: self.document.set("Rename instance", name=text))
         self._name.setPlaceholderText("Name")
@@ -58,49 +63,55 @@ class Overview(Page):
         self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self.unit}), self._counts))
 
     def refresh(self) -> None:
-        instance, nodes = self.document.instance, len(self.document.nodes)
+        instance = self.document.instance
+        selected_nodes = len(self.document.nodes)
         self._name.show_value(instance.name)
         self.unit.show_value(instance.unit)
         sizes = f"{counted(instance.network.node_count, 'node')}, {counted(instance.network.arc_count, 'arc')}."
         hint = (
-            f"{nodes:,} nodes are selected."
-            if nodes
+            f"{selected_nodes:,} nodes are selected."
+            if selected_nodes
             else "Select a node or an arc to edit it, or a district to paint its costs. Right-click for more."
         )
         self._counts.setText(f"{sizes} {hint}")
 
 
 class NodePage(Page):
+    """A single node: its name, its place, and whether routes start at it, end at it or may pass through it."""
+
     def build(self) -> None:
         document = self.document
-        self._name = Entry(
-            "Name", lambda text: document.perform("Rename node", lambda i: editing.rename_node(i, self._node, text))
-        )
+        self._name = Entry("Name", self._rename)
         self._axes = [Entry(name, partial(self._move, axis)) for axis, name in enumerate("xy")]
-        self._start = check_box("Start", lambda on: document.set("Set start", start=self._node if on else None))
+        self._start = check_box("Start", self._set_start)
         self._goal = check_box(
             "Goal", lambda _: goals.choose(document, [self._node]), "It takes the other goals' place"
         )
-        self._another = controls.button(
+        self._add_goal = controls.button(
             "Add to the goals",
             lambda: goals.choose(document, [self._node], keep_others=True),
             "A route may then end at any of them",
         )
-        self._through = check_box(
-            "Through traffic",
-            lambda on: document.perform("Change through traffic", lambda _: SetCells("through", document.nodes, on)),
-            "If not, a path may only start or end here",
-        )
+        self._through = check_box("Through traffic", self._set_through, "If not, a path may only start or end here")
         self._titles = [controls.caption("") for _ in self._axes]
         fields = layouts.form({"Name": self._name})
         for title, entry in zip(self._titles, self._axes, strict=True):
             fields.addRow(title, entry)
         ends = layouts.row(self._start, self._goal)
-        self.setLayout(layouts.column(self.heading, fields, ends, self._through, self._another))
+        self.setLayout(layouts.column(self.heading, fields, ends, self._through, self._add_goal))
 
     @property
     def _node(self) -> int:
         return int(self.document.nodes[0])
+
+    def _rename(self, name: str) -> None:
+        self.document.perform("Rename node", lambda instance: editing.rename_node(instance, self._node, name))
+
+    def _set_start(self, is_start: bool) -> None:
+        self.document.set("Set start", start=self._node if is_start else None)
+
+    def _set_through(self, allowed: bool) -> None:
+        self.document.perform("Change through traffic", lambda _: SetCells("through", self.document.nodes, allowed))
 
     def _move(self, axis: int, text: str) -> None:
         def build(instance: Instance) -> Edit:
@@ -111,24 +122,29 @@ class NodePage(Page):
         self.document.perform("Move node", build)
 
     def refresh(self) -> None:
-        instance, node = self.document.instance, self._node
+        instance = self.document.instance
+        node = self._node
         self._name.show_value(instance.network.ids[node])
         self.heading.setText(places.corners(instance.network, self.document.nodes)[0] or "Node")
-        for title, text in zip(self._titles, ("Lon.", "Lat.") if instance.network.geographic else "xy", strict=True):
+        axis_names = ("Lon.", "Lat.") if instance.network.geographic else ("x", "y")
+        for title, text in zip(self._titles, axis_names, strict=True):
             title.setText(text)
         for entry, value in zip(self._axes, instance.network.xy[node], strict=True):
             entry.show_value(values.show(value, 9))
         self._start.setChecked(node == instance.start)
         self._goal.setChecked(node in instance.goals)
-        self._another.setVisible(bool(instance.goals) and node not in instance.goals)
+        self._add_goal.setVisible(bool(instance.goals) and node not in instance.goals)
         self._through.setChecked(bool(instance.network.through[node]))
 
 
 class ArcPage(Page):
+    """A single arc among few scenarios, with a field for its cost in each."""
+
     def build(self) -> None:
         names = scenario_titles(self.document.instance)
         self._costs = [
-            Entry(f"Cost in {name}", partial(self._set, at), "A number, or “closed”") for at, name in enumerate(names)
+            Entry(f"Cost in {name}", partial(self._set, scenario), "A number, or “closed”")
+            for scenario, name in enumerate(names)
         ]
         fields = layouts.form({})
         for name, tip, entry in zip(names, scenario_tips(self.document.instance), self._costs, strict=True):
@@ -141,14 +157,15 @@ class ArcPage(Page):
         )
 
     def refresh(self) -> None:
-        network, arc = self.document.instance.network, int(self.document.arcs[0])
+        network = self.document.instance.network
+        arc = int(self.document.arcs[0])
         self.heading.setText(f"Costs of {network.street(arc) or network.arc_name(arc)}")
         for entry, cost in zip(self._costs, network.costs[arc], strict=True):
             entry.show_value(as_text(cost))
 
 
 class SpreadPage(Page):
-    """An arc among many scenarios."""
+    """A single arc among many scenarios, with a summary of its costs."""
 
     def build(self) -> None:
         self._figures = [controls.caption("") for _ in distributions.FIGURES]
@@ -157,7 +174,8 @@ class SpreadPage(Page):
         self.setLayout(layouts.column(self.heading, fields, self._worst, Text("Edit its costs in the Arcs tab.")))
 
     def refresh(self) -> None:
-        instance, arc = self.document.instance, int(self.document.arcs[0])
+        instance = self.document.instance
+        arc = int(self.document.arcs[0])
         spread = distributions.Distribution.of(titled(instance), [arc])
         self.heading.setText(f"Costs of {instance.network.street(arc) or instance.network.arc_name(arc)}")
         say = partial(precision.say, unit=instance.unit)
@@ -167,12 +185,15 @@ class SpreadPage(Page):
 
 
 class PaintPage(Page):
+    """Several arcs, whose costs change together: in the ticked scenarios or, among many, in those selected."""
+
     def build(self) -> None:
         names = scenario_titles(self.document.instance)
-        listed = zip(names, scenario_tips(self.document.instance), strict=True) if len(names) <= FEW else ()
-        self._ticks = [controls.named(check_box(shorten(name, 24)), f"Paint {name}", tip) for name, tip in listed]
-        for tick in self._ticks[-1:]:
-            tick.setChecked(True)
+        self._ticks = []
+        if len(names) <= FEW:
+            for name, tip in zip(names, scenario_tips(self.document.instance), strict=True):
+                self._ticks.append(controls.named(check_box(shorten(name, 24)), f"Paint {name}", tip))
+            self._ticks[-1].setChecked(True)
         self._how = controls.Choice("How to paint", editing.PAINTS, lambda how: self._amount.setEnabled(how != "close"))
         self._how.setMinimumContentsLength(8)
         self._amount = controls.named(QLineEdit("3"), "Amount")
@@ -184,30 +205,32 @@ class PaintPage(Page):
         )
 
     def _paint(self) -> None:
-        scenarios = (
-            np.flatnonzero([tick.isChecked() for tick in self._ticks])
-            if self._ticks
-            else editing.positions(self.document.scenarios)
-        )
+        if self._ticks:
+            scenarios = editing.positions([index for index, tick in enumerate(self._ticks) if tick.isChecked()])
+        else:
+            scenarios = editing.positions(self.document.scenarios)
+        has_amount = self._amount.isEnabled()
 
         def build(instance: Instance) -> Edit:
-            amount = values.number(self._amount.text(), "The amount to paint") if self._amount.isEnabled() else 0
+            amount = values.number(self._amount.text(), "The amount to paint") if has_amount else 0
             return editing.paint(instance, self.document.arcs, scenarios, self._how.key, amount)
 
-        if self.document.perform("Paint costs", build):
-            done = f"{editing.PAINTS[self._how.key]} {self._amount.text().strip() * self._amount.isEnabled()}".strip()
-            self._done.report(
-                f"{done}: done. “Colour by spread” in the toolbar shows where scenarios differ.", "robust"
-            )
+        if not self.document.perform("Paint costs", build):
+            return
+        change = editing.PAINTS[self._how.key]
+        if has_amount:
+            change += f" {self._amount.text().strip()}"
+        self._done.report(f"{change}: done. “Colour by spread” in the toolbar shows where scenarios differ.", "robust")
 
     def refresh(self) -> None:
         self._done.hide()
-        self.heading.setText(
-            f"Paint {len(self.document.arcs):,} arcs, in{':' if self._ticks else ' the scenarios selected above'}"
-        )
+        where = "in:" if self._ticks else "in the scenarios selected above"
+        self.heading.setText(f"Paint {len(self.document.arcs):,} arcs, {where}")
 
 
 class SelectionPanel(QWidget):
+    """Shows the page that suits the selection. The page is built again only when its kind or the scenarios change."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._document = workspace.document
@@ -240,7 +263,7 @@ class SelectionPanel(QWidget):
         self._page.refresh()
 
     def _go_to_setting(self, setting: Setting) -> None:
-        """The unit is on the page for no selection."""
+        """Clear the selection to reach the unit, which is on the overview."""
         if setting is Setting.UNIT:
             self._document.select()
             self._follow.now()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,7 @@ _OWN_YARDSTICK = Yardstick("Feels like", "the sure cost that would be as bad to 
 
 
 def yardstick(instance: Instance) -> Yardstick:
+    """The words for a trip's certainty equivalent under the instance's aim."""
     aim = terms.terms_of(instance)
     if aim == Terms.TAIL:
         return Yardstick("On a bad day", f"the trip's mean cost over {headlines.tail(instance)}", "on a bad day")
@@ -56,16 +57,17 @@ def yardstick(instance: Instance) -> Yardstick:
 
 
 def table_unit(trips: SolvedTrips, done: int) -> TableUnit:
+    """The unit that suits the first ``done`` trips' certainty equivalents."""
     return TableUnit.of(trips.figures[:done, 0], trips.instance.outcome_unit)
 
 
 def _roughly(cost: float, unit: TableUnit) -> str:
-    """To two digits."""
+    """A cost to two digits, with its unit."""
     return f"{values.show(cost / unit.per, 2)} {unit.unit}".strip()
 
 
 class Column(NamedTuple):
-    """``cells`` is text, or an array of figures with NaN for none. One that is not ``shown`` is only exported."""
+    """A column of the trips' table, of text or of figures with NaN for none. One that is not ``shown`` is exported."""
 
     title: str
     help_text: str
@@ -76,29 +78,31 @@ class Column(NamedTuple):
     def has_figures(self) -> bool:
         return isinstance(self.cells, np.ndarray)
 
-    def cell(self, trip: int) -> Any:
+    def cell(self, trip: int) -> str | float | None:
         cell = self.cells[trip]
         if isinstance(cell, str):
             return cell
         return None if math.isnan(cell) else float(cell)
 
-    def order(self, way: int) -> Ints:
+    def order(self, *, descending: bool) -> Ints:
+        """The trips, sorted by this column. Those without a figure come last either way."""
         if isinstance(self.cells, np.ndarray):
-            return np.argsort(way * self.cells, kind="stable")
-        return tables.sorting(self.cells)[::way]
+            return np.argsort(-self.cells if descending else self.cells, kind="stable")
+        ascending = tables.sorting(self.cells)
+        return ascending[::-1] if descending else ascending
 
 
 def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
     """The places, three columns of figures, and what only an export has room for."""
     starts = [start for start, _ in trips.places[:done]]
     goals = [goal for _, goal in trips.places[:done]]
-    judged = yardstick(trips.instance)
+    words = yardstick(trips.instance)
     unit = f" ({scale.unit})" if scale.unit else ""
     amounts, added, saved = trips.figures[:done].T / scale.per
     figures = [
-        Column(f"{judged.heading}{unit}", f"This is {judged.meaning}: its certainty equivalent", amounts),
+        Column(f"{words.heading}{unit}", f"This is {words.meaning}: its certainty equivalent", amounts),
         Column(f"Caution adds{unit}", "On average, beside the route that is best on average", added),
-        Column(f"Caution saves{unit}", f"Off “{judged.heading}”, beside the route that is best on average", saved),
+        Column(f"Caution saves{unit}", f"Off “{words.heading}”, beside the route that is best on average", saved),
         Column("Status", "", trips.statuses[:done], shown=False),
     ]
     if not trips.everywhere:
@@ -116,19 +120,19 @@ def outcome(status: str) -> str:
 
 
 def progress(trips: SolvedTrips, working: bool) -> str:
-    """Such as "4 trips: 3 solved, 1 not found." """
+    """How far the trips have come, as in "4 trips: 3 solved, 1 not found"."""
     count = len(trips.places)
-    said = f"{count:,} trips" if count != 1 else "1 trip"
+    text = f"{count:,} trips" if count != 1 else "1 trip"
     if trips.done < count:
-        said = f"{trips.done:,} of {said}"
+        text = f"{trips.done:,} of {text}"
         if not working:
-            said += ", then stopped"
+            text += ", then stopped"
     if counts := dict(trips.counts):
-        said += ": " + ", ".join(f"{number:,} {outcome(status)}" for status, number in counts.items())
+        text += ": " + ", ".join(f"{number:,} {outcome(status)}" for status, number in counts.items())
     nodes = trips.instance.network.node_count
     if trips.everywhere and count < nodes:
-        return f"{said}. The goals are a random sample of the {nodes:,} nodes."
-    return f"{said}."
+        return f"{text}. The goals are a random sample of the {nodes:,} nodes."
+    return f"{text}."
 
 
 def totals(trips: SolvedTrips, done: int) -> str:
@@ -137,8 +141,8 @@ def totals(trips: SolvedTrips, done: int) -> str:
     compared = ~np.isnan(added)
     if not compared.any():
         return ""
-    judged = yardstick(trips.instance)
-    meaning = f"“{judged.heading}” is {judged.meaning}."
+    words = yardstick(trips.instance)
+    meaning = f"“{words.heading}” is {words.meaning}."
     changed = compared & ((added > 0) | (saved > 0))
     if not changed.any():
         return f"{meaning} Caution changes none of these trips: the route that is best on average will do."
@@ -146,5 +150,5 @@ def totals(trips: SolvedTrips, done: int) -> str:
     return (
         f"{meaning} On {changed.sum():,} of {compared.sum():,} trips, the cautious route is not the one that is best "
         f"on average. On such a trip it adds about {_roughly(added[changed].mean(), scale)} on average, and saves "
-        f"about {_roughly(saved[changed].mean(), scale)} {judged.where}."
+        f"about {_roughly(saved[changed].mean(), scale)} {words.where}."
     )

@@ -19,12 +19,13 @@ from choquet_gui.widgets.results.trip_columns import Column
 from choquet_gui.widgets.state.trips import SolvedTrips
 from choquet_gui.widgets.state.workspace import Workspace
 
-_AMOUNT, _SAVED = 0, 2
+_AMOUNT = 0
+_SAVED = 2
 """Columns of the trips' figures."""
 
 
 class _TripRows(tables.Rows):
-    """Figures all have one scale. A trip without any says why in their place, and its tooltip has the detail."""
+    """The trips' rows, with all figures in one unit. A trip without figures says why in their place."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,25 +48,33 @@ class _TripRows(tables.Rows):
         return super().data(index, role)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        """A word to a line leaves the width to the places."""
+        """Break each heading before its last word and before its unit, which leaves more width to the places."""
         title = super().headerData(section, orientation, role)
         if role != Role.DisplayRole or title is None:
             return title
         words, bracket, unit = title.partition(" (")
-        return "\n".join(words.rsplit(" ", 1)) + bracket.replace(" ", "\n") + unit
+        lines = words.rsplit(" ", 1)
+        if bracket:
+            lines.append(f"({unit}")
+        return "\n".join(lines)
 
 
 def _explained(status: str) -> str:
+    """A trip's status as a sentence, with its note if it has one."""
     note = status.partition(": ")[2]
     outcome = trip_columns.outcome(status).capitalize()
     return f"{outcome} – {note}" if note else f"{outcome}."
 
 
 class TripsPanel(QWidget):
+    """The Trips tab. The map shows the trips only while the tab is in sight."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        trip_solving = self._trip_solving = workspace.trip_solving
+        trip_solving = workspace.trip_solving
+        self._trip_solving = trip_solving
         self._filling = False
+        """Set while the table is filled, when a change of its selection is not the user's."""
         self._order: Ints = np.arange(0)
         self._rows = _TripRows()
         self.progress = controls.Note()
@@ -76,14 +85,14 @@ class TripsPanel(QWidget):
         self.remark = controls.Text()
         self._colouring = controls.Choice("Colour the nodes", {}, lambda column: trip_solving.view(colouring=column))
         self._stop = controls.button("Stop", trip_solving.stop, "The trips that are solved stay")
-        self._all = controls.button("Show all trips", self.table.clearSelection)
+        self._show_all = controls.button("Show all trips", self.table.clearSelection)
         self.table.setSelectionMode(self.table.SelectionMode.SingleSelection)
         self.table.setIconSize(tables.SWATCH)
         self.table.selectionModel().selectionChanged.connect(self._pick)
         header = self.table.horizontalHeader()
         header.setSortIndicatorShown(True)
         self._unsort()
-        buttons = layouts.row(self._all, None, self._stop, controls.button("Close", trip_solving.close))
+        buttons = layouts.row(self._show_all, None, self._stop, controls.button("Close", trip_solving.close))
         parts = self.progress, self.totals, self._percent_fold, self._colouring, self.table, self.remark, buttons
         self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
         trip_solving.begun.connect(self._unsort)
@@ -117,37 +126,42 @@ class TripsPanel(QWidget):
         self.totals.say(trip_columns.totals(trips, done))
         self.percentages.setText(trips.totals.words(trips.instance))
         self._percent_fold.setVisible(bool(trips.totals.changed))
+        self._show_controls(trips)
+        self._filling = True
+        self._list(trips, done)
+        self._filling = False
+
+    def _show_controls(self, trips: SolvedTrips) -> None:
+        trip_solving = self._trip_solving
         heading = trip_columns.yardstick(trips.instance).heading
         self._colouring.offer({_AMOUNT: f"Colour by “{heading}”", _SAVED: "Colour by what caution saves"})
         self._colouring.show_key(trip_solving.colouring)
         self._colouring.setVisible(trips.everywhere)
         self._stop.setVisible(trip_solving.working)
-        self._all.setVisible(trip_solving.picked is not None)
+        self._show_all.setVisible(trip_solving.picked is not None)
         status = "optimal" if trip_solving.picked is None else trips.statuses[trip_solving.picked]
         self.remark.say("" if status == "optimal" else _explained(status))
-        self._filling = True
-        self._list(trips, done)
-        self._filling = False
 
     def _sorted(self, columns: list[Column], done: int) -> Ints:
         header = self.table.horizontalHeader()
         if not 0 <= header.sortIndicatorSection() < len(columns):
             return np.arange(done)
-        way = 1 if header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else -1
-        return columns[header.sortIndicatorSection()].order(way)
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        return columns[header.sortIndicatorSection()].order(descending=descending)
 
     def _list(self, trips: SolvedTrips, done: int) -> None:
         table = self.table
         rows = self._rows
         rows.scale = trip_columns.table_unit(trips, done)
         columns = trip_columns.columns(trips, done, rows.scale)
-        order = self._order = self._sorted(columns, done)
+        order = self._sorted(columns, done)
+        self._order = order
         scrolled = table.verticalScrollBar().value()
         warning = Theme.current().colour("pruned")
-        rows.first_figure = next(at for at, column in enumerate(columns) if column.has_figures)
-        rows.swatch = lambda at: None if trips.statuses[order[at]] == "optimal" else warning
+        rows.first_figure = next(index for index, column in enumerate(columns) if column.has_figures)
+        rows.swatch = lambda row: None if trips.statuses[order[row]] == "optimal" else warning
         headings = [(column.title, column.help_text) for column in columns]
-        rows.fill(headings, done, lambda at: [column.cell(order[at]) for column in columns])
+        rows.fill(headings, done, lambda row: [column.cell(order[row]) for column in columns])
         self._fit(columns)
         if self._trip_solving.picked is not None:
             table.selectRow(int(np.flatnonzero(order == self._trip_solving.picked)[0]))
@@ -159,16 +173,16 @@ class TripsPanel(QWidget):
         header = self.table.horizontalHeader()
         # With the sort indicator on, Qt leaves room for it in every heading.
         header.setSortIndicatorShown(False)
-        for at, column in enumerate(columns):
-            self.table.setColumnHidden(at, not column.shown)
+        for index, column in enumerate(columns):
+            self.table.setColumnHidden(index, not column.shown)
             if column.has_figures:
-                header.setSectionResizeMode(at, QHeaderView.ResizeMode.Interactive)
-                self.table.resizeColumnToContents(at)
+                header.setSectionResizeMode(index, QHeaderView.ResizeMode.Interactive)
+                self.table.resizeColumnToContents(index)
             else:
-                header.setSectionResizeMode(at, QHeaderView.ResizeMode.Stretch)
+                header.setSectionResizeMode(index, QHeaderView.ResizeMode.Stretch)
         header.setSortIndicatorShown(True)
 
     def _pick(self) -> None:
         if not self._filling:
-            rows = self.table.selected_block()[0]
+            rows, _ = self.table.selected_block()
             self._trip_solving.view(picked=int(self._order[rows[0]]) if rows else None)
