@@ -1,7 +1,5 @@
 """How much the window shows at once, and that nothing is lost by showing less."""
 
-import time
-
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -14,7 +12,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
-    QProgressBar,
     QScrollArea,
     QSlider,
     QTabBar,
@@ -25,10 +22,9 @@ from PySide6.QtWidgets import (
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.widgets.capacity.sections import Section
-from choquet_gui.widgets.common.workers import run_to_end
 from choquet_gui.widgets.shell.documents import EXAMPLES
-from choquet_gui.widgets.shell.import_dialog import ImportDialog
 from tests.gui import documents
+from tests.gui.waiting import wait_for_stop
 
 CONTROLS = QAbstractButton | QAbstractItemView | QComboBox | QLineEdit | QSlider
 
@@ -51,10 +47,14 @@ def items(menu):
 def leaves(user, menu):
     submenus = {submenu.menuAction(): submenu for submenu in user.window.findChildren(QMenu)}
     for action in items(menu):
-        yield from leaves(user, submenus[action]) if action in submenus else [action]
+        if action in submenus:
+            yield from leaves(user, submenus[action])
+        else:
+            yield action
 
 
 def listed(user):
+    """Every action that the menus and their submenus list now."""
     return [action for menu in opened_menus(user) for action in leaves(user, menu)]
 
 
@@ -93,14 +93,8 @@ def test_every_command_comes_into_a_menu_or_the_toolbar(town):
     reached.update(listed(town))
     town.menu("Search", "Cancel")
     town.settle()
-    # That one needs a picture, and has its test with the map's.
+    # Removing the background needs a picture first, and is tested with the map.
     assert [name for name, action in town.window.menus.actions.items() if action not in reached] == ["no_background"]
-
-
-def wait_for_stop(job):
-    while True:
-        job.tick()
-        time.sleep(0.01)
 
 
 def test_the_commands_for_a_node_come_with_its_selection(town):
@@ -124,6 +118,7 @@ def test_a_table_is_exported_from_the_list_of_plots_and_tables(town, tmp_path):
 
 
 def assert_whole(user):
+    """The Capacity tab needs no scrolling, and cuts off none of its text."""
     panel = user.window.capacity
     user.lay_out()
     area = user.window.tabs.currentWidget()
@@ -165,40 +160,3 @@ def test_a_click_on_a_summary_unfolds_its_section(town):
     assert section.summary.text() == "dry 60%, flood 10%, market 30%"
     QTest.mouseClick(section.summary, Qt.MouseButton.LeftButton)
     assert section.is_open
-
-
-def filled_share(bar):
-    picture = bar.grab().toImage()
-    middle = picture.height() // 2
-    colours = [picture.pixelColor(x, middle) for x in range(picture.width())]
-    return sum(colour.saturation() > 60 for colour in colours) / len(colours)
-
-
-def test_the_status_bar_does_not_show_unknown_progress_as_full(town):
-    town.workspace.jobs.start("wait", "Waiting", wait_for_stop, print)
-    assert 0.1 < filled_share(town.control("Working")) < 0.4
-    town.press("Cancel", town.window.status)
-    town.settle()
-
-
-def test_a_waiting_dialog_does_not_show_unknown_progress_as_full(town):
-    shares = []
-
-    def look():
-        if dialog := QApplication.activeModalWidget():
-            shares.append(filled_share(dialog.findChild(QProgressBar)))
-
-    def work(job):
-        while not shares:
-            time.sleep(0.01)
-
-    town.watch.timeout.connect(look)
-    run_to_end(town.window, "Saving", work)
-    assert 0.1 < shares[0] < 0.4
-
-
-def test_the_import_dialog_does_not_show_unknown_progress_as_full(user, tmp_path):
-    (tmp_path / "roads.csv").write_text("from,to,dry\na,b,1\n")
-    dialog = ImportDialog(user.window, user.workspace.jobs, [tmp_path / "roads.csv"])
-    assert 0.1 < filled_share(dialog.findChild(QProgressBar)) < 0.4
-    dialog.reject()

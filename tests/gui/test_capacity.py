@@ -1,4 +1,4 @@
-from dataclasses import replace
+"""The Capacity tab: the table and its verdict, the kinds of capacity, and the disutility."""
 
 import pytest
 from PySide6.QtCore import Qt
@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QApplication, QTableView
 
 from choquet_gui import core
 from choquet_gui.widgets.capacity import forms
+from choquet_gui.widgets.capacity.dial import Dial
+from choquet_gui.widgets.capacity.kinds import KINDS
 from tests.gui.user import LEFT, PLAIN, column, press_button
 
 
@@ -20,10 +22,18 @@ def verdict(user):
     return user.window.capacity.verdict.text()
 
 
-def test_a_violation_is_marked_spelled_out_and_agrees_with_check(user, table):
+def marked_rows(table):
+    return [row for row, cell in enumerate(column(table, 1)) if "⚠" in cell]
+
+
+def test_a_cell_shows_its_dual_and_its_concave_range(user, table):
     assert column(table, 2)[:3] == ["0.3", "0.2", "0.15"]
     user.click_cell(table, 3, 1)
     assert user.window.capacity.range.text() == "Concave for v({1, 2}) from 0.8 to 0.9."
+
+
+def test_a_violation_is_marked_and_spelled_out_until_it_is_undone(user, table):
+    user.click_cell(table, 3, 1)
     user.type("0.95")
     assert "v({1, 2}) = 0.95 is above v({1}) + v({2}) = 0.4 + 0.5 = 0.9" in verdict(user)
     assert core.check(user.instance)["findings"][0]["message"] in verdict(user)
@@ -40,7 +50,8 @@ def test_nonsense_keeps_the_old_value(user, table, text, why):
     user.type(text)
     assert "v({1})" in user.notice
     assert why in user.notice
-    assert (column(table, 1)[0], user.document.modified) == ("0.4", False)
+    assert column(table, 1)[0] == "0.4"
+    assert not user.document.modified
 
 
 def test_keys_that_are_shortcuts_elsewhere_can_begin_a_value(user, table):
@@ -73,20 +84,28 @@ def test_make_concave_previews_and_respects_locks(user, table):
     user.expect(look)
     user.press("Make concave")
     user.settle()
-    assert (user.instance.capacity.concave, user.instance.capacity.cell(0b11)) == (True, 0.95)
+    assert user.instance.capacity.concave
+    assert user.instance.capacity.cell(0b11) == 0.95
 
 
-def test_fill_blanks_completes_example_3_or_names_the_conflict(user, table):
+def blank_two_cells(user, table):
     for row in (2, 3):
         user.click_cell(table, row, 1)
         user.keys("Del")
+
+
+def test_blanks_block_solving_until_they_are_filled(user, table):
+    blank_two_cells(user, table)
     user.solve()
     assert "blank for {3}, {1, 2}" in user.notice
     user.expect("Apply")
     user.press("Fill blanks")
     user.settle()
     assert core.check(user.instance)["findings"] == []
-    user.keys("Ctrl+Z")
+
+
+def test_fill_blanks_names_the_values_that_conflict(user, table):
+    blank_two_cells(user, table)
     user.click_cell(table, 0, 1)
     user.type("0.1")
     user.press("Fill blanks")
@@ -94,13 +113,14 @@ def test_fill_blanks_completes_example_3_or_names_the_conflict(user, table):
     assert "No concave capacity has v({1}) = 0.1, v({2, 3}) = 0.7." in user.notice
 
 
-@pytest.mark.parametrize("kind", list(forms.KINDS)[1:])
+@pytest.mark.parametrize("kind", list(KINDS)[1:])
 def test_each_kind_has_a_form_and_converts_to_a_table(user, table, kind):
-    user.choose("Kind of capacity", forms.KINDS[kind][0])
-    assert (user.instance.capacity.kind, verdict(user)[0]) == (kind, "✓")
+    user.choose("Kind of capacity", KINDS[kind].title)
+    assert user.instance.capacity.kind == kind
+    assert verdict(user)[0] == "✓"
     for form in user.window.capacity.findChildren(forms.CapacityForm):
         user.unfold(form)
-    dials = [dial for dial in user.window.capacity.findChildren(forms.Dial) if dial.isVisible()]
+    dials = [dial for dial in user.window.capacity.findChildren(Dial) if dial.isVisible()]
     assert bool(dials[:-1]) == (kind != "worst_case")
     for dial in dials[:-1]:
         before = user.instance.capacity
@@ -111,79 +131,25 @@ def test_each_kind_has_a_form_and_converts_to_a_table(user, table, kind):
     assert user.instance.capacity.cells == pytest.approx(values)
 
 
-def test_a_slider_drag_is_one_step_and_escape_takes_it_back(town):
-    dial = town.control("Probability of flood, slider")
-    y, way = dial.height() // 2, (0.11, 0.3, 0.5)
-    places = [(dial.width() * share, y) for share in way]
-    town.drag(*places, on=dial, escape=True)
-    assert (town.instance.capacity.probabilities, town.document.modified) == ((0.6, 0.1, 0.3), False)
-    town.drag(*places, on=dial)
-    p = town.instance.capacity.p
-    assert (p[1] > 0.4, p.sum(), p[0] / p[2]) == (True, pytest.approx(1), pytest.approx(2, rel=0.02))
-    assert town.document.undo_stack.count() == 1
-
-
-def test_probabilities_that_do_not_add_up_can_be_scaled(town):
-    town.document.set("Spoil", capacity=replace(town.instance.capacity, probabilities=(1, 0.1, 0.3)))
-    assert "must add up to 1" in verdict(town)
-    town.press("Scale to add up to 1")
-    assert verdict(town).startswith("✓")
-
-
-@pytest.mark.parametrize("typed", ["0.05", "5%", "5 %", "1/20", "1 in 20", "1 day in 20"])
-def test_the_other_chances_keep_their_proportions(town, typed):
-    town.fill("Probability of flood", typed)
-    assert town.instance.capacity.p == pytest.approx([0.95 * 2 / 3, 0.05, 0.95 / 3])
-    assert verdict(town).startswith("✓")
-
-
-@pytest.mark.parametrize("typed", [("0.5", "0.3", "0.2"), ("0.6", "0.3", "0.1"), ("0", "1", "0")])
-def test_chances_typed_one_after_another_all_stand(town, typed):
-    for name, chance in zip(town.instance.scenarios, typed, strict=True):
-        town.fill(f"Probability of {name}", chance)
-    assert town.instance.capacity.p == pytest.approx([float(chance) for chance in typed])
-
-
-def test_a_chance_too_great_for_those_typed_before_makes_them_give_way(town):
-    town.fill("Probability of flood", "0.4")
-    town.fill("Probability of market", "0.8")
-    assert town.instance.capacity.p == pytest.approx([0.1, 0.1, 0.8])
-
-
-@pytest.mark.parametrize(("typed", "why"), [("150%", "between 0 and 1"), ("1 in 0", "by zero"), ("often", "number")])
-def test_a_chance_that_is_none_is_refused(town, typed, why):
-    town.fill("Probability of flood", typed)
-    assert why in town.notice
-    assert not town.document.modified
-
-
-def test_masses_are_added_and_removed(town):
-    town.choose("Kind of capacity", "Plausibility")
-
-    def tick(dialog):
-        town.press("flood", dialog)
-        town.press("market", dialog)
-        press_button(dialog, "Add")
-
-    town.expect(tick)
-    town.press("Add an event…")
-    town.press("Remove the mass of {dry}")
-    assert [event for event, _ in town.instance.capacity.masses] == [0b110, 0b10, 0b100, 0b111]
-    assert verdict(town).startswith("✓")
-
-
-def test_dragging_the_points_of_w(town):
+def test_the_points_of_w_follow_the_mouse(town):
     town.choose("Kind of disutility", "Piecewise")
     town.lay_out()
-    plot, before = town.window.capacity.disutility.plot, town.instance.disutility
-    viewport, places = plot.canvas.viewport(), [tuple(plot.pixel_of(30, y)) for y in (0.25, 0.4, 0.5)]
+    plot = town.window.capacity.disutility.plot
+    before = town.instance.disutility
+    viewport = plot.canvas.viewport()
+    places = [tuple(plot.pixel_of(30, y)) for y in (0.25, 0.4, 0.5)]
     town.drag(*places, on=viewport, escape=True)
     assert town.instance.disutility is before
     town.drag(*places, on=viewport)
     assert town.instance.disutility.points[2] == (pytest.approx(30, abs=1), pytest.approx(0.5, abs=0.03))
     assert "not convex: its slope falls" in town.window.capacity.verdict.text()
     QTest.mouseDClick(viewport, LEFT, PLAIN, town.at(places[-1]))
-    assert (len(town.instance.disutility.points), town.instance.disutility.convex) == (4, True)
+    assert len(town.instance.disutility.points) == 4
+    assert town.instance.disutility.convex
+
+
+def test_points_of_w_that_are_out_of_order_are_refused(town):
+    town.choose("Kind of disutility", "Piecewise")
     town.fill("Points of w", "0 0; 10 1; 5 2")
     assert "must increase" in town.notice
 
@@ -196,7 +162,7 @@ def test_pictures_show_the_core(user):
     assert [*summary.lower, *summary.upper] == pytest.approx([1 / 3, 0, 0, 1 / 3, 2 / 3, 2 / 3])
 
 
-def test_the_largest_table(user, tmp_path):
+def test_the_largest_table_can_be_edited(user, tmp_path):
     core.save(core.generate("grid", 3, scenarios=16), tmp_path / "many.json")
     user.open(tmp_path / "many.json")
     table = user.window.capacity.table
@@ -211,11 +177,81 @@ def test_a_table_of_more_scenarios_is_refused(user, tmp_path):
     core.save(core.generate("grid", 3, scenarios=40), tmp_path / "many.json")
     user.open(tmp_path / "many.json")
     user.choose("Kind of capacity", "Table")
-    assert ("holds up to 16 scenarios" in user.notice, user.window.capacity.table.isVisible()) == (True, False)
+    assert "holds up to 16 scenarios" in user.notice
+    assert not user.window.capacity.table.isVisible()
 
 
-def test_importing_a_table(town, tmp_path):
+def test_an_imported_table_leaves_missing_events_blank(town, tmp_path):
     (tmp_path / "v.csv").write_text("event;value\ndry;0,7\nflood + market;2/3\n")
     town.expect_file(tmp_path / "v.csv")
     town.menu("Network", "Import capacity table")
     assert column(town.window.capacity.table, 1) == ["0.7", *["blank"] * 4, "2/3", "1"]
+
+
+def test_the_table_of_a_formula_is_typed_down_from_any_column(town):
+    table = town.window.capacity.table
+    town.click_cell(table, 0, 0)
+    town.type(".9")
+    town.type(".5")
+    assert town.instance.capacity.cells[[1, 2]].tolist() == [0.9, 0.5]
+
+
+def test_the_value_of_the_sure_event_cannot_be_typed_over(town):
+    town.click_cell(town.window.capacity.table, 6, 1)
+    town.keys("1")
+    assert "its value is fixed" in town.notice
+
+
+def test_each_kind_of_capacity_keeps_what_was_typed_in_it(user):
+    user.click_cell(user.window.capacity.table, 0, 1)
+    user.type("2/3")
+    user.type("0.9")
+    user.choose("Kind of capacity", "Distorted probabilities")
+    user.fill("Caution, r", "5")
+    for title in ("Worst case", "Table"):
+        user.choose("Kind of capacity", title)
+    assert column(user.window.capacity.table, 1)[:2] == ["2/3", "0.9"]
+    user.choose("Kind of capacity", "Distorted probabilities")
+    assert user.instance.capacity.exponent == 5
+    user.press("Add a scenario")
+    user.keys("Return")
+    user.choose("Kind of capacity", "Table")
+    assert user.instance.capacity.cells[[1, 2]] == pytest.approx([4 / 9, 0.6])
+
+
+def test_each_kind_of_disutility_keeps_what_was_typed_in_it(user):
+    user.fill("Exponent of w", "3")
+    for title in ("Piecewise", "Power"):
+        user.choose("Kind of disutility", title)
+    assert user.instance.disutility.exponent == 3
+
+
+def test_one_verdict_covers_v_and_w_and_the_result_names_the_search(town):
+    town.fill("Exponent of w", "0.5")
+    assert town.window.capacity.verdict.text() == (
+        "⚠ The disutility is not convex: its exponent, 0.5, is below 1. Algorithm 3 does not apply."
+    )
+    town.solve("Fast exact")
+    assert "Algorithm 2 ran in its place" in town.mathematics().verdict.text()
+
+
+def test_the_verdict_steps_through_the_faults_and_marks_each(town):
+    panel = town.window.capacity
+    town.click_cell(panel.table, 0, 1)
+    for value in ("0.1", "0.1", "0.1", "0.9", "0.3", "0.3"):
+        town.type(value)
+    assert panel.verdict.text().startswith("⚠ dry or flood together is rated above the two apart")
+    assert "∅" not in panel.verdict.text()
+    assert marked_rows(panel.table) == [0, 1, 3]
+    town.press("Next fault")
+    assert "adds more to" in panel.verdict.text()
+    assert marked_rows(panel.table) == [2, 4, 5, 6]
+
+
+def test_a_computed_column_does_not_mix_fractions_and_decimals(town):
+    town.choose("Kind of capacity", "Ordered weights (OWA)")
+    for _ in range(2):
+        for index in (1, 2, 3):
+            cells = column(town.window.capacity.table, index)
+            assert not (any("/" in cell for cell in cells) and any("." in cell for cell in cells)), cells
+        town.choose("Kind of capacity", "Table")

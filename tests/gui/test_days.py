@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui import core
 from choquet_gui.core.formats.instance_json import Opened
-from tests.gui.test_journeys import drop, when_read
+from tests.gui.importing import drop, when_read
 from tests.gui.user import column, press_button, route_names
 from tests.test_days import DAYS, lines
 
-NAMES = [f"{'sat' if at % 5 == 4 else 'week'} {at}" for at in range(20)]
+NAMES = [f"{'sat' if day % 5 == 4 else 'week'} {day}" for day in range(20)]
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def days(user):
     return user
 
 
-def test_aims_set_what_stays_visible(days):
+def test_an_aim_sets_the_capacity_and_the_measure(days):
     for aim, kind, arcs in [
         ("Best on average", "distortion", [1]),
         ("19 days in 20", "quantile", [0]),
@@ -36,7 +36,8 @@ def test_aims_set_what_stays_visible(days):
     assert days.window.answer.headline.text() == "Never more than 5 behind that day's best route."
     assert days.mathematics().equivalent.text() == "Certainty equivalent of regret: 5"
     days.choose("Measure", "Cost")
-    assert (days.control("Aim").currentText(), days.workspace.solving.stale) == ("Worst case", True)
+    assert days.control("Aim").currentText() == "Worst case"
+    assert days.workspace.solving.stale
 
 
 def test_the_deadline_is_dragged_and_each_route_listed_once(days):
@@ -50,7 +51,8 @@ def test_the_deadline_is_dragged_and_each_route_listed_once(days):
     assert days.workspace.answering.deadline == pytest.approx(8, abs=0.2)
     table = days.control("Alternatives")
     assert route_names(table) == ["This route", "By arc 2 of 2"]
-    assert (column(table, 1), column(table, 4)) == (["0 %", "90 %"], ["10.0", "30.0"])
+    assert column(table, 1) == ["0 %", "90 %"]
+    assert column(table, 4) == ["10.0", "30.0"]
     days.fill("Deadline", "31")
     assert column(days.control("Alternatives"), 1) == ["100 %", "95 %"]
 
@@ -71,7 +73,7 @@ def test_scenarios_are_filtered_weighed_and_removed_in_bulk(days):
     assert days.instance.network.costs.tolist() == DAYS.tolist()
 
 
-def test_does_caution_pay(days, tmp_path):
+def test_days_held_out_show_whether_caution_pays(days):
     days.choose("Aim", "Bad days")
     days.solve()
     spread = days.window.answer.spread
@@ -80,7 +82,14 @@ def test_does_caution_pay(days, tmp_path):
     assert "11 % more on average, and 72 % less on the worst tenth" in spread.paid.text()
     days.choose("Hold out", "Bring them back", spread)
     days.settle()
-    assert (days.instance.scenarios, days.instance.held_out) == (tuple(NAMES), ())
+    assert days.instance.scenarios == tuple(NAMES)
+    assert days.instance.held_out == ()
+
+
+def test_the_days_of_another_file_can_be_held_out(days, tmp_path):
+    days.choose("Aim", "Bad days")
+    days.solve()
+    spread = days.window.answer.spread
     (tmp_path / "calm.csv").write_text(lines([[10, 5, 1]] * 4))
     days.expect_file(tmp_path / "calm.csv")
     days.choose("Hold out", "Those of another file…", spread)
@@ -102,13 +111,17 @@ def test_no_panel_grows_with_the_scenarios(user):
     assert max(counts[2:]) < max(counts[:2]) + 40
 
 
-def test_a_probability_and_a_scale_are_typed_in_tables(days):
+def test_a_probability_is_typed_in_a_table(days):
     days.click_cell(days.control("Beliefs"), 2, 1)
     days.type("1/10")
     assert days.instance.capacity.probabilities[2] == "1/10"
+
+
+def test_a_scale_is_typed_in_a_table_and_must_be_positive(days):
     days.click_cell(days.control("Scales"), 1, 1)
     days.type("0")
-    assert ("measure.scales[1]" in days.notice, days.instance.measure.plain) == (True, True)
+    assert "measure.scales[1]" in days.notice
+    assert days.instance.measure.plain
     days.click_cell(days.control("Scales"), 1, 1)
     days.type("4")
     assert days.instance.measure.scales[:3] == (1, 4, 1)

@@ -19,8 +19,11 @@ def valley(user, tmp_path):
 
 
 def ends(user):
-    ids, instance = user.instance.network.ids, user.instance
-    return None if instance.start is None else ids[instance.start], [ids[goal] for goal in instance.goals]
+    """The ids of the start, or None, and of the goals."""
+    instance = user.instance
+    ids = instance.network.ids
+    start = None if instance.start is None else ids[instance.start]
+    return start, [ids[goal] for goal in instance.goals]
 
 
 def begin_typing(user, name, text):
@@ -65,7 +68,8 @@ def test_a_suggestion_is_taken_with_the_arrow_keys(valley):
     box = begin_typing(valley, "To", "high")
     for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
         QTest.keyClick(box.suggestions, key)
-    assert (ends(valley), valley.document.undo_stack.count()) == ((None, ["5"]), 1)
+    assert ends(valley) == (None, ["5"])
+    assert valley.document.undo_stack.count() == 1
 
 
 def test_a_suggestion_is_taken_with_a_click(valley):
@@ -85,7 +89,9 @@ def test_a_street_of_two_towns_sets_nothing_and_stays_to_be_corrected(valley):
 def test_escape_drops_what_was_typed(valley):
     box = begin_typing(valley, "To", "Bedorf")
     QTest.keyClick(box.suggestions, Qt.Key.Key_Escape)
-    assert (ends(valley), box.text(), valley.map.hasFocus()) == ((None, []), "", True)
+    assert ends(valley) == (None, [])
+    assert box.text() == ""
+    assert valley.map.hasFocus()
 
 
 def test_solve_takes_what_is_being_typed_while_the_suggestions_are_open(valley):

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox
 from tests.gui.user import press_button
 
 
-def read(user, dialog):
+def wait_for_instance(user, dialog):
     user.qtbot.waitUntil(lambda: dialog.instance is not None, timeout=60_000)
     user.lay_out()
 
@@ -26,7 +26,7 @@ def test_the_chosen_unit_becomes_the_documents(user, tmp_path, name, text):
     (tmp_path / name).write_text(text)
 
     def answer(dialog):
-        read(user, dialog)
+        wait_for_instance(user, dialog)
         user.choose("Unit of the costs", "Minutes", dialog)
         press_button(dialog, "Import")
 
@@ -42,7 +42,7 @@ def test_a_stated_unit_is_shown_and_not_asked_for(user, tmp_path):
     (tmp_path / "roads.csv").write_text("from,to,time_min\na,b,4\n")
 
     def answer(dialog):
-        read(user, dialog)
+        wait_for_instance(user, dialog)
         assert not asks_for_unit(dialog)
         assert "Costs are in minutes." in dialog.status.text()
         press_button(dialog, "Import")
@@ -58,7 +58,7 @@ def test_added_scenarios_are_in_the_documents_unit(town, tmp_path):
     (tmp_path / "snow.csv").write_text("from,to,snow\nStation,Mill,9\n")
 
     def answer(dialog):
-        read(town, dialog)
+        wait_for_instance(town, dialog)
         assert not asks_for_unit(dialog)
         press_button(dialog, "Cancel")
 

@@ -1,30 +1,28 @@
 """The window shows what the document calls for, and no more."""
 
-from dataclasses import replace
-
 import pytest
 from PySide6.QtWidgets import QToolBar, QWidget
 
 from choquet_gui import core
-from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.widgets.common import layouts
+from tests.gui import documents
 from tests.gui.user import press_button
 
 
 def in_sight(widget):
+    """Bring a widget forward, and return the names of its controls that can be seen."""
     layouts.bring_forward(widget)
-    return {one.accessibleName() for one in widget.findChildren(QWidget) if one.isVisible()} - {""}
+    return {child.accessibleName() for child in widget.findChildren(QWidget) if child.isVisible()} - {""}
 
 
-def adopt(user, *given, **more):
-    user.window.files.adopt(Opened(core.generate(*given, **more)))
-    user.settle()
+def open_grid(user, side, **options):
+    documents.adopt(user, core.generate("grid", side, **options))
 
 
 def test_a_city_has_no_drawing_tools_until_one_is_picked(town):
     bar = town.window.findChild(QToolBar)
     assert {"Node", "Arc", "Start", "Goal"} <= in_sight(bar)
-    adopt(town, "grid", 20)
+    open_grid(town, side=20)
     assert in_sight(bar) & {"Node", "Arc", "Start", "Goal"} == {"Start", "Goal"}
     town.menu("Network", "Draw", "Arc")
     assert {"Node", "Arc"} <= in_sight(bar)
@@ -42,7 +40,7 @@ def test_a_mode_is_in_sight_while_it_is_on(town, mode):
 
 
 def test_one_scenario_offers_a_second_in_place_of_beliefs(user):
-    adopt(user, "grid", 5, scenarios=1)
+    open_grid(user, side=5, scenarios=1)
     assert in_sight(user.window.capacity) == {"Add a hazard…", "Add scenarios from a table…", "Add random disruptions…"}
     assert "Scenario shown" not in in_sight(user.window)
     user.expect(lambda dialog: press_button(dialog, "Add"))
@@ -65,11 +63,11 @@ def test_results_bring_their_controls_and_a_new_document_takes_them_away(town):
 
 
 def test_the_solver_tab_has_only_the_options_of_its_search(town):
-    own = {"Heuristic weight, γ", "Rule 2: prune by the best so far, λ"}
+    options = {"Heuristic weight, γ", "Rule 2: prune by the best so far, λ"}
     town.choose("Search", "Algorithm 3")
-    assert own <= in_sight(town.window.solver)
+    assert options <= in_sight(town.window.solver)
     town.choose("Search", "Fast exact")
-    assert not (own | {"Algorithms compared"}) & in_sight(town.window.solver)
+    assert not (options | {"Algorithms compared"}) & in_sight(town.window.solver)
 
 
 def test_the_status_bar_follows_the_result(town):
@@ -86,11 +84,13 @@ def test_the_status_bar_follows_the_result(town):
 
 def test_the_scenario_on_the_map_is_the_one_selected(town):
     town.keys("Down", to=town.control("Scenarios"))
-    assert (town.document.scenarios, town.workspace.display.scenario) == ([1], None)
+    assert town.document.scenarios == [1]
+    assert town.workspace.display.scenario is None
     town.choose("Scenario shown", "market")
     assert town.document.scenarios == [2]
     town.keys("Home", to=town.control("Scenarios"))
-    assert (town.workspace.display.scenario, town.control("Scenario shown").currentText()) == (0, "dry")
+    assert town.workspace.display.scenario == 0
+    assert town.control("Scenario shown").currentText() == "dry"
 
 
 def test_questions_and_the_replay_take_turns(town):
@@ -104,9 +104,8 @@ def test_questions_and_the_replay_take_turns(town):
 
 
 def test_select_moves_no_junction_of_a_city(user):
-    grid = core.generate("grid", 15)
-    network = replace(grid.network, xy=grid.network.xy / 1e5 + (10, 50), geographic=True)
-    user.window.files.adopt(Opened(replace(grid, network=network)))
+    documents.adopt(user, documents.city())
+    network = user.instance.network
     user.drag("112", "113", "128")
     assert not user.document.modified
     user.keys("Escape", "N")

@@ -17,10 +17,11 @@ def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
     hidden = replace(town.instance, capacity=core.Capacity.from_dict(spec, town.instance.scenarios))
     town.press("Help me choose")
     town.settle()
-    panel, asking = town.window.capacity.interview, town.workspace.interviewing
+    panel = town.window.capacity.interview
+    interviewing = town.workspace.interviewing
     assert "you lose at most" in panel.outlook.text()
     assert "Beside B, route A is " in panel.trade.text()
-    while question := asking.standing.question:
+    while question := interviewing.standing.question:
         assert [stroke.arcs for stroke in town.map.marks().strokes] == [question.first_arcs, question.second_arcs]
         town.press("Route A" if hidden.value(question.first) <= hidden.value(question.second) else "Route B")
         town.settle()
@@ -29,7 +30,8 @@ def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
     town.settle()
     assert town.solution.arcs == core.solve(hidden).arcs != usual
     town.keys("Ctrl+Z", to=town.map)
-    assert (town.instance.capacity, bool(answers.saved(town.instance))) == (before, True)
+    assert town.instance.capacity == before
+    assert answers.saved(town.instance)
 
 
 def test_keys_answer_and_an_answer_is_taken_back(town):
@@ -38,13 +40,20 @@ def test_keys_answer_and_an_answer_is_taken_back(town):
     first = town.workspace.interviewing.standing.question
     town.keys("4")
     town.settle()
-    assert [one.reply for one in answers.saved(town.instance)] == ["skip"]
+    assert [answer.reply for answer in answers.saved(town.instance)] == ["skip"]
     town.press("Take back")
     town.settle()
     assert town.workspace.interviewing.standing.question == first
+    assert answers.saved(town.instance) == []
+
+
+def test_the_keys_answer_nothing_once_the_interview_is_closed(town):
+    town.press("Help me choose")
+    town.settle()
     town.press("Close")
     town.keys("1")
-    assert (answers.saved(town.instance), town.window.capacity.table.isVisible()) == ([], True)
+    assert answers.saved(town.instance) == []
+    assert town.window.capacity.table.isVisible()
 
 
 def test_a_conflict_is_shown_and_mended(town):
@@ -57,7 +66,8 @@ def test_a_conflict_is_shown_and_mended(town):
     town.click_cell(panel.given, 1, 1)
     town.press("Reverse", panel)
     town.settle()
-    assert (column(panel.given, 1), town.workspace.interviewing.standing.conflict) == (["Route A"] * 2, [])
+    assert column(panel.given, 1) == ["Route A"] * 2
+    assert town.workspace.interviewing.standing.conflict == []
 
 
 def test_a_preferred_route_wins_after_the_least_change(town):
@@ -73,7 +83,9 @@ def test_a_preferred_route_wins_after_the_least_change(town):
 
 def test_a_route_that_no_beliefs_favour_is_told_why(user):
     user.example("Example 2")
-    user.document.perform("Dearer", lambda now: editing.typed_costs(now, np.array([0]), np.array([0, 1]), "10 6"))
+    user.document.perform(
+        "Dearer", lambda instance: editing.typed_costs(instance, np.array([0]), np.array([0, 1]), "10 6")
+    )
     user.solve()
     user.press("Click out a route")
     user.click("x")

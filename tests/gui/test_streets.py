@@ -8,37 +8,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from tests.gui.test_journeys import drop, when_read
+from tests.gui.importing import accept_import, add_hazards, drop, when_laid, when_read
 from tests.gui.user import column, press_button
 from tests.maps import town
 
-RIVER, HILL = ["1", "2", "3"], ["1", "4", "5", "3"]
-
-
-def accept_import(user):
-    def answer(dialog):
-        when_read(user, dialog)
-        press_button(dialog, "Import")
-
-    return answer
-
-
-def when_laid(user, dialog):
-    user.qtbot.waitUntil(lambda: user.workspace.jobs.on("hazard") is None, timeout=60_000)
-    return dialog.status.text()
-
-
-def add_hazards(user, *paths):
-    def answer(dialog):
-        when_laid(user, dialog)
-        user.keys("Return", to=dialog)
-
-    user.expect(answer)
-    drop(user, *paths)
-    user.settle()
+RIVER = ["1", "2", "3"]
+HILL = ["1", "4", "5", "3"]
 
 
 def pick(user, place, key):
+    """Find a place, press a shortcut on it, and fit the map again."""
+
     def answer(dialog):
         QTest.keyClicks(dialog.focusWidget(), place)
         QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
@@ -60,11 +40,13 @@ def streets(user, tmp_path):
 
 
 def test_from_two_files_to_a_timed_route_by_street(streets, tmp_path):
-    user, answer = streets, streets.window.answer
+    user = streets
+    answer = streets.window.answer
     add_hazards(user, town.flood(tmp_path / "shallow.tif", 0.15), town.flood(tmp_path / "deep.tif", 1))
     assert user.instance.scenarios == ("travel_time", "shallow", "deep")
     user.solve()
-    assert (user.solution.path, answer.headline.text()) == (HILL, "1.5 min in every scenario.")
+    assert user.solution.path == HILL
+    assert answer.headline.text() == "1.5 min in every scenario."
     assert user.mathematics().equivalent.text() == "Certainty equivalent: 1 min 29 s"
     assert column(answer.directions.table, 0) == ["West Lane", "Höhenweg", "East Lane"]
     assert answer.why.text() == "By River Road is 44 s quicker on a usual day, but is closed in “deep”."
@@ -75,12 +57,11 @@ def test_from_two_files_to_a_timed_route_by_street(streets, tmp_path):
     user.expect_file(tmp_path / "route.geojson")
     user.menu("File", "Export", "Route for a map")
     user.settle()
-    assert (
-        json.loads((tmp_path / "route.geojson").read_text(encoding="utf-8"))["features"][0]["properties"]["path"]
-        == HILL
-    )
+    features = json.loads((tmp_path / "route.geojson").read_text(encoding="utf-8"))["features"]
+    assert features[0]["properties"]["path"] == HILL
     user.keys("Ctrl+Z")
-    assert (user.instance.scenarios, dict(user.instance.underlays)) == (("travel_time",), {})
+    assert user.instance.scenarios == ("travel_time",)
+    assert dict(user.instance.underlays) == {}
 
 
 def test_the_preview_follows_each_choice(streets, tmp_path):
@@ -90,7 +71,8 @@ def test_the_preview_follows_each_choice(streets, tmp_path):
         assert "0 of 16 arcs closed, 2 others changed" in dialog.status.text()
         assert len(dialog.map.marks().strokes[0].arcs) == 2
         QTest.keyClicks(streets.control("Factor", dialog), "x")
-        assert (dialog.edit, "Factor" in dialog.status.text()) == (None, True)
+        assert dialog.edit is None
+        assert "Factor" in dialog.status.text()
         press_button(dialog, "Cancel")
 
     streets.expect(answer)
@@ -107,7 +89,8 @@ def test_a_cut_is_shown_and_can_count_as_a_delay(streets, tmp_path):
     assert {network.street(arc) for arc in streets.map.marks().ringed} == {"River Road", "Höhenweg"}
     streets.fill("Delay for a closure", "2 min")
     streets.settle()
-    assert (streets.solution.path, streets.solution.costs) == (RIVER, pytest.approx([44.478, 164.478]))
+    assert streets.solution.path == RIVER
+    assert streets.solution.costs == pytest.approx([44.478, 164.478])
 
 
 def test_a_closure_is_typed_and_the_goal_dragged_with_live_following(streets):
@@ -154,9 +137,9 @@ def test_the_arcs_are_filtered_by_street(streets):
 
 def test_a_crowded_map_keeps_its_street_names_when_it_is_painted_again(user, tmp_path):
     side = range(40)
-    nodes = {1 + 40 * row + at: (at, row) for row in side for at in side}
-    ways = [([1 + 40 * row + at for at in side], {"name": f"Street {row}"}) for row in side[::4]]
-    ways += [([1 + 40 * row + at for row in side[::4]], {}) for at in side]
+    nodes = {1 + 40 * row + place: (place, row) for row in side for place in side}
+    ways = [([1 + 40 * row + place for place in side], {"name": f"Street {row}"}) for row in side[::4]]
+    ways += [([1 + 40 * row + place for row in side[::4]], {}) for place in side]
     user.expect(accept_import(user))
     drop(user, town.osm(tmp_path / "grid.osm", nodes, ways))
     user.settle()

@@ -15,6 +15,7 @@ def city(user):
 
 
 def painted(names):
+    """The text that the list of scenarios paints in each row."""
     titles = []
     for row in range(names.count()):
         option = QStyleOptionViewItem()

@@ -10,15 +10,30 @@ from PySide6.QtTest import QTest
 from choquet_gui import core
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.formats.instance_json import Opened
-from choquet_gui.widgets.state import trip_solving
+from choquet_gui.widgets.state import trips as trip_solving
 from tests.gui.user import LEFT, column
 
+FOUR_TRIPS = "Station,Mill", "Nowhere,Mill", "Station,Hospital", "Station,Hospital"
 
-def test_from_the_start_to_everywhere(town):
+
+def solve_table(user, tmp_path, *lines):
+    """Solve the trips in these lines of CSV, and return the table that lists them."""
+    (tmp_path / "t.csv").write_text("\n".join(["from,to", *lines]))
+    user.expect_file(tmp_path / "t.csv")
+    user.menu("Search", "Solve a table of trips")
+    user.settle()
+    table = user.window.trips.table
+    user.qtbot.waitUntil(lambda: table.rows.count == len(lines))
+    user.lay_out()
+    return table
+
+
+def test_trips_to_everywhere_colour_the_nodes_until_an_edit(town):
     assert not town.window.tabs.isTabVisible(town.window.tabs.count() - 1)
     town.menu("Search", "From the start to everywhere")
     town.settle()
-    instance, dots = town.instance, town.map.marks().dots
+    instance = town.instance
+    dots = town.map.marks().dots
     ids = instance.network.ids
     singly = np.array([core.solve(instance.with_ends("Station", [goal])).certainty_equivalent for goal in ids])
     assert dots.shares == pytest.approx(singly[dots.nodes] / singly.max())
@@ -31,41 +46,34 @@ def test_from_the_start_to_everywhere(town):
 
 
 def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
-    (tmp_path / "t.csv").write_text("from,to\nStation,Mill\nNowhere,Mill\nStation,Hospital\nStation,Hospital")
-    town.expect_file(tmp_path / "t.csv")
-    town.menu("Search", "Solve a table of trips")
-    town.settle()
-    town.qtbot.waitUntil(lambda: town.window.trips.table.rows.count == 4)
+    solve_table(town, tmp_path, *FOUR_TRIPS)
     assert town.window.trips.progress.text() == "4 trips: 3 solved, 1 not found."
-    table, robust = town.window.trips.table, core.solve(town.instance).arcs
+    robust = core.solve(town.instance).arcs
     strokes = {stroke.title: set(stroke.arcs.tolist()) for stroke in town.map.marks().strokes}
     assert set() < strokes["gains up to 2 trips"] <= set(robust)
     assert strokes["loses up to 2 trips"].isdisjoint(robust)
+
+
+def test_sorting_puts_trips_without_figures_last_and_a_row_shows_its_route(town, tmp_path):
+    table = solve_table(town, tmp_path, *FOUR_TRIPS)
     header = table.horizontalHeader()
     for _ in range(2):
         QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(4) + 12, 8))
     assert column(table, 1) == ["Hospital", "Hospital", "Mill", "Mill"]
     assert column(table, 5)[-1].startswith("unknown place")
     town.click_cell(table, 0, 0)
-    assert town.map.marks().strokes[0].arcs.tolist() == robust
+    assert town.map.marks().strokes[0].arcs.tolist() == core.solve(town.instance).arcs
+
+
+def test_closing_the_trips_hides_their_tab(town, tmp_path):
+    solve_table(town, tmp_path, "Station,Mill")
     town.press("Close", town.window.trips)
     assert not town.window.trips.isVisible()
 
 
-def solve_table(user, tmp_path, *lines):
-    (tmp_path / "t.csv").write_text("\n".join(["from,to", *lines]))
-    user.expect_file(tmp_path / "t.csv")
-    user.menu("Search", "Solve a table of trips")
-    user.settle()
-    table = user.window.trips.table
-    user.qtbot.waitUntil(lambda: table.rows.count == len(lines))
-    user.lay_out()
-    return table
-
-
 def headings(table):
-    shown = (at for at in range(table.rows.columnCount()) if not table.isColumnHidden(at))
-    return [" ".join(table.rows.headerData(at, Qt.Orientation.Horizontal).split()) for at in shown]
+    shown = (index for index in range(table.rows.columnCount()) if not table.isColumnHidden(index))
+    return [" ".join(table.rows.headerData(index, Qt.Orientation.Horizontal).split()) for index in shown]
 
 
 def test_the_figures_are_headed_by_the_aim_and_share_one_unit(town, tmp_path):
@@ -80,9 +88,9 @@ def test_the_figures_are_headed_by_the_aim_and_share_one_unit(town, tmp_path):
 
 def test_the_totals_say_what_caution_adds_and_saves(town, tmp_path):
     solve_table(town, tmp_path, "Station,Hospital", "Station,Mill")
-    said = town.window.trips.totals.text()
-    assert "On 1 of 2 trips, the cautious route is not the one that is best on average" in said
-    assert "adds about 0.2 min on average" in said
+    totals = town.window.trips.totals.text()
+    assert "On 1 of 2 trips, the cautious route is not the one that is best on average" in totals
+    assert "adds about 0.2 min on average" in totals
 
 
 def test_a_trip_without_a_route_says_why(town, tmp_path):
