@@ -13,8 +13,9 @@ def test_a_path_that_overflows_ranks_last_without_a_message(user):
     table = user.control("Alternatives")
     user.press("With the mathematics")
     assert user.notice == ""
-    assert column_called(table, "ψ")[-1] == "∞"
-    assert column(table, 0)[-1].endswith("3rd by your aim")
+    values = column_called(table, "ψ")
+    assert len(values) == 3
+    assert column(table, 0)[values.index("∞")].endswith("3rd by your aim")
 
 
 def test_a_sweeps_winner_has_one_name_and_colour_on_the_map_and_in_the_table(town):

@@ -93,14 +93,24 @@ def test_every_search_finds_the_optimum_of_a_real_city(user, name):
         assert user.solution.value == pytest.approx(expected["value"])
         user.qtbot.waitUntil(lambda: user.workspace.playback.step > 0)
         user.keys(">")
-        assert user.map.marks().strokes[0].title == "robust path"
-    if name == "sioux-falls.json":
-        table = user.control("Alternatives")
-        rows = list(zip(*(column(table, index) for index in (0, 5, 6, 7, 8)), strict=True))
-        assert rows[:2] == [
-            ("Robust", "52.612", "52.662", "64.574", "58.19"),
-            ("Least expected cost", "39.966", "51.6", "58.937", "112.938"),
-        ]
+        on_top = user.map.marks().strokes[-1]
+        assert on_top.title == "best route"
+        assert list(on_top.arcs) == user.solution.arcs
+
+
+@needs_networks
+def test_sioux_falls_lists_the_robust_route_and_then_the_best_on_average(user):
+    user.open(NETWORKS / "sioux-falls.json")
+    user.solve()
+    table = user.control("Alternatives")
+    titles = column(table, 0)
+    assert titles[0].startswith("This route")
+    assert "on average" in titles[1]
+    robust, neutral, *_ = user.workspace.comparison.lineup
+    assert robust.route.costs == pytest.approx([52.612, 52.662, 64.574, 58.19], abs=5e-4)
+    assert neutral.route.costs == pytest.approx([39.966, 51.6, 58.937, 112.938], abs=5e-4)
+    rows = list(zip(*(column(table, index) for index in (1, 2, 3, 4)), strict=True))
+    assert rows[:2] == [("52.6", "52.7", "64.6", "58.2"), ("40.0", "51.6", "58.9", "112.9")]
 
 
 def test_a_dropped_table_is_corrected_imported_extended_and_solved(user, tmp_path):
