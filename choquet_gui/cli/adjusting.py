@@ -67,7 +67,7 @@ def _hold_out(instance: Instance, which: str, seed: int) -> Edit:
 
 def _hold_out_file(instance: Instance, name: str) -> Edit:
     """The file is a matrix of costs in the arcs' order, or a network with the same arcs."""
-    if matrix := networks.bare_costs(Path(name), instance, Reading()):
+    if matrix := networks.read_cost_matrix(Path(name), instance, Reading()):
         return scenarios.add_held_out(instance, *matrix)
     other = networks.read([Path(name)], Reading())
     costs, _ = networks.matched_costs(instance, other)

@@ -90,6 +90,6 @@ def _import_options(given: argparse.Namespace) -> ImportOptions:
 def _way_tables(paths: list[Path]) -> list[Path]:
     """The files after a street map that give scenarios for it."""
     first, *others = paths
-    if not others or not sniffing.kind(first):
+    if not others or not sniffing.map_kind(first):
         return []
     return [path for path in others if hazard_layers.is_hazard(path, Reading())]

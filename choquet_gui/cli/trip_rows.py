@@ -49,9 +49,9 @@ def run(given: argparse.Namespace, instance: Instance, options: Options) -> None
         _pool(given, problem) as pool,
         contextlib.closing(Journal(given.output, header, _fingerprint(given, inputs))) as journal,
     ):
-        if journal.done:
-            tell(f"Carrying on after {journal.done:,} rows.")
-        elif journal.changed:
+        if journal.row_count:
+            tell(f"Carrying on after {journal.row_count:,} rows.")
+        elif journal.inputs_changed:
             tell("The inputs have changed, so all trips are solved anew.")
         _solve_remaining(instance, problem, trips, pool, journal)
     if given.routes:
@@ -119,10 +119,10 @@ def _pool(given: argparse.Namespace, problem: Problem) -> contextlib.AbstractCon
 
 def _solve_remaining(instance: Instance, problem: Problem, trips: _Trips, pool: Pool, journal: Journal) -> None:
     """Add a row for each trip that the journal does not have yet."""
-    remaining = itertools.islice(trips.places, journal.done, None)
+    remaining = itertools.islice(trips.places, journal.row_count, None)
     to_locate, to_write = itertools.tee(remaining)
     solved = running.run(problem, running.located(instance, to_locate), pool)
-    with contextlib.closing(solved), _progress_bar(journal.done, trips.total) as bar:
+    with contextlib.closing(solved), _progress_bar(journal.row_count, trips.total) as bar:
         for trip, (start, goal) in zip(solved, to_write, strict=True):
             journal.add(Row.of(trip, start, goal).cells(journal.header))
             bar.update()

@@ -18,7 +18,7 @@ def disruptions(instance: Instance, base: int, count: int, factor: float, share:
     if not network.arc_count:
         return costs
     random = np.random.default_rng(seed)
-    middles = (network.xy[network.tails] + network.xy[network.heads]) / 2 * geometry.stretch(network)
+    middles = (network.xy[network.tails] + network.xy[network.heads]) / 2 * geometry.axis_scales(network)
     for column in range(count):
         centre = middles[random.integers(len(middles))]
         distances = np.linalg.norm(middles - centre, axis=1)

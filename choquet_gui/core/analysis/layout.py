@@ -206,7 +206,7 @@ def _near_neighbours(network: Network, missing: Ints) -> Floats:
     links = _links(network)
     xy = network.xy.copy()
     random = np.random.default_rng(0)
-    step = geometry.typical_length(network) / geometry.stretch(network)
+    step = geometry.typical_length(network) / geometry.axis_scales(network)
     corner = np.nanmin(xy, axis=0)
     for _ in range(_MOST_HOPS_FROM_PLACED):
         is_placed = ~np.isnan(xy[:, 0])

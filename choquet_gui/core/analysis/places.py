@@ -10,7 +10,7 @@ import numpy as np
 from choquet_gui.core.analysis.localities import Localities, folded
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import geometry, towns, units, values
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, is_unset
 from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
 
@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 
 def _may_have_streets(network: Network) -> bool:
     """False if all arcs share one record of extras, as they do when there are none. This saves reading each arc."""
-    return network.arc_extras.strides[0] != 0
+    return not is_unset(network.arc_extras)
 
 
 def corners(network: Network, nodes: Ints) -> list[str]:
@@ -123,7 +123,7 @@ class Gazetteer:
         tails = np.searchsorted(nodes, self.network.tails[arcs])
         heads = np.searchsorted(nodes, self.network.heads[arcs])
         street_alone = Network.build(nodes, tails, heads, np.zeros((len(arcs), 1)))
-        return not geometry.pieces(street_alone).any()
+        return not geometry.component_ranks(street_alone).any()
 
     # From a node to words.
 
@@ -348,7 +348,7 @@ class Gazetteer:
 
     @cached_property
     def _strong_pieces(self) -> Ints:
-        return geometry.pieces(self.network, "strong")
+        return geometry.component_ranks(self.network, "strong")
 
     def _middle(self, nodes: Ints) -> int:
         return self._nearest_connected(nodes, np.median(self.network.xy[nodes], axis=0))

@@ -149,7 +149,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     ids_are_distinct = len(set(first.ids.values())) == len(first.ids)
     if ids_are_distinct and first.ids.keys() == listing.nodes.keys():
         listing.rename(first.ids)
-    return listing.source(decimal="point")
+    return listing.to_source(decimal="point")
 
 
 def _scenario_names(graphs: list[_Graph], reading: Reading) -> list[str]:

@@ -258,7 +258,7 @@ class _Reader:
             labels = {}
         if crs := self._graph_fields.get("crs", "").casefold():
             listing.geographic = bool(_CRS_IN_DEGREES.search(crs))
-        source = listing.source(keeps_closed=bool(listing.costs), two_way=np.array(self._two_way))
+        source = listing.to_source(keeps_closed=bool(listing.costs), two_way=np.array(self._two_way))
         source.nodes.labels = labels
         return source
 

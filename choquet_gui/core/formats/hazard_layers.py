@@ -13,7 +13,7 @@ PATTERNS = "*.tif *.tiff *.gpkg *.shp *.zip *.geojson *.json *.csv *.xlsx"
 
 def read(path: Path, instance: Instance, reading: Reading, field: str | None = None) -> Exposure:
     """How far a hazard reaches each arc. For areas, ``field`` is the attribute that holds their values."""
-    kind = sniffing.kind(path)
+    kind = sniffing.map_kind(path)
     if not instance.network.arc_count:
         raise ChoquetError("There are no roads for a hazard to cover. Import a network first.")
     if kind == sniffing.RASTER:
@@ -36,7 +36,7 @@ def read(path: Path, instance: Instance, reading: Reading, field: str | None = N
 def is_hazard(path: Path, reading: Reading) -> bool:
     """Whether a file is something to lay over a network, and not a network itself."""
     try:
-        kind = sniffing.kind(path)
+        kind = sniffing.map_kind(path)
         if kind == sniffing.LAYER:
             with maps.needing_extra():
                 from choquet_gui.core.formats.maps import areas
@@ -47,6 +47,6 @@ def is_hazard(path: Path, reading: Reading) -> bool:
             return False
         from choquet_gui.core.formats.tabular import way_tables
 
-        return way_tables.is_one(path, reading)
+        return way_tables.is_way_table(path, reading)
     except ChoquetError:
         return False

@@ -17,6 +17,7 @@ from choquet_gui.core.formats.files import PathLike
 from choquet_gui.core.formats.json_text import Lines, write_json
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import is_unset
 from choquet_gui.core.model.solution import Solution, read_solution
 
 _OBJECTS_PER_TICK = 4096
@@ -37,7 +38,7 @@ def read(path: PathLike, tick: Tick = no_tick) -> Opened:
     data = files.read_bytes(path, tick)
     if not data.startswith(b"{"):
         # This raises for a picture, a PDF and the like, with a better message than "not valid JSON".
-        sniffing.kind(Path(path))
+        sniffing.map_kind(Path(path))
     with files.naming(path):
         data, encoding_remark = _as_utf8(data)
         parser = _Parser(tick)
@@ -150,7 +151,7 @@ def _check_free_form(instance: Instance, solution: object) -> None:
     """Make sure that the fields we only carry along can be written again."""
     network = instance.network
     # A column without a stride repeats one value, which is how a network without extras stores them.
-    columns = [column for column in (network.node_extras, network.arc_extras) if column.strides[0]]
+    columns = [column for column in (network.node_extras, network.arc_extras) if not is_unset(column)]
     for extras in itertools.chain([instance.extras, solution], *columns):
         if isinstance(extras, dict):
             for key, part in extras.items():

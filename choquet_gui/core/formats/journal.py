@@ -14,8 +14,8 @@ class Journal:
     """The rows of a long run, each appended as soon as it is ready.
 
     Until :meth:`finish`, a marker file beside the CSV file holds a ``fingerprint`` of the run's inputs. A journal with
-    the same fingerprint carries on after the rows that are there, and any other begins afresh. ``done`` counts the
-    rows, and ``changed`` says that an unfinished run with other inputs was discarded.
+    the same fingerprint carries on after the rows that are there, and any other begins afresh. ``row_count`` counts the
+    rows, and ``inputs_changed`` says that an unfinished run with other inputs was discarded.
     """
 
     def __init__(self, path: Path, header: Sequence[str], fingerprint: str) -> None:
@@ -26,9 +26,9 @@ class Journal:
             raise ChoquetError(f"{path}: the rows need a plain file, so that a later run can carry on.")
         with self._writing():
             unfinished = path.is_file() and self._marker.is_file()
-            self.changed = unfinished and self._marker.read_bytes() != fingerprint.encode()
-            self.done = self._trim() if unfinished and not self.changed else 0
-            if not self.done:
+            self.inputs_changed = unfinished and self._marker.read_bytes() != fingerprint.encode()
+            self.row_count = self._trim() if unfinished and not self.inputs_changed else 0
+            if not self.row_count:
                 self._marker.unlink(missing_ok=True)
                 cells.write_csv(path, header, rows=[])
                 self._marker.write_text(fingerprint)
@@ -68,7 +68,7 @@ class Journal:
             while data:
                 written = os.write(self._file, data)
                 data = data[written:]
-        self.done += 1
+        self.row_count += 1
 
     def records(self) -> Iterator[dict[str, str]]:
         """Every row in the file, those of earlier runs too, by the header's names."""

@@ -17,7 +17,7 @@ import numpy as np
 from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.formats.json_text import encode
 from choquet_gui.core.model import network_codec
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, is_unset
 from choquet_gui.core.model.network_codec import Batches, PlainArcs, PlainNodes
 from choquet_gui.core.model.values import Floats
 
@@ -203,7 +203,7 @@ class Writer:
         shapes = self._network.shapes[block]
         extras = self._network.arc_extras[block]
         # A column without a stride repeats one value.
-        distinct_shapes = shapes if shapes.strides[0] else shapes[:1]
+        distinct_shapes = shapes[:1] if is_unset(shapes) else shapes
         if not extras.any() and all(shape is None for shape in distinct_shapes):
             return b"]}"
         return [

@@ -87,7 +87,7 @@ def _has_suffix_in(path: Path, patterns: str) -> bool:
 def is_instance_file(path: Path) -> bool:
     """Whether a file is to be opened and not imported: it is no map, and is not named like another format."""
     with contextlib.suppress(ChoquetError):
-        if path.is_dir() or sniffing.kind(path):
+        if path.is_dir() or sniffing.map_kind(path):
             return False
     return path.name.casefold().endswith(".json.gz") or not _has_suffix_in(path, PATTERNS)
 
@@ -110,7 +110,7 @@ def load(paths: Sequence[Path], reading: Reading) -> "Source":
 
 def _map_kind(paths: Sequence[Path]) -> str | None:
     """The kind of the first map among the files, or None. Refuses a raster, and what is only named like a map."""
-    kinds = [sniffing.kind(path) for path in paths]
+    kinds = [sniffing.map_kind(path) for path in paths]
     if sniffing.RASTER in kinds:
         raster = paths[kinds.index(sniffing.RASTER)].name
         raise ChoquetError(
@@ -179,11 +179,11 @@ def _network_name(path: Path) -> str:
     return path.parent.name if name == "link" else name
 
 
-def bare_costs(path: Path, instance: Instance, reading: Reading) -> tuple[list[str], Floats] | None:
+def read_cost_matrix(path: Path, instance: Instance, reading: Reading) -> tuple[list[str], Floats] | None:
     """The names and costs of more scenarios, if the file is a matrix of costs that does not name the arcs' ends."""
     from choquet_gui.core.formats.tabular import cost_matrices
 
-    is_table = sniffing.kind(path) is None and _loader(path) is _tables
+    is_table = sniffing.map_kind(path) is None and _loader(path) is _tables
     if not is_table or cost_matrices.has_ends(path, instance, reading):
         return None
     return cost_matrices.read(path, instance.network.arc_count, reading)

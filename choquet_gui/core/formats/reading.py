@@ -131,7 +131,7 @@ class Reading:
     roles: dict[str, Role] = field(default_factory=dict)
     tool: str = ""
     """The program whose column names the file uses, if one was recognised."""
-    offers: set[str] = field(default_factory=set)
+    extra_options: set[str] = field(default_factory=set)
     """The names of further options that apply to this file, for a dialog to show."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Other names that a node can be asked for by."""
@@ -146,7 +146,7 @@ class Reading:
             tick=tick,
             remarks=self.remarks.copy(),
             bad_rows=self.bad_rows.copy(),
-            offers=self.offers.copy(),
+            extra_options=self.extra_options.copy(),
             aliases=self.aliases.copy(),
         )
 

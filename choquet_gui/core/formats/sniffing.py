@@ -51,7 +51,7 @@ _REFUSED = {
 }
 
 
-def kind(path: Path) -> str | None:
+def map_kind(path: Path) -> str | None:
     """OSM, LAYER or RASTER for a map, and otherwise None. Raises for a known kind of file that cannot be imported."""
     head = _head(path)
     for pattern, map_kind in _MAP_KINDS.items():

@@ -66,7 +66,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     declared = node_number(file.metadata.get("numberoflinks", ""))
     if declared and int(declared) != len(listing.tails):
         reading.remarks.append(f"{listing.name} declares {int(declared):,} links, but holds {len(listing.tails):,}.")
-    return listing.source(aliases=aliases, decimal="point")
+    return listing.to_source(aliases=aliases, decimal="point")
 
 
 def _file_name(path: Path) -> _FileName:

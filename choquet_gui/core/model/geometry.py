@@ -20,7 +20,7 @@ def could_be_degrees(xy: Floats) -> bool:
     return bool(len(xy)) and bool((abs(xy) <= (180, 90)).all())
 
 
-def stretch(network: Network) -> Floats:
+def axis_scales(network: Network) -> Floats:
     """What to multiply x and y by for a map that is true to shape. Degrees of longitude shrink towards the poles."""
     latitudes = network.xy[:, 1]
     if not network.geographic or np.isnan(latitudes).all():
@@ -31,7 +31,7 @@ def stretch(network: Network) -> Floats:
 
 def lengths(network: Network, tails: Ints, heads: Ints) -> Floats:
     """Straight-line distances: in the map's units, or in metres for longitudes and latitudes."""
-    return np.linalg.norm((network.xy[heads] - network.xy[tails]) * stretch(network), axis=1)
+    return np.linalg.norm((network.xy[heads] - network.xy[tails]) * axis_scales(network), axis=1)
 
 
 def sample_arcs(network: Network) -> Ints:
@@ -103,7 +103,7 @@ def polylines(network: Network) -> tuple[Floats, Ints]:
     return points, np.repeat(np.arange(network.arc_count), point_counts)
 
 
-def pieces(network: Network, connection: str = "weak") -> Ints:
+def component_ranks(network: Network, connection: str = "weak") -> Ints:
     """For each node the rank of its connected component: 0 for the one with the most arcs, and so on.
 
     ``connection`` is "weak" or "strong".

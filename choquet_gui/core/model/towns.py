@@ -79,7 +79,7 @@ def attach(network: Network, centres: Iterable[Centre]) -> Network:
 def _nearest_nodes(network: Network, points: Floats) -> Ints:
     """For each point in space its nearest node, or -1 if none is near. Only a band of latitudes is searched."""
     junctions = geometry.in_space(network.xy)
-    in_main_part = geometry.pieces(network, "strong") == 0
+    in_main_part = geometry.component_ranks(network, "strong") == 0
     northwards = np.argsort(junctions[:, 2])
     bands = np.searchsorted(junctions[northwards, 2], points[:, 2:] + (-_FARTHEST_NODE, _FARTHEST_NODE))
     nodes = np.full(len(points), -1)

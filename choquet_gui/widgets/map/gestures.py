@@ -154,7 +154,7 @@ class MoveNodes(Gesture):
         if not self.dragged:
             self.document.select([self._node])
             return
-        xy = self._moved() / self.view.scene.stretch
+        xy = self._moved() / self.view.scene.axis_scales
         self.document.perform("Move nodes", lambda instance: editing.move_nodes(instance, self.document.nodes, xy))
 
     def cancel(self) -> None:

@@ -172,7 +172,7 @@ class Picture:
         return QRectF(0, 0, self.frame.camera.width, self.frame.camera.height)
 
     def _box_of(self, hazard: HazardPicture) -> QRectF:
-        return pens.box_between(self.frame.camera.to_screen(hazard.corners * self.frame.scene.stretch))
+        return pens.box_between(self.frame.camera.to_screen(hazard.corners * self.frame.scene.axis_scales))
 
     @cached_property
     def _hazard(self) -> HazardPicture | None:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 
 from choquet_gui.core.model import delays, geometry, towns
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.network import Network, is_unset
 from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.map.camera import Camera
@@ -65,16 +65,11 @@ def _sort_into_bundles(tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints]:
     return order, starts, sizes
 
 
-def _is_broadcast(column: np.ndarray) -> bool:
-    """Whether a column is one value that stands for every row, so that there is no need to go through it."""
-    return column.strides[0] == 0
-
-
 class Shapes:
     """The bends of all arcs that are not straight. An arc has ``count`` of the ``points``, beginning at ``first``."""
 
     def __init__(self, network: Network, stretch: Floats) -> None:
-        shapes = [] if _is_broadcast(network.shapes) else network.shapes.tolist()
+        shapes = [] if is_unset(network.shapes) else network.shapes.tolist()
         bends = {arc: shape for arc, shape in enumerate(shapes) if shape is not None}
         self.count = np.zeros(network.arc_count, dtype=np.int64)
         self.count[list(bends)] = [len(shape) for shape in bends.values()]
@@ -120,8 +115,8 @@ class Scene:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.stretch = geometry.stretch(instance.network)
-        self.points: Floats = instance.network.xy * self.stretch
+        self.axis_scales = geometry.axis_scales(instance.network)
+        self.points: Floats = instance.network.xy * self.axis_scales
 
     def update(self, instance: Instance) -> None:
         """Follow an edit, forgetting only the cached parts that it bears on."""
@@ -133,7 +128,7 @@ class Scene:
             return any(getattr(old.network, name) is not getattr(new.network, name) for name in columns)
 
         if changed("xy"):
-            self.points = new.network.xy * self.stretch
+            self.points = new.network.xy * self.axis_scales
         outdated = {
             "lanes": changed("tails", "heads"),
             "shapes": changed("shapes"),
@@ -154,7 +149,7 @@ class Scene:
 
     @cached_property
     def shapes(self) -> Shapes:
-        return Shapes(self.instance.network, self.stretch)
+        return Shapes(self.instance.network, self.axis_scales)
 
     @cached_property
     def streets(self) -> Streets | None:
@@ -162,7 +157,7 @@ class Scene:
         network = self.instance.network
         if not network.geographic or network.arc_count <= _MOST_WITHOUT_STREETS:
             return None
-        extras = network.arc_extras[:1] if _is_broadcast(network.arc_extras) else network.arc_extras
+        extras = network.arc_extras[:1] if is_unset(network.arc_extras) else network.arc_extras
         if extras.any() or len(self.shapes.points):
             return Streets(network, self.lanes, self.shapes)
         return None
@@ -202,8 +197,8 @@ class Scene:
         image = self.background_image
         if background is None or image.isNull():
             return np.zeros((0, 2))
-        top_left = np.array([background.x, background.y]) * self.stretch
-        width = background.width * self.stretch[0]
+        top_left = np.array([background.x, background.y]) * self.axis_scales
+        width = background.width * self.axis_scales[0]
         height = width * image.height() / image.width()
         return np.array([top_left, top_left + np.array([width, -height])])
 

@@ -53,7 +53,7 @@ class Surface(Canvas):
 
     def place_of(self, pixel: Floats) -> Floats:
         """The coordinates, as the file has them, of a node that is put at a pixel."""
-        return self.snapped(self.camera.to_plane(pixel)) / self.scene.stretch
+        return self.snapped(self.camera.to_plane(pixel)) / self.scene.axis_scales
 
     def under(self, pixel: Floats) -> Hit:
         """The node at a pixel or, failing that, the arc that is drawn there or has its costs written there."""

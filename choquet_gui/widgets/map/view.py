@@ -248,7 +248,7 @@ class MapView(Surface):
             self.look(self.camera.panned(steps * (-_PAN_PIXELS, _PAN_PIXELS)))
             return
         step = self.grid if self.display.snap else self.grid / 10
-        xy = (self.scene.points[nodes] + steps * step) / self.scene.stretch
+        xy = (self.scene.points[nodes] + steps * step) / self.scene.axis_scales
         # Nudges of the same nodes merge into one step of the undo stack.
         self._document.perform(
             "Nudge nodes", lambda instance: editing.move_nodes(instance, nodes, xy), gesture=nodes.tobytes()

@@ -77,7 +77,7 @@ class EditCommands(QObject):
         """Add a part some steps aside from where it came from or, if that is out of sight, from the view's middle."""
         view = self._view
         centre = part.network.xy.mean(axis=0)
-        pixel = view.camera.to_screen(centre * view.scene.stretch)
+        pixel = view.camera.to_screen(centre * view.scene.axis_scales)
         in_sight = (abs(pixel - view.middle) < view.middle).all()
         if not in_sight:
             pixel = view.middle
@@ -154,7 +154,7 @@ class EditCommands(QObject):
             # A layout no longer shows places on the globe, but its coordinates must remain valid degrees.
             span = max(float(np.ptp(points, axis=0).max()), _WIDEST_LAYOUT)
             centred = (points - points.mean(axis=0)) * (_WIDEST_LAYOUT / span)
-            points = centred / self._view.scene.stretch + network.xy.mean(axis=0)
+            points = centred / self._view.scene.axis_scales + network.xy.mean(axis=0)
         move = partial(editing.move_nodes, nodes=np.arange(len(points)), xy=points, keep_shapes=False)
         self._document.perform("Lay out", move)
         self._workspace.wants_fit.emit()
@@ -180,8 +180,8 @@ class EditCommands(QObject):
         image_size = np.array([image.width(), image.height()])
         size_on_screen = image_size * (2 * view.middle / image_size).min()
         corner = view.camera.to_plane(view.middle - size_on_screen / 2)
-        x, y = (corner / view.scene.stretch).tolist()
-        width = float(size_on_screen[0] / view.camera.scale / view.scene.stretch[0])
+        x, y = (corner / view.scene.axis_scales).tolist()
+        width = float(size_on_screen[0] / view.camera.scale / view.scene.axis_scales[0])
         return Background(data, x, y, width)
 
     def remove_background(self) -> None:

@@ -155,7 +155,7 @@ class HazardDialog(QDialog):
         self._remarks = reading.remarks
         self._offer_effects()
         self._fields.setRowVisible(self._above, any(exposure.graded for exposure in outcome))
-        self._fields.setRowVisible(self._field, "field" in reading.offers)
+        self._fields.setRowVisible(self._field, "field" in reading.extra_options)
         self._preview()
 
     def _offer_effects(self) -> None:

@@ -88,16 +88,16 @@ _FOR_TABLES = {*_FILES, "coordinates", "decimal", "encoding", "two_way", "skip_b
 
 def is_street_extract(reading: Reading) -> bool:
     """Only an OpenStreetMap extract offers a mode of travel. It has no columns to give roles to."""
-    return "mode" in reading.offers
+    return "mode" in reading.extra_options
 
 
 def _offered_fields(reading: Reading) -> set[str]:
-    fields = set(reading.offers)
+    fields = set(reading.extra_options)
     if len(reading.sheets) > 1:
         fields.add("sheet")
     if is_street_extract(reading):
         return fields
-    is_map_layer = "crs" in reading.offers
+    is_map_layer = "crs" in reading.extra_options
     if is_map_layer:
         return fields | {"skip_bad_rows"}
     return fields | _FOR_TABLES

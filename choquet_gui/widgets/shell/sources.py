@@ -118,7 +118,7 @@ class Sources(QObject):
             matrix = run_to_end(
                 self._window,
                 "Reading",
-                lambda job: networks.bare_costs(paths[0], instance, replace(reading, tick=job.tick)),
+                lambda job: networks.read_cost_matrix(paths[0], instance, replace(reading, tick=job.tick)),
             )
         except (Cancelled, ChoquetError) as error:
             self._workspace.told.emit(dialogs.without_flags(str(error)))

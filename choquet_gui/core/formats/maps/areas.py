@@ -60,7 +60,7 @@ def _levels(layer: vectors.Layer, field: str | None, reading: Reading) -> Floats
     """Each feature's number in ``field`` or, without one, in an attribute that is named for depth."""
     columns = layer.columns()
     if any(column.kind is Kind.NUMBERS for column in columns.values()):
-        reading.offers.add("field")
+        reading.extra_options.add("field")
     name = find(columns, [simplified(field)] if field else _DEPTH_NAMES)
     if name is None or columns[name].kind is not Kind.NUMBERS:
         if field:

@@ -32,7 +32,7 @@ def speeds_of(columns: dict[str, Column], reading: Reading) -> Floats | None:
             unit = "mph" if in_mph else "km/h unless it says otherwise"
             fill_gaps(_limits(columns[name], in_mph=in_mph), f"'{name}' ({unit})")
     if np.isnan(speeds).any():
-        reading.offers.add("speed")
+        reading.extra_options.add("speed")
     fill_gaps(reading.options.speed or 0, "the speed given")
     if name := find(columns, conventions.ROAD_CLASS):
         fill_gaps(_class_speeds(columns[name]), f"the class in '{name}'")

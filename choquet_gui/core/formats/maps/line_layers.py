@@ -86,10 +86,10 @@ def _open(paths: Sequence[Path], reading: Reading) -> vectors.Layer:
     paths = [path for path in paths if path.suffix.casefold() not in vectors.SHAPEFILE_PARTS]
     if len(paths) > 1:
         raise ChoquetError(f"{paths[1].name}: only one layer can be imported at a time.")
-    reading.offers |= {"bbox", "crs"}
+    reading.extra_options |= {"bbox", "crs"}
     layer = vectors.read(paths[0], reading, "LineString")
     if paths[0].suffix.casefold() in (".shp", ".zip"):
-        reading.offers.add("encoding")
+        reading.extra_options.add("encoding")
     return layer
 
 
@@ -190,7 +190,7 @@ def _cut_at_junctions(source: Source, roads: _Roads, reading: Reading) -> tuple[
     if not len(pieces.first):
         raise ChoquetError(f"{source.name}: all its lines are shorter than the tolerance (--tolerance).")
     unit = " m" if roads.degrees else ""
-    reading.offers.add("tolerance")
+    reading.extra_options.add("tolerance")
     reading.remarks.append(
         f"Lines meet where they share a vertex, within {tolerance:g}{unit} (--tolerance). "
         "Those that merely cross or touch stay apart."

@@ -104,7 +104,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         raise ChoquetError(f"{paths[1].name}: only one extract can be imported at a time.")
     path = paths[0]
     mode = reading.options.mode or "car"
-    reading.offers |= {"mode", "bbox"}
+    reading.extra_options |= {"mode", "bbox"}
     extract, vertices = _gather(path, mode, reading)
     extent = geometry.extent_text(vertices.xy)
     vertices, lines = _usable_runs(vertices, reading)

@@ -82,7 +82,7 @@ def _read_arcs(path: Path, reading: Reading) -> Source:
         raise _no_arcs(path)
     labelled = matrices.is_labelled(located.top)
     if labelled or not located.recognised:
-        reading.offers |= {"header", "layout"}
+        reading.extra_options |= {"header", "layout"}
     header = _has_header(located, options, labelled=labelled)
     table = sheets.gather(located, reading, header=header)
     if not len(table):

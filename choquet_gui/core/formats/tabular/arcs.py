@@ -59,7 +59,7 @@ class Judge:
         self.blamed: Counter[str] = Counter()
         """How many bad cells each column has."""
         columns = [name for cost in plan.costs for name in (cost.column, cost.opposite) if name]
-        self.mark = self.source.mark(columns, self.reading)
+        self.mark = self.source.decimal_mark(columns, self.reading)
 
     def arcs(self) -> Arcs:
         """The forward arcs in the order of their rows, and then the backward arcs."""
@@ -153,7 +153,7 @@ class Judge:
 
     def _way_of_lines(self) -> int:
         """A line on a map is a street that runs both ways, unless the layer has a line for each direction."""
-        self.reading.offers |= {"one_way", "two_way"}
+        self.reading.extra_options |= {"one_way", "two_way"}
         if self.reading.options.one_way or self._has_a_line_each_way():
             self.reading.remarks.append("Each line is taken as one arc, in its own direction (--two-way).")
             return FORWARD

@@ -207,14 +207,14 @@ def _shapes(lines: Objects, arc_ends: Ends, backward: Mask, xy: Floats, *, orien
 
 def _with_pieces_settled(network: Network, reading: Reading) -> Network:
     """Say how many pieces the network is in, and keep only the largest if that is asked for."""
-    piece_of_node = geometry.pieces(network)
+    piece_of_node = geometry.component_ranks(network)
     piece_of_arc = piece_of_node[network.tails]
     count = int(piece_of_arc.max()) + 1
     if count == 1:
         return network
     # Piece 0 is the largest.
     strays = np.flatnonzero(piece_of_arc)
-    reading.offers |= {"largest"}
+    reading.extra_options |= {"largest"}
     finding = (
         f"The network is in {count:,} pieces that no arc joins; "
         f"{len(strays):,} of its {network.arc_count:,} arcs lie outside the largest."

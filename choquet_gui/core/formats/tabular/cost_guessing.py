@@ -133,7 +133,7 @@ def _without_summaries(guess: Guess, candidates: list[str]) -> list[str]:
     # Finding the mark can fail, so it waits until a column is named like a summary.
     @functools.cache
     def mark() -> str:
-        return guess.source.mark(candidates, guess.reading)
+        return guess.source.decimal_mark(candidates, guess.reading)
 
     def numbers(name: str) -> Floats:
         return guess.source.columns[name].numbers(mark())

@@ -110,7 +110,7 @@ def _rows_are_arcs(table: Source, arc_count: int, reading: Reading) -> bool:
     if len(table.columns) == arc_count:
         meanings.append("scenarios")
     if len(meanings) > 1:
-        reading.offers |= {"cost_rows"}
+        reading.extra_options |= {"cost_rows"}
     if reading.options.cost_rows is not None:
         meanings = [meaning for meaning in meanings if meaning == reading.options.cost_rows]
     if len(meanings) == 1 and len(table) and table.columns:
@@ -126,7 +126,7 @@ def _rows_are_arcs(table: Source, arc_count: int, reading: Reading) -> bool:
 
 
 def _costs(table: Source, reading: Reading) -> Floats:
-    mark = table.mark(table.columns, reading)
+    mark = table.decimal_mark(table.columns, reading)
     costs = np.column_stack([column.numbers(mark) for column in table.columns.values()])
     bad_cells = np.argwhere(~are_costs(costs))
     if not len(bad_cells):

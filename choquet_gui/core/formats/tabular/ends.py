@@ -151,7 +151,7 @@ def _with_lookalikes_settled(ends: Ends, reading: Reading) -> Ends:
             lookalikes[name] = first
     if not lookalikes:
         return ends
-    reading.offers |= {"merge_ids"}
+    reading.extra_options |= {"merge_ids"}
     pairs = values.some([f"{values.quote(first)} and {values.quote(name)}" for name, first in lookalikes.items()], 5)
     if not reading.options.merge_ids:
         reading.remarks.append(

@@ -76,7 +76,7 @@ class Listing:
         xy = np.array([place or (math.nan, math.nan) for place in self.nodes.values()]).reshape(-1, 2)
         return Nodes(list(self.nodes), xy, self.zones)
 
-    def source(self, **fields: Any) -> Source:
+    def to_source(self, **fields: Any) -> Source:
         """The finished source, with any more of its fields. This empties ``columns``, to free their memory."""
         tail = unused_name("from", self.columns)
         head = unused_name("to", self.columns)

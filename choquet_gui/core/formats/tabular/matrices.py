@@ -47,7 +47,7 @@ def arcs(table: Source, reading: Reading, *, header: bool) -> Source:
             f"{table.name}: its rows and its columns do not name the same nodes, "
             "so it is no adjacency matrix (--layout)."
         )
-    mark = table.mark(columns, reading)
+    mark = table.decimal_mark(columns, reading)
     costs = np.column_stack([column.numbers(mark) for column in columns.values()])
     blank = np.column_stack([column.missing() for column in columns.values()])
     off_diagonal = np.array(tails, dtype=object)[:, None] != np.array(heads, dtype=object)
@@ -97,7 +97,7 @@ def _cells_with_arcs(name: str, costs: Floats, blank: Mask, off_diagonal: Mask, 
     blank = blank & off_diagonal
     zero = (costs == 0) & off_diagonal
     infinite = (costs == np.inf) & off_diagonal
-    reading.offers |= {"zeros"}
+    reading.extra_options |= {"zeros"}
     if reading.options.zeros is None and zero.any() and blank.any():
         raise ChoquetError(
             f"{name}: the matrix has both blanks and zeros, so a zero may be no arc or an arc that costs nothing. "

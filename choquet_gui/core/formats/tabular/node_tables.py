@@ -40,7 +40,7 @@ def add(table: Source, source: Source, reading: Reading) -> None:
     """Give a source the nodes of a table. Bad rows are left out, and listed in ``reading.bad_rows``."""
     axes = _axes(table)
     key = _key(table, source, axes)
-    mark = table.mark(axes, reading)
+    mark = table.decimal_mark(axes, reading)
     xy = np.column_stack([table.columns[axis].numbers(mark) for axis in axes])
     ids = [cells.unguarded(cell) for cell in table.columns[key].cells()]
 

@@ -50,7 +50,7 @@ def _from_columns(guess: Guess, ends: Ends) -> Floats:
     names = [name for role in COORDINATES if (name := guess.column_with(role))]
     if len(names) < len(COORDINATES):
         return xy
-    mark = guess.source.mark(names, guess.reading)
+    mark = guess.source.decimal_mark(names, guess.reading)
     numbers = np.column_stack([guess.source.columns[name].numbers(mark) for name in names])
     tail_xy, head_xy = np.hsplit(numbers, 2)
     for nodes, points in ((ends.heads, head_xy), (ends.tails, tail_xy)):

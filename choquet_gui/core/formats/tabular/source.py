@@ -101,7 +101,7 @@ class Source:
         if self.faults:
             raise ChoquetError(next(iter(self.faults.values())))
 
-    def mark(self, names: Iterable[str], reading: Reading) -> str:
+    def decimal_mark(self, names: Iterable[str], reading: Reading) -> str:
         """The decimal mark of these columns: the user's, the format's, or the one that their cells show."""
         columns = {name: self.columns[name] for name in names}
         return reading.options.decimal or self.decimal or decimal_mark(columns, self.semicolons, self.place)

@@ -30,7 +30,7 @@ class _Effects(NamedTuple):
     speeds: Floats | None = None
 
 
-def is_one(path: Path, reading: Reading) -> bool:
+def is_way_table(path: Path, reading: Reading) -> bool:
     """Whether a file is a table of ways, and not one of arcs or nodes that merely has their ids."""
     if path.is_file() and path.stat().st_size > _LARGEST_LOOKED_AT:
         return False
@@ -127,7 +127,7 @@ def _scale_rows(table: Source) -> Mask:
 def _figures(table: Source, name: str, reading: Reading) -> Floats:
     """A column's numbers, which must all be zero or more."""
     column = table.columns[name]
-    mark = table.mark([name], reading)
+    mark = table.decimal_mark([name], reading)
     figures = column.numbers(mark)
     unsound = ~(figures >= 0)
     if unsound.any():
