@@ -30,9 +30,20 @@ def test_places(dry, text, node):
     assert network.ids[Gazetteer(network).node(text)] == node
 
 
+@pytest.mark.parametrize("text", ["5e-05, 10.004", "-5.0E-5 1.0004e+01", ".00005, 10.004", "0., 10.004E"])
+def test_a_position_may_be_written_as_programs_write_numbers(dry, text):
+    network = core.load("map.json").network
+    assert network.ids[Gazetteer(network).node(text)] == "3"
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("10.002, 0", "latitude first"), ("Lane", "East Lane, West Lane"), ("West Lane & East Lane", "do not meet")],
+    [
+        ("1e999, 0", "not on the globe"),
+        ("10.002, 0", "latitude first"),
+        ("Lane", "East Lane, West Lane"),
+        ("West Lane & East Lane", "do not meet"),
+    ],
 )
 def test_a_doubtful_place_is_refused(refused, dry, text, cause):
     assert cause in refused("solve", "map.json", "--start", text, "--goal", 3)

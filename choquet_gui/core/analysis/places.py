@@ -14,7 +14,8 @@ from choquet_gui.core.model.network import Network, is_unset
 from choquet_gui.core.model.towns import Town
 from choquet_gui.core.model.values import Floats, Ints
 
-_DEGREES = r"[-+−]?\d{1,3}(?:\.\d+)?"
+_DEGREES = r"[-+−]?(?:\d{1,3}(?:\.\d*)?|\.\d+)(?:e[-+−]?\d{1,3})?"
+"""Programs write a number near zero as 5e-05, 5.0E-5 or .00005."""
 _POSITION = re.compile(
     rf"""\(?
     (?P<latitude>{_DEGREES}) \s*°?\s* (?P<north_or_south>[NS])?
@@ -333,6 +334,8 @@ class Gazetteer:
             )
         north = _signed_degrees(position["latitude"], position["north_or_south"])
         east = _signed_degrees(position["longitude"], position["east_or_west"])
+        if abs(north) > 180 or abs(east) > 360:
+            raise ChoquetError(f"{quoted} is not on the globe. Give the latitude and the longitude in degrees.")
         point = np.array([east, north])
         metres = np.nan_to_num(geometry.metres_between(network.xy, point), nan=np.inf)
         least = metres.min()
