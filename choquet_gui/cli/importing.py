@@ -52,6 +52,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     add("--decimal", choices=DECIMALS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is not Unicode")
     add("--mode", choices=MODES, help="who travels an OpenStreetMap extract (default: car)")
+    add("--ignore-restrictions", action="store_true", help="leave out banned turns, the rule on U-turns, and barriers")
     add("--bbox", type=options.checked(read_box), metavar="W,S,E,N", help="keep the roads of a map inside this box")
     add("--tolerance", type=options.amount, metavar="M", help="within how many metres two lines' vertices are one")
     add("--speed", type=options.amount, metavar="KMH", help="for the lines of a layer that have none")

@@ -107,6 +107,7 @@ class ImportOptions:
     speed: float | None = None
     one_way: bool = False
     largest: bool = False
+    ignore_restrictions: bool = False
 
     def reads_like(self, other: "ImportOptions") -> bool:
         """Whether what was read from the files under the other options serves for these too."""

@@ -80,6 +80,7 @@ _SWITCHES = {
     "two_way": _Label("Every row is a two-way road"),
     "one_way": _Label("Every line is one arc", "Where no attribute gives directions"),
     "largest": _Label("Keep only the largest piece", "The others are marked on the map"),
+    "ignore_restrictions": _Label("Ignore turn rules and barriers", "Routes may then make turns that are banned"),
     "merge_ids": _Label("Merge ids that look alike", "Those that differ only in case or spacing"),
     "skip_bad_rows": _Label("Skip bad rows", "Import the rest, and list what was left out"),
 }

@@ -75,6 +75,7 @@ class _Extract:
             "road": tags["highway"],
             "osm_way": way.id,
             "bridge": tags.get("bridge", "no") != "no",
+            "tunnel": tags.get("tunnel", "no") != "no",
         }
         self.extras.append({key: value for key, value in extras.items() if value})
 
