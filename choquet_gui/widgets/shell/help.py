@@ -19,6 +19,7 @@ PAGES = {
     "algorithms.md": "The algorithms",
     "importing.md": "Importing",
     "maps.md": "Maps",
+    "layers.md": "Layers of roads",
     "hazards.md": "Hazards",
     "days.md": "Aims and measured days",
     "asking.md": "Help me choose",
