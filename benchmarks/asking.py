@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks import common
 from benchmarks.runs import trips
 from choquet_gui import core
-from choquet_gui.core.model.answers import Answer
+from choquet_gui.core.model.replies import Reply
 
 _PEOPLE, _MOST_ANSWERS = 40, 80
 
@@ -39,7 +39,7 @@ def _converse(seed: int, at_random: bool, error_rate: float) -> tuple[float, int
         rivals = interview._rivals.costs
         first, second = random.choice(rivals, 2, replace=False) if at_random else (question.first, question.second)
         prefers_first = (hidden.value(first) <= hidden.value(second)) != (random.random() < error_rate)
-        interview.answers += [Answer(tuple(first), tuple(second), "first" if prefers_first else "second")]
+        interview.answers += [Reply(tuple(first), tuple(second), "first" if prefers_first else "second")]
 
 
 def simulated(seed: int) -> None:

@@ -52,7 +52,7 @@ def _costs(instance: Instance, arcs: list[int], deadline: float | None) -> list[
         costs = ", ".join(f"{name} {units.show(cost, unit, _DIGITS)}" for name, cost in named)
         return [f"Costs: {costs}{on_time}"]
     return [
-        f"Costs over {len(spread.names):,} scenarios: {spread.words(_to_five_digits(unit))}{on_time}",
+        f"Costs over {len(spread.names):,} scenarios: {spread.summary(_to_five_digits(unit))}{on_time}",
         f"Worst in: {spread.worst_days(_to_five_digits(unit))}",
     ]
 
@@ -62,7 +62,7 @@ def _held_out(instance: Instance, arcs: list[int], deadline: float | None) -> li
 
     def line(title: str, path: list[int]) -> str:
         spread = Distribution.of(instance, path, held_out=True)
-        figures = spread.words(_to_five_digits(instance.unit))
+        figures = spread.summary(_to_five_digits(instance.unit))
         return f"Held out, {title}: {figures}{_on_time(spread, deadline, instance.unit)}"
 
     lines = [line("this route", arcs)]

@@ -76,7 +76,7 @@ def ending(instance: Instance, solution: Solution) -> Status:
     if solution.status != "unreachable":
         return Status.DONE
     if cut := closures.why_unreachable(instance):
-        tell(f"{cut.words(instance)} A closure can count as a delay instead (--closure-delay).")
+        tell(f"{cut.sentence(instance)} A closure can count as a delay instead (--closure-delay).")
     return Status.UNREACHABLE
 
 

@@ -13,8 +13,8 @@ from choquet_gui import core
 from choquet_gui.core.analysis.alternatives import Limited
 from choquet_gui.core.cancelling import Cancelled
 from choquet_gui.core.learning import persuasion
-from choquet_gui.core.model import answers, scenarios
-from choquet_gui.core.model.answers import Answer
+from choquet_gui.core.model import replies, scenarios
+from choquet_gui.core.model.replies import Reply
 from choquet_gui.core.search import pareto
 from tests import support
 
@@ -83,7 +83,7 @@ def test_the_regret_covers_the_true_loss_and_the_capacity_fits(seed, convex, reg
             break
         interview.answer(reply(lambda costs: support.psi_of(document, costs), question))
     assert interview.conflict == []
-    if "same" not in (answer.reply for answer in interview.answers):
+    if "same" not in (reply.reply for reply in interview.answers):
         assert (interview.regret, value) == (pytest.approx(0, abs=noise), pytest.approx(optimum, abs=noise))
         assert core.solve(learnt).value == pytest.approx(learnt.value(interview.best.costs), abs=noise)
 
@@ -121,8 +121,8 @@ def test_a_closed_route_takes_no_part():
     assert (interview.best.arcs, interview.complete, interview.question()) == ([1], False, None)
 
 
-FIRST_BELOW_HALF = Answer((10, 0), (5, 5), "first")
-FIRST_ABOVE_EIGHT_TENTHS = Answer((10, 0), (8, 8), "second")
+FIRST_BELOW_HALF = Reply((10, 0), (5, 5), "first")
+FIRST_ABOVE_EIGHT_TENTHS = Reply((10, 0), (8, 8), "second")
 
 
 @pytest.fixture
@@ -130,9 +130,9 @@ def in_conflict():
     """An interview whose last answer conflicts with each of the two before it, over v of the first scenario."""
     interview = core.Interview(parallel([[10, 0], [0, 10], [6, 6]]))
     interview.answers = [
-        Answer((0, 10), (9, 9), "first"),
+        Reply((0, 10), (9, 9), "first"),
         FIRST_BELOW_HALF,
-        Answer((10, 0), (7, 7), "first"),
+        Reply((10, 0), (7, 7), "first"),
         FIRST_ABOVE_EIGHT_TENTHS,
     ]
     assert interview.conflict
@@ -145,7 +145,7 @@ def test_conflicting_answers_are_named_and_the_later_is_set_aside(in_conflict):
 
 
 def test_an_answer_that_fits_no_capacity_is_a_conflict_until_it_is_taken_back(in_conflict):
-    in_conflict.answers = [FIRST_ABOVE_EIGHT_TENTHS, Answer((1, 1), (2, 2), "second")]
+    in_conflict.answers = [FIRST_ABOVE_EIGHT_TENTHS, Reply((1, 1), (2, 2), "second")]
     assert in_conflict.conflict == [1]
     in_conflict.take_back()
     assert in_conflict.conflict == []
@@ -189,7 +189,7 @@ def test_cancelled_work_is_taken_up_again():
 def test_answers_are_saved_and_serve_another_trip(tmp_path):
     hidden = person(core.generate("grid", 5, scenarios=3, seed=1), 1)
     interview = interviewed(hidden)
-    saved = replace(hidden, extras=answers.extras_with(hidden, interview.answers))
+    saved = replace(hidden, extras=replies.extras_with(hidden, interview.answers))
     core.save(scenarios.rename(saved, 0, "dry").apply(saved)[0], tmp_path / "a.json")
     ids = hidden.network.ids
     resumed = core.Interview(core.load(tmp_path / "a.json").with_ends(ids[4], [ids[20]]))
@@ -199,9 +199,9 @@ def test_answers_are_saved_and_serve_another_trip(tmp_path):
 
 def test_saved_answers_are_passed_over_once_a_scenario_is_added():
     instance = parallel([[10, 0], [6, 6]])
-    saved = replace(instance, extras=answers.extras_with(instance, [FIRST_BELOW_HALF]))
-    assert answers.saved(saved) == [FIRST_BELOW_HALF]
-    assert answers.saved(scenarios.add_blank(saved).apply(saved)[0]) == []
+    saved = replace(instance, extras=replies.extras_with(instance, [FIRST_BELOW_HALF]))
+    assert replies.saved(saved) == [FIRST_BELOW_HALF]
+    assert replies.saved(scenarios.add_blank(saved).apply(saved)[0]) == []
 
 
 @settings(max_examples=40)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from choquet_gui import core
-from choquet_gui.core.model import answers, editing
-from choquet_gui.core.model.answers import Answer
+from choquet_gui.core.model import editing, replies
+from choquet_gui.core.model.replies import Reply
 from tests.gui.user import column, route_names
 
 
@@ -31,7 +31,7 @@ def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
     assert town.solution.arcs == core.solve(hidden).arcs != usual
     town.keys("Ctrl+Z", to=town.map)
     assert town.instance.capacity == before
-    assert answers.saved(town.instance)
+    assert replies.saved(town.instance)
 
 
 def test_keys_answer_and_an_answer_is_taken_back(town):
@@ -40,11 +40,11 @@ def test_keys_answer_and_an_answer_is_taken_back(town):
     first = town.workspace.interviewing.standing.question
     town.keys("4")
     town.settle()
-    assert [answer.reply for answer in answers.saved(town.instance)] == ["skip"]
+    assert [reply.reply for reply in replies.saved(town.instance)] == ["skip"]
     town.press("Take back")
     town.settle()
     assert town.workspace.interviewing.standing.question == first
-    assert answers.saved(town.instance) == []
+    assert replies.saved(town.instance) == []
 
 
 def test_the_keys_answer_nothing_once_the_interview_is_closed(town):
@@ -52,13 +52,13 @@ def test_the_keys_answer_nothing_once_the_interview_is_closed(town):
     town.settle()
     town.press("Close")
     town.keys("1")
-    assert answers.saved(town.instance) == []
+    assert replies.saved(town.instance) == []
     assert town.window.capacity.table.isVisible()
 
 
 def test_a_conflict_is_shown_and_mended(town):
-    given = [Answer((30, 20, 20), (22, 22, 22), "first"), Answer((30, 20, 20), (29, 29, 29), "second")]
-    town.document.set("Answers", extras=answers.extras_with(town.instance, given))
+    given = [Reply((30, 20, 20), (22, 22, 22), "first"), Reply((30, 20, 20), (29, 29, 29), "second")]
+    town.document.set("Answers", extras=replies.extras_with(town.instance, given))
     town.press("Help me choose")
     town.settle()
     panel = town.window.capacity.interview

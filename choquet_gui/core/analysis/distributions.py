@@ -85,7 +85,7 @@ class Distribution:
         kept = np.unique(np.linspace(0, len(costs) - 1, most).round().astype(int))
         return np.repeat(costs[kept], 2), np.append(0, np.repeat(reached[kept], 2)[:-1])
 
-    def words(self, say: Callable[[float], str]) -> str:
+    def summary(self, say: Callable[[float], str]) -> str:
         """The :meth:`figures` in words, each written by ``say``."""
         mean, median, high, worst = map(say, self.figures())
         return f"mean {mean}, median {median}, 95th percentile {high}, worst {worst}"

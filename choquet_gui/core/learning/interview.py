@@ -13,11 +13,11 @@ from choquet_gui.core.learning import families
 from choquet_gui.core.learning.minimax import Minimax
 from choquet_gui.core.learning.polytope import Constraint, Polytope
 from choquet_gui.core.learning.rivals import Rivals, are_comparable, disutilities_of
-from choquet_gui.core.model import answers, validation, values
-from choquet_gui.core.model.answers import REPLIES, Answer
+from choquet_gui.core.model import replies, validation, values
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import WorstCase
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.replies import REPLIES, Reply
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
 
@@ -40,7 +40,7 @@ class Question:
 
 
 class _Standing(NamedTuple):
-    """What follows from the answers so far. ``best`` is the recommended route's row among the rivals."""
+    """What follows from the replies so far. ``best`` is the recommended route's row among the rivals."""
 
     best: int
     regret: float
@@ -50,8 +50,8 @@ class _Standing(NamedTuple):
 class Interview:
     """Learns a concave capacity by minimax regret. It uses an instance's network, ends, w and measure.
 
-    It begins from the answers that are saved in the instance. An answer that conflicts with earlier ones is set aside,
-    and :attr:`conflict` then names the fewest answers that cannot all be right.
+    It begins from the replies that are saved in the instance. A reply that conflicts with earlier ones is set aside,
+    and :attr:`conflict` then names the fewest replies that cannot all be right.
 
     >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], 0, [1])
     >>> interview = Interview(roads)
@@ -69,22 +69,22 @@ class Interview:
         self._family = families.suited_to(size)
         self._rivals = Rivals(self._instance, self._family, Limited(should_stop, seconds=1))
         self._rivals_gathered = False
-        self._answers = answers.saved(instance)
-        # The rest is worked out from the answers when it is needed.
-        self._applied: list[Answer] = []
-        self._constraint_by_answer: dict[int, Constraint] = {}
+        self._replies = replies.saved(instance)
+        # The rest is worked out from the replies when it is needed.
+        self._applied: list[Reply] = []
+        self._constraint_by_reply: dict[int, Constraint] = {}
         self._conflict: list[int] = []
         self._minimax: Minimax | None = None
         self._standing: _Standing | None = None
 
     @property
-    def answers(self) -> list[Answer]:
-        """The answers in the order given. Assign a changed list to revise or drop some."""
-        return list(self._answers)
+    def answers(self) -> list[Reply]:
+        """The replies in the order given. Assign a changed list to revise or drop some."""
+        return list(self._replies)
 
     @answers.setter
-    def answers(self, given: Sequence[Answer]) -> None:
-        self._answers = list(given)
+    def answers(self, given: Sequence[Reply]) -> None:
+        self._replies = list(given)
         self._standing = None
 
     def question(self) -> Question | None:
@@ -98,11 +98,11 @@ class Interview:
         question = self.question()
         if question is None:
             raise ChoquetError("There is no question to answer.")
-        self.answers = [*self._answers, answer_to(question, reply, self._instance)]
+        self.answers = [*self._replies, reply_to(question, reply, self._instance)]
 
     def take_back(self) -> None:
-        """Forget the last answer."""
-        self.answers = self._answers[:-1]
+        """Forget the last reply."""
+        self.answers = self._replies[:-1]
 
     @property
     def best(self) -> Solution:
@@ -113,7 +113,7 @@ class Interview:
 
     @property
     def regret(self) -> float:
-        """The most that ψ of :attr:`best` can exceed the optimum, under any capacity that fits the answers."""
+        """The most that ψ of :attr:`best` can exceed the optimum, under any capacity that fits the replies."""
         return self._now().regret
 
     @property
@@ -129,7 +129,7 @@ class Interview:
 
     @property
     def conflict(self) -> list[int]:
-        """The positions in :attr:`answers` of some that cannot all be right. Empty if the answers agree."""
+        """The positions in :attr:`answers` of some that cannot all be right. Empty if the replies agree."""
         self._now()
         return list(self._conflict)
 
@@ -156,7 +156,7 @@ class Interview:
         return {name: (low, high) for name, low, high in zip(names, lows, highs, strict=True)}
 
     def capacity(self) -> Capacity:
-        """A central capacity that agrees with the answers kept. If any makes :attr:`best` optimal, this one does."""
+        """A central capacity that agrees with the replies kept. If any makes :attr:`best` optimal, this one does."""
         best = self._now().best
         for _ in range(_MOST_CAPACITY_CHECKS):
             capacity = self._family.capacity(self._central_point(best))
@@ -165,8 +165,8 @@ class Interview:
         return capacity
 
     def _central_point(self, best: int) -> Floats:
-        """A point that fits the answers. Where it can, "same" is an exact tie there, and ``best`` is optimal."""
-        as_given = list(self._constraint_by_answer.values())
+        """A point that fits the replies. Where it can, "same" is an exact tie there, and ``best`` is optimal."""
+        as_given = list(self._constraint_by_reply.values())
         exact = [_without_band(constraint) for constraint in as_given]
         features = self._rivals.features
         best_wins = [Constraint(features[best] - rival) for rival in features]
@@ -190,9 +190,9 @@ class Interview:
         return self._minimax.polytope
 
     def _now(self) -> _Standing:
-        """The standing after the present answers, which is worked out once."""
+        """The standing after the present replies, which is worked out once."""
         if self._standing is None:
-            minimax = self._apply_answers()
+            minimax = self._apply_replies()
             best, regret = minimax.recommendation()
             for _ in range(_MOST_WIDENINGS):
                 if self._rivals.complete or not self._widen_rivals(minimax, best):
@@ -202,60 +202,60 @@ class Interview:
             self._standing = _Standing(best, regret, question)
         return self._standing
 
-    def _apply_answers(self) -> Minimax:
-        """Narrow the polytope by the new answers. If an earlier answer has changed, begin again from the first."""
+    def _apply_replies(self) -> Minimax:
+        """Narrow the polytope by the new replies. If an earlier reply has changed, begin again from the first."""
         minimax = self._minimax
         # It is put back only at the end, so that work which is cancelled half way starts afresh the next time.
         self._minimax = None
-        if minimax is None or self._applied != self._answers[: len(self._applied)]:
+        if minimax is None or self._applied != self._replies[: len(self._applied)]:
             self._applied = []
-            self._constraint_by_answer = {}
+            self._constraint_by_reply = {}
             self._conflict = []
             minimax = Minimax(self._rivals, Polytope(self._family, [], self._tick))
         if not self._rivals_gathered:
             self._rivals.gather(np.array(minimax.points))
             self._rivals_gathered = True
-        for position in range(len(self._applied), len(self._answers)):
-            self._apply_answer(minimax, position)
+        for position in range(len(self._applied), len(self._replies)):
+            self._apply_reply(minimax, position)
         self._minimax = minimax
         return minimax
 
-    def _apply_answer(self, minimax: Minimax, position: int) -> None:
-        answer = self._answers[position]
-        self._applied.append(answer)
-        constraint = self._constraint(answer)
+    def _apply_reply(self, minimax: Minimax, position: int) -> None:
+        reply = self._replies[position]
+        self._applied.append(reply)
+        constraint = self._constraint(reply)
         if constraint is None:
             return
         minimax.polytope.add(constraint)
         if minimax.polytope.is_empty():
             self._set_aside(minimax, position)
         else:
-            self._constraint_by_answer[position] = constraint
+            self._constraint_by_reply[position] = constraint
             minimax.narrow(constraint)
 
     def _set_aside(self, minimax: Minimax, position: int) -> None:
-        """Take the answer that emptied the polytope out of it again. The first such conflict is noted."""
+        """Take the reply that emptied the polytope out of it again. The first such conflict is noted."""
         if not self._conflict:
-            answer_of_constraint = [*self._constraint_by_answer, position]
-            newest = len(self._constraint_by_answer)
+            reply_of_constraint = [*self._constraint_by_reply, position]
+            newest = len(self._constraint_by_reply)
             conflict = minimax.polytope.conflict(suspects=range(newest), culprits=[newest])
-            self._conflict = [answer_of_constraint[constraint] for constraint in conflict]
-        minimax.polytope = Polytope(self._family, list(self._constraint_by_answer.values()), self._tick)
+            self._conflict = [reply_of_constraint[constraint] for constraint in conflict]
+        minimax.polytope = Polytope(self._family, list(self._constraint_by_reply.values()), self._tick)
 
-    def _constraint(self, answer: Answer) -> Constraint | None:
-        """What an answer says about θ. None if it was skipped, or its routes cannot be compared."""
+    def _constraint(self, reply: Reply) -> Constraint | None:
+        """What a reply says about θ. None if it was skipped, or its routes cannot be compared."""
         instance = self._instance
         if instance.measure.kind == "regret":
-            # The answer may be from another trip, whose regrets were counted from other least costs.
-            instance = replace(instance, measure=replace(instance.measure, origins=np.array(answer.least)))
-        first = disutilities_of(instance, answer.first)
-        second = disutilities_of(instance, answer.second)
-        if answer.reply == "skip" or not are_comparable(first) or not are_comparable(second):
+            # The reply may be from another trip, whose regrets were counted from other least costs.
+            instance = replace(instance, measure=replace(instance.measure, origins=np.array(reply.least)))
+        first = disutilities_of(instance, reply.first)
+        second = disutilities_of(instance, reply.second)
+        if reply.reply == "skip" or not are_comparable(first) or not are_comparable(second):
             return None
         difference = self._family.features(first) - self._family.features(second)
-        if answer.reply == "same":
+        if reply.reply == "same":
             return Constraint(difference, band=_ABOUT_THE_SAME * float(np.mean([first, second])))
-        return Constraint(-difference if answer.reply == "second" else difference)
+        return Constraint(-difference if reply.reply == "second" else difference)
 
     def _widen_rivals(self, minimax: Minimax, best: int) -> bool:
         """Solve where the recommended route does worst, and say whether that gave a new rival.
@@ -271,13 +271,13 @@ class Interview:
 
     def _next_question(self, minimax: Minimax, best: int) -> Question | None:
         costs = [tuple(row) for row in self._rivals.costs.tolist()]
-        asked_pairs = {frozenset([answer.first, answer.second]) for answer in self._answers}
+        asked_pairs = {frozenset([reply.first, reply.second]) for reply in self._replies}
         asked_rivals = [rival for rival in range(len(costs)) if {costs[rival], costs[best]} in asked_pairs]
         rival = minimax.rival_to_ask_about(best, barred=asked_rivals)
         if rival is None:
             return None
         # The recommended route is not always shown first, so that its place suggests nothing.
-        first, second = (best, rival) if len(self._answers) % 2 else (rival, best)
+        first, second = (best, rival) if len(self._replies) % 2 else (rival, best)
         return Question(list(costs[first]), list(costs[second]), self._rivals.paths[first], self._rivals.paths[second])
 
 
@@ -286,7 +286,7 @@ def _without_band(constraint: Constraint) -> Constraint:
     return constraint if constraint.band is None else constraint._replace(band=0.0)
 
 
-def answer_to(question: Question, reply: str, instance: Instance) -> Answer:
+def reply_to(question: Question, reply: str, instance: Instance) -> Reply:
     """The record of a reply, as it is saved with the document."""
     least = tuple(instance.origins().tolist()) if instance.measure.kind == "regret" else ()
-    return Answer(tuple(question.first), tuple(question.second), reply, least)
+    return Reply(tuple(question.first), tuple(question.second), reply, least)

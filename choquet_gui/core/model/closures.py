@@ -25,7 +25,7 @@ class Cut(NamedTuple):
     alone: bool
     arcs: Ints
 
-    def words(self, instance: Instance) -> str:
+    def sentence(self, instance: Instance) -> str:
         """The sentence that tells a user of this cut."""
         names = values.some([f"“{instance.scenarios[scenario]}”" for scenario in self.scenarios])
         how = f"the way is cut in {names}" if self.alone else f"the closures of {names} cut the way between them"

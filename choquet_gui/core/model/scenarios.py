@@ -7,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import answers, delays, editing
+from choquet_gui.core.model import delays, editing, replies
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Batch, Edit, InsertColumns, RemoveColumns, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -95,7 +95,7 @@ def rename(instance: Instance, scenario: int, name: str) -> Edit:
     renaming = {name: name for name in instance.scenarios} | {old: new}
     names = tuple(renaming.values())
     underlays = {renaming[name]: underlay for name, underlay in instance.underlays.items() if name in renaming}
-    fields = SetFields(scenarios=names, underlays=underlays, extras=answers.extras_renamed(instance, names))
+    fields = SetFields(scenarios=names, underlays=underlays, extras=replies.extras_renamed(instance, names))
     return Batch([fields, delays.renamed(instance, old, new)])
 
 

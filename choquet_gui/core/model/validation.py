@@ -123,7 +123,7 @@ def reach_findings(instance: Instance) -> list[Finding]:
     if not len(instance.network.closures):
         return []
     cut = closures.find_cut(instance, instance.capacity.plausible())
-    return [Finding("cut", cut.words(instance), blocks=False)] if cut else []
+    return [Finding("cut", cut.sentence(instance), blocks=False)] if cut else []
 
 
 def quick_findings(instance: Instance) -> list[Finding]:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions, reasons
-from choquet_gui.core.model import answers, precision, scenarios
+from choquet_gui.core.model import precision, replies, scenarios
 from choquet_gui.core.model.names import scenario_titles, titled
 from choquet_gui.core.model.values import Floats, show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
@@ -206,7 +206,7 @@ class InterviewPanel(QWidget):
 
     def _refresh(self) -> None:
         standing = self._interviewing.standing
-        given = answers.saved(self._document.instance)
+        given = replies.saved(self._document.instance)
         has_question = standing is not None and standing.question is not None
         finished = standing is not None and standing.question is None
         self._replies.setEnabled(has_question)
@@ -234,11 +234,11 @@ class InterviewPanel(QWidget):
         else:
             self.outlook.report(_outlook(standing), "closed" if standing.regret else "robust")
 
-    def _list_given(self, given: list[answers.Answer], conflict: list[int]) -> None:
+    def _list_given(self, given: list[replies.Reply], conflict: list[int]) -> None:
         def cells(row: int) -> list[int | str]:
             answer = given[row]
-            costs = [show_vector(route, 4, 6) for route in (answer.first, answer.second)]
-            return [row + 1, _REPLIES[answer.reply].title, *costs]
+            costs = [show_vector(route, 4, 6) for route in (reply.first, reply.second)]
+            return [row + 1, _REPLIES[reply.reply].title, *costs]
 
         self.given.rows.swatch = lambda row: Theme.current().colour("pruned") if row in conflict else None
         self.given.rows.fill([("#", ""), ("You chose", ""), ("A", "Its costs"), ("B", "Its costs")], len(given), cells)
@@ -246,20 +246,20 @@ class InterviewPanel(QWidget):
 
     def _offer_revision(self) -> None:
         rows, _ = self.given.selected_block()
-        selected = [answer for row, answer in enumerate(answers.saved(self._document.instance)) if row in rows]
+        selected = [reply for row, reply in enumerate(replies.saved(self._document.instance)) if row in rows]
         self._drop.setEnabled(bool(rows))
-        self._reverse.setEnabled(bool(rows) and all(answer.reply in ("first", "second") for answer in selected))
+        self._reverse.setEnabled(bool(rows) and all(reply.reply in ("first", "second") for reply in selected))
 
     def _take_back(self) -> None:
-        self._interviewing.revise(answers.saved(self._document.instance)[:-1], "Take back")
+        self._interviewing.revise(replies.saved(self._document.instance)[:-1], "Take back")
 
     def _reverse_selected(self) -> None:
         rows, _ = self.given.selected_block()
-        given = answers.saved(self._document.instance)
-        revised = [answer.reversed() if row in rows else answer for row, answer in enumerate(given)]
+        given = replies.saved(self._document.instance)
+        revised = [reply.reversed() if row in rows else reply for row, reply in enumerate(given)]
         self._interviewing.revise(revised, "Reverse answer")
 
     def _drop_selected(self) -> None:
         rows, _ = self.given.selected_block()
-        given = answers.saved(self._document.instance)
-        self._interviewing.revise([answer for row, answer in enumerate(given) if row not in rows], "Drop answer")
+        given = replies.saved(self._document.instance)
+        self._interviewing.revise([reply for row, reply in enumerate(given) if row not in rows], "Drop answer")

@@ -320,9 +320,9 @@ class Picture:
             yield Entry(None, f"1 arc in {self.thinning} is drawn")
         if self._hazard:
             assert self.display.scenario is not None
-            yield Entry(self._hazard.shades, self._hazard.words(scenario_titles(instance)[self.display.scenario]))
+            yield Entry(self._hazard.shades, self._hazard.caption(scenario_titles(instance)[self.display.scenario]))
         if self.shading:
-            yield Entry("ramp", self.shading.words(instance.unit))
+            yield Entry("ramp", self.shading.caption(instance.unit))
 
     def _closure_words(self) -> str:
         words = "closed in some scenario" if self.display.scenario is None else "closed"

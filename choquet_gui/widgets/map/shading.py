@@ -43,7 +43,7 @@ class Shading:
         span = (self.high - self.low) or 1
         self.shade = shades_of(((amounts - self.low) / span).clip(0, 1))
 
-    def words(self, unit: str) -> str:
+    def caption(self, unit: str) -> str:
         """The colour bar's entry in the legend."""
         scale = f"{units.show(self.low, unit, 3)} to {units.show(self.high, unit, 3)}"
         if self.capped:

@@ -41,7 +41,7 @@ class HazardPicture:
         """Whether the picture has any colour, and its box reaches into the view."""
         return bool(self.shades) and whole.intersects(view)
 
-    def words(self, scenario: str) -> str:
+    def caption(self, scenario: str) -> str:
         """The entry in the legend. A picture saved by an earlier release has no scale, so it gets no figures."""
         if self._scale is None and len(self.shades) > 1:
             return f"hazard in {scenario}, more solid where higher"

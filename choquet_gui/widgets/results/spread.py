@@ -164,7 +164,7 @@ class SpreadPanel(QWidget):
         spread = answering.spread(answer.route)
         which = "scenarios held out" if answering.judges_held_out else "scenarios"
         self.figures.say(
-            f"Over {len(spread.names):,} {which}: {spread.words(lambda cost: precision.say(cost, instance.unit))}.\n"
+            f"Over {len(spread.names):,} {which}: {spread.summary(lambda cost: precision.say(cost, instance.unit))}.\n"
             f"Worst in {spread.worst_days(lambda cost: precision.say(cost, instance.unit))}."
         )
         neutral = next((route for route in self._workspace.comparison.routes if route.kind == "expected"), None)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import answers
-from choquet_gui.core.model.answers import Answer
+from choquet_gui.core.model import replies
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.replies import Reply
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
@@ -27,7 +27,7 @@ class Standing:
     """Where an interview stands, with the instance and the replies that it was worked out from."""
 
     instance: Instance
-    answers: list[Answer]
+    replies: list[Reply]
     question: "Question | None"
     best: Solution
     regret: float
@@ -58,9 +58,9 @@ class _Conversation:
         self._job = job
         if self._interview is None:
             self._interview = Interview(instance, self._should_stop)
-        replies = answers.saved(instance)
-        if self._interview.answers != replies:
-            self._interview.answers = replies
+        saved = replies.saved(instance)
+        if self._interview.answers != saved:
+            self._interview.answers = saved
         return self._interview
 
     def standing(self, instance: Instance, job: Job) -> Standing:
@@ -74,7 +74,7 @@ class _Conversation:
                 family=interview.family,
                 ranges=interview.ranges(),
                 conflict=interview.conflict,
-                answers=interview.answers,
+                replies=interview.answers,
                 question=interview.question(),
                 best=interview.best,
             )
@@ -86,7 +86,7 @@ class _Conversation:
 
 def _same_replies_and_names(first: Instance, second: Instance) -> bool:
     same_names = first.scenarios == second.scenarios and first.unit == second.unit
-    return same_names and answers.saved(first) == answers.saved(second)
+    return same_names and replies.saved(first) == replies.saved(second)
 
 
 class Interviewing(QObject):
@@ -159,13 +159,13 @@ class Interviewing(QObject):
         """Reply to the present question, if there is one."""
         standing = self.standing
         if standing and standing.question:
-            from choquet_gui.core.learning.interview import answer_to
+            from choquet_gui.core.learning.interview import reply_to
 
-            self.revise([*standing.answers, answer_to(standing.question, reply, standing.instance)], "Answer")
+            self.revise([*standing.replies, reply_to(standing.question, reply, standing.instance)], "Answer")
 
-    def revise(self, given: Sequence[Answer], title: str) -> None:
+    def revise(self, given: Sequence[Reply], title: str) -> None:
         """Replace the document's replies, in an edit that the undo stack lists as ``title``."""
-        self._document.set(title, extras=answers.extras_with(self._document.instance, given))
+        self._document.set(title, extras=replies.extras_with(self._document.instance, given))
 
     def finish(self) -> None:
         """Write a central capacity into the document, and solve with it."""

@@ -11,7 +11,7 @@ FIELD = "interview_answers"
 REPLIES = ("first", "second", "same", "skip")
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
     """Two routes' costs and the reply. Under regret, ``least`` holds that trip's least costs."""
 
     first: tuple[float, ...]
@@ -19,21 +19,21 @@ class Answer(NamedTuple):
     reply: str
     least: tuple[float, ...] = ()
 
-    def reversed(self) -> "Answer":
+    def reversed(self) -> "Reply":
         """The same pair with the other route preferred."""
         return self._replace(reply="second" if self.reply == "first" else "first")
 
 
-def saved(instance: Instance) -> list[Answer]:
+def saved(instance: Instance) -> list[Reply]:
     """The saved replies that are about the instance's present scenarios."""
-    answers = [_read(record, instance) for record in _records(instance)]
-    return [answer for answer in answers if answer is not None]
+    replies = [_read(record, instance) for record in _records(instance)]
+    return [reply for reply in replies if reply is not None]
 
 
-def extras_with(instance: Instance, answers: Sequence[Answer]) -> dict[str, Any]:
+def extras_with(instance: Instance, replies: Sequence[Reply]) -> dict[str, Any]:
     """The instance's extras, with these replies in place of the saved ones. Those about other scenarios are kept."""
     records = [record for record in _records(instance) if _read(record, instance) is None]
-    records += [_write(answer, instance.scenarios) for answer in answers]
+    records += [_write(reply, instance.scenarios) for reply in replies]
     extras = dict(instance.extras)
     extras.pop(FIELD, None)
     if records:
@@ -59,11 +59,11 @@ def _records(instance: Instance) -> list[Any]:
     return records if isinstance(records, list) else []
 
 
-def _read(given: object, instance: Instance) -> Answer | None:
+def _read(given: object, instance: Instance) -> Reply | None:
     """The reply in a record, or None if the record is malformed or about other scenarios."""
     try:
         record = values.record(given, FIELD, "first", "second", "reply", "scenarios")
-        answer = Answer(
+        reply = Reply(
             first=_read_costs(record, "first"),
             second=_read_costs(record, "second"),
             reply=record["reply"],
@@ -71,14 +71,14 @@ def _read(given: object, instance: Instance) -> Answer | None:
         )
     except ChoquetError:
         return None
-    if record["scenarios"] != list(instance.scenarios) or answer.reply not in REPLIES:
+    if record["scenarios"] != list(instance.scenarios) or reply.reply not in REPLIES:
         return None
-    vectors = [answer.first, answer.second]
+    vectors = [reply.first, reply.second]
     if instance.measure.kind == "regret":
-        vectors.append(answer.least)
+        vectors.append(reply.least)
     if any(len(vector) != len(instance.scenarios) for vector in vectors):
         return None
-    return answer
+    return reply
 
 
 def _read_costs(record: Mapping[str, Any], key: str) -> tuple[float, ...]:
@@ -86,9 +86,9 @@ def _read_costs(record: Mapping[str, Any], key: str) -> tuple[float, ...]:
     return tuple(values.real(values.typed(cost, FIELD, low=0)) for cost in costs)
 
 
-def _write(answer: Answer, scenarios: Sequence[str]) -> dict[str, Any]:
+def _write(reply: Reply, scenarios: Sequence[str]) -> dict[str, Any]:
     record: dict[str, Any] = {"scenarios": list(scenarios)}
-    for key, value in answer._asdict().items():
+    for key, value in reply._asdict().items():
         if value:
             record[key] = list(value) if isinstance(value, tuple) else value
     return record
