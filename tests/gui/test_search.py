@@ -310,7 +310,8 @@ def test_names_are_never_taken_for_markup_or_formulas(user, tmp_path):
     user.settle()
     for plot in user.window.findChildren(Plot):
         # The even path costs the same in both scenarios, so it has no worst-case probabilities to show.
-        if not plot.title.endswith(("as curves", "triangle", "probabilities")):
+        # It also wins all through the sweep, which then has no plot.
+        if not plot.title.endswith(("as curves", "triangle", "probabilities", "Sensitivity")):
             user.control(plot.title)
     labels = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text() or "<i>" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}

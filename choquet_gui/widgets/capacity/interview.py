@@ -236,7 +236,7 @@ class InterviewPanel(QWidget):
 
     def _list_given(self, given: list[replies.Reply], conflict: list[int]) -> None:
         def cells(row: int) -> list[int | str]:
-            answer = given[row]
+            reply = given[row]
             costs = [show_vector(route, 4, 6) for route in (reply.first, reply.second)]
             return [row + 1, _REPLIES[reply.reply].title, *costs]
 
