@@ -94,7 +94,7 @@ def test_what_we_write_fits_the_schema_and_comes_back(tmp_path, seed):
         ('"id": "x"', '"id": "s"', r"nodes\[1\]: the id 's' is a duplicate of nodes\[0\]"),
         ('"id": "x"', '"id": "x", "id": "y"', "'id' is given twice"),
         ('"id": "x"', '"id": "\\ud800"', "half of a Unicode character"),
-        ('"version": 1', '"version": 3', "version 3 is newer than this program"),
+        ('"version": 1', '"version": 4', "version 4 is newer than this program"),
         ('"version": 1', '"version": 1, "more": ' + "[" * 40 + "]" * 40, "nested more than 32 deep"),
         ('"version": 1', '"version": 1, "more": ' + "[" * 99_999, "nested more than 32 deep"),
         ('"scale"', '"scael"', "has no field 'scael'"),

@@ -12,10 +12,11 @@ import numpy as np
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.analysis.routes import Route, expectation, linear, neutral_probabilities
 from choquet_gui.core.cancelling import Cancelled
-from choquet_gui.core.model import scenarios
+from choquet_gui.core.model import lawful, projection, scenarios
 from choquet_gui.core.model.capacity_kinds import WorstCase
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.projection import Projection
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search import clock, solver, ties
@@ -109,24 +110,26 @@ def via(instance: Instance, node: int, solve: Limited) -> Route | None:
 
     The search runs on two copies of the network, one for before the node and one for after it.
     """
-    assert instance.start is not None
-    network = instance.network
+    searched = projection.unfolded(instance.pinned())
+    network = searched.instance.network
+    start = searched.instance.start
+    assert start is not None
     offset = network.node_count
     # The arcs into the node are the only ones that cross from the first copy to the second.
-    heads_before = np.where(network.heads == node, node + offset, network.heads)
+    heads_before = np.where(searched.document_nodes(network.heads) == node, network.heads + offset, network.heads)
     doubled = _rewired(
-        instance,
+        searched.instance,
         tails=np.append(network.tails, network.tails + offset),
         heads=np.append(heads_before, network.heads + offset),
         costs=np.tile(network.costs, (2, 1)),
         through=np.tile(network.through, 2),
-        start=node + offset if node == instance.start else instance.start,
-        goals=[goal + offset for goal in instance.goals],
+        start=start + offset if node == instance.start else start,
+        goals=[goal + offset for goal in searched.instance.goals],
     )
     solution = solve(doubled)
     if solution.arcs is None:
         return None
-    arcs = [arc % network.arc_count for arc in solution.arcs]
+    arcs = searched.document_arcs([arc % network.arc_count for arc in solution.arcs]).tolist()
     route = Route.of(instance, "asked", "", arcs, proved=solution.status == "optimal")
     return replace(route, about=node).named(instance)
 
@@ -141,20 +144,35 @@ def _rewired(
 
 
 def next_best(instance: Instance, best: Solution, count: int, solve: Limited) -> Iterator[Route]:
-    """Up to ``count`` loopless paths that follow the best by ψ, by Lawler's partition.
+    """Up to ``count`` routes that follow the best by ψ, by Lawler's partition. None has a loop that it can do without.
 
     Of paths that tie, none comes before one that dominates it. Those on which w overflows come last, in no proved
     order.
     """
     assert best.arcs is not None
-    partition = _Partition(instance, solve, proved=best.status == "optimal")
-    partition.split(_Part(prefix=[], banned=[]), best.arcs)
-    for rank in range(2, count + 2):
-        taken = partition.take_best()
-        if taken is None:
-            return
-        yield replace(taken.route, name=f"Rank {rank} by ψ", proved=partition.proved, about=rank)
-        partition.split(taken.part, taken.route.arcs)
+    searched = projection.unfolded(instance.pinned())
+    partition = _Partition(searched.instance, solve, proved=best.status == "optimal")
+    partition.split(_Part(prefix=[], banned=[]), searched.own_arcs(best.arcs))
+    rank = 2
+    while rank < count + 2 and (taken := partition.take_best()):
+        arcs = searched.document_arcs(taken.route.arcs).tolist()
+        if lawful.without_needless_loops(instance.network, arcs) == arcs:
+            yield replace(taken.route, arcs=arcs, name=f"Rank {rank} by ψ", proved=partition.proved, about=rank)
+            rank += 1
+        partition.split(taken.part, _until_needless(instance, searched, taken.route.arcs))
+
+
+def _until_needless(instance: Instance, searched: Projection, path: list[int]) -> list[int]:
+    """A path as far as it takes to be sure that any way on from there has a needless loop, or else all of it."""
+    arcs = searched.document_arcs(path).tolist()
+    if lawful.without_needless_loops(instance.network, arcs) == arcs:
+        return path
+    states = searched.instance.path_nodes(path)
+    for length in range(1, len(path)):
+        shorter = lawful.without_needless_loops(instance.network, arcs[:length])
+        if len(shorter) < length and searched.instance.path_nodes(searched.own_arcs(shorter))[-1] == states[length]:
+            return path[:length]
+    return path
 
 
 class _Part(NamedTuple):

@@ -199,10 +199,10 @@ class Narrator:
     def _remark_on_opening(self, label: int, step: int) -> str:
         """Why a new label waits, or why it is kept although another at its node looks better. Usually empty."""
         trace = self._trace
-        node = trace.node[label]
+        state = trace.state[label]
         if trace.algorithm == "3":
-            return "It waits, as that node is closed." if node in trace.closed_nodes_at(step) else ""
-        earlier = np.flatnonzero(trace.node[:label] == node)
+            return "It waits, as that node is closed." if state in trace.closed_states_at(step) else ""
+        earlier = np.flatnonzero(trace.state[:label] == state)
         unpruned = earlier[trace.pruned[earlier] > step]
         psi = self._instance.value
         ours = trace.costs[label]
@@ -225,9 +225,10 @@ class Narrator:
             work = f"a trial search of {record.labels:,} labels sharpens the bounds"
         else:
             work = f"the shortest path under new scenario weights has ψ = {show(record.value)}"
+        counted = "turns" if self._instance.network.turns else "arcs"
         return (
             f"Round {step + 1}: {work}. The optimum lies between {show(record.lower)} and "
-            f"λ = {show(record.incumbent)}; {record.arcs_left:,} arcs are still in play."
+            f"λ = {show(record.incumbent)}; {record.arcs_left:,} {counted} are still in play."
         )
 
     def _tie_settled(self) -> str:

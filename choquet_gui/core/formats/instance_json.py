@@ -1,4 +1,4 @@
-"""The instance file: JSON, format versions 1 and 2."""
+"""The instance file: JSON, format versions 1 to 3."""
 
 import itertools
 import json

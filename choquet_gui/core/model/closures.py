@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from choquet_gui.core.model import values
+from choquet_gui.core.model import projection, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 
@@ -55,7 +55,8 @@ def _reached(instance: Instance, usable: Mask, *, backward: bool = False) -> Mas
 
 
 def passable(instance: Instance, scenarios: Mask | list[int]) -> bool:
-    """Whether a route is open in all of some scenarios."""
+    """Whether a lawful route is open in all of some scenarios."""
+    instance = projection.unfolded(instance).instance
     usable = instance.network.open_in(np.arange(len(instance.scenarios))[scenarios])
     return bool(_reached(instance, usable)[list(instance.goals)].any())
 
@@ -96,6 +97,8 @@ def _needed_to_cut(instance: Instance, scenarios: list[int]) -> list[int]:
 
 def _cutting_arcs(instance: Instance, scenarios: list[int]) -> Ints:
     """The closed arcs that shut the start in or those that shut the goals off, whichever are fewer."""
+    searched = projection.unfolded(instance)
+    instance = searched.instance
     network = instance.network
     is_open = network.open_in(np.array(scenarios))
     from_start_side = _reached(instance, is_open)[network.tails]
@@ -105,7 +108,7 @@ def _cutting_arcs(instance: Instance, scenarios: list[int]) -> Ints:
     is_approached = _reached(instance, ~into_goal_side)[network.tails]
     round_start = np.flatnonzero(from_start_side & leads_on & ~is_open)
     round_goals = np.flatnonzero(into_goal_side & is_approached & ~is_open)
-    return min(round_start, round_goals, key=len)
+    return min((np.unique(searched.document_arcs(arcs)) for arcs in (round_start, round_goals)), key=len)
 
 
 def why_unreachable(instance: Instance) -> Cut | None:

@@ -17,6 +17,7 @@ from choquet_gui.core.model.edits import (
     Remove,
     SetCells,
     SetFields,
+    SetTurns,
 )
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import fresh_name, new_name
@@ -94,9 +95,12 @@ def _reversed_shapes(instance: Instance, arcs: Ints) -> Objects:
 
 
 def reverse_arcs(instance: Instance, arcs: Ints) -> Edit:
+    """Turn arcs round. The bans that held one of them go, since those turns no longer exist."""
     network = instance.network
     columns = {"tails": network.heads[arcs], "heads": network.tails[arcs], "shapes": _reversed_shapes(instance, arcs)}
-    return Batch([SetCells(name, arcs, cells) for name, cells in columns.items()])
+    reversed_arcs = set(np.asarray(arcs).tolist())
+    turns = network.turns.without(lambda run: not reversed_arcs.isdisjoint(run))
+    return Batch([SetTurns(turns), *(SetCells(name, arcs, cells) for name, cells in columns.items())])
 
 
 def add_opposites(instance: Instance, arcs: Ints) -> Edit:
@@ -219,7 +223,7 @@ def excerpt(instance: Instance, nodes: Ints, arcs: Ints) -> Instance:
 
 
 def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
-    """Add the nodes and arcs of an :func:`excerpt`, moved across the map by ``shift``."""
+    """Add the nodes, arcs and bans of an :func:`excerpt`, moved across the map by ``shift``."""
     source = part.network
     nodes = {name: getattr(source, name) for name in NODE_COLUMNS}
     nodes["ids"] = _pasted_ids(instance.network, source)
@@ -231,7 +235,8 @@ def paste(instance: Instance, part: Instance, shift: Floats) -> Edit:
     arcs["shapes"] = objects([None if shape is None else shape + shift for shape in source.shapes])
     if part.held_out != instance.held_out:
         arcs["held"] = np.zeros((source.arc_count, 0))
-    return _append(instance, nodes, arcs)
+    bans = source.turns.renumbered(instance.network.arc_count + np.arange(source.arc_count)).banned
+    return Batch([_append(instance, nodes, arcs), SetTurns(instance.network.turns.adding(bans))])
 
 
 def _pasted_ids(network: Network, source: Network) -> Objects:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import ARC_COLUMNS, NODE_COLUMNS, Network
+from choquet_gui.core.model.turns import Turns
 from choquet_gui.core.model.values import Floats, Ints
 
 Rows = Mapping[str, NDArray[Any]]
@@ -59,6 +60,16 @@ class SetFields:
 
 
 @dataclass(frozen=True)
+class SetTurns:
+    """Replaces the network's banned turns."""
+
+    turns: Turns
+
+    def apply(self, instance: Instance) -> tuple[Instance, Edit]:
+        return _with_columns(instance, {"turns": self.turns}), SetTurns(instance.network.turns)
+
+
+@dataclass(frozen=True)
 class SetCells:
     """``column[index] = values`` in the network. The index must be made of arrays."""
 
@@ -89,13 +100,16 @@ class Insert:
     def apply(self, instance: Instance) -> tuple[Instance, Edit]:
         network = instance.network
         new_position = np.delete(np.arange(network.node_count + len(self.nodes), dtype=np.int32), self.nodes)
-        columns = {"tails": new_position[network.tails], "heads": new_position[network.heads]}
+        columns: dict[str, Any] = {"tails": new_position[network.tails], "heads": new_position[network.heads]}
         for positions, rows in ((self.nodes, self.node_rows), (self.arcs, self.arc_rows)):
             if not len(positions):
                 continue
             for name, added in rows.items():
                 column = columns.get(name, getattr(network, name))
                 columns[name] = _inserted(column, positions, added, axis=0)
+        if len(self.arcs) and self.arcs[0] < network.arc_count:
+            new_arc_position = np.delete(np.arange(network.arc_count + len(self.arcs)), self.arcs)
+            columns["turns"] = network.turns.renumbered(new_arc_position)
         start = None if instance.start is None else int(new_position[instance.start])
         goals = tuple(int(new_position[goal]) for goal in instance.goals)
         return _with_columns(instance, columns, start=start, goals=goals), Remove(self.nodes, self.arcs)
@@ -103,7 +117,7 @@ class Insert:
 
 @dataclass(frozen=True)
 class Remove:
-    """Removes arcs, and nodes with the arcs that touch them."""
+    """Removes arcs, and nodes with the arcs that touch them. A ban goes with any of its arcs."""
 
     nodes: Ints
     arcs: Ints
@@ -116,9 +130,10 @@ class Remove:
         arc_stays[self.arcs] = False
 
         new_position = np.cumsum(node_stays, dtype=np.int32) - np.int32(1)
-        columns = _rows(network, NODE_COLUMNS, node_stays) | _rows(network, ARC_COLUMNS, arc_stays)
+        columns: dict[str, Any] = _rows(network, NODE_COLUMNS, node_stays) | _rows(network, ARC_COLUMNS, arc_stays)
         columns["tails"] = new_position[columns["tails"]]
         columns["heads"] = new_position[columns["heads"]]
+        columns["turns"] = network.turns.renumbered(np.where(arc_stays, np.cumsum(arc_stays) - 1, -1))
         start = None
         if instance.start is not None and node_stays[instance.start]:
             start = int(new_position[instance.start])
@@ -130,7 +145,7 @@ class Remove:
             arcs=np.flatnonzero(~arc_stays),
             arc_rows=_rows(network, ARC_COLUMNS, ~arc_stays),
         )
-        inverse = Batch([put_back, SetFields(start=instance.start, goals=instance.goals)])
+        inverse = Batch([put_back, SetTurns(network.turns), SetFields(start=instance.start, goals=instance.goals)])
         return _with_columns(instance, columns, start=start, goals=goals), inverse
 
 

@@ -204,6 +204,7 @@ class Instance:
             "geographic": network.geographic or None,
             "nodes": network_codec.node_records(network),
             "arcs": network_codec.arc_records(network),
+            "turns": network.turns.to_dict() if network.turns else None,
             "start": None if self.start is None else network.ids[self.start],
             "goals": [network.ids[goal] for goal in self.goals],
             "capacity": self.capacity.to_dict(self.scenarios),
@@ -219,14 +220,13 @@ class Instance:
     def _extras_beside(self, document: Mapping[str, Any]) -> dict[str, Any]:
         """The extras to write after the document's fields, none of which they may replace."""
         extras = {key: part for key, part in self.extras.items() if key not in document or key in NEW_FIELDS}
-        if self.version == 1:
-            return extras
-        # An unknown field from a file of version 1 is renamed if version 2 would give it a meaning.
-        for key in NEW_FIELDS & extras.keys():
-            new_key = key
-            while new_key in extras:
-                new_key += " (version 1)"
-            extras[new_key] = extras.pop(key)
+        # An unknown field from an older file is renamed if this version would give it a meaning.
+        for key, since in NEW_FIELDS.items():
+            if key in extras and self.version >= since:
+                new_key = key
+                while new_key in extras:
+                    new_key += f" (version {since - 1})"
+                extras[new_key] = extras.pop(key)
         return extras
 
     def _held_records(self) -> Iterator[dict[str, Any]]:
@@ -236,6 +236,8 @@ class Instance:
     @property
     def version(self) -> int:
         """The oldest version of the file that holds this instance."""
+        if self.network.turns:
+            return 3
         needs_version_2 = (
             len(self.scenarios) > limits.SCENARIOS_IN_VERSION_1
             or isinstance(self.capacity, Quantile)

@@ -16,17 +16,18 @@ from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Disutility, Power
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.turns import Turns
 from choquet_gui.core.model.values import Floats, Ints
 
 FORMAT = "choquet-instance"
-VERSION = 2
+VERSION = 3
 """The newest. A document is written in the oldest version that holds it."""
 _FIELDS = frozenset(
     {"format", "version", "name", "notes", "scenarios", "geographic", "nodes", "arcs", "start", "goals"}
     | {"capacity", "disutility", "background", "solution"}
 )
-NEW_FIELDS = frozenset({"measure", "held_out"})
-"""In a file of version 1, these are carried along like any unknown field."""
+NEW_FIELDS = {"measure": 2, "held_out": 2, "turns": 3}
+"""The version that gave each of these fields its meaning. In an older file it is carried along as an unknown one."""
 CapacityLike = Capacity | Mapping[str, Any] | None
 DisutilityLike = Disutility | Mapping[str, Any] | None
 
@@ -57,13 +58,13 @@ def of_document(document: Mapping[str, Any]) -> dict[str, Any]:
     if underlays:
         understood.add("hazard_layers")
 
-    measure = None
+    meant = {key: given.get(key) for key, since in NEW_FIELDS.items() if version >= since}
+    understood |= meant.keys()
     held_out: tuple[str, ...] = ()
-    if version > 1:
-        understood |= NEW_FIELDS
-        measure = given.get("measure")
-        if "held_out" in given:
-            held_out, network = _read_held_out(given["held_out"], scenarios, network)
+    if meant.get("held_out") is not None:
+        held_out, network = _read_held_out(meant["held_out"], scenarios, network)
+    if meant.get("turns") is not None:
+        network = replace(network, turns=Turns.from_dict(meant["turns"], network.tails, network.heads))
 
     return {
         "network": network,
@@ -76,7 +77,7 @@ def of_document(document: Mapping[str, Any]) -> dict[str, Any]:
         "extras": {key: value for key, value in document.items() if key not in understood},
         "unit": values.text(unit, "unit"),
         "underlays": underlays,
-        "measure": Measure.from_dict(measure, len(scenarios)),
+        "measure": Measure.from_dict(meant.get("measure"), len(scenarios)),
         "held_out": held_out,
     }
 
@@ -194,7 +195,7 @@ def _read_version(document: object) -> int:
         )
     number = values.real(values.typed(version, "version", low=1, high=VERSION))
     if not number.is_integer():
-        raise ChoquetError(f"version: there is no format version {version}. Write 1 or 2.")
+        raise ChoquetError(f"version: there is no format version {version}. Write 1, 2 or 3.")
     return int(number)
 
 

@@ -11,6 +11,8 @@ from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
 from choquet_gui.core.model.network import Network, pair_keys
+from choquet_gui.core.model.turns import Turns
+from choquet_gui.core.model.unfolding import unfold
 from choquet_gui.core.model.values import Floats, Ints, Typed
 
 KINDS = {"cost": "Cost", "regret": "Regret"}
@@ -77,10 +79,11 @@ class _Remembered(NamedTuple):
     columns: list[weakref.ref[Any]]
     start: int
     goals: tuple[int, ...]
+    turns: Turns
     least_costs: Floats
 
     def is_for(self, network: Network, start: int, goals: Sequence[int]) -> bool:
-        if self.start != start or self.goals != tuple(goals):
+        if self.start != start or self.goals != tuple(goals) or self.turns is not network.turns:
             return False
         return all(reference() is column for reference, column in zip(self.columns, _columns(network), strict=True))
 
@@ -94,24 +97,34 @@ def _columns(network: Network) -> list[Any]:
 
 
 def least_costs(network: Network, start: int, goals: Sequence[int], tick: Tick = no_tick) -> Floats:
-    """The least cost from the start to a goal in each scenario, or infinity where no way is open.
+    """The least cost of a lawful route from the start to a goal in each scenario, or infinity where no way is open.
 
     Costs are added up from the start, as a path's are, so that a scenario's best path has a regret of exactly 0.
     The latest result is kept for as long as the network's columns are the same.
     """
-    global _latest
     # Read once, since another thread may replace it.
     latest = _latest
-    if latest is None or not latest.is_for(network, start, goals):
-        references = [weakref.ref(column) for column in _columns(network)]
-        latest = _Remembered(references, start, tuple(goals), _dijkstra_by_scenario(network, start, goals, tick))
-        _latest = latest
-    return latest.least_costs
+    if latest is not None and latest.is_for(network, start, goals):
+        return latest.least_costs
+    least = _dijkstra_by_scenario(network, start, goals, tick)
+    remember(network, start, goals, least)
+    return least
+
+
+def remember(network: Network, start: int, goals: Sequence[int], least: Floats) -> None:
+    """Keep a result for :func:`least_costs`."""
+    global _latest
+    references = [weakref.ref(column) for column in _columns(network)]
+    _latest = _Remembered(references, start, tuple(goals), network.turns, least)
 
 
 def _dijkstra_by_scenario(network: Network, start: int, goals: Sequence[int], tick: Tick) -> Floats:
     from scipy.sparse import csgraph, csr_array
 
+    if network.turns:
+        unfolded = unfold(network)
+        network = unfolded.network
+        goals = unfolded.states_at(goals)
     # A sparse matrix has one entry for a pair of nodes, so each group of parallel arcs costs as much as its cheapest.
     arcs, group_starts = _parallel_groups(network, np.flatnonzero(network.passable_from(start)))
     tails, heads = network.tails[arcs[group_starts]], network.heads[arcs[group_starts]]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from choquet_gui.core.model.turns import ALL_ALLOWED, Turns
 from choquet_gui.core.model.values import Floats, Ints
 
 Objects = NDArray[np.object_]
@@ -121,6 +122,8 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 def objects(entries: Any) -> Objects:
     """A column with one Python object per entry, even where the entries are tuples or arrays."""
+    if isinstance(entries, np.ndarray) and entries.dtype == object and entries.ndim == 1:
+        return entries.copy()
     return np.fromiter(entries, dtype=object, count=len(entries))
 
 
@@ -150,6 +153,7 @@ class Network:
     arc_extras: Objects
     held: Floats
     geographic: bool = False
+    turns: Turns = ALL_ALLOWED
 
     def __post_init__(self) -> None:
         for column in NODE_COLUMNS + ARC_COLUMNS:
@@ -157,12 +161,20 @@ class Network:
 
     @classmethod
     def build(
-        cls, ids: Any, tails: ArrayLike, heads: ArrayLike, costs: Floats, geographic: bool = False, **columns: Any
+        cls,
+        ids: Any,
+        tails: ArrayLike,
+        heads: ArrayLike,
+        costs: Floats,
+        geographic: bool = False,
+        turns: Turns = ALL_ALLOWED,
+        **columns: Any,
     ) -> "Network":
         """A network from checked columns, which it takes over. Those left out get their defaults."""
         of_nodes = {name: column for name, column in columns.items() if name in NODE_COLUMNS}
         of_arcs = {name: column for name, column in columns.items() if name not in NODE_COLUMNS}
-        return cls(**node_rows(ids, **of_nodes), **arc_rows(tails, heads, costs, **of_arcs), geographic=geographic)
+        all_columns = node_rows(ids, **of_nodes) | arc_rows(tails, heads, costs, **of_arcs)
+        return cls(**all_columns, geographic=geographic, turns=turns)
 
     @property
     def node_count(self) -> int:
@@ -199,6 +211,16 @@ class Network:
             if (block.round(3) != block).any():
                 return 0.0
         return 1e-3
+
+    def arcs_from(self, node: int) -> list[int]:
+        """The arcs that leave a node."""
+        outgoing = self.adjacency.outgoing
+        return outgoing.arc[outgoing.first[node] : outgoing.last[node]].tolist()
+
+    def arcs_into(self, node: int) -> list[int]:
+        """The arcs that enter a node."""
+        incoming = self.adjacency.incoming
+        return incoming.arc[incoming.offset[node] : incoming.offset[node + 1]].tolist()
 
     def passable_from(self, start: int | None) -> NDArray[np.bool_]:
         """Whether a path from ``start`` may take each arc: its tail is the start, or is open to through traffic."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import closures, validation, values
+from choquet_gui.core.model import closures, lawful, validation, values
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import Instance
@@ -135,6 +135,9 @@ def _read_path(block: Mapping[str, Any], instance: Instance) -> list[int]:
         raise ChoquetError("solution.arcs: they do not lead from the start to a goal.")
     if not network.through[nodes[1:-1]].all():
         raise ChoquetError("solution.arcs: they pass through a node that is closed to through traffic.")
+    breach = lawful.first_breach(network, arcs)
+    if breach is not None:
+        raise ChoquetError(f"solution.arcs: they make {lawful.describe_breach(network, arcs, breach)}.")
     named = [values.name(node, "solution.path") for node in values.items(block["path"], "solution.path")]
     if named != network.ids[nodes].tolist():
         raise ChoquetError("solution.path: these are not the nodes along solution.arcs.")

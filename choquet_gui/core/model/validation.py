@@ -1,7 +1,7 @@
 """The verdicts on an instance. The window and ``choquet check`` both show these."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +11,13 @@ from choquet_gui.core.model.capacity import Capacity, Violations
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.turns import ALL_ALLOWED
 
 TITLES = {
     "start": "No start",
     "goal": "No goal",
     "unreachable": "No way to a goal",
+    "turns": "Too many turns",
     "cut": "Closures cut the way",
     "blank": "Blank capacity cells",
     "parameters": "Beliefs do not add up",
@@ -116,14 +118,26 @@ def reach_findings(instance: Instance) -> list[Finding]:
     """A finding if no goal can be reached, or if closures cut the way. This walks through the network."""
     if instance.start is None or not instance.goals:
         return []
-    if not closures.passable(instance, []):
-        start = instance.network.ids[instance.start]
-        message = f"No goal can be reached from '{start}'. Add arcs, or check their directions."
-        return [Finding("unreachable", message, blocks=False)]
+    try:
+        is_reachable = closures.passable(instance, [])
+    except ChoquetError as error:
+        return [Finding("turns", str(error))]
+    if not is_reachable:
+        return [Finding("unreachable", why_no_way(instance), blocks=False)]
     if not len(instance.network.closures):
         return []
     cut = closures.find_cut(instance, instance.capacity.plausible())
     return [Finding("cut", cut.sentence(instance), blocks=False)] if cut else []
+
+
+def why_no_way(instance: Instance) -> str:
+    """What to tell someone whose goals cannot be reached, even with every road open."""
+    network = instance.network
+    assert instance.start is not None
+    start = network.ids[instance.start]
+    if network.turns and closures.passable(replace(instance, network=replace(network, turns=ALL_ALLOWED)), []):
+        return f"Every way from '{start}' to a goal makes a banned turn. Move an end, or allow a turn."
+    return f"No goal can be reached from '{start}'. Add arcs, or check their directions."
 
 
 def quick_findings(instance: Instance) -> list[Finding]:

@@ -1,7 +1,9 @@
 """The searches. docs/algorithms.md explains them.
 
-``solver`` checks an instance, has ``algorithms`` run a search, has ``ties`` settle ties, and turns the ``outcome``
-into a solution and a ``trace``. ``implicit`` does the same for a graph that is known only by its successor function.
+``solver`` checks an instance, finds the trip's ``neighbourhood`` by ``exploring``, has ``algorithms`` run a search
+there, has ``ties`` settle ties, and turns the ``outcome`` into a solution and a ``trace``. ``implicit`` does the same
+for a graph that is known only by its successor function. No search sees a banned turn: it is given a *projection*,
+whose paths are the lawful routes.
 
 A search takes a ``graph``, works out ``heuristics`` on it, and poses a ``problem``. A ``runner`` then calls the kernel
 ``algorithm_2`` or ``algorithm_3`` on it until the search ends or meets a limit. Both kernels are built from the steps

@@ -58,6 +58,7 @@ class Graph:
         """An instance's whole graph, less the arcs that are closed in a plausible scenario, where ψ is infinite."""
         network = instance.network
         assert instance.start is not None
+        assert not network.turns, "a network with banned turns is searched through its projection"
         goals = np.array(instance.goals, dtype=np.int32)
         # THROUGH or BLOCKED, by arithmetic on bytes, which is quicker than np.where.
         role = np.int8(BLOCKED) - network.through.view(np.int8) * np.int8(BLOCKED - THROUGH)

@@ -30,6 +30,17 @@ class GivenHeuristics(NamedTuple):
     vectors: Heuristic | None = None
     scalar: Heuristic | None = None
 
+    def at_states(self, names: Sequence[Any], nodes: Ints) -> "GivenHeuristics":
+        """The heuristics for a network each of whose states lies at one of the ``nodes``, which have ``names``."""
+
+        def spread(heuristic: Heuristic | None, place: str) -> Heuristic | None:
+            if heuristic is None:
+                return None
+            entries = _for_all_nodes(heuristic, names, place)
+            return [entries[node] for node in nodes.tolist()]
+
+        return GivenHeuristics(spread(self.vectors, "heuristic"), spread(self.scalar, "scalar heuristic"))
+
 
 NONE_GIVEN = GivenHeuristics()
 

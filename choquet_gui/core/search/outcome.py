@@ -11,6 +11,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import probabilities, validation
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.disutility import Disutility
+from choquet_gui.core.model.projection import Projection
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints, written_costs
 from choquet_gui.core.search.dijkstra import Tree
@@ -63,6 +64,25 @@ class Outcome:
     embedding: Embedding | None = None
     tie_region: TieRegion | None = None
     tie: Tie | None = None
+
+    def in_document(self, searched: Projection) -> "Outcome":
+        """The outcome of a search on a projection, in the document's nodes and arcs."""
+        if searched.nodes is None:
+            return self
+        to_document = searched.document_arcs
+        embedding = Embedding(searched.nodes, to_document, rest_of_way=lambda node: np.zeros(0, dtype=np.int32))
+        if (inner := self.embedding) is not None:
+            embedding = inner._replace(
+                node_ids=searched.nodes[inner.node_ids], network_arcs=lambda path: to_document(inner.network_arcs(path))
+            )
+        return replace(
+            self,
+            arcs=None if self.arcs is None else to_document(self.arcs),
+            rounds=[stage._replace(arcs=to_document(stage.arcs)) for stage in self.rounds],
+            embedding=embedding,
+            tie_region=None,
+            tie=self.tie._replace(arcs=to_document(self.tie.arcs).tolist()) if self.tie else None,
+        )
 
     def conclude(self, scored: Solution | None, options: Options, watch: Watch) -> Solution:
         """The solution, given the figures of its path, or None if there is no path."""

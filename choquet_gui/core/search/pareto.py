@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from choquet_gui.core.model import lawful, projection
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import build_adjacency
 from choquet_gui.core.model.values import Floats
@@ -28,6 +29,14 @@ def frontier(instance: Instance, known_costs: Floats, watch: Watch) -> list[list
     """
     if instance.network.costs.size > _MOST_COSTS:
         return None
+    searched = projection.unfolded(instance)
+    paths = _frontier(searched.instance, known_costs, watch)
+    if paths is None or searched.arcs is None:
+        return paths
+    return [lawful.without_needless_loops(instance.network, searched.document_arcs(path).tolist()) for path in paths]
+
+
+def _frontier(instance: Instance, known_costs: Floats, watch: Watch) -> list[list[int]] | None:
     whole = Graph.of(instance)
     scenarios = known_costs.shape[1]
     direction = np.full(scenarios, 1 / scenarios)

@@ -74,7 +74,9 @@ _shared = weakref.WeakKeyDictionary[Network, dict[bytes, _Trees]]()
 
 
 def share(instance: Instance, direction: Floats) -> None:
-    """Keep trees in this direction, for as long as the instance's network lives."""
+    """Keep trees in this direction, for as long as the instance's network lives. Banned turns rule that out."""
+    if instance.network.turns:
+        return
     _shared.setdefault(instance.network, {})[direction.tobytes()] = _Trees(Graph.of(instance), direction)
 
 

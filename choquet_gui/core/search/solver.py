@@ -8,12 +8,22 @@ import numpy as np
 
 from choquet_gui.core.cancelling import Cancelled, ticker
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import validation
+from choquet_gui.core.model import lawful, projection, validation
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.search import algorithms, cache, changeover, clock, heuristics, refusals, ties, warming
+from choquet_gui.core.search import (
+    algorithms,
+    cache,
+    changeover,
+    clock,
+    heuristics,
+    neighbourhood,
+    refusals,
+    ties,
+    warming,
+)
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.heuristics import NONE_GIVEN, GivenHeuristics, Heuristic
 from choquet_gui.core.search.options import ALGORITHMS, MEMORY_LIMIT, Options, Progress, Watch
@@ -101,27 +111,49 @@ def unchecked(
         raise ChoquetError("heuristic: the fast search makes its own bounds. Choose algorithm '2' or '3'.")
     p = core_vector(instance.capacity, instance.disutility, instance.scenarios, options)
     algorithm = "2" if p is None and instance.network.costs.size <= _SMALL else options.algorithm
+    ends = neighbourhood.ends_of(instance)
     try:
-        instance = _prepared(instance, algorithm, should_stop)
+        # A time limit counts neither the wait for the kernels nor the origins of regret.
+        _get_kernels(instance, algorithm, should_stop)
+        instance = neighbourhood.pinned(instance, ends, ticker(should_stop))
+        watch = Watch(options, progress, should_stop)
+        searched = neighbourhood.searched(instance, p, ends) if algorithm == "auto" else projection.unfolded(instance)
+        _get_kernels(searched.instance, algorithm, should_stop)
     except Cancelled:
         cancelled = Outcome(algorithm, arcs=None, lower=0.0, stopped_by="cancelled")
         return cancelled.conclude(None, options, Watch(options)), None
+    if searched.nodes is not None:
+        given = given.at_states(instance.node_names, searched.nodes)
 
-    watch = Watch(options, progress, should_stop)
     log_rows = min(trace_limit, _MOST_TRACED_COSTS // len(instance.scenarios))
-    outcome = algorithms.run(algorithm, instance, p, options, watch, log_rows, given)
-    outcome = ties.settle(instance, outcome, options, watch)
+    outcome = algorithms.run(algorithm, searched.instance, p, options, watch, log_rows, given)
+    outcome = ties.settle(searched.instance, outcome, options, watch).in_document(searched)
+    if instance.network.turns:
+        outcome = _without_needless_loops(instance, outcome)
     solution = _solution(instance, outcome, options, watch)
     trace = _trace(instance, outcome, solution) if log_rows else None
     return solution, trace
 
 
-def _prepared(instance: Instance, algorithm: str, should_stop: Callable[[], bool] | None) -> Instance:
-    """Do what a time limit does not count: get the kernels, and pin the origins of regret. Raises Cancelled."""
-    if needs_compiled(instance) and not changeover.wait_for_compiled(should_stop):
-        raise Cancelled
+def _get_kernels(instance: Instance, algorithm: str, should_stop: Callable[[], bool] | None) -> None:
+    """Wait for the compiler if the instance needs it, and load what is compiled. Raises Cancelled."""
+    if needs_compiled(instance) and not changeover.is_compiled():
+        with clock.paused():
+            if not changeover.wait_for_compiled(should_stop):
+                raise Cancelled
     load_if_compiled(algorithm)
-    return instance.pinned(ticker(should_stop))
+
+
+def _without_needless_loops(instance: Instance, outcome: Outcome) -> Outcome:
+    """A route may come back to a node only to get round a ban. A search may also do so where it costs nothing."""
+    network = instance.network
+    if outcome.arcs is None:
+        return outcome
+    arcs = lawful.without_needless_loops(network, outcome.arcs.tolist())
+    tie = outcome.tie
+    if tie and not tie.replaced and lawful.without_needless_loops(network, tie.arcs) == arcs:
+        tie = None
+    return replace(outcome, arcs=np.array(arcs, dtype=np.int32), tie=tie)
 
 
 def _solution(instance: Instance, outcome: Outcome, options: Options, watch: Watch) -> Solution:
@@ -141,6 +173,7 @@ def _has_open_path(instance: Instance, scored: Solution, options: Options, watch
     """Whether it is overflow, and not closures alone, that makes every ψ infinite."""
     if instance.capacity.integral(np.array(scored.costs)) < math.inf:
         return True
+    instance = projection.unfolded(instance).instance
     network = replace(instance.network, costs=np.where(instance.network.costs < math.inf, 0, math.inf))
     closures_only = replace(instance, network=network, disutility=Power(1), measure=Measure())
     options = Options("2", memory_limit=options.memory_limit)
@@ -150,7 +183,8 @@ def _has_open_path(instance: Instance, scored: Solution, options: Options, watch
 
 def _is_ideal(instance: Instance, solution: Solution) -> bool:
     """Whether a path is the cheapest in every scenario."""
-    least = heuristics.scenario_distances(Graph.of(instance), Watch(Options()))[instance.start]
+    graph = Graph.of(projection.unfolded(instance).instance)
+    least = heuristics.scenario_distances(graph, Watch(Options()))[graph.start]
     return bool((np.array(solution.costs) <= least * (1 + TIE)).all())
 
 

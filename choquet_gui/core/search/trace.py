@@ -83,7 +83,8 @@ class Trace:
 
     For each label: ``node``, ``parent``, ``costs``, ``scalar`` and ``bound``; the steps at which it was ``made``,
     ``closed`` and ``pruned``, at which it ``left_open``, and at which the node that it closed was ``reopened``
-    (``NEVER`` if not); ``pruned_by``, an event, and ``pruned_for``, another label.
+    (``NEVER`` if not); ``pruned_by``, an event, and ``pruned_for``, another label. Labels with the same ``state``
+    have the same ways on, which under banned turns is not so for all those at one node.
 
     For each step: ``event``, ``label``, ``incumbent``, ``lower``, ``made_count``, ``open_count`` and
     ``closed_count``. ``improvements`` lists the steps that bring a better incumbent, and ``prunings`` those that prune.
@@ -108,10 +109,10 @@ class Trace:
         """Keep the labels that the log mentions, so that the search's own arrays can be freed."""
         count = int(recording.log["label"].max(initial=NONE)) + 1
         labels = recording.labels[:count]
-        # These two are the searched graph's, which in the fast search is not the network.
-        self._node = labels["node"].copy()
+        # These two are the searched graph's, which is not the network in the fast search or under banned turns.
+        self.state = labels["node"].copy()
         self._arc = labels["arc"].copy()
-        self.node = self._embedding.node_ids[self._node] if self._embedding else self._node
+        self.node = self._embedding.node_ids[self.state] if self._embedding else self.state
         self.parent = labels["parent"].copy()
         self.scalar = labels["scalar"].copy()
         self.bound = labels["bound"].copy()
@@ -143,7 +144,7 @@ class Trace:
         closers = np.zeros(0, dtype=np.intp)
         if self.algorithm == "3":
             closers = np.flatnonzero(self._first_logged([Event.EXPANDED]) != NEVER)
-        self._closed_nodes = _Spans(self.node[closers], since=self.closed[closers], until=self.reopened[closers])
+        self._closers = _Spans(closers, since=self.closed[closers], until=self.reopened[closers])
 
     def _index_steps(self) -> None:
         log = self.log
@@ -191,7 +192,11 @@ class Trace:
 
     def closed_nodes_at(self, step: int) -> Ints:
         """Algorithm 3's set C."""
-        return self._closed_nodes.at(step)
+        return np.unique(self.node[self._closers.at(step)])
+
+    def closed_states_at(self, step: int) -> Ints:
+        """The same, where a node is closed only to the labels that came to it in the same way."""
+        return self.state[self._closers.at(step)]
 
     def steps_at_node(self, node: int) -> Ints:
         """The steps at which a label is made at a node or leaves OPEN there, or at which the node reopens."""
@@ -201,7 +206,7 @@ class Trace:
 
     def estimate(self, label: int) -> Estimate:
         assert self._estimate is not None
-        return self._estimate(int(self._node[label]), self.costs[label])
+        return self._estimate(int(self.state[label]), self.costs[label])
 
     def lineage(self, label: int) -> list[int]:
         """The labels along a label's path, from the start's to itself."""
@@ -236,7 +241,7 @@ class Trace:
         label = int(self.label[latest])
         if self._embedding is None:
             return self.path(label)
-        rest = self._embedding.rest_of_way(int(self._node[label]))
+        rest = self._embedding.rest_of_way(int(self.state[label]))
         return np.concatenate([self.path(label), self._embedding.network_arcs(rest)])
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from choquet_gui.core.model.doors import Door, Ends
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.search import algorithms, ideal_points, ties
+from choquet_gui.core.search import algorithms, ideal_points, neighbourhood, ties
 from choquet_gui.core.search.fast.search import dive_at_once, fast_search
 from choquet_gui.core.search.fast.shaving import shaving_search
 from choquet_gui.core.search.graph import Graph
@@ -21,6 +22,7 @@ def call_every_kernel(algorithm: str) -> None:
     ties.settle(easy, outcome, options, watch)
     ideal_points.to_goals(Graph.of(easy), easy.network.costs, np.arange(3, dtype=np.int32), watch)
     if algorithm == "auto":
+        neighbourhood.searched(easy, None, Ends(Door(arc=0, share=0.5), goals=(2,)))
         hard = _instance_that_needs_fitting()
         p = np.full(6, 1 / 6)
         fast_search(hard, p, options, watch, log_rows=0)

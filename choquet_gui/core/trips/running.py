@@ -92,6 +92,7 @@ def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Pr
         network.heads,
         network.costs,
         through=network.through,
+        turns=network.turns,
         held=network.held,
         arc_extras=delays.marks_alone(network),
     )

@@ -1,6 +1,5 @@
 """Solving one trip after another, each beside the neutral route of least expected cost."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
@@ -15,9 +14,8 @@ from choquet_gui.core.model import delays
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, weighted_sum
-from choquet_gui.core.search import sharing, solver
+from choquet_gui.core.search import neighbourhood, sharing, solver
 from choquet_gui.core.search.fast.opening import opening
-from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
 from choquet_gui.core.trips.results import Comparison, Figures, Trip
@@ -110,11 +108,9 @@ class TripSolver:
 
     def _neutral_path(self, ends: Ends) -> list[int] | None:
         instance = _between(self._neutral, ends)
-        graph = Graph.of(instance)
-        tree = sharing.first_tree(instance, graph, self._neutral_weights, graph.start)
-        if tree.distance[graph.start] < math.inf:
-            return graph.path(tree, graph.start).tolist()
-        return None
+        searched = neighbourhood.searched(instance, self._probabilities, neighbourhood.ends_of(instance))
+        path = neighbourhood.lightest_route(searched.instance, self._neutral_weights)
+        return None if path is None else searched.document_arcs(path).tolist()
 
     def _figures(self, instance: Instance, route: Solution) -> Figures:
         costs = np.array(route.costs) / self._scales

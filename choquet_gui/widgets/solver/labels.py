@@ -25,13 +25,12 @@ COLUMNS = (
 
 
 def _row(
-    trace: Trace, labels: Ints, ids: np.ndarray, closed_nodes: Collection[int], row: int
+    trace: Trace, labels: Ints, ids: np.ndarray, closed_states: Collection[int], row: int
 ) -> tuple[int, str, list[float], float]:
     label = int(labels[row])
-    node = trace.node[label]
-    name = ids[node]
+    name = ids[trace.node[label]]
     if trace.algorithm == "3":
-        name = f"● {name}" if node in closed_nodes else f"○ {name}"
+        name = f"● {name}" if trace.state[label] in closed_states else f"○ {name}"
     return label, name, trace.costs[label].tolist(), float(trace.bound[label])
 
 
@@ -87,15 +86,15 @@ class LabelTable(QWidget):
             labels = labels[trace.node[labels] == node]
         self.labels = labels
         ids = self._workspace.document.instance.network.ids
-        closed_nodes = set(trace.closed_nodes_at(step).tolist())
+        closed_states = set(trace.closed_states_at(step).tolist())
         was_empty = not self.table.rows.count
-        self.table.rows.fill(COLUMNS, len(labels), partial(_row, trace, labels, ids, closed_nodes), _MOST_ROWS)
+        self.table.rows.fill(COLUMNS, len(labels), partial(_row, trace, labels, ids, closed_states), _MOST_ROWS)
         if was_empty or not self._playback.playing or step % _STEPS_BETWEEN_FITS == 0 or len(labels) <= _ALWAYS_FITTED:
             self.table.fit_columns(stretch=2)
         place = "" if node is None else f" at {controls.shorten(ids[node], most=14)}"
-        self.heading.setText(f"{self._name}{place}: {len(labels):,}{self._remark(trace, len(closed_nodes))}")
+        self.heading.setText(f"{self._name}{place}: {len(labels):,}{self._remark(trace, step)}")
 
-    def _remark(self, trace: Trace, closed_node_count: int) -> str:
+    def _remark(self, trace: Trace, step: int) -> str:
         """The end of the heading."""
         if len(self.labels) > _MOST_ROWS:
             return f", first {_MOST_ROWS:,} listed"
@@ -103,4 +102,4 @@ class LabelTable(QWidget):
             return ""
         if self._name == "OPEN":
             return "   ● closed node"
-        return f"   closed nodes: {closed_node_count:,}"
+        return f"   closed nodes: {len(trace.closed_nodes_at(step)):,}"

@@ -215,7 +215,7 @@ class Comparison(QObject):
         last_node = instance.path_nodes(arcs)[-1]
         try:
             if node != last_node:
-                arcs += clicked.join(instance, last_node, node)
+                arcs += clicked.join(instance, arcs, node)
             if arc is not None:
                 arcs.append(arc)
             clicked.check_passable(instance, arcs)

@@ -103,7 +103,8 @@ def same_problem(first: Instance, second: Instance) -> bool:
     """Whether two instances differ at most in their names and in how they are drawn."""
     fields = ("start", "goals", "capacity", "disutility", "measure")
     same_fields = all(getattr(first, name) == getattr(second, name) for name in fields)
-    return same_fields and _same_columns(first, second, "tails", "heads", "costs", "through")
+    same_turns = first.network.turns is second.network.turns or first.network.turns == second.network.turns
+    return same_fields and same_turns and _same_columns(first, second, "tails", "heads", "costs", "through")
 
 
 def _same_names(first: Instance, second: Instance) -> bool:

@@ -37,7 +37,7 @@ class Display:
 def _reach_basis(instance: Instance) -> tuple[object, ...]:
     """The parts of an instance that decide which nodes can be reached. Costs matter only if some arc is closed."""
     network = instance.network
-    basis = (network.tails, network.heads, network.through, instance.start, instance.goals)
+    basis = (network.tails, network.heads, network.through, network.turns, instance.start, instance.goals)
     if len(network.closures):
         return (*basis, network.costs, instance.capacity, instance.scenarios)
     return basis

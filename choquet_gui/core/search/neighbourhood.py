@@ -1,0 +1,193 @@
+"""The part of a network that a trip can use, so that a short trip costs no more on a large map.
+
+Each arc gets one weight, such that a path's weight bounds its ψ from below. One real route then sets a limit on the
+weight of every path that is as good, and the arcs of those paths are cut out and searched. docs/algorithms.md has more.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from choquet_gui.core.cancelling import Tick, no_tick
+from choquet_gui.core.model import measures, values
+from choquet_gui.core.model.doors import Door, Ends
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.projection import Projection
+from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.turns import ranges
+from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import sharing
+from choquet_gui.core.search.exploring import Explorer, Yardstick, explorer_of
+from choquet_gui.core.search.fast.opening import opening
+from choquet_gui.core.search.graph import Graph
+
+FEWEST_NODES = 20_000
+"""On a smaller network, the passes over all of it take less time than cutting a part out."""
+FEWEST_NODES_WITH_TURNS = 2000
+"""The same where turns are banned, which makes the whole network some three times as large to search."""
+MOST_EXPLORED = 1 / 8
+"""A trip that reaches over this share of a plain network is a long one. The exploring so far is then wasted."""
+MOST_KEPT = 1 / 2
+"""A neighbourhood with a greater share of the nodes is not worth cutting out."""
+_MARGINS = (1e-6, 1e-3, 0.03, 0.25, 1.0, 3.0)
+"""A limit lies above the certainty equivalent by the first of these shares that shows in w."""
+_LEAST_LIMIT = 1e-50
+_MOST_WIDENINGS = 6
+_WIDENING = 1.5
+_NO_SCENARIOS = np.zeros(0, dtype=np.int64)
+
+LimitFor = Callable[[Floats], float]
+"""Given a route's costs, the most that a path which matters can weigh. Infinite if that cannot be told."""
+
+
+def ends_of(instance: Instance) -> Ends:
+    assert instance.start is not None
+    return Ends(instance.start, instance.goals)
+
+
+def applies(network: Network, ends: Ends) -> bool:
+    """Whether a trip's neighbourhood is looked for."""
+    fewest_nodes = FEWEST_NODES_WITH_TURNS if network.turns else FEWEST_NODES
+    return ends.has_doors or network.node_count >= fewest_nodes
+
+
+def searched(instance: Instance, p: Floats | None, ends: Ends) -> Projection:
+    """What the fast search is to run on: it has no banned turns, and holds every route of the least ψ.
+
+    The origins of regret must be pinned. ``p`` is None where Proposition 1 does not hold.
+    """
+    part = None
+    if applies(instance.network, ends):
+        part = _part_with_the_best(instance, p, ends)
+    return part or Projection(instance).between(ends)
+
+
+def pinned(instance: Instance, ends: Ends, tick: Tick = no_tick) -> Instance:
+    """``instance.pinned()`` for a trip between these ends, from their neighbourhood if it can be."""
+    measure = instance.measure
+    if measure.kind == "cost" or measure.origins is not None:
+        return instance
+    part = None
+    if applies(instance.network, ends):
+        yardstick = Yardstick(np.ones(len(instance.scenarios)), least=True, barring=_NO_SCENARIOS)
+        # No scenario's best route weighs more than this route costs there.
+        part = _part(instance, ends, yardstick, lambda costs: float(costs.max()) * (1 + _MARGINS[0]))
+    origins = (part or Projection(instance).between(ends)).instance.origins(tick)
+    if not isinstance(ends.start, Door) and not ends.arrivals:
+        # The views ask the document for its origins, and must not have to wait for them.
+        measures.remember(instance.network, ends.start, ends.goal_nodes, origins)
+    return replace(instance, measure=replace(measure, origins=origins))
+
+
+def _part_with_the_best(instance: Instance, p: Floats | None, ends: Ends) -> Projection | None:
+    """Under Proposition 1 a path weighs its expected outcome. Otherwise each arc weighs its least outcome."""
+    size = len(instance.scenarios)
+    scales = instance.measure.divisors(size)
+    origins = instance.origins() / scales
+    barring = np.flatnonzero(instance.capacity.plausible()) if len(instance.network.closures) else _NO_SCENARIOS
+    if p is None:
+        yardstick = Yardstick(1 / scales, least=True, barring=barring)
+        centre = float(origins.max())
+    else:
+        p = opening(instance, p)
+        yardstick = Yardstick(p / scales, least=False, barring=barring)
+        centre = float(p @ origins)
+    return _part(instance, ends, yardstick, lambda costs: _limit_to_match(instance, costs, centre))
+
+
+def _limit_to_match(instance: Instance, costs: Floats, centre: float) -> float:
+    """A weight above which a path is worse than these costs, given that ψ ≥ w(weight − centre)."""
+    route = Solution.scored([], [], costs, instance.capacity, instance.disutility, instance.outcomes(costs))
+    assert route.value is not None
+    assert route.certainty_equivalent is not None
+    if route.value == math.inf:
+        return math.inf
+    for margin in _MARGINS:
+        limit = (route.certainty_equivalent + centre) * (1 + margin) + _LEAST_LIMIT
+        # A tenth of the least margin is left for rounding, in the weights and in p.
+        outcome = max(limit * (1 - _MARGINS[0] / 10) - centre, 0.0)
+        if instance.disutility(outcome) > route.value * (1 + 1e-9):
+            return limit
+    return math.inf
+
+
+def _part(instance: Instance, ends: Ends, yardstick: Yardstick, limit_for: LimitFor) -> Projection | None:
+    """The paths within the limit that some lawful route sets. None if the whole network is to be searched."""
+    with explorer_of(instance.network) as explorer:
+        trip = _Trip(instance, ends, yardstick, explorer)
+        path = trip.shortest_path()
+        if path is None:
+            return None
+        limit = limit_for(trip.costs_round(path))
+        if not ends.has_doors and not instance.network.turns.occur_in(path):
+            return trip.cut_out(limit)
+        # That path was no route, so its limit is only a guess. A route is looked for in ever wider parts.
+        for _ in range(_MOST_WIDENINGS):
+            part = trip.cut_out(limit)
+            if part is None:
+                return None
+            route = lightest_route(part.instance, yardstick.factors)
+            if route is not None:
+                needed = limit_for(part.instance.path_costs(route))
+                return part if needed <= limit else trip.cut_out(needed)
+            limit *= _WIDENING
+    return None
+
+
+def lightest_route(instance: Instance, direction: Floats) -> Ints | None:
+    """The shortest path under some weights of the scenarios, in an instance without banned turns."""
+    graph = Graph.of(instance)
+    tree = sharing.first_tree(instance, graph, direction, stop_at=graph.start)
+    return graph.path(tree, graph.start) if tree.distance[graph.start] < math.inf else None
+
+
+class _Trip:
+    """A trip from junction to junction: a door is left at the head of its arc, and is reached from the tail."""
+
+    def __init__(self, instance: Instance, ends: Ends, yardstick: Yardstick, explorer: Explorer) -> None:
+        network = instance.network
+        self._instance = instance
+        self._ends = ends
+        self._yardstick = yardstick
+        self._explorer = explorer
+        self._departures = np.array([passage.arc for passage in ends.departures], dtype=np.int32)
+        self._arrivals = np.array([passage.arc for passage in ends.arrivals], dtype=np.int32)
+        starts = network.heads[self._departures] if isinstance(ends.start, Door) else [ends.start]
+        self._starts = np.unique(np.array(starts, dtype=np.int32))
+        self._goals = np.union1d(np.array(ends.goal_nodes, dtype=np.int32), network.tails[self._arrivals])
+
+    def shortest_path(self) -> Ints | None:
+        network = self._instance.network
+        share = 1 if network.turns or self._ends.has_doors else MOST_EXPLORED
+        most_nodes = math.ceil(share * network.node_count)
+        return self._explorer.shortest_path(self._starts, self._goals, self._yardstick, most_nodes)
+
+    def costs_round(self, path: Ints) -> Floats:
+        """The costs of a path, with the whole of the arcs that join it to doors."""
+        network = self._instance.network
+        if len(path):
+            first_nodes = network.tails[path[:1]]
+            last_nodes = network.heads[path[-1:]]
+        else:
+            first_nodes = last_nodes = np.intersect1d(self._starts, self._goals)[:1]
+        before = self._departures[network.heads[self._departures] == first_nodes][:1]
+        after = self._arrivals[network.tails[self._arrivals] == last_nodes][:1]
+        return values.added_up(network.costs[np.concatenate([before, path, after])])
+
+    def cut_out(self, limit: float) -> Projection | None:
+        """What is to be searched for the paths up to a weight, unless that is too much of the network."""
+        network = self._instance.network
+        if limit == math.inf:
+            return None
+        most_nodes = math.ceil(MOST_KEPT * network.node_count)
+        nodes = self._explorer.nodes_within(self._starts, self._yardstick, limit, most_nodes)
+        if nodes is None:
+            return None
+        nodes = np.union1d(nodes, network.tails[self._departures])
+        # Every arc out of these nodes is kept, since whether a U-turn is lawful depends on all the other ways on.
+        outgoing = network.adjacency.outgoing
+        arcs = np.sort(outgoing.arc[ranges(outgoing.first[nodes], outgoing.last[nodes])])
+        return Projection.of_part(self._instance, nodes, arcs).between(self._ends)
