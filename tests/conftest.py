@@ -1,20 +1,20 @@
+import gc
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import settings
 
 from benchmarks.common import SHARED
 from choquet_gui import cli, core
 from choquet_gui.core.search import cache, changeover
+from tests import effort  # noqa: F401  It registers the profiles.
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Without cached bytecode, each of the many child processes would spend a second on compiling the package.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # Whatever the cache holds, tests run the compiled kernels, unless they ask for the fixture empty_cache.
 changeover.use_compiled()
 
-settings.register_profile(
-    "quick", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
-)
-settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=5000)
 settings.load_profile("quick")
 
 
@@ -28,6 +28,11 @@ def pytest_collection_modifyitems(items):
         item.own_markers = [mark for mark in item.own_markers if "CHOQUET_SHARED" not in mark.kwargs.get("reason", "")]
 
 
+def pytest_collection_finish():
+    # What has been imported is never garbage, and looking through it takes a twentieth of the tests' time.
+    gc.freeze()
+
+
 @pytest.fixture(autouse=True)
 def own_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("CHOQUET_STATE_DIR", str(tmp_path / "state"))
@@ -37,6 +42,8 @@ def own_settings(tmp_path, monkeypatch):
 def compiled():
     """Every kernel is loaded. Otherwise an animation could play to its end while a test waits for one to compile."""
     core.warm_up()
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

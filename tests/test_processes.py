@@ -148,10 +148,13 @@ def test_oversized_input_is_refused_in_little_memory(spawn, tmp_path, name):
                 "many.gr": b"p sp 9000000000 1\na 1 2 3",
                 "many_net.tntp": b"<NUMBER OF NODES> 9000000000\n1 2 1 1 1",
             }
-            file.write(claims.get(name) or gzip.compress(bytes(2**24)) * 130)
+            file.write(claims.get(name) or gzip.compress(bytes(2**24)) * 33)
+    # The limit is lowered, so that less must be unpacked. It is still twice the memory that the command may take.
     script = """
         import resource, sys
         from choquet_gui import cli
+        from choquet_gui.core import limits
+        limits.FILE_BYTES = 2**29
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 2**28,) * 2)
         sys.exit(cli.main(sys.argv[1:]))
@@ -165,6 +168,9 @@ def test_oversized_input_is_refused_in_little_memory(spawn, tmp_path, name):
 def test_work_comes_back_after_a_crash_with_two_windows_open(spawn, tmp_path):
     def editing(name):
         script = f"""
+            from choquet_gui.widgets.shell import recovery
+            recovery.DELAY_MS = 10
+
             def steps():
                 yield window().isVisible
                 window().workspace.document.set("Rename", name="{name}")
@@ -221,7 +227,8 @@ def test_an_unexpected_exception_gives_a_dialog_and_the_document_survives(spawn,
 
 @pytest.mark.parametrize("during", ["solve", "playback", "import"])
 def test_closing_the_window_ends_cleanly(spawn, hard, tmp_path, during):
-    (tmp_path / "big.csv").write_text("from,to,t\n" + "".join(f"{i},{i + 1},1\n" for i in range(300_000)))
+    if during == "import":
+        (tmp_path / "big.csv").write_text("from,to,t\n" + "".join(f"{i},{i + 1},1\n" for i in range(300_000)))
     script = f"""
         def steps():
             space = window().workspace

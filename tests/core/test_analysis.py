@@ -5,7 +5,7 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from choquet_gui import core
@@ -16,6 +16,7 @@ from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
 from tests import support
+from tests.effort import examples
 
 seeds = st.integers(0, 2**32)
 NAMES = list("abcdefghijk")
@@ -29,7 +30,7 @@ def solved(seed, **more):
     return document, instance, core.solve(instance), np.array([costs for _, costs in paths], dtype=float)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_the_classic_routes_equal_enumeration(seed, cautious):
     _, instance, _, costs = solved(seed, cautious=cautious)
@@ -40,7 +41,7 @@ def test_the_classic_routes_equal_enumeration(seed, cautious):
     assert [route.costs[scenario] for scenario, route in enumerate(singles)] == pytest.approx(costs.min(axis=0))
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_the_next_best_routes_equal_enumeration(seed, cautious):
     document, instance, best, costs = solved(seed, cautious=cautious)
@@ -50,7 +51,7 @@ def test_the_next_best_routes_equal_enumeration(seed, cautious):
     assert len({tuple(route.arcs) for route in [best, *following]}) == 1 + len(following)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds)
 def test_the_best_route_through_a_node_equals_enumeration(seed):
     document, instance, _, _ = solved(seed, simple=True)
@@ -66,7 +67,7 @@ def test_a_route_stopped_by_its_limit_is_marked():
     assert not by_kind["min-max"].proved
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(seeds, st.sampled_from(sweep.PARAMETERS))
 def test_a_sweep_equals_enumeration(seed, parameter):
     _, instance, best, costs = solved(seed)
@@ -99,7 +100,7 @@ def noisy_table(random, size):
     return Table.computed(cells)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seeds, st.integers(2, 5))
 def test_make_concave_is_concave_and_no_further_than_another_repair(seed, size):
     table = noisy_table(np.random.default_rng(seed), size)
@@ -111,7 +112,7 @@ def test_make_concave_is_concave_and_no_further_than_another_repair(seed, size):
     assert abs(mended.cells - table.cells).sum() <= abs(other_repair - table.cells).sum() + 1e-9
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seeds, st.integers(2, 5))
 def test_a_cell_keeps_the_table_concave_just_within_its_range(seed, size):
     random = np.random.default_rng(seed)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from choquet_gui import core
@@ -20,10 +20,10 @@ from choquet_gui.core.answer.model import Assurance
 from choquet_gui.core.model import delays, precision, scenarios
 from choquet_gui.core.model.settings import Setting
 from tests import support
+from tests.effort import examples
 
 seeds = st.integers(0, 2**32)
 # Each example takes several searches, and many are set aside.
-a_third_as_many = settings(max_examples=settings().max_examples // 3)
 FIGURE = r"(\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?)"
 SCENARIO = r"“s(\d+)”"
 TERMS_OF_ART = re.compile("ψ|capacit|disutilit|equivalent|choquet|shapley|concave|convex", re.IGNORECASE)
@@ -98,7 +98,7 @@ def probabilities(document):
     return np.array([support.number(share) for share in document["capacity"]["probabilities"]])
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_a_tick_goes_only_to_an_optimal_route_that_is_never_closed(document):
     answer, costs = solved(document)
@@ -108,13 +108,13 @@ def test_a_tick_goes_only_to_an_optimal_route_that_is_never_closed(document):
     assert (answer.assurance == Assurance.PROVED) == (is_best and math.inf not in costs)
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_no_term_of_art_stands_in_an_answer(document):
     assert not TERMS_OF_ART.search(said(solved(document)[0]))
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_each_cost_that_is_named_is_the_routes_own(document):
     answer, costs = solved(document)
@@ -128,7 +128,7 @@ def test_each_cost_that_is_named_is_the_routes_own(document):
         assert [number(figure)] * len(costs) == about(costs)
 
 
-@a_third_as_many
+@examples(50)
 @given(documents("average"))
 def test_the_average_is_the_mean(document):
     answer, costs = open_everywhere(document)
@@ -137,7 +137,7 @@ def test_the_average_is_the_mean(document):
     assert number(figure) == about(p[p > 0] @ costs[p > 0])
 
 
-@a_third_as_many
+@examples(50)
 @given(documents("19-in-20"))
 def test_the_allowance_is_enough_19_days_in_20_and_hardly_more(document):
     answer, costs = open_everywhere(document)
@@ -147,7 +147,7 @@ def test_the_allowance_is_enough_19_days_in_20_and_hardly_more(document):
     assert p[costs < number(figure) * 0.989].sum() < 0.95
 
 
-@a_third_as_many
+@examples(50)
 @given(documents("bad-days"))
 def test_bad_days_are_the_mean_of_the_worst_tenth(document):
     answer, costs = open_everywhere(document)
@@ -162,7 +162,7 @@ def test_bad_days_are_the_mean_of_the_worst_tenth(document):
     assert number(figure) == about(total)
 
 
-@a_third_as_many
+@examples(50)
 @given(documents("worst-case"))
 def test_the_worst_case_is_named_with_its_scenario(document):
     answer, costs = open_everywhere(document)
@@ -171,7 +171,7 @@ def test_the_worst_case_is_named_with_its_scenario(document):
     assert costs[int(scenario)] == pytest.approx(costs.max())
 
 
-@a_third_as_many
+@examples(50)
 @given(documents("least-regret"))
 def test_the_route_is_never_further_behind_than_it_says(document):
     answer, costs = open_everywhere(document)
@@ -207,7 +207,7 @@ def check_comparison(document, sentence, ours, theirs):
     assert "the search stopped" not in sentence
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_what_is_said_of_the_rival_is_true(document):
     answer, costs = open_everywhere(document)
@@ -217,7 +217,7 @@ def test_what_is_said_of_the_rival_is_true(document):
     check_comparison(document, answer.why, costs, costs_of(document, answer.rival.arcs))
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_what_is_said_of_any_other_route_is_true(document):
     answer, costs = open_everywhere(document)
@@ -227,7 +227,7 @@ def test_what_is_said_of_any_other_route_is_true(document):
         check_comparison(document, sentence, costs, np.array(other, dtype=float))
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_where_no_route_is_said_to_be_cheaper_none_is(document):
     answer, costs = open_everywhere(document)
@@ -237,7 +237,7 @@ def test_where_no_route_is_said_to_be_cheaper_none_is(document):
     assert costs[named] == pytest.approx(np.array(document["least"])[named])
 
 
-@a_third_as_many
+@examples(50)
 @given(seeds, st.booleans())
 def test_closed_sections_are_counted_also_when_they_count_as_a_delay(seed, as_delay):
     document = support.with_closures(support.random_document(seed), seed)
@@ -252,7 +252,7 @@ def test_closed_sections_are_counted_also_when_they_count_as_a_delay(seed, as_de
     assert answer.heading.startswith("Impassable in") == closed.any()
 
 
-@a_third_as_many
+@examples(50)
 @given(seeds)
 def test_round_a_cut_the_route_is_the_best_for_the_scenarios_left(seed):
     document = support.with_closures(support.with_closures(support.random_document(seed), seed), seed + 1)
@@ -268,7 +268,7 @@ def test_round_a_cut_the_route_is_the_best_for_the_scenarios_left(seed):
         assert all(other[int(scenario)] == math.inf for _, other in support.all_paths(document))
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_tied_scenarios_share_one_weight_that_no_order_changes(document):
     answer, costs = open_everywhere(document)
@@ -281,7 +281,7 @@ def test_tied_scenarios_share_one_weight_that_no_order_changes(document):
         assert level.weight == pytest.approx(support.v_of(document, at_least) - support.v_of(document, above), abs=1e-9)
 
 
-@a_third_as_many
+@examples(50)
 @given(documents())
 def test_compared_routes_come_once_each_under_names_of_their_own(document):
     answer, _ = open_everywhere(document)

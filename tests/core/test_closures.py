@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from choquet_gui import core
@@ -16,6 +16,7 @@ from choquet_gui.core.model import closures, delays
 from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
 from tests import support
+from tests.effort import examples
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeds = st.integers(0, 2**32)
@@ -71,7 +72,7 @@ def assert_narrated_without_nan(instance, trace, solution):
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3", "auto"])
-@settings(max_examples=400)
+@examples(400)
 @given(seeds, st.booleans(), st.sampled_from([1, 0.5]), st.booleans())
 def test_every_search_equals_enumeration(algorithm, seed, cautious, gamma, rule_1):
     document, instance, paths = closed(seed, cautious=cautious or algorithm == "3")
@@ -104,7 +105,7 @@ def test_the_fast_search_equals_algorithm_2_on_grids_with_a_scenario_that_weighs
     assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-12)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_each_scenarios_best_route_equals_enumeration(seed, cautious):
     _, instance, paths = solvable(seed, cautious)
@@ -114,7 +115,7 @@ def test_each_scenarios_best_route_equals_enumeration(seed, cautious):
     assert bests == pytest.approx(expected)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_the_next_best_routes_equal_enumeration(seed, cautious):
     document, instance, paths = solvable(seed, cautious)
@@ -124,7 +125,7 @@ def test_the_next_best_routes_equal_enumeration(seed, cautious):
     assert [route.value for route in next_best] == pytest.approx(ranked[1:4], rel=1e-9)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_a_comparison_shows_no_nan_or_infinity(seed, cautious):
     _, instance, _ = solvable(seed, cautious)
@@ -135,7 +136,7 @@ def test_a_comparison_shows_no_nan_or_infinity(seed, cautious):
     assert not np.isnan([*routes.regrets(compared), *routes.expected_costs(instance, compared)]).any()
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans(), st.sampled_from(sweep.PARAMETERS))
 def test_a_sweep_equals_enumeration(seed, cautious, parameter):
     _, instance, paths = solvable(seed, cautious)
@@ -165,7 +166,7 @@ def test_a_delay_leaves_no_infinite_cost(seed, cautious):
     assert delayed.network.costs.max() < math.inf
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(seeds)
 def test_an_instance_file_keeps_closures(tmp_path_factory, seed):
     _, instance, _ = closed(seed)
@@ -184,7 +185,7 @@ def test_an_instance_file_keeps_closures(tmp_path_factory, seed):
 
 
 @pytest.mark.parametrize("suffix", list(networks.EXPORTS))
-@settings(max_examples=30)
+@examples(30)
 @given(seeds)
 def test_an_exported_network_keeps_closures(tmp_path_factory, suffix, seed):
     _, instance, _ = closed(seed)

@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from benchmarks.common import SHARED
@@ -21,6 +21,7 @@ from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.outcome import core_vector
 from tests import support
+from tests.effort import examples
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeds = st.integers(0, 2**32)
@@ -59,7 +60,7 @@ def assert_best(solution, document):
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3", "auto"])
-@settings(max_examples=400)
+@examples(400)
 @given(seeds, st.booleans(), st.booleans(), st.sampled_from([1, 0.5]))
 def test_every_search_equals_enumeration_under_a_measure(algorithm, seed, cautious, closures, gamma):
     document, instance = measured(seed, cautious or algorithm == "3", closures)
@@ -69,7 +70,7 @@ def test_every_search_equals_enumeration_under_a_measure(algorithm, seed, cautio
     assert all(narrator.working(label) for label in range(len(trace.node)))
 
 
-@settings(max_examples=500)
+@examples(500)
 @given(seeds, st.booleans(), st.booleans(), st.sampled_from([1, 3, 2500]))
 def test_shaving_equals_enumeration(seed, closures, plain, steps):
     document, instance = measured(seed, cautious=False, closures=closures)
@@ -103,7 +104,7 @@ def grid(seed, side, size, cautious):
     )
 
 
-@settings(max_examples=80)
+@examples(80)
 @given(seeds, st.sampled_from([4, 7, 20]), st.sampled_from([2, 30]))
 def test_surcharges_keep_the_optimum_of_algorithm_2(seed, size, steps):
     instance = grid(seed, 7, size, cautious=False)
@@ -132,7 +133,7 @@ def test_sweeps_give_each_scenario_s_dijkstra(seed):
         assert np.array_equal(heuristics.scenario_distances(graph, watch), apart)
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, st.booleans())
 def test_the_ranking_keeps_the_regrets_of_the_whole_network(seed, cautious):
     document, instance = measured(seed, cautious)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import optimize
 
@@ -17,6 +17,7 @@ from choquet_gui.core.model import replies, scenarios
 from choquet_gui.core.model.replies import Reply
 from choquet_gui.core.search import pareto
 from tests import support
+from tests.effort import examples
 
 seeds = st.integers(0, 2**32)
 
@@ -61,7 +62,7 @@ def assert_fits(learnt, given_answers, noise):
         assert {"first": lead, "second": -lead, "same": abs(lead)}[answer.reply] <= noise
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(seeds, st.booleans(), st.booleans())
 def test_the_regret_covers_the_true_loss_and_the_capacity_fits(seed, convex, regret):
     document = random_document(seed, convex, regret)
@@ -204,7 +205,7 @@ def test_saved_answers_are_passed_over_once_a_scenario_is_added():
     assert replies.saved(scenarios.add_blank(saved).apply(saved)[0]) == []
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(seeds)
 def test_the_least_change_equals_a_linear_program_over_all_paths(seed):
     costs = np.random.default_rng(seed).integers(0, 100, (7, 2))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.common import SHARED
@@ -19,6 +19,7 @@ from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
 from tests.core.tables import TABLES, run_import
 from tests.core.test_import import TNTP, arcs
+from tests.effort import examples
 from tests.support import NETWORKS, needs_networks
 
 
@@ -201,7 +202,7 @@ TOOLS = [gmns, pgrouting, aequilibrae, osmnx, dodgr, pandas, r_data_frame, cytos
 
 
 @pytest.mark.parametrize("convention", [*TOOLS, long_table, matrix, without_header])
-@settings(max_examples=60)
+@examples(60)
 @given(st.integers(0, 2**32))
 def test_a_network_in_a_tools_convention_reads_back(read, convention, seed):
     table = convention(random_streets(seed))

@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from choquet_gui import core
 from choquet_gui.core.search import algorithms, records, solver
 from choquet_gui.core.search.options import Options, Watch
+from tests.effort import examples
 from tests.support import random_document
 
 
@@ -39,7 +40,7 @@ def replayed(trace, step):
 
 
 @pytest.mark.parametrize("algorithm", ["2", "3", "auto"])
-@settings(max_examples=40)
+@examples(40)
 @given(st.integers(0, 2**32), st.booleans(), st.booleans())
 def test_replay_in_any_order_equals_a_stopped_search(algorithm, seed, rule_1, grid):
     instance = core.Instance.from_dict(random_document(seed))

@@ -7,7 +7,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from choquet_gui import core
@@ -17,6 +17,7 @@ from choquet_gui.core.search.fast import shaving
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import ALGORITHMS, Options, Watch
 from tests import support
+from tests.effort import examples
 
 pytestmark = [pytest.mark.usefixtures("compiled"), pytest.mark.filterwarnings("error::RuntimeWarning")]
 seeds = st.integers(0, 2**32)
@@ -61,7 +62,7 @@ def assert_same_either_way(instance, options, share=0.5):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-@settings(max_examples=settings.default.max_examples // 3)
+@examples(50)
 @given(seeds, st.booleans(), st.booleans(), st.booleans(), st.floats(0, 1))
 def test_small_graphs_give_the_same_solution_and_trace(algorithm, seed, convex, closures, regret, share):
     document = support.random_document(seed, cautious=convex or algorithm == "3")

@@ -1,4 +1,4 @@
-"""Thousands of random actions at the window. pytest-qt fails the test on any exception in a slot."""
+"""Random actions at the window. pytest-qt fails the test on any exception in a slot."""
 
 import os
 import random
@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 )
 
 from choquet_gui import core
+from tests import effort
 from tests.gui.user import LEFT, PLAIN, RIGHT, SHIFT
 
 TEXTS = [
@@ -62,6 +63,7 @@ KEYS = [
     "Ctrl+A",
 ]
 LEFT_ALONE = {"quit", "manual", "generate"}
+STEPS = 150 if effort.is_quick() else 1500
 FIRST_SEED = int(os.environ.get("CHOQUET_MONKEY_SEED", 0))
 
 
@@ -185,7 +187,7 @@ def test_random_actions_break_nothing(town, tmp_path, seed):
     town.resize(1024, 700)
     town.workspace.solving.choose(time_limit=1)
     monkey = Monkey(town, seed)
-    for _ in range(1500):
+    for _ in range(STEPS):
         monkey.act()
     town.window.status.cancel_work()
     town.settle()
