@@ -22,6 +22,8 @@ from choquet_gui.core.formats.journal import Journal
 from choquet_gui.core.search import sharing
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips import cluster, running
+from choquet_gui.core.trips.demand import Demand
+from choquet_gui.core.trips.locating import Locator
 from tests import support
 from tests.maps import town
 
@@ -200,13 +202,14 @@ def test_a_torn_row_is_dropped(tmp_path):
     add_a_row(path, "same")
     with open(path, "ab") as file:
         file.write(b'"torn\r\n')
-    assert list(add_a_row(path, "same").records()) == [{"a": "two\r\nlines", "b": "1"}] * 2
+    add_a_row(path, "same")
+    assert rows(path) == [{"a": "two\r\nlines", "b": "1"}] * 2
 
 
 def test_other_inputs_start_afresh(tmp_path):
     path = tmp_path / "a.csv"
     add_a_row(path, "same")
-    assert add_a_row(path, "other").changed
+    assert add_a_row(path, "other").inputs_changed
     assert len(rows(path)) == 1
 
 
@@ -224,7 +227,7 @@ class TestOnACluster:
 
     def test_trips_survive_the_loss_of_a_worker(self, dask_client, singly):
         problem = running.shared_problem(CITY, Options(), compare=False)
-        with cluster.connected(dask_client.scheduler.address, problem) as pool:
+        with cluster.connected(dask_client.scheduler.address, problem, patience=30, tell=print) as pool:
             submit = pool.executor.submit
 
             def submit_without_the_problem(function, key, batch, *problem):
@@ -232,11 +235,11 @@ class TestOnACluster:
                 return submit(function, key, batch)
 
             pool.executor.submit = submit_without_the_problem
-            trips = running.run(problem, running.located(CITY, PAIRS * 20), pool)
+            trips = running.solve_journeys(Locator(CITY), problem, Demand.between(PAIRS * 20).journeys(), pool)
             before = list(itertools.islice(trips, 100))
             worker = min(dask_client.run(os.getpid).values())
             os.kill(worker, signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
-            assert [trip.solution.value for trip in [*before, *trips]] == singly * 20
+            assert [solved.trip.solution.value for solved in [*before, *trips]] == singly * 20
             dask_client.wait_for_workers(2)
 
     def test_the_command_takes_a_scheduler(self, dask_client, run, singly, tmp_path):

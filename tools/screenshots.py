@@ -15,6 +15,7 @@ from benchmarks.common import SHARED
 from choquet_gui import cli, core
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model.capacity_odds import Distortion
+from choquet_gui.core.trips.demand import Demand
 from choquet_gui.widgets.capacity.pictures import TrianglePlot
 from choquet_gui.widgets.common import layouts, revealing
 from choquet_gui.widgets.shell.documents import EXAMPLES
@@ -74,7 +75,7 @@ def main() -> None:
 
     city = core.generate("roads", 1500, scenarios=5, seed=3)
     window.files.adopt(Opened(city))
-    workspace.trip_solving.begin(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist())
+    workspace.trip_solving.begin(Demand.between(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist()))
     shoot(window, "trips")
 
     if MIAMI.is_dir():

@@ -44,12 +44,12 @@ def with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[st
 
 
 def for_solving(instance: Instance, given: argparse.Namespace) -> Instance:
-    """Apply ``--closure-delay``, ``--hold-out`` and ``--aim``, in that order."""
+    """Apply ``--hold-out``, ``--closure-delay`` and ``--aim``, in that order."""
+    if given.hold_out:
+        instance = _edited(instance, _hold_out(instance, given.hold_out, abs(given.seed)))
     if given.closure_delay is not None:
         delay = units.read(given.closure_delay, instance.unit, "--closure-delay")
         instance = _edited(instance, delays.count_as_delay(instance, delay))
-    if given.hold_out:
-        instance = _edited(instance, _hold_out(instance, given.hold_out, abs(given.seed)))
     if given.aim:
         instance = _edited(instance, aims.adopt(instance, given.aim))
     return instance

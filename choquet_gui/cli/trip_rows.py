@@ -3,69 +3,67 @@
 import argparse
 import collections
 import contextlib
+import dataclasses
 import hashlib
 import importlib.util
-import itertools
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from tqdm import tqdm
 
 from choquet_gui import __version__
 from choquet_gui.cli.console import tell
+from choquet_gui.core.answer import phrases
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import geodata, maps
 from choquet_gui.core.formats.journal import Journal
-from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular import trip_tables
+from choquet_gui.core.formats.trip_files import TripOptions, TripReader
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips import rows, running
-from choquet_gui.core.trips.results import Totals
+from choquet_gui.core.trips.demand import Demand
+from choquet_gui.core.trips.locating import FAR_MOVE, Locator
 from choquet_gui.core.trips.rows import Row
 from choquet_gui.core.trips.running import Pool
 from choquet_gui.core.trips.solving import Problem
+from choquet_gui.core.trips.totals import CutOffTotals, Totals
 
-_NO_BEARING_ON_ROWS = {"file", "trips", "to", "output", "routes", "jobs", "scheduler"}
+_NO_BEARING_ON_ROWS = {"file", "trips", "to", "output", "routes", "jobs", "scheduler", "wait"}
 """The arguments that say only where files are, and where the work is done."""
-
-
-class _Trips(NamedTuple):
-    """The trips that were asked for: how many, and each one's two places."""
-
-    total: int
-    places: Iterator[tuple[str, str]]
 
 
 def run(given: argparse.Namespace, instance: Instance, options: Options) -> None:
     problem = running.shared_problem(instance, options, compare=True)
-    trips = _read_trips(given)
-    inputs = _input_files(given)
-    _check_outputs(given, instance, inputs)
-    header = rows.header(instance, with_arcs=bool(given.routes))
-    with (
-        _pool(given, problem) as pool,
-        contextlib.closing(Journal(given.output, header, _fingerprint(given, inputs))) as journal,
-    ):
-        if journal.row_count:
-            tell(f"Carrying on after {journal.row_count:,} rows.")
-        elif journal.inputs_changed:
-            tell("The inputs have changed, so all trips are solved anew.")
-        _solve_remaining(instance, problem, trips, pool, journal)
-    if given.routes:
-        geodata.write(given.routes, {"trips": _route_features(instance, journal)}, instance.credit)
-    journal.finish()
-    _sum_up(instance, journal)
+    demand = _read_demand(given, instance)
+    _check_outputs(given, instance, _input_files(given))
+    header = rows.header(instance, demand, with_arcs=bool(given.routes))
+    fingerprint = _fingerprint(given, instance, demand)
+    with _pool(given, problem) as pool, contextlib.closing(Journal(given.output, header, fingerprint)) as journal:
+        _say_where_it_begins(journal)
+        _solve_remaining(instance, problem, demand, pool, journal)
+        journal.verify()
+        if given.routes:
+            geodata.write(given.routes, {"trips": _route_features(instance, journal)}, instance.credit)
+        journal.finish()
+        _sum_up(instance, demand, journal)
 
 
-def _read_trips(given: argparse.Namespace) -> _Trips:
-    if given.to is None:
-        return _Trips(*trip_tables.trips(given.trips, Reading()))
-    starts = trip_tables.places(given.trips, Reading())
-    goals = trip_tables.places(given.to, Reading())
-    return _Trips(len(starts) * len(goals), itertools.product(starts, goals))
+def _read_demand(given: argparse.Namespace, instance: Instance) -> Demand:
+    options = TripOptions(**{field.name: getattr(given, field.name) for field in dataclasses.fields(TripOptions)})
+    reader = TripReader(instance, options)
+    demand = reader.read(given.trips)
+    tell(*reader.remarks)
+    return demand
+
+
+def _say_where_it_begins(journal: Journal) -> None:
+    if journal.inputs_changed:
+        tell("The inputs have changed, so all trips are solved anew.")
+    if journal.edited:
+        tell(f"{journal.path} has been changed. Its trips are solved anew from row {journal.row_count + 1:,} on.")
+    if journal.row_count:
+        tell(f"Carrying on after {journal.row_count:,} rows.")
 
 
 def _input_files(given: argparse.Namespace) -> list[Path]:
@@ -74,13 +72,21 @@ def _input_files(given: argparse.Namespace) -> list[Path]:
     return [path for path in paths if path and path.is_file()]
 
 
-def _fingerprint(given: argparse.Namespace, inputs: list[Path]) -> str:
-    """A hash of all that bears on the rows: the release, the options and the contents of the inputs."""
+def _fingerprint(given: argparse.Namespace, instance: Instance, demand: Demand) -> str:
+    """A hash of all that bears on the rows: the release, the options, the network, and the trips as they were read."""
     options = sorted((name, str(value)) for name, value in vars(given).items() if name not in _NO_BEARING_ON_ROWS)
-    digest = hashlib.sha256(repr((__version__, options, bool(given.routes))).encode())
-    for path in inputs:
-        with open(path, "rb") as file:
+    digest = hashlib.sha256(repr((__version__, options, bool(given.routes), demand.pairing)).encode())
+    if given.file.is_file():
+        with open(given.file, "rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
+    else:
+        # A pipe cannot be read again.
+        digest.update(repr(instance.to_dict()).encode())
+    digest.update(instance.network.held.tobytes())
+    for column in (demand.starts, demand.goals, demand.weights, demand.goal_weights, demand.ids):
+        digest.update(f"{len(column)}:".encode())
+        for entry in column:
+            digest.update(f"{entry!r},".encode())
     return digest.hexdigest()
 
 
@@ -114,17 +120,16 @@ def _pool(given: argparse.Namespace, problem: Problem) -> contextlib.AbstractCon
         raise ChoquetError('--scheduler needs Dask. In the folder of Choquet Explorer, run: pip install ".[cluster]"')
     from choquet_gui.core.trips import cluster
 
-    return cluster.connected(given.scheduler, problem)
+    return cluster.connected(given.scheduler, problem, given.wait, tell)
 
 
-def _solve_remaining(instance: Instance, problem: Problem, trips: _Trips, pool: Pool, journal: Journal) -> None:
+def _solve_remaining(instance: Instance, problem: Problem, demand: Demand, pool: Pool, journal: Journal) -> None:
     """Add a row for each trip that the journal does not have yet."""
-    remaining = itertools.islice(trips.places, journal.row_count, None)
-    to_locate, to_write = itertools.tee(remaining)
-    solved = running.run(problem, running.located(instance, to_locate), pool)
-    with contextlib.closing(solved), _progress_bar(journal.row_count, trips.total) as bar:
-        for trip, (start, goal) in zip(solved, to_write, strict=True):
-            journal.add(Row.of(trip, start, goal).cells(journal.header))
+    solving = running.solve_journeys(Locator(instance), problem, demand.journeys(journal.row_count), pool)
+    with contextlib.closing(solving), _progress_bar(journal.row_count, len(demand)) as bar:
+        for solved in solving:
+            cells = rows.cells(solved, instance)
+            journal.add(map(cells.get, journal.header))
             bar.update()
 
 
@@ -137,19 +142,28 @@ def _progress_bar(done: int, total: int) -> tqdm:
 
 
 def _route_features(instance: Instance, journal: Journal) -> Iterator[geodata.Feature]:
-    for row in map(Row.read, journal.records()):
-        if row.arcs:
-            yield geodata.Feature(geodata.line_of(instance, row.arcs), row.properties(journal.header))
+    for row in map(Row, journal.records()):
+        if arcs := row.arcs:
+            yield geodata.Feature(geodata.line_of(instance, arcs), row.properties())
 
 
-def _sum_up(instance: Instance, journal: Journal) -> None:
+def _sum_up(instance: Instance, demand: Demand, journal: Journal) -> None:
     """Say how the trips ended and whether caution paid. The file is read back, as it may hold an earlier run's rows."""
     statuses = collections.Counter[str]()
-    totals = Totals()
-    for row in map(Row.read, journal.records()):
+    totals = Totals(weighted=demand.weighted)
+    cut_off = CutOffTotals(demand)
+    scenarios = set(instance.scenarios)
+    moved_far = 0
+    for row in map(Row, journal.records()):
         statuses[row.status] += 1
-        if row.comparison:
-            totals.add(row.comparison)
+        cut_off.add(row.cut_off_in(scenarios), row.weight)
+        if comparison := row.comparison:
+            totals.add(comparison, row.weight)
+        if max(row.number("from_moved") or 0, row.number("to_moved") or 0) >= FAR_MOVE:
+            moved_far += 1
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
-    tell(f"Wrote {journal.path}: {counts or 'no trips'}.")
-    print(totals.words(instance))
+    tell(f"Wrote {journal.path}: {counts}.")
+    if moved_far and instance.network.geographic:
+        trips = phrases.counted(moved_far, "trip")
+        tell(f"On {trips}, a place was moved {FAR_MOVE} m or more to reach the network: see from_moved and to_moved.")
+    print("\n".join(words for words in (cut_off.words(), totals.words(instance)) if words))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from choquet_gui.cli import adjusting, documents, options, searching
 from choquet_gui.cli.console import Status
+from choquet_gui.core.formats.reading import DECIMALS
 from choquet_gui.core.model import values
 
 
@@ -21,9 +22,17 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         "trips",
         type=Path,
         metavar="TRIPS.csv",
-        help="a table with the columns from and to; with --to, a list of places",
+        help="a table with the columns from and to, or a matrix; with --to or --nearest, a list or layer of places",
     )
     add("--to", type=Path, metavar="PLACES.csv", help="solve from each place of the first list to each of these")
+    add("--nearest", action="store_true", help="solve only to the best of the goals: those of --to, or else of FILE")
+    add("--weight", metavar="COLUMN", help="how much each trip counts in the totals")
+    add("--places-by", choices=("position", "id"), help="which to go by, where a row has both (default: position)")
+    add("--crs", metavar="CODE", help="the coordinate system of the places, such as EPSG:32617")
+    add("--sheet", "--layer", metavar="NAME", help="the sheet of a workbook, or the layer of a map")
+    add("--to-sheet", "--to-layer", metavar="NAME", help="the same for the file of --to")
+    add("--decimal", choices=DECIMALS, help="the decimal mark, if the numbers do not show it")
+    add("--encoding", metavar="NAME", help="the encoding of the places' files, such as cp1250")
     add("--routes", type=Path, metavar="OUT.geojson|gpkg", help="also write the robust routes")
     add(
         "--jobs",
@@ -32,6 +41,13 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         help="processes (default: one for each core)",
     )
     add("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    add(
+        "--wait",
+        type=options.amount,
+        default=30,
+        metavar="S",
+        help="how long a cluster may be without workers (default: %(default)s)",
+    )
     options.add_search(command)
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from choquet_gui.core.model import scenarios, values
+from choquet_gui.core.model import delays, scenarios, values
 from choquet_gui.core.model.capacity import TOLERANCE
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
@@ -46,6 +47,11 @@ class Distribution:
         if not held_out and isinstance(capacity, Probabilistic) and capacity.p.any():
             weights = capacity.p
         return cls(names, values.added_up(arc_costs[list(arcs)]), weights / weights.sum())
+
+    def among(self, is_kept: NDArray[np.bool_]) -> "Distribution":
+        """The distribution over some of the scenarios."""
+        names = [self.names[scenario] for scenario in np.flatnonzero(is_kept).tolist()]
+        return Distribution(names, self.costs[is_kept], self.p[is_kept] / self.p[is_kept].sum())
 
     @cached_property
     def curve(self) -> tuple[Floats, Floats]:
@@ -114,9 +120,33 @@ def did_caution_pay(instance: Instance, robust: Sequence[int], neutral: Sequence
     ours = Distribution.of(instance, robust, held_out=True)
     theirs = Distribution.of(instance, neutral, held_out=True)
     count = len(instance.held_out)
-    noun = "scenarios" if count > 1 else "scenario"
-    return (
-        f"On the {count:,} {noun} held out, beside the route of least expected cost, "
-        f"this one costs {change(ours.mean, theirs.mean)} on average, "
-        f"and {change(ours.worst_tenth, theirs.worst_tenth)} on the worst tenth."
+    days = f"the {count:,} {'scenarios' if count > 1 else 'scenario'} held out"
+    ours_closed = delays.closed_held_out(instance, robust)
+    theirs_closed = delays.closed_held_out(instance, neutral)
+    if not ours_closed.any() and not theirs_closed.any():
+        return f"On {days}, beside the route of least expected cost, this one costs {_compared(ours, theirs)}."
+    closures = (
+        f"Of {days}, this route is closed on {_how_many(ours_closed)}, "
+        f"and the route of least expected cost on {_how_many(theirs_closed)}."
     )
+    has_costs = np.isfinite(ours.costs) & np.isfinite(theirs.costs)
+    if has_costs.all():
+        return f"{closures} With closures counted as a delay, this one costs {_compared(ours, theirs)}."
+    both_open = ~ours_closed & ~theirs_closed
+    if not both_open.any():
+        return closures
+    comparison = _compared(ours.among(both_open), theirs.among(both_open))
+    return f"{closures} On the {both_open.sum():,} with both open, this one costs {comparison}."
+
+
+def _compared(ours: Distribution, theirs: Distribution) -> str:
+    on_worst_tenth = change(ours.worst_tenth, theirs.worst_tenth)
+    return f"{change(ours.mean, theirs.mean)} on average, and {on_worst_tenth} on the worst tenth"
+
+
+def _how_many(is_closed: NDArray[np.bool_]) -> str:
+    if not is_closed.any():
+        return "none"
+    if is_closed.all() and len(is_closed) > 1:
+        return "both" if len(is_closed) == 2 else "all"
+    return f"{is_closed.sum():,}"

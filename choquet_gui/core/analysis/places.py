@@ -215,6 +215,25 @@ class Gazetteer:
             return self._snap(position)
         return self._node_by_name(text, whole, warn)
 
+    def position(self, text: str) -> Floats | None:
+        """The longitude and latitude that a text gives, or None if :meth:`node` takes it for an id or a name."""
+        position = _POSITION.fullmatch(text.strip())
+        if position is None or text in self.network.positions or text.strip() in self.network.positions:
+            return None
+        north = _signed_degrees(position["latitude"], position["north_or_south"])
+        east = _signed_degrees(position["longitude"], position["east_or_west"])
+        return np.array([east, north])
+
+    def node_on_plane(self, point: Floats) -> int:
+        """The node for an x and a y, on a network that is not on the globe."""
+        network = self.network
+        distances = np.nan_to_num(np.linalg.norm(network.xy - point, axis=1), nan=np.inf)
+        least = distances.min()
+        if least > 5 * geometry.typical_length(network):
+            span = geometry.extent_text(network.xy) or "nothing, for its nodes have no positions"
+            raise ChoquetError(f"x {point[0]:g}, y {point[1]:g} is far from every node. The network spans {span}.")
+        return self._nearest_connected(np.flatnonzero(distances <= 2 * least), point)
+
     def _node_by_name(self, text: str, whole: bool, warn: Callable[[str], None]) -> int:
         names = self._streets_and_ids(text)
         is_full_name = bool(names) and folded(names[0]) == folded(text)

@@ -54,10 +54,7 @@ def about_closed_sections(instance: Instance, arcs: Sequence[int]) -> str:
 
 def closed_days_held_out(instance: Instance, arcs: Sequence[int]) -> int:
     """How many of the scenarios held out close the route, whether or not that counts as a delay."""
-    network = instance.network
-    marked = {name for arc in arcs for name in delays.marked_scenarios(network, arc)}
-    is_marked = np.array([name in marked for name in instance.held_out], dtype=bool)
-    return int((is_marked | (network.held[list(arcs)] == math.inf).any(axis=0)).sum())
+    return int(delays.closed_held_out(instance, arcs).sum())
 
 
 def where_closed(instance: Instance, arcs: Sequence[int]) -> str:

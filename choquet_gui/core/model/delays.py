@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from choquet_gui.core.model.edits import Batch, Edit, SetCells
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network, is_unset, objects
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 
 FIELD = "closure_delay_in"
 
@@ -40,13 +40,24 @@ def marks_alone(network: Network) -> dict[int, dict[str, list[str]]]:
 
 def delayed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
     """A row for each of the arcs and a column for each scenario: whether a closure counts as a delay there."""
-    columns = {name: column for column, name in enumerate(instance.scenarios)}
+    return _marked(instance.network, arcs, instance.scenarios)
+
+
+def _marked(network: Network, arcs: Sequence[int] | Ints, scenarios: Sequence[str]) -> NDArray[np.bool_]:
+    columns = {name: column for column, name in enumerate(scenarios)}
     cells = np.zeros((len(arcs), len(columns)), dtype=bool)
     for row, arc in enumerate(arcs):
-        for name in marked_scenarios(instance.network, int(arc)):
+        for name in marked_scenarios(network, int(arc)):
             if name in columns:
                 cells[row, columns[name]] = True
     return cells
+
+
+def closed_held_out(instance: Instance, arcs: Sequence[int]) -> NDArray[np.bool_]:
+    """For each scenario that is held out, whether it closes one of these arcs, as a delay or not."""
+    network = instance.network
+    is_closed = _marked(network, arcs, instance.held_out) | (network.held[list(arcs)] == np.inf)
+    return np.asarray(is_closed.any(axis=0))
 
 
 def closed(instance: Instance, arcs: Sequence[int] | Ints) -> NDArray[np.bool_]:
@@ -80,26 +91,69 @@ def _rewritten(network: Network, arcs: Ints, rewrite: Callable[[int, list[str]],
     return SetCells("arc_extras", np.array(changed_arcs), objects(changed_extras))
 
 
+def _usual(costs: Floats) -> Floats:
+    """The least cost in each row, as a column, or 0 where all are infinite."""
+    return np.nan_to_num(costs.min(axis=1, keepdims=True), posinf=0)
+
+
 def count_as_delay(instance: Instance, delay: float) -> Edit:
-    """Give each closure a finite cost, the arc's least cost in the other scenarios plus a delay, and mark it."""
+    """Give each closure a finite cost, the arc's least cost in the other scenarios plus a delay, and mark it.
+
+    The scenarios that are held out get such costs too, but have no part in those that the searches see.
+    """
     network = instance.network
-    arcs = network.closures
-    old = network.costs[arcs]
-    usual = np.nan_to_num(old.min(axis=1, keepdims=True), posinf=0)
-    new = np.where(old < np.inf, old, usual + delay)
+    arcs = np.union1d(network.closures, np.flatnonzero((network.held == np.inf).any(axis=1)))
+    searched = network.costs[arcs]
+    held = network.held[arcs]
+    names = instance.scenarios + instance.held_out
 
-    def with_closures(arc: int, names: list[str]) -> list[str]:
-        shut = [instance.scenarios[column] for column in np.flatnonzero(network.costs[arc] == np.inf)]
-        return list(dict.fromkeys(names + shut))
+    def with_closures(arc: int, marked: list[str]) -> list[str]:
+        costs = np.append(network.costs[arc], network.held[arc])
+        shut = [names[column] for column in np.flatnonzero(costs == np.inf)]
+        return list(dict.fromkeys(marked + shut))
 
-    return Batch([SetCells("costs", arcs, new), _rewritten(network, arcs, with_closures)])
+    edits: list[Edit] = [SetCells("costs", arcs, np.where(searched < np.inf, searched, _usual(searched) + delay))]
+    if instance.held_out:
+        usual = _usual(np.hstack([searched, held]))
+        edits.append(SetCells("held", arcs, np.where(held < np.inf, held, usual + delay)))
+    return Batch([*edits, _rewritten(network, arcs, with_closures)])
 
 
 def close_again(instance: Instance) -> Edit:
     """Make every closure that counts as a delay a plain closure once more."""
-    arcs = marked_arcs(instance.network)
-    costs = np.where(delayed(instance, arcs), np.inf, instance.network.costs[arcs])
-    return Batch([SetCells("costs", arcs, costs), forgotten(instance, instance.scenarios)])
+    network = instance.network
+    arcs = marked_arcs(network)
+    edits: list[Edit] = [SetCells("costs", arcs, np.where(delayed(instance, arcs), np.inf, network.costs[arcs]))]
+    if instance.held_out:
+        held = np.where(_marked(network, arcs, instance.held_out), np.inf, network.held[arcs])
+        edits.append(SetCells("held", arcs, held))
+    return Batch([*edits, forgotten(instance, instance.scenarios + instance.held_out)])
+
+
+def rebased(instance: Instance, searched: Sequence[str]) -> Edit:
+    """Prepare for other scenarios to be the ``searched`` ones, and the rest to be held out.
+
+    A delayed closure's cost rests on the arc's least cost. Where searches see it, that must be the least of the costs
+    that they see, or a day that is held out would steer them.
+    """
+    network = instance.network
+    arcs = marked_arcs(network)
+    if not len(arcs):
+        return Batch([])
+    names = instance.scenarios + instance.held_out
+    costs = np.hstack([network.costs[arcs], network.held[arcs]])
+    is_delayed = _marked(network, arcs, names)
+    open_costs = np.where(is_delayed, np.inf, costs)
+
+    def bases(seen: Sequence[str]) -> Floats:
+        is_seen = np.isin(names, seen)
+        return np.where(is_seen, _usual(np.where(is_seen, open_costs, np.inf)), _usual(open_costs))
+
+    before = bases(instance.scenarios)
+    after = bases(searched)
+    costs = np.where(is_delayed & (before != after), after + (costs - before).clip(0), costs)
+    searched_costs, held_costs = np.hsplit(costs, [len(instance.scenarios)])
+    return Batch([SetCells("costs", arcs, searched_costs), SetCells("held", arcs, held_costs)])
 
 
 def overwritten(instance: Instance, arcs: Ints, scenarios: Ints, differs: NDArray[np.bool_]) -> Edit:

@@ -135,7 +135,9 @@ def hold_out(instance: Instance, chosen: Sequence[int] | Ints) -> Edit:
     """Take scenarios out of every search, and keep them to judge routes by."""
     gone = editing.positions(chosen)
     names = tuple(instance.scenarios[scenario] for scenario in gone)
-    return Batch([_without(instance, gone), _held(instance, names, instance.network.costs[:, gone])])
+    rebasing = delays.rebased(instance, searched=np.delete(instance.scenarios, gone).tolist())
+    rebased, _ = rebasing.apply(instance)
+    return Batch([rebasing, _without(instance, gone), _held(instance, names, rebased.network.costs[:, gone])])
 
 
 def add_held_out(instance: Instance, names: Sequence[str], costs: Floats) -> Edit:
@@ -145,6 +147,8 @@ def add_held_out(instance: Instance, names: Sequence[str], costs: Floats) -> Edi
 
 def bring_back(instance: Instance) -> Edit:
     """Make the held-out scenarios ordinary ones again, after the others."""
-    appended = _appended(instance, instance.held_out, instance.network.held)
+    rebasing = delays.rebased(instance, searched=instance.scenarios + instance.held_out)
+    rebased, _ = rebasing.apply(instance)
+    appended = _appended(instance, instance.held_out, rebased.network.held)
     emptied = RemoveColumns("held", np.arange(len(instance.held_out)))
-    return Batch([appended, emptied, SetFields(held_out=())])
+    return Batch([rebasing, appended, emptied, SetFields(held_out=())])

@@ -1,21 +1,21 @@
-"""A solved trip, and the totals of many."""
+"""A solved trip."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from choquet_gui.core.analysis.distributions import change
-from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 
 
 class Figures(NamedTuple):
-    """What a route costs. The last two figures are None unless scenarios are held out."""
+    """What a route costs. The last three figures are None unless scenarios are held out."""
 
     certainty_equivalent: float
     mean: float
     worst: float
     held_out_mean: float | None = None
     held_out_worst_tenth: float | None = None
+    held_out_closed: float | None = None
+    """How many of the scenarios held out close the route."""
 
 
 class Comparison(NamedTuple):
@@ -36,18 +36,27 @@ class Comparison(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """A solved trip. It has ``neutral_arcs`` and a ``comparison`` if they were asked for, and both routes exist."""
+    """A solved trip. If a comparison was asked for, it has the figures of each of its two routes that exists."""
 
     solution: Solution
+    figures: Figures | None = None
     neutral_arcs: list[int] | None = None
-    comparison: Comparison | None = None
-    closed_sections: str = ""
-    """Which sections of the robust route are closed in some scenario, in words."""
+    neutral_figures: Figures | None = None
+    closures: str = ""
+    """In words, which sections of the robust route are closed in some scenario, or why closures leave no route."""
+    cut_off_in: Sequence[int] = ()
+    """The scenarios in which no way at all leads to a goal."""
+
+    @property
+    def comparison(self) -> Comparison | None:
+        if self.figures and self.neutral_figures:
+            return Comparison(self.figures, self.neutral_figures)
+        return None
 
     @property
     def certainty_equivalent(self) -> float | None:
-        if self.comparison:
-            return self.comparison.robust.certainty_equivalent
+        if self.figures:
+            return self.figures.certainty_equivalent
         return self.solution.certainty_equivalent
 
     @property
@@ -55,70 +64,4 @@ class Trip(NamedTuple):
         """Why the trip failed or its search stopped, and what is closed on its route. Usually empty."""
         details = self.solution.details
         cause = details.get("message") or details.get("stopped_by")
-        return "; ".join(remark for remark in (cause, self.closed_sections) if remark)
-
-
-@dataclass
-class _Sums:
-    """The costs of some routes, added up."""
-
-    mean: float = 0.0
-    worst: float = 0.0
-    held_out_mean: float = 0.0
-    held_out_worst_tenth: float = 0.0
-
-    def add(self, figures: Figures) -> None:
-        self.mean += figures.mean
-        self.worst += figures.worst
-        self.held_out_mean += figures.held_out_mean or 0.0
-        self.held_out_worst_tenth += figures.held_out_worst_tenth or 0.0
-
-
-def _cost_the_same(first: Figures, second: Figures) -> bool:
-    return (
-        first.mean == second.mean
-        and first.worst == second.worst
-        and first.held_out_mean == second.held_out_mean
-        and first.held_out_worst_tenth == second.held_out_worst_tenth
-    )
-
-
-class Totals:
-    """Running totals of the robust and neutral routes' costs, over the trips that have both routes.
-
-    ``count`` is the number of those trips, and ``changed`` the number on which the two routes' costs differ.
-    """
-
-    def __init__(self) -> None:
-        self.count = 0
-        self.changed = 0
-        self._robust = _Sums()
-        self._neutral = _Sums()
-
-    def add(self, comparison: Comparison) -> None:
-        self._robust.add(comparison.robust)
-        self._neutral.add(comparison.neutral)
-        self.count += 1
-        if not _cost_the_same(comparison.robust, comparison.neutral):
-            self.changed += 1
-
-    def words(self, instance: Instance) -> str:
-        """Whether caution paid over all the trips. Empty if no trip has a route."""
-        if not self.count:
-            return ""
-        if not self.changed:
-            return f"Caution changes the costs of none of the {self.count:,} trips that have a route."
-        robust = self._robust
-        neutral = self._neutral
-        sentences = [
-            f"Caution changes the costs of {self.changed:,} of {self.count:,} trips.",
-            f"Beside the routes of least expected cost, all together cost {change(robust.mean, neutral.mean)} "
-            f"on average, and {change(robust.worst, neutral.worst)} in each one's worst scenario.",
-        ]
-        if instance.held_out:
-            mean = change(robust.held_out_mean, neutral.held_out_mean)
-            worst_tenth = change(robust.held_out_worst_tenth, neutral.held_out_worst_tenth)
-            sentences.append(
-                f"On the scenarios held out they cost {mean} on average, and {worst_tenth} on the worst tenth."
-            )
-        return " ".join(sentences)
+        return "; ".join(remark for remark in (cause, self.closures) if remark)

@@ -3,19 +3,17 @@
 import collections
 import contextlib
 import ctypes
-import functools
 import itertools
 import multiprocessing
 import os
 import sys
 import threading
 import uuid
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
+from collections.abc import Generator, Hashable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays, validation, values
@@ -26,8 +24,10 @@ from choquet_gui.core.search import cache, changeover, solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
 from choquet_gui.core.trips import workers
+from choquet_gui.core.trips.demand import Journey, Place
+from choquet_gui.core.trips.locating import Located, Locator, Spot
 from choquet_gui.core.trips.results import Trip
-from choquet_gui.core.trips.solving import Ends, Problem, Request, TripSolver, UnknownPlace
+from choquet_gui.core.trips.solving import Problem, Request, TripSolver
 from choquet_gui.core.trips.workers import SolvedBatch
 
 _BATCH_SECONDS = 0.1
@@ -37,7 +37,6 @@ _BATCHES_PER_JOB = 3
 """How many batches are out for each worker. More keep it busy behind a slow batch, but read further ahead."""
 _FEWEST_FOR_A_POOL = 24
 """Fewer trips than this are not worth another process."""
-_PLACES_REMEMBERED = 1 << 14
 _SECONDS_BETWEEN_TICKS = 0.05
 
 
@@ -45,12 +44,14 @@ class Pool(NamedTuple):
     """Where trips are solved: on an ``executor``, or else in processes that are started for the run.
 
     ``jobs`` is how many trips are solved at once, by default one for each core. If the executor's workers hold the
-    problem already, ``key`` is the key that they hold it under.
+    problem already, ``key`` is the key that they hold it under. ``watch`` is called again and again while they
+    work, and raises if they never will.
     """
 
     jobs: int | None = None
     executor: Executor | None = None
     key: str = ""
+    watch: Tick = no_tick
 
 
 def solve_many(
@@ -66,13 +67,37 @@ def solve_many(
     keep busy. ``options`` are those of :func:`solve`, up to ``rule_2``, and hold for each trip. A trip that cannot be
     solved has the status ``unknown_place`` or ``error``, and a ``message`` in its details.
 
+    A goal that is a list of places means the best of them. Where they apply, the details also have ``to``, which is
+    that place, ``cut_off_in``, and ``from_moved`` and ``to_moved``.
+
     >>> roads = Instance.from_arrays([0, 1], [1, 2], [[1, 2], [3, 4]])
     >>> [(solution.status, solution.costs) for solution in solve_many(roads, [(0, 2), (2, 0), (0, 7)])]
     [('optimal', [4.0, 6.0]), ('unreachable', None), ('unknown_place', None)]
     """
     problem = shared_problem(instance, Options(**options), compare=False)
-    solved = run(problem, located(instance, trips), Pool(jobs, executor))
-    return (trip.solution for trip in solved)
+    journeys = (_journey(start, goal) for start, goal in trips)
+    solving = solve_journeys(Locator(instance), problem, journeys, Pool(jobs, executor))
+    return (_with_details(solved, instance) for solved in solving)
+
+
+def _journey(start: Hashable, goal: Any) -> Journey:
+    # A tuple may be a node of NetworkX.
+    goals = goal if isinstance(goal, list | set) else [goal]
+    return Journey(Place(start), [Place(place) for place in goals])
+
+
+def _with_details(solved: "Solved", instance: Instance) -> Solution:
+    solution = solved.trip.solution
+    details = dict(solution.details)
+    if solved.start.moved is not None:
+        details["from_moved"] = solved.start.moved
+    if solved.goal and solved.goal.moved is not None:
+        details["to_moved"] = solved.goal.moved
+    if solved.goal and len(solved.journey.goals) > 1:
+        details["to"] = solved.goal.place.given
+    if solved.trip.cut_off_in:
+        details["cut_off_in"] = [instance.scenarios[scenario] for scenario in solved.trip.cut_off_in]
+    return replace(solution, details=details)
 
 
 def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Problem:
@@ -100,40 +125,47 @@ def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Pr
     return Problem(bare_instance, options, compare)
 
 
-def located(
-    instance: Instance,
-    trips: Iterable[tuple[Hashable, Hashable]],
-    warn: Callable[[Hashable, str], None] | None = None,
-) -> Iterator[Request]:
-    """The nodes of each trip's two places. A place is a node, a street, a town, or "latitude, longitude".
+class Solved(NamedTuple):
+    """A journey with its trip. Of several goals, it has the ones that its two routes lead to, if they exist."""
 
-    If a place has several meanings, ``warn`` is given it with a remark on which was taken. By default that is logged.
-    """
-    gazetteer = Gazetteer(instance.network)
-    networkx_nodes = {}
-    if instance.keys:
-        networkx_nodes = {key: node for node, key in enumerate(instance.keys.nodes)}
+    journey: Journey
+    trip: Trip
+    start: Spot
+    goal: Spot | None
+    neutral_goal: Spot | None
 
-    @functools.lru_cache(_PLACES_REMEMBERED)
-    def node_at(place: Hashable) -> int | UnknownPlace:
-        if place in networkx_nodes:
-            return networkx_nodes[place]
-        try:
-            if warn is None:
-                return gazetteer.node(str(place), whole=True)
-            return gazetteer.node(str(place), whole=True, warn=functools.partial(warn, place))
-        except ChoquetError as error:
-            return UnknownPlace(str(error))
+    @classmethod
+    def of(cls, located: Located, trip: Trip, network: Network) -> "Solved":
+        def goal_of(arcs: list[int] | None) -> Spot | None:
+            if len(located.goals.spots) == 1:
+                return located.goals.spots[0]
+            if arcs is None or located.start.node is None:
+                return None
+            return located.goals.by_node[int(network.heads[arcs[-1]]) if arcs else located.start.node]
 
-    for start_place, goal_place in trips:
-        start = node_at(start_place)
-        goal = node_at(goal_place)
-        if isinstance(start, UnknownPlace):
-            yield UnknownPlace(f"from: {start.message}")
-        elif isinstance(goal, UnknownPlace):
-            yield UnknownPlace(f"to: {goal.message}")
-        else:
-            yield Ends(start, goal)
+        neutral_goal = None if trip.neutral_arcs is None else goal_of(trip.neutral_arcs)
+        return cls(located.journey, trip, located.start, goal_of(trip.solution.arcs), neutral_goal)
+
+    @property
+    def note(self) -> str:
+        """The trip's note, and what there is to say of the way that its places were found."""
+        remarks = [spot.remark for spot in (self.start, self.goal) if spot and spot.node is not None]
+        return "; ".join(remark for remark in dict.fromkeys([self.trip.note, *remarks]) if remark)
+
+
+def solve_journeys(
+    locator: Locator, problem: Problem, journeys: Iterable[Journey], pool: Pool, tick: Tick = no_tick
+) -> Generator[Solved, None, None]:
+    """Find the journeys' places, solve them, and yield them in order, as :func:`run` does."""
+    to_solve, to_report = itertools.tee(map(locator.locate, journeys))
+    trips = run(problem, (located.request for located in to_solve), pool, tick)
+
+    def with_places() -> Generator[Solved, None, None]:
+        with contextlib.closing(trips):
+            for trip, located in zip(trips, to_report, strict=True):
+                yield Solved.of(located, trip, problem.instance.network)
+
+    return with_places()
 
 
 def cores() -> int:
@@ -152,7 +184,12 @@ def run(problem: Problem, requests: Iterator[Request], pool: Pool, tick: Tick = 
     key = pool.key or uuid.uuid4().hex
     if pool.executor is None:
         return _on_this_machine(problem, requests, jobs, key, tick)
-    return _on_executor(contextlib.nullcontext(pool.executor), problem, requests, jobs, key, tick)
+
+    def tick_and_watch() -> None:
+        tick()
+        pool.watch()
+
+    return _on_executor(contextlib.nullcontext(pool.executor), problem, requests, jobs, key, tick_and_watch)
 
 
 def _peek(requests: Iterator[Request], most: int) -> tuple[int, Iterator[Request]]:
@@ -225,6 +262,8 @@ def _on_executor(
             "A worker process ended early. It may have run out of memory: use fewer jobs. "
             'A script must call this under if __name__ == "__main__".'
         ) from error
+    except CancelledError as error:
+        raise ChoquetError("The executor dropped the trips. It was shut down, or lost its scheduler.") from error
     finally:
         # Workers that are threads have kept the problem in this process.
         workers.forget(key)

@@ -8,7 +8,7 @@ import numpy as np
 
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.routes import expectation, neutral_probabilities
-from choquet_gui.core.answer import cautions
+from choquet_gui.core.answer import cautions, phrases
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays
 from choquet_gui.core.model.instance import Instance
@@ -18,7 +18,8 @@ from choquet_gui.core.search import neighbourhood, sharing, solver
 from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
-from choquet_gui.core.trips.results import Comparison, Figures, Trip
+from choquet_gui.core.trips.cut_off import CutOff
+from choquet_gui.core.trips.results import Figures, Trip
 
 
 class Problem(NamedTuple):
@@ -30,10 +31,10 @@ class Problem(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """The nodes at which a trip starts and ends."""
+    """The nodes at which a trip starts, and at one of which it ends."""
 
     start: int
-    goal: int
+    goals: tuple[int, ...]
 
 
 class UnknownPlace(NamedTuple):
@@ -57,6 +58,7 @@ class TripSolver:
         network = replace(problem.instance.network)
         self._instance = replace(problem.instance, network=network, start=0, goals=(0,))
         self._has_closures = len(network.closures) > 0 or len(delays.marked_arcs(network)) > 0
+        self._cut_off = CutOff(self._instance)
         self._probabilities = neutral_probabilities(self._instance.capacity)
         self._scales = self._instance.measure.divisors(len(self._probabilities))
         self._neutral_weights = self._probabilities / self._scales
@@ -91,17 +93,29 @@ class TripSolver:
             solution, _ = solver.search(instance, self._options, should_stop=should_stop)
         except ChoquetError as error:
             return self._failed("error", str(error))
-        closed_sections = ""
-        if self._has_closures:
-            closed_sections = cautions.about_closed_sections(instance, solution.arcs or [])
-        neutral_arcs = None
-        if self._compare and solution.arcs is not None:
-            neutral_arcs = self._neutral_path(request)
+        cut_off_in = self._cut_off.scenarios(request.start, request.goals, solution.arcs)
+        trip = Trip(solution, closures=self._about_closures(instance, solution, cut_off_in), cut_off_in=cut_off_in)
+        if not self._compare or solution.arcs is None:
+            return trip
+        trip = trip._replace(figures=self._figures(instance, solution))
+        neutral_arcs = self._neutral_path(request)
         if neutral_arcs is None:
-            return Trip(solution, closed_sections=closed_sections)
+            return trip
         neutral = solution if neutral_arcs == solution.arcs else Solution.of_path(instance, neutral_arcs)
-        comparison = Comparison(self._figures(instance, solution), self._figures(instance, neutral))
-        return Trip(solution, neutral_arcs, comparison, closed_sections)
+        return trip._replace(neutral_arcs=neutral_arcs, neutral_figures=self._figures(instance, neutral))
+
+    def _about_closures(self, instance: Instance, solution: Solution, cut_off_in: list[int]) -> str:
+        if not self._has_closures:
+            return ""
+        if solution.arcs is not None:
+            return cautions.about_closed_sections(instance, solution.arcs)
+        if len(cut_off_in) == len(instance.scenarios):
+            return "There is no way in any scenario."
+        if cut_off_in:
+            return f"There is no open way {phrases.whenever(instance, cut_off_in)}."
+        if solution.status == "unreachable":
+            return "Each scenario leaves a way, but no one route stays open in all of them."
+        return ""
 
     def _failed(self, status: str, message: str) -> Trip:
         return Trip(Solution(status, self._options.algorithm, details={"message": message}))
@@ -122,8 +136,12 @@ class TripSolver:
         if not instance.held_out:
             return figures
         held_out = Distribution.of(instance, route.arcs or [], held_out=True)
-        return figures._replace(held_out_mean=held_out.mean, held_out_worst_tenth=held_out.worst_tenth)
+        return figures._replace(
+            held_out_mean=held_out.mean,
+            held_out_worst_tenth=held_out.worst_tenth,
+            held_out_closed=cautions.closed_days_held_out(instance, route.arcs or []),
+        )
 
 
 def _between(instance: Instance, ends: Ends) -> Instance:
-    return replace(instance, start=ends.start, goals=(ends.goal,))
+    return replace(instance, start=ends.start, goals=ends.goals)

@@ -16,6 +16,7 @@ from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.core.search.records import NONE, Event
 from choquet_gui.core.search.trace import PRUNINGS, Trace
+from choquet_gui.core.trips.totals import Tally, amount
 from choquet_gui.widgets.state.interviewing import Standing
 from choquet_gui.widgets.state.trips import SolvedTrips
 
@@ -44,6 +45,14 @@ class Dots(NamedTuple):
     title: str
 
 
+class Crosses(NamedTuple):
+    """Nodes that are cut off, each with its weight as a share of the greatest, and their words in the legend."""
+
+    nodes: Ints
+    shares: Floats
+    title: str
+
+
 @dataclass
 class Marks:
     """All that is drawn over the network. The counts of labels at each node are there while a search is on show."""
@@ -57,6 +66,9 @@ class Marks:
     ringed: Sequence[int] = ()
     """Arcs that must be seen however short they are."""
     dots: Dots | None = None
+    crosses: Crosses | None = None
+    goals: Ints | None = None
+    """The goals of trips to the nearest, which need not be the document's."""
 
 
 def of_solution(instance: Instance, solution: Solution | None) -> Marks:
@@ -140,17 +152,20 @@ def of_interview(standing: Standing) -> Marks:
     return Marks([first, second])
 
 
-def of_trips(trips: SolvedTrips, column: int, picked: int | None) -> Marks:
+def of_trips(trips: SolvedTrips, column: int, picked: int | None, cut_off_in: str | None) -> Marks:
     """The trips as a whole, and both routes of the ``picked`` trip.
 
-    Trips to everywhere colour their nodes by a ``column`` of their figures. Other trips show the shift in traffic.
+    Trips to everywhere or to the nearest goal colour their nodes by a ``column`` of their figures. All but the former
+    show the shift in traffic. Crosses mark those that are cut off in the scenario ``cut_off_in`` or, for None, in any.
     """
-    marks = Marks()
-    if trips.everywhere:
+    marks = Marks(crosses=_crosses(trips, cut_off_in))
+    if trips.everywhere or trips.to_nearest:
         marks.dots = _dots(trips, column)
-    elif picked is None:
-        # A worker may still be adding to the shift.
-        shift = trips.shift.copy()
+    if len(trips.goal_nodes):
+        marks.goals = trips.goal_nodes
+    if not trips.everywhere and picked is None:
+        # Weights that cancel out may leave a rounding error.
+        shift = np.where(abs(trips.shift) > 1e-9 * trips.weights.max(), trips.shift, 0)
         marks.strokes += _traffic(-shift, "loses", role="pruned")
         marks.strokes += _traffic(shift, "gains", role="robust")
     if picked is not None:
@@ -159,6 +174,19 @@ def of_trips(trips: SolvedTrips, column: int, picked: int | None) -> Marks:
         marks.strokes.append(Stroke(neutral, "best on average", "active", dashed=True))
         marks.strokes += closed_on_route(trips.instance, robust)
     return marks
+
+
+def _crosses(trips: SolvedTrips, scenario: str | None) -> Crosses | None:
+    cut_off = trips.cut_off_trips(scenario)
+    if not cut_off:
+        return None
+    nodes, node_of_trip = np.unique(trips.nodes[cut_off], return_inverse=True)
+    weights = np.bincount(node_of_trip, trips.weights[cut_off])
+    when = "some scenario" if scenario is None else f"“{scenario}”"
+    if scenario is None and len(trips.cut_off.by_scenario) == 1:
+        when = f"“{trips.cut_off_in[cut_off[0]][0]}”"
+    size = trips.cut_off.size(Tally(len(cut_off), float(weights.sum())))
+    return Crosses(nodes, weights / (weights.max() or 1), f"cut off in {when}: {size}")
 
 
 def _dots(trips: SolvedTrips, column: int) -> Dots | None:
@@ -174,15 +202,15 @@ def _dots(trips: SolvedTrips, column: int) -> Dots | None:
     return Dots(trips.nodes[:done][has_figure], shares, title)
 
 
-def _traffic(counts: Ints, verb: str, role: str) -> list[Stroke]:
+def _traffic(counts: Floats, verb: str, role: str) -> list[Stroke]:
     """The arcs with a positive count of trips, in three widths. The widest has the entry in the legend."""
-    most = int(counts.max(initial=0))
+    most = float(counts.max(initial=0))
     if not most:
         return []
-    thirds = np.ceil(3 * counts / most)
+    thirds = np.ceil(3 * (counts / most))
     noun = "trip" if most == 1 else "trips"
     return [
         Stroke(np.flatnonzero(thirds == 1), "", role, width=2),
         Stroke(np.flatnonzero(thirds == 2), "", role, width=5),
-        Stroke(np.flatnonzero(thirds == 3), f"{verb} up to {most:,} {noun}", role, width=8),
+        Stroke(np.flatnonzero(thirds == 3), f"{verb} up to {amount(most)} {noun}", role, width=8),
     ]

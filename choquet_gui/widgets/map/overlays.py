@@ -44,6 +44,25 @@ def dots(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
         pens.dots(painter, frame.places(marks.dots.nodes[shades == shade]), size, colour)
 
 
+def places(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
+    """The goals of many trips, and a cross for each place that is cut off, in three sizes by its weight."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if marks.goals is not None:
+        centres = frame.places(marks.goals)
+        pens.circles(painter, centres, radius=7, outline=pens.pen(theme.ink), fill=theme.tint("robust"))
+        pens.circles(painter, centres, radius=4, outline=pens.pen(theme.ink))
+    if marks.crosses is None:
+        return
+    crowded = len(marks.crosses.nodes) > _MOST_SYMBOLS
+    thirds = np.ceil(3 * marks.crosses.shares).clip(1)
+    for third in (1, 2, 3):
+        centres = frame.places(marks.crosses.nodes[thirds == third])
+        if crowded:
+            pens.dots(painter, centres, size=2 + third, colour=theme.colour("pruned"))
+        else:
+            pens.symbols(painter, centres, "cross", size=2 + 2 * third, colour=theme.colour("pruned"))
+
+
 def alerts(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
     """The cross where a label was pruned, and the rings round arcs that must be seen."""
     colour = theme.colour("pruned")

@@ -93,6 +93,7 @@ class Picture:
             overlays.dots(painter, frame, marks, theme)
             overlays.paths(painter, frame, marks, theme)
             figures(painter)
+        overlays.places(painter, frame, marks, theme)
         overlays.alerts(painter, frame, marks, theme)
         legend_top = legend.paint(painter, self.legend_entries(marks), frame.camera, theme)
         streets.credit(painter, frame, theme, bottom=legend_top)
@@ -314,6 +315,10 @@ class Picture:
             yield Entry(None, self.lettering.cost_words())
         if self.lettering.costs_give_way:
             yield Entry(None, "zoom in for costs")
+        if marks.goals is not None and not instance.goals:
+            yield Entry("goal", "goal")
+        if marks.crosses is not None:
+            yield Entry("pruned", marks.crosses.title)
         if marks.dots is not None:
             yield Entry("ramp", marks.dots.title)
         if self.thinning > 1:

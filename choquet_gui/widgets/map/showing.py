@@ -11,7 +11,7 @@ def current_marks(workspace: Workspace) -> Marks:
     trip_solving = workspace.trip_solving
     interviewing = workspace.interviewing
     if trip_solving.trips and trip_solving.shown and not trip_solving.stale:
-        return marks.of_trips(trip_solving.trips, trip_solving.colouring, trip_solving.picked)
+        return marks.of_trips(trip_solving.trips, trip_solving.colouring, trip_solving.picked, trip_solving.cut_off_in)
     if interviewing.active:
         return marks.of_interview(interviewing.standing) if interviewing.standing else Marks()
     answer = workspace.answering.answer

@@ -13,6 +13,7 @@ from choquet_gui.core.model import precision, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.trips.totals import amount
 from choquet_gui.widgets.common import tables
 from choquet_gui.widgets.state.trips import SolvedTrips
 
@@ -94,8 +95,8 @@ class Column(NamedTuple):
 
 def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
     """The places, three columns of figures, and what only an export has room for."""
-    starts = [start for start, _ in trips.places[:done]]
-    goals = [goal for _, goal in trips.places[:done]]
+    starts = [place.title for place in trips.starts[:done]]
+    goals = [place.title for place in trips.goals[:done]]
     words = yardstick(trips.instance)
     unit = f" ({scale.unit})" if scale.unit else ""
     amounts, added, saved = trips.figures[:done].T / scale.per
@@ -104,6 +105,7 @@ def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
         Column(f"Caution adds{unit}", "On average, beside the route that is best on average", added),
         Column(f"Caution saves{unit}", f"Off “{words.heading}”, beside the route that is best on average", saved),
         Column("Status", "", trips.statuses[:done], shown=False),
+        *_further_columns(trips, done),
     ]
     if not trips.everywhere:
         return [Column("From", "", starts), Column("To", "", goals), *figures]
@@ -111,6 +113,25 @@ def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
         streets = [corner or UNNAMED for corner in trips.corners[:done]]
         return [Column("To", "", streets), *figures, Column("Node", "", goals, shown=False)]
     return [Column("To", "", goals), *figures]
+
+
+def _further_columns(trips: SolvedTrips, done: int) -> list[Column]:
+    """The columns that only some trips call for."""
+    further = []
+    if trips.demand.weighted:
+        further.append(Column("Weight", "How much the trip counts in the totals and on the map", trips.weights[:done]))
+    if trips.cut_off.any_scenario.count:
+        scenarios = ["; ".join(names) for names in trips.cut_off_in[:done]]
+        further.append(Column("Cut off in", "", scenarios, shown=False))
+    for end, (title, places) in enumerate((("From", trips.starts[:done]), ("To", trips.goals[:done]))):
+        if f"{title.lower()}_id" in trips.demand.own_fields:
+            further.append(Column(f"{title} id", "", [place.id for place in places], shown=False))
+        if not np.isnan(trips.moved[:done, end]).all():
+            unit = " (m)" if trips.instance.network.geographic else ""
+            further.append(Column(f"{title} moved{unit}", "", trips.moved[:done, end], shown=False))
+    if trips.demand.ids:
+        further.append(Column("Trip id", "", trips.demand.ids[:done], shown=False))
+    return further
 
 
 def outcome(status: str) -> str:
@@ -121,7 +142,7 @@ def outcome(status: str) -> str:
 
 def progress(trips: SolvedTrips, working: bool) -> str:
     """How far the trips have come, as in "4 trips: 3 solved, 1 not found"."""
-    count = len(trips.places)
+    count = trips.count
     text = f"{count:,} trips" if count != 1 else "1 trip"
     if trips.done < count:
         text = f"{trips.done:,} of {text}"
@@ -144,11 +165,18 @@ def totals(trips: SolvedTrips, done: int) -> str:
     words = yardstick(trips.instance)
     meaning = f"“{words.heading}” is {words.meaning}."
     changed = compared & ((added > 0) | (saved > 0))
+    weights = trips.weights[:done]
+    changed &= weights > 0
     if not changed.any():
         return f"{meaning} Caution changes none of these trips: the route that is best on average will do."
     scale = table_unit(trips, done)
+    share = f"{changed.sum():,} of {compared.sum():,} trips"
+    if trips.demand.weighted:
+        share += f", which weigh {amount(weights[changed].sum())} of {amount(weights[compared].sum())}"
+    usually_added = float(np.average(added[changed], weights=weights[changed]))
+    usually_saved = float(np.average(saved[changed], weights=weights[changed]))
     return (
-        f"{meaning} On {changed.sum():,} of {compared.sum():,} trips, the cautious route is not the one that is best "
-        f"on average. On such a trip it adds about {_roughly(added[changed].mean(), scale)} on average, and saves "
-        f"about {_roughly(saved[changed].mean(), scale)} {words.where}."
+        f"{meaning} On {share}, the cautious route is not the one that is best on average. On such a trip it adds "
+        f"about {_roughly(usually_added, scale)} on average, and saves about {_roughly(usually_saved, scale)} "
+        f"{words.where}."
     )

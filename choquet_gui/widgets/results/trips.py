@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 
 from choquet_gui.core.model.precision import TableUnit
 from choquet_gui.core.model.values import Ints
+from choquet_gui.core.trips.totals import amount
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.observing import Follow
@@ -41,6 +42,8 @@ class _TripRows(tables.Rows):
             return None if status == "optimal" else controls.tip(_explained(status))
         if role == Role.DisplayRole:
             cell = self.cell(index)
+            if isinstance(cell, float) and index.column() > self.first_figure + len(SolvedTrips.FIGURES):
+                return amount(cell)
             if isinstance(cell, float):
                 return self.scale.show(cell * self.scale.per)
             if cell is None and index.column() == self.first_figure:
@@ -78,6 +81,8 @@ class TripsPanel(QWidget):
         self._order: Ints = np.arange(0)
         self._rows = _TripRows()
         self.progress = controls.Note()
+        self.cut_off = controls.Note()
+        self._cut_off_in = controls.Choice("Mark the cut off", {}, lambda name: trip_solving.view(cut_off_in=name))
         self.totals = controls.Text()
         self.percentages = controls.Text()
         self._percent_fold = Fold("All trips together, in percent", self.percentages)
@@ -85,6 +90,7 @@ class TripsPanel(QWidget):
         self.remark = controls.Text()
         self._colouring = controls.Choice("Colour the nodes", {}, lambda column: trip_solving.view(colouring=column))
         self._stop = controls.button("Stop", trip_solving.stop, "The trips that are solved stay")
+        self._options = controls.button("Change…", trip_solving.wants_options.emit, "Other goals, weights and so on")
         self._show_all = controls.button("Show all trips", self.table.clearSelection)
         self.table.setSelectionMode(self.table.SelectionMode.SingleSelection)
         self.table.setIconSize(tables.SWATCH)
@@ -92,8 +98,10 @@ class TripsPanel(QWidget):
         header = self.table.horizontalHeader()
         header.setSortIndicatorShown(True)
         self._unsort()
-        buttons = layouts.row(self._show_all, None, self._stop, controls.button("Close", trip_solving.close))
-        parts = self.progress, self.totals, self._percent_fold, self._colouring, self.table, self.remark, buttons
+        close = controls.button("Close", trip_solving.close)
+        buttons = layouts.row(self._show_all, None, self._stop, self._options, close)
+        above = self.progress, self.cut_off, self._cut_off_in, self.totals, self._percent_fold, self._colouring
+        parts = *above, self.table, self.remark, buttons
         self.setLayout(layouts.padded(layouts.column(*parts, grow=self.table)))
         trip_solving.begun.connect(self._unsort)
         workspace.document.replaced.connect(self._begin_document)
@@ -120,23 +128,33 @@ class TripsPanel(QWidget):
         if trip_solving.stale:
             self.progress.report("Out of date: the document has changed since these trips were solved.", "open")
         else:
-            proved = trips.counts["optimal"] == len(trips.places)
+            proved = trips.counts["optimal"] == trips.count
             self.progress.report(trip_columns.progress(trips, trip_solving.working), "robust" if proved else "closed")
         done = trips.done
         self.totals.say(trip_columns.totals(trips, done))
         self.percentages.setText(trips.totals.words(trips.instance))
         self._percent_fold.setVisible(bool(trips.totals.changed))
+        self._show_cut_off(trips)
         self._show_controls(trips)
         self._filling = True
         self._list(trips, done)
         self._filling = False
+
+    def _show_cut_off(self, trips: SolvedTrips) -> None:
+        self.cut_off.report(trips.cut_off.words(), "open")
+        scenarios = list(trips.cut_off.by_scenario)
+        titles = {name: f"Mark those cut off in “{name}”" for name in scenarios}
+        self._cut_off_in.offer({None: "Mark those cut off in any scenario", **titles})
+        self._cut_off_in.show_key(self._trip_solving.cut_off_in)
+        self._cut_off_in.setVisible(len(scenarios) > 1)
 
     def _show_controls(self, trips: SolvedTrips) -> None:
         trip_solving = self._trip_solving
         heading = trip_columns.yardstick(trips.instance).heading
         self._colouring.offer({_AMOUNT: f"Colour by “{heading}”", _SAVED: "Colour by what caution saves"})
         self._colouring.show_key(trip_solving.colouring)
-        self._colouring.setVisible(trips.everywhere)
+        self._colouring.setVisible(trips.everywhere or trips.to_nearest)
+        self._options.setVisible(trip_solving.adjustable and not trip_solving.working)
         self._stop.setVisible(trip_solving.working)
         self._show_all.setVisible(trip_solving.picked is not None)
         status = "optimal" if trip_solving.picked is None else trips.statuses[trip_solving.picked]

@@ -45,7 +45,7 @@ def _tolerance(text: str) -> float:
     return values.real(values.typed(text, "Tolerance", 0))
 
 
-_ENCODINGS = {
+ENCODINGS = {
     "cp1252": "Western (1252)",
     "cp1250": "Central European (1250)",
     "cp1251": "Cyrillic (1251)",
@@ -68,7 +68,7 @@ _LISTS = {
     "zeros": _ListOption("A zero is", _or_guess(ZEROS)),
     "coordinates": _ListOption("Coordinates", _or_guess({"degrees": "Longitude, latitude", "plane": "Plain x, y"})),
     "decimal": _ListOption("Decimal mark", _or_guess(DECIMALS)),
-    "encoding": _ListOption("Encoding", _or_guess(_ENCODINGS)),
+    "encoding": _ListOption("Encoding", _or_guess(ENCODINGS)),
 }
 _TYPED = {
     "bbox": _TypedOption("Cut to", "west, south, east, north", read_box),

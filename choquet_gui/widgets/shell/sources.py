@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -19,12 +21,15 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import dialogs
-from choquet_gui.widgets.common.workers import Job, run_to_end
+from choquet_gui.widgets.common.workers import run_to_end
 from choquet_gui.widgets.shell.documents import Documents
 from choquet_gui.widgets.shell.hazard_dialog import HazardDialog
 from choquet_gui.widgets.shell.import_dialog import ImportDialog
-from choquet_gui.widgets.state.trips import MOST_TRIPS
+from choquet_gui.widgets.state.trips import PLACE_FILES
 from choquet_gui.widgets.state.workspace import Workspace
+
+if TYPE_CHECKING:
+    from choquet_gui.core.formats.trip_files import TripOptions
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".qmd")
@@ -46,6 +51,8 @@ class Sources(QObject):
         self._workspace = workspace
         self._document = workspace.document
         self._files = files
+        self._trip_files: tuple[Path, TripOptions] | None = None
+        workspace.trip_solving.wants_options.connect(self._adjust_trips)
         workspace.wants_held_out.connect(lambda: self.add_scenario_columns(held_out=True))
 
     def open_any(self, paths: Sequence[Path]) -> None:
@@ -157,20 +164,34 @@ class Sources(QObject):
         self._document.perform(title, lambda current: add(current, table.scenarios, costs))
 
     def solve_trips(self) -> None:
-        """Ask for a table of trips, read it in a worker, and begin to solve them."""
-        paths = dialogs.files_to_open(self._window, "Solve a table of trips", _TABLES)
+        """Ask for a file of trips or places, and begin to solve them. A dialog comes first unless all is plain."""
+        paths = dialogs.files_to_open(self._window, "Solve a table of trips", PLACE_FILES)
         if not paths:
             return
+        from choquet_gui.core.formats.trip_files import TripOptions
+        from choquet_gui.widgets.shell import trips_dialog
 
-        def read(job: Job) -> list[tuple[str, str]]:
-            from choquet_gui.core.formats.tabular import trip_tables
+        read = partial(trips_dialog.read, self._document.instance, paths[0], TripOptions())
+        try:
+            attempt = run_to_end(self._window, "Reading trips", read)
+        except Cancelled:
+            return
+        if attempt.is_plain:
+            self._workspace.trip_solving.begin(attempt.outcome)
+        else:
+            self._ask_about_trips(paths[0], TripOptions())
 
-            count, places = trip_tables.trips(paths[0], Reading(tick=job.tick))
-            if count > MOST_TRIPS:
-                raise ChoquetError(f"The window takes up to {MOST_TRIPS:,} trips, not {count:,}. Use choquet trips.")
-            return list(places)
+    def _ask_about_trips(self, path: Path, options: "TripOptions") -> None:
+        from choquet_gui.widgets.shell.trips_dialog import TripsDialog
 
-        self._workspace.jobs.start("trips", "Reading trips", read, self._workspace.trip_solving.begin)
+        dialog = TripsDialog(self._window, self._workspace.jobs, self._document.instance, path, options)
+        if dialogs.run(dialog) and dialog.demand is not None:
+            self._trip_files = path, dialog.options
+            self._workspace.trip_solving.begin(dialog.demand, adjustable=True)
+
+    def _adjust_trips(self) -> None:
+        if self._trip_files:
+            self._ask_about_trips(*self._trip_files)
 
     def import_capacity(self) -> None:
         paths = dialogs.files_to_open(self._window, "Import capacity table", _TABLES)

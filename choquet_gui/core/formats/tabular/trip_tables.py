@@ -1,87 +1,93 @@
-"""Tables of trips, and lists of places."""
+"""Finding what a table holds: trips, an origin-destination matrix, or a list of places."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import cells
-from choquet_gui.core.formats.reading import Reading, Role
-from choquet_gui.core.formats.tabular import conventions, sheets
-from choquet_gui.core.formats.tabular.columns import Column
-from choquet_gui.core.formats.tabular.conventions import find
+import numpy as np
 
-_PLACE = ["place", "node", "nodeid", "id", "from", "to", "name"]
-_LATITUDE = ["latitude", "lat"]
-_LONGITUDE = ["longitude", "lon", "lng"]
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular import conventions, place_columns, sheets
+from choquet_gui.core.formats.tabular.columns import Column, Kind, looks_numeric
+from choquet_gui.core.formats.tabular.source import Source
+from choquet_gui.core.model import values
+from choquet_gui.core.trips.demand import Demand, Place
+
+_TOTAL = "(grand|row|col|column)?(totals?|sum)|all"
 
 
-def trips(path: Path, reading: Reading) -> tuple[int, Iterator[tuple[str, str]]]:
-    """How many trips a file has, and each trip's start and goal: from the columns from and to, or from coordinates."""
-    table = sheets.read(path, reading, _is_trip_header, must_recognise=True)
-    if table is None:
-        raise _no_trips(path)
+class Table(NamedTuple):
+    """A file's table, and whether it is a matrix."""
+
+    source: Source
+    is_matrix: bool
+
+
+def trips(path: Path, reading: Reading, nodes: Container[str]) -> Table | None:
+    """A file's table of trips or its matrix, if it has one. The ids of the network's ``nodes`` help to tell."""
+    located = sheets.locate(path, reading, _is_trip_header)
+    if located is None or (not located.recognised and place_columns.is_list_header(located.top[0].cells[1:])):
+        return None
+    table = sheets.gather(located, reading, header=True)
+    is_matrix = _is_matrix(table, nodes)
+    if not is_matrix and not located.recognised:
+        return None
     table.refuse_bad_rows()
-    if ends := conventions.find_ends(table.columns):
-        start_column, goal_column = ends
-        starts = _texts(table.columns[start_column])
-        goals = _texts(table.columns[goal_column])
-    elif axes := _axes(table.columns):
-        from_lat, from_lon, to_lat, to_lon = (table.columns[name] for name in axes)
-        starts = _positions(from_lat, from_lon)
-        goals = _positions(to_lat, to_lon)
-    else:
-        raise _no_trips(path)
-    return len(table), zip(starts, goals, strict=True)
-
-
-def _no_trips(path: Path) -> ChoquetError:
-    return ChoquetError(
-        f"{path.name}: there is no table of trips in it. "
-        "It needs the columns from and to, or from_lat, from_lon, to_lat and to_lon."
-    )
+    return Table(table, is_matrix)
 
 
 def _is_trip_header(row: Sequence[str]) -> bool:
-    return bool(conventions.find_ends(row) or _axes(row))
+    return place_columns.of_trips(row) is not None
 
 
-def _axes(header: Iterable[str]) -> list[str]:
-    """The columns of the start's latitude and longitude and of the goal's, or none unless the header has all four."""
-    roles = (Role.FROM_Y, Role.FROM_X, Role.TO_Y, Role.TO_X)
-    names = [name for role in roles if (name := find(header, conventions.NAMED[role]))]
-    return names if len(names) == len(roles) else []
+def _is_matrix(table: Source, nodes: Container[str]) -> bool:
+    corner, *headings = table.columns
+    if not headings or not len(table) or looks_numeric(corner):
+        return False
+    if any(table.columns[heading].kind not in (Kind.NUMBERS, Kind.EMPTY) for heading in headings):
+        return False
+    labels = set(table.columns[corner].coded().texts)
+    if table.recognised:
+        # Places may be called A and B, as the columns of ends are.
+        return 2 * len(labels.intersection(headings)) > len(headings)
+    places = [heading for heading in headings if heading in labels or heading in nodes]
+    return corner == "unnamed 1" or 2 * len(places) >= len(headings)
 
 
-def places(path: Path, reading: Reading) -> list[str]:
-    """The places in a file: from columns of latitude and longitude, from a column of places, or one on each line."""
-    table = sheets.read(path, reading, _is_place_header, must_recognise=True)
-    if table is None:
-        rows = csv.reader(reading.text(path).splitlines())
-        return [", ".join(row).strip() for row in rows if "".join(row).strip()]
-    table.refuse_bad_rows()
-    latitude = find(table.columns, _LATITUDE)
-    longitude = find(table.columns, _LONGITUDE)
-    if latitude and longitude:
-        return list(_positions(table.columns[latitude], table.columns[longitude]))
-    return list(_texts(table.columns[find(table.columns, _PLACE) or ""]))
-
-
-def _is_place_header(row: Sequence[str]) -> bool:
-    has_degrees = find(row, _LATITUDE) and find(row, _LONGITUDE)
-    return bool(has_degrees or find(row, _PLACE))
-
-
-def _texts(column: Column) -> Iterator[str]:
-    """A column's cells. Equal cells share one string, for a long table repeats few places."""
-    codes, texts = column.coded()
-    texts = [cells.unguarded(text) for text in texts]
-    return (texts[code] for code in codes)
-
-
-def _positions(latitudes: Column, longitudes: Column) -> Iterator[str]:
-    """Places written as "latitude, longitude", with decimal points."""
-    return (
-        f"{latitude.replace(',', '.')}, {longitude.replace(',', '.')}"
-        for latitude, longitude in zip(_texts(latitudes), _texts(longitudes), strict=True)
+def matrix_demand(table: Source, reading: Reading) -> Demand:
+    """A trip for each cell above zero, from its row's place to its column's."""
+    corner, *headings = table.columns
+    labels = place_columns.texts(table, corner)
+    totals = [name for name in dict.fromkeys(labels + headings) if conventions.is_named(name, _TOTAL)]
+    headings = [heading for heading in headings if heading not in totals]
+    mark = table.decimal_mark(headings, reading)
+    weights = np.zeros((len(labels), len(headings)))
+    for column, heading in enumerate(headings):
+        weights[:, column] = place_columns.weights(table, heading, reading, mark, blank=0)
+    weights[[label in totals for label in labels]] = 0
+    reading.remarks.append(f"{table.name} is read as a matrix of weights, from each row's place to each column's.")
+    if totals:
+        reading.remarks.append(f"{table.name}: its totals, under {values.some(totals)}, are left out.")
+    rows, columns = np.nonzero(weights)
+    starts = [Place(label) for label in labels]
+    goals = [Place(heading) for heading in headings]
+    return Demand(
+        starts=[starts[row] for row in rows],
+        goals=[goals[column] for column in columns],
+        weights=weights[rows, columns].tolist(),
     )
+
+
+def places(path: Path, reading: Reading) -> Source:
+    """A file's table of places. Without a known header, each line is a place."""
+    table = sheets.read(path, reading, place_columns.is_list_header, must_recognise=True)
+    if table is not None:
+        table.refuse_bad_rows()
+        return table
+    rows = csv.reader(reading.text(path).splitlines())
+    lines = [", ".join(row).strip() for row in rows if "".join(row).strip()]
+    # A single column has no separator by which its header would have been found.
+    has_header = bool(lines) and place_columns.is_list_header(lines[:1])
+    lines = lines[1:] if has_header else lines
+    return Source(path.name, np.arange(1, len(lines) + 1), {"place": Column.of(lines)})
