@@ -46,7 +46,8 @@ def test_a_factor_multiplies_the_costs_of_covered_arcs(changed, dry, puddle):
     assert changed(puddle, "--factor", 3) == pytest.approx({arc: 3 * dry[arc] for arc in WET})
 
 
-def test_a_cell_at_the_threshold_closes_nothing_and_the_file_stays_version_1(changed, puddle, tmp_path):
+def test_a_cell_at_the_threshold_closes_nothing_and_the_file_stays_version_1(imported, changed, puddle, tmp_path):
+    imported("town.osm", "--ignore-restrictions")
     assert changed(puddle, "--close", "--above", 0.2) == {}
     assert json.loads((tmp_path / "wet.json").read_text(encoding="utf-8"))["version"] == 1
 

@@ -27,6 +27,7 @@ def tagged_way(tmp_path, tags):
         ("car", {"oneway": "yes"}, ["1>2"]),
         ("car", {"oneway": "-1"}, ["2>1"]),
         ("car", {"oneway": "reversible"}, []),
+        ("car", {"motor_vehicle:forward": "no"}, ["2>1"]),
         ("car", {"highway": "motorway"}, ["1>2"]),
         ("car", {"highway": "motorway", "oneway": "no"}, BOTH),
         ("car", {"junction": "roundabout"}, ["1>2"]),
@@ -92,9 +93,8 @@ def test_an_arc_keeps_its_name_its_way_and_its_shape(bent_street, tmp_path):
     assert arc["shape"] == [[10, 0.001]]
 
 
-def test_an_extract_is_saved_as_version_1_with_its_unit_and_credit(bent_street, tmp_path):
+def test_an_extract_is_saved_with_its_unit_and_credit(bent_street, tmp_path):
     document = json.loads((tmp_path / "map.json").read_text(encoding="utf-8"))
-    assert document["version"] == 1
     assert document["unit"] == "m"
     assert document["credit"] == "© OpenStreetMap contributors"
 
@@ -106,10 +106,52 @@ def test_a_missing_node_parts_its_way(imported, tmp_path):
     assert "lacks some of their nodes: 1." in imported.remarks
 
 
-def test_turn_restrictions_are_counted(imported, tmp_path):
-    turn = '<relation id="1"><member type="way" ref="101" role="from"/><tag k="type" v="restriction"/></relation>'
-    imported(town.osm(tmp_path / "a.osm", {1: (0, 0), 2: (1, 0)}, [([1, 2], {})], more=turn))
-    assert "none of which is applied: 1." in imported.remarks
+FERRY = {"highway": None, "route": "ferry", "motorcar": "yes"}
+
+
+def test_a_ferry_takes_its_duration(imported, tmp_path):
+    assert imported(tagged_way(tmp_path, FERRY | {"duration": "00:02"}))["2>1"] == 120
+    assert "Ferries, for which no wait is counted: 1 (way 101)." in imported.remarks
+
+
+def test_a_ferry_without_a_duration_is_remarked_on(imported, tmp_path):
+    assert imported(tagged_way(tmp_path, FERRY))["1>2"] == pytest.approx(3.6 * STEP / 5, rel=1e-4)
+    assert "Ferries without a duration, taken to do 5 km/h: 1 (way 101)." in imported.remarks
+
+
+def test_a_part_of_a_crossing_takes_its_share_of_the_duration(imported, tmp_path):
+    nodes = {1: (0, 0), 2: (1, 0), 3: (4, 0)}
+    path = town.osm(tmp_path / "a.osm", nodes, [([1, 2, 3], FERRY | {"duration": "40"})])
+    assert imported(path, "--bbox", "9.9,-0.1,10.002,0.1")["1>2"] == pytest.approx(600)
+
+
+@pytest.mark.parametrize(
+    ("tags", "extras"),
+    [
+        ({"tunnel": "yes"}, {"road": "residential", "tunnel": True}),
+        ({"tunnel": "building_passage"}, {"road": "residential"}),
+        ({"bridge": "viaduct", "highway": "motorway"}, {"road": "motorway", "bridge": True}),
+        (FERRY, {"road": "ferry", "ferry": True}),
+    ],
+)
+def test_an_arc_keeps_what_kind_of_way_it_is(imported, tmp_path, tags, extras):
+    imported(tagged_way(tmp_path, tags))
+    assert core.load("map.json").network.arc_extras[0] == {"osm_way": 101} | extras
+
+
+@pytest.mark.parametrize(
+    ("tags", "remark"),
+    [
+        ({"motor_vehicle": "destination"}, "for access only, which routes may still pass through"),
+        ({"motor_vehicle:conditional": "no @ (Su)"}, "whose conditions are not applied"),
+        ({"oneway:conditional": "yes @ (07:00-09:00)"}, "whose conditions are not applied"),
+        ({"access": "no", "access:conditional": "yes @ (Su)"}, "whose conditions are not applied"),
+        ({"oneway": "reversible"}, "whose direction changes during the day, left out"),
+    ],
+)
+def test_what_is_not_applied_is_counted_and_named(imported, tmp_path, tags, remark):
+    imported(tagged_way(tmp_path, tags))
+    assert f"{remark}: 1 (way 101)." in imported.remarks
 
 
 def test_every_packing_reads_alike(imported, dry, tmp_path):
@@ -140,7 +182,7 @@ def test_a_damaged_extract_is_refused(refused, dry, tmp_path):
 @needs_maps
 @pytest.mark.parametrize("name", ["Helsinki.osm.pbf", "liechtenstein-latest.osm.pbf", "monaco.osm.gz", "poa_osm.pbf"])
 def test_real_extracts_agree_with_osmnx(run, imported, name):
-    imported(MAPS / "osm" / name, "--scenarios", "length")
+    imported(MAPS / "osm" / name, "--scenarios", "length", "--ignore-restrictions")
     for start, goal, metres in json.loads((MAPS / "osm" / "expected.json").read_text())[name]:
         solution = json.loads(run("solve", "map.json", "--start", start, "--goal", goal, "--json")[1])
         assert solution["costs"] == [pytest.approx(metres, rel=0.005)]

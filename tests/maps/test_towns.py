@@ -56,8 +56,9 @@ def test_a_place_that_is_both_a_point_and_an_outline_counts_once(valley):
     assert [place.name for place in towns.of(valley(outline("Aldorf")).network)] == ["Aldorf", "Bedorf"]
 
 
-def test_places_are_saved_as_fields_of_nodes_in_version_1(valley, tmp_path):
-    core.save(valley(), tmp_path / "a.json")
+def test_places_are_saved_as_fields_of_nodes_in_version_1(imported, tmp_path):
+    imported(town.valley(tmp_path / "valley.osm"), "--ignore-restrictions")
+    core.save(core.load("map.json"), tmp_path / "a.json")
     document = json.loads((tmp_path / "a.json").read_text(encoding="utf-8"))
     fields = {node["id"]: node.get("places") for node in document["nodes"]}
     assert document["version"] == 1

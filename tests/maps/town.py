@@ -23,19 +23,33 @@ def degrees(places):
     return np.array(places, dtype=float) / 1000 + (10, 0)
 
 
-def osm(path, nodes, ways, more=""):
+def osm(path, nodes, ways, more="", node_tags=None):
     """Write an extract. A way is a pair of its nodes and its tags, and ways are numbered from 101. ``more`` is XML."""
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
     for node, (east, north) in zip(nodes, degrees(list(nodes.values())), strict=True):
-        lines.append(f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}"/>')
+        lines.append(f'<node id="{node}" lat="{north:.7f}" lon="{east:.7f}">')
+        lines.extend([*_tag_lines((node_tags or {}).get(node, {})), "</node>"])
     for way, (refs, tags) in enumerate(ways, start=101):
         lines.append(f'<way id="{way}">')
         lines.extend(f'<nd ref="{ref}"/>' for ref in refs)
-        for key, value in ({"highway": "residential"} | tags).items():
-            lines.append(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>")
+        lines.extend(_tag_lines({"highway": "residential"} | tags))
         lines.append("</way>")
     path.write_text("\n".join([*lines, more, "</osm>"]), encoding="utf-8")
     return path
+
+
+def _tag_lines(tags):
+    """A tag whose value is None is left out."""
+    return [f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in tags.items() if value is not None]
+
+
+def restriction(members, tags, number=1):
+    """A relation for the ``more`` of :func:`osm`. In "from 101, via 5, to 102", an id over 100 is that of a way."""
+    lines = [f'<relation id="{number}">']
+    for member in members.split(","):
+        role, ref = member.split()
+        lines.append(f'<member type="{"way" if int(ref) > 100 else "node"}" ref="{ref}" role="{role}"/>')
+    return "".join([*lines, *_tag_lines({"type": "restriction"} | tags), "</relation>"])
 
 
 def town(path):

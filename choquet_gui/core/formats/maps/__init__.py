@@ -1,7 +1,10 @@
 """Street maps and hazard maps.
 
-Roads come from an OpenStreetMap extract (``osm``, which goes by ``osm_rules`` and finds towns with ``osm_places``) or
+Roads come from an OpenStreetMap extract (``osm``) or
 from a layer of lines (``line_layers``, with ``layer_speeds``). ``junctions`` cuts either into arcs.
+
+``osm_extract`` reads an extract by ``osm_rules`` and ``osm_quantities``, and finds its towns with ``osm_places``.
+``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from what ``osm_restrictions`` finds in relations.
 
 Hazards come from ``rasters`` or ``areas``. ``overlap`` lines them up with the network and draws their picture.
 

@@ -1,102 +1,35 @@
 """OpenStreetMap extracts."""
 
-import itertools
-from array import array
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-import osmium
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files
-from choquet_gui.core.formats.maps import MODES, junctions, osm_places, osm_rules
-from choquet_gui.core.formats.maps.junctions import Lines, Pieces
+from choquet_gui.core.formats.maps import MODES, osm_rules, osm_streets
+from choquet_gui.core.formats.maps.osm_extract import Caveat, Extract, OsmFile, Vertices
+from choquet_gui.core.formats.maps.osm_streets import Junctions, Streets, reverse
+from choquet_gui.core.formats.maps.osm_turns import Fate, Restrictions, StepBans
 from choquet_gui.core.formats.reading import OSM_CREDIT, Reading, Role
 from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Nodes, Source
 from choquet_gui.core.model import geometry
-from choquet_gui.core.model.network import Objects, objects
-from choquet_gui.core.model.towns import Centre
+from choquet_gui.core.model.network import objects
 from choquet_gui.core.model.values import Floats, Ints
 
-_UNITS_PER_DEGREE = 10_000_000
-"""Osmium keeps coordinates as whole numbers of this fraction of a degree."""
-_ELEMENTS_PER_TICK = 1024
-
-
-@dataclass
-class _Extract:
-    """What is kept of a file: the ways that the mode may use, the towns, and the number of turn restrictions."""
-
-    vertices: "array[int]" = field(default_factory=lambda: array("q"))
-    """An id, an x and a y for each node of each way."""
-    sizes: list[int] = field(default_factory=list)
-    """Each way's number of nodes. The lists below also have an entry for each way."""
-    directions: list[int] = field(default_factory=list)
-    forward_speeds: list[float] = field(default_factory=list)
-    backward_speeds: list[float] = field(default_factory=list)
-    extras: list[dict[str, Any]] = field(default_factory=list)
-    centres: list[Centre] = field(default_factory=list)
-    restrictions: int = 0
-
-    def add(self, element: osmium.osm.OSMObject, mode: str) -> None:
-        if element.is_relation():
-            if element.tags.get("type", "").startswith("restriction"):
-                self.restrictions += 1
-            return
-        if element.is_way():
-            # The tags are taken by count, since running off their end costs a C++ exception for every way.
-            tags = dict(itertools.islice(element.tags, len(element.tags)))
-            if "highway" in tags:
-                if osm_rules.allows(mode, tags):
-                    self._add_road(element, tags, mode)
-                return
-        if centre := osm_places.centre_of(element):
-            self.centres.append(centre)
-
-    def _add_road(self, way: osmium.osm.Way, tags: dict[str, str], mode: str) -> None:
-        nodes = way.nodes
-        size = len(nodes)
-        self.sizes.append(size)
-        # By index, for the same reason as the tags.
-        for index in range(size):
-            node = nodes[index]
-            location = node.location
-            self.vertices.fromlist([node.ref, location.x, location.y])
-        self.directions.append(osm_rules.direction(mode, tags))
-        self.forward_speeds.append(osm_rules.speed(mode, tags, "forward"))
-        self.backward_speeds.append(osm_rules.speed(mode, tags, "backward"))
-        extras = {
-            "name": tags.get("name") or tags.get("ref"),
-            "road": tags["highway"],
-            "osm_way": way.id,
-            "bridge": tags.get("bridge", "no") != "no",
-            "tunnel": tags.get("tunnel", "no") != "no",
-        }
-        self.extras.append({key: value for key, value in extras.items() if value})
-
-
-class _Vertices(NamedTuple):
-    """The nodes of all ways, in order: each one's id, its place (NaN if the file lacks it), and its way's position."""
-
-    ids: Ints
-    xy: Floats
-    way: Ints
-
-
-class _Arcs(NamedTuple):
-    """The pieces that may be used along their way, then those that may be used against it. The ends are vertices."""
-
-    tails: Ints
-    heads: Ints
-    way: Ints
-    lengths: Floats
-    speeds: Floats
-    shapes: Objects
+_KMH_PER_METRE_A_SECOND = 3.6
+_CAVEATS = {
+    Caveat.ACCESS_ONLY: "Ways for access only, which routes may still pass through",
+    Caveat.CONDITIONAL: "Ways with conditional access or direction, whose conditions are not applied",
+    Caveat.REVERSIBLE: "Ways whose direction changes during the day, left out",
+}
+_FATES = {
+    Fate.APPLIED_AT_ALL_HOURS: "Turn restrictions for certain hours that are applied all day",
+    Fate.CONDITIONAL: "Conditional turn restrictions, not applied",
+    Fate.MALFORMED: "Malformed or incomplete turn restrictions, ignored",
+    Fate.IDLE: "Turn restrictions that change nothing on these roads",
+}
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:
@@ -104,139 +37,133 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
     if len(paths) > 1:
         raise ChoquetError(f"{paths[1].name}: only one extract can be imported at a time.")
     path = paths[0]
-    mode = reading.options.mode or "car"
+    options = reading.options
+    mode = options.mode or "car"
     reading.extra_options |= {"mode", "bbox"}
-    extract, vertices = _gather(path, mode, reading)
-    extent = geometry.extent_text(vertices.xy)
-    vertices, lines = _usable_runs(vertices, reading)
-    pieces = junctions.cut(lines, vertices.ids)
-    if not len(pieces.first):
-        where = f" in that box. Its roads span {extent}" if reading.options.bbox and extent else ""
+    extract, vertices = OsmFile(path, reading).extract(mode)
+    streets = osm_streets.cut(vertices, options.bbox)
+    if not len(streets.pieces.first):
+        extent = geometry.extent_text(vertices.xy)
+        where = f" in that box. Its roads span {extent}" if options.bbox and extent else ""
         raise ChoquetError(f"{path.name}: it has no roads for the mode {mode} (--mode, --bbox){where}.")
-    arcs = _arcs(extract, vertices, pieces)
-    reading.remarks.append(
-        f"{MODES[mode]} (--mode). Turn restrictions in the file, none of which is applied: {extract.restrictions:,}."
-    )
-    return _source(path.name, extract, vertices, arcs)
+
+    reading.remarks.append(f"{MODES[mode]} (--mode).")
+    barriers = np.intersect1d(streets.vertices.ids, extract.barriers).tolist() if extract.barriers else []
+    if mode == "car" or barriers or (mode == "bike" and extract.restrictions):
+        reading.extra_options.add("ignore_restrictions")
+    if options.ignore_restrictions:
+        reading.remarks.append("Banned turns, the rule on U-turns, and barriers are ignored (--ignore-restrictions).")
+        source = _source(path.name, extract, vertices, streets, osm_streets.number_nodes(streets, barriers=[]))
+    else:
+        source = _restricted_source(path.name, extract, vertices, streets, barriers, reading)
+    _remark_on_ways(extract, vertices, source, reading)
+    return source
 
 
-def _elements(path: Path, processor: osmium.FileProcessor, reading: Reading) -> Iterator[osmium.osm.OSMObject]:
-    try:
-        for count, element in enumerate(processor, start=1):
-            if count % _ELEMENTS_PER_TICK == 0:
-                reading.advance(_ELEMENTS_PER_TICK)
-            yield element
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise ChoquetError(
-            f"{path.name}: this OpenStreetMap file is damaged ({str(error)[:200]}). Download it again."
-        ) from error
+def _restricted_source(
+    name: str, extract: Extract, vertices: Vertices, streets: Streets, barriers: list[int], reading: Reading
+) -> Source:
+    """A source in which barriers part the streets, and which has the mode's banned turns."""
+    u_turns = extract.mode != "car"
+    streets = osm_streets.cut_at_barriers(streets, barriers)
+    if not u_turns:
+        streets = osm_streets.cut_loops(streets)
+    source = _source(name, extract, vertices, streets, osm_streets.number_nodes(streets, barriers))
+    if extract.mode != "walk":
+        restrictions = Restrictions(extract, vertices, streets)
+        runs = restrictions.banned_runs()
+        if not u_turns:
+            runs += restrictions.turns_at_the_edge()
+        source.turn_rules = StepBans(runs, _open_steps(extract, streets), u_turns)
+        _remark_on_turns(restrictions, reading, u_turns=u_turns)
+    if barriers:
+        reading.remarks.append(f"Barriers that routes cannot pass: {_count(barriers, 'node')}.")
+    return source
 
 
-def _gather(path: Path, mode: str, reading: Reading) -> tuple[_Extract, _Vertices]:
-    data = files.read_bytes(path, reading.tick)
-    # Osmium reads from memory, since it would fetch a file name that looks like an address.
-    buffer = osmium.io.FileBuffer(data, "pbf" if b"OSMHeader" in data[:20] else "osm")
-    processor = (
-        osmium.FileProcessor(buffer)
-        .with_locations()
-        .with_filter(osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION))
-        .with_filter(osmium.filter.KeyFilter("place").enable_for(osmium.osm.NODE))
-        .with_filter(osmium.filter.KeyFilter("highway", "type", "place"))
-    )
-    extract = _Extract()
-    for element in _elements(path, processor, reading):
-        try:
-            extract.add(element, mode)
-        except UnicodeDecodeError as error:
-            raise ChoquetError(f"{path.name}: a tag of {element.id} is not text. Download the file again.") from error
-
-    table = np.frombuffer(extract.vertices, dtype=np.int64).reshape(-1, 3)
-    ids = table[:, 0]
-    xy = table[:, 1:] / _UNITS_PER_DEGREE
-    # Osmium puts a node that it has not seen off the globe.
-    missing = (abs(xy) > (180, 90)).any(axis=1)
-    xy[missing] = np.nan
-    if missing.all() or (ids < 0).any():
-        # Overpass may put nodes after their ways, and an editor gives new ones negative ids.
-        xy[missing] = _look_up_places(path, buffer, ids[missing].tolist(), reading)
-    way = np.repeat(np.arange(len(extract.sizes)), extract.sizes)
-    return extract, _Vertices(ids, xy, way)
-
-
-def _look_up_places(path: Path, buffer: osmium.io.FileBuffer, ids: list[int], reading: Reading) -> Floats:
-    """The places of some nodes, from a second pass over the file. Those that it lacks are NaN."""
-    places = dict.fromkeys(ids, (np.nan, np.nan))
-    for node in _elements(path, osmium.FileProcessor(buffer, osmium.osm.NODE), reading):
-        if node.id in places and node.location.valid():
-            places[node.id] = node.lon, node.lat
-    return np.array([places[node] for node in ids]).reshape(-1, 2)
-
-
-def _usable_runs(vertices: _Vertices, reading: Reading) -> tuple[_Vertices, Lines]:
-    """The vertices that have a place inside the box, and their lines. A vertex that is left out parts its way."""
-    kept = ~np.isnan(vertices.xy[:, 0])
-    cut_short = len(np.unique(vertices.way[~kept]))
-    if cut_short:
-        reading.remarks.append(f"Ways that are cut short, as the file lacks some of their nodes: {cut_short:,}.")
-    if box := reading.options.bbox:
-        kept &= junctions.in_box(vertices.xy, box)
-    begins_way = np.diff(vertices.way, prepend=-1) != 0
-    run = np.cumsum(begins_way | ~kept)
-    # A node that a way names twice in a row counts once.
-    repeats = (np.diff(vertices.ids, prepend=0) == 0) & (np.diff(run, prepend=0) == 0)
-    kept &= ~repeats
-    usable = _Vertices(vertices.ids[kept], vertices.xy[kept], vertices.way[kept])
-    return usable, Lines(usable.xy, run[kept])
-
-
-def _arcs(extract: _Extract, vertices: _Vertices, pieces: Pieces) -> _Arcs:
-    way = vertices.way[pieces.first]
-    directions = np.array(extract.directions)[way]
+def _open_steps(extract: Extract, streets: Streets) -> Ints:
+    """The steps that may be taken: first those along their ways, then those against them."""
+    directions = np.array(extract.directions)[streets.way_of_steps()[::2]]
     along = np.flatnonzero(directions != osm_rules.AGAINST)
     against = np.flatnonzero(directions != osm_rules.ALONG)
-    limits.check_size(arcs=len(along) + len(against))
-    piece_of_arc = np.append(along, against)
-    forward_speeds = np.array(extract.forward_speeds)[way[along]]
-    backward_speeds = np.array(extract.backward_speeds)[way[against]]
-    shapes = pieces.shapes(vertices.xy)
-    return _Arcs(
-        tails=np.append(pieces.first[along], pieces.last[against]),
-        heads=np.append(pieces.last[along], pieces.first[against]),
-        way=way[piece_of_arc],
-        lengths=pieces.lengths(vertices.xy, degrees=True)[piece_of_arc],
-        speeds=np.append(forward_speeds, backward_speeds),
-        shapes=objects([*shapes[along], *(shape[::-1] for shape in shapes[against])]),
-    )
+    return np.append(2 * along, 2 * against + 1)
 
 
-def _source(name: str, extract: _Extract, vertices: _Vertices, arcs: _Arcs) -> Source:
-    end_vertices = np.append(arcs.tails, arcs.heads)
-    osm_ids, first_end, node_of_end = np.unique(vertices.ids[end_vertices], return_index=True, return_inverse=True)
-    tails, heads = node_of_end.reshape(2, -1)
-    ids = list(map(str, osm_ids.tolist()))
-    id_column = Column.of(ids)
-    metres_per_second = arcs.speeds / 3.6
+def _speeds(extract: Extract, vertices: Vertices) -> Floats:
+    """In metres a second, with a row for each way, and columns for along it and against it."""
+    speeds = np.column_stack([extract.forward_speeds, extract.backward_speeds]) / _KMH_PER_METRE_A_SECOND
+    for way, seconds in extract.ferries.items():
+        begin, end = np.searchsorted(vertices.way, [way, way + 1])
+        points = vertices.xy[begin:end]
+        # The duration is that of the whole crossing, of which the box may keep a part.
+        metres = np.nansum(geometry.metres_between(points[:-1], points[1:]))
+        if seconds and metres:
+            speeds[way] = metres / seconds
+    return speeds
+
+
+def _source(name: str, extract: Extract, vertices: Vertices, streets: Streets, junctions: Junctions) -> Source:
+    steps = _open_steps(extract, streets)
+    limits.check_size(arcs=len(steps))
+    pieces, sides = np.divmod(steps, 2)
+    ways = streets.way_of_steps()[steps]
+    lengths = streets.pieces.lengths(streets.vertices.xy, degrees=True)[pieces]
+    times = lengths / _speeds(extract, vertices)[ways, sides]
+    shapes = streets.pieces.shapes(streets.vertices.xy)[pieces]
+    id_column = Column.of(junctions.ids)
     columns = {
-        "from": id_column.take(tails),
-        "to": id_column.take(heads),
-        "travel_time": Column.of_numbers((arcs.lengths / metres_per_second).round(3)),
-        "length": Column.of_numbers(arcs.lengths.round(3)),
+        "from": id_column.take(junctions.tail_of_step[steps]),
+        "to": id_column.take(junctions.tail_of_step[reverse(steps)]),
+        "travel_time": Column.of_numbers(times.round(3)),
+        "length": Column.of_numbers(lengths.round(3)),
     }
-    way_ids = np.array([extras.get("osm_way", 0) for extras in extract.extras])
     return Source(
         name,
-        way_ids[arcs.way],
+        np.array(extract.way_ids)[ways],
         columns,
         row_word="way",
         roles={"from": Role.FROM, "to": Role.TO, "travel_time": Role.COST},
         units={"travel_time": "s", "length": "m"},
         decimal="point",
         exact_ids=True,
-        nodes=Nodes(ids, vertices.xy[end_vertices[first_end]]),
+        nodes=Nodes(junctions.ids, junctions.xy),
         geographic=True,
-        shapes=arcs.shapes,
-        extras=objects(extract.extras)[arcs.way],
+        shapes=objects([*shapes[sides == 0], *(shape[::-1] for shape in shapes[sides == 1])]),
+        extras=objects(extract.extras)[ways],
         oriented=True,
         credit=OSM_CREDIT,
         centres=extract.centres,
     )
+
+
+def _count(ids: Sequence[int], kind: str) -> str:
+    """How many elements there are, with one by which to look them up."""
+    if len(ids) == 1:
+        return f"1 ({kind} {ids[0]})"
+    return f"{len(ids):,} (such as {kind} {ids[0]})"
+
+
+def _remark_on_turns(restrictions: Restrictions, reading: Reading, *, u_turns: bool) -> None:
+    fates = restrictions.fates
+    applied = len(fates[Fate.APPLIED]) + len(fates[Fate.APPLIED_AT_ALL_HOURS])
+    remark = f"Turn restrictions applied: {applied:,}."
+    if not u_turns:
+        remark += " Cars turn round only at dead ends."
+    reading.remarks.append(remark)
+    for fate, title in _FATES.items():
+        if fates[fate]:
+            reading.remarks.append(f"{title}: {_count(fates[fate], 'relation')}.")
+
+
+def _remark_on_ways(extract: Extract, vertices: Vertices, source: Source, reading: Reading) -> None:
+    if cut_short := len(np.unique(vertices.way[np.isnan(vertices.xy[:, 0])])):
+        reading.remarks.append(f"Ways that are cut short, as the file lacks some of their nodes: {cut_short:,}.")
+    for caveat, title in _CAVEATS.items():
+        if ways := extract.caveats[caveat]:
+            reading.remarks.append(f"{title}: {_count(ways, 'way')}.")
+    ferries = {extract.way_ids[way]: seconds for way, seconds in extract.ferries.items()}
+    if imported := np.intersect1d(list(ferries), source.numbers).tolist() if ferries else []:
+        reading.remarks.append(f"Ferries, for which no wait is counted: {_count(imported, 'way')}.")
+    if untimed := [way for way in imported if ferries[way] is None]:
+        speed = f"{osm_rules.FERRY_SPEED:g} km/h"
+        reading.remarks.append(f"Ferries without a duration, taken to do {speed}: {_count(untimed, 'way')}.")

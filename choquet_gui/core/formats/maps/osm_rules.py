@@ -1,8 +1,14 @@
-"""What OpenStreetMap's tags say about who may use a way, in which direction and how fast."""
+"""What OpenStreetMap's tags say about who may use a way or pass a barrier, in which direction and how fast.
 
-import functools
+The rules follow the OpenStreetMap wiki, and the profiles of OSRM and GraphHopper. Where those two differ on what is
+lawful, the stricter is taken as a rule.
+"""
+
 import re
 from collections.abc import Mapping
+
+from choquet_gui.core.formats.maps import osm_quantities
+from choquet_gui.core.formats.maps.osm_quantities import limit as limit
 
 Tags = Mapping[str, str]
 
@@ -31,6 +37,8 @@ _CYCLING_SPEED = 15.0
 _PUSHING_SPEED = 6.0
 _WALKING_SPEED = 5.0
 _SPEED_ON_STEPS = 2.5
+FERRY_SPEED = 5.0
+"""In km/h, for a ferry without a duration. It is OSRM's figure, and low, since one must also wait and board."""
 
 _SHARED_CLASSES = {*SPEEDS, "service", "track", "path"} - {"motorway", "motorway_link"}
 _FOOT_CLASSES = {"footway", "pedestrian", "steps", "corridor", "bridleway"}
@@ -38,106 +46,226 @@ CLASSES = {"car": set(SPEEDS), "bike": _SHARED_CLASSES | {"cycleway"}, "walk": _
 """The values of ``highway`` that each mode may use, unless a tag forbids it."""
 _CLASSES_IF_PERMITTED = {"car": set(), "bike": _FOOT_CLASSES - {"steps"}, "walk": {"cycleway"}}
 """Classes that a mode may use only where its own tag says so."""
-_ACCESS_KEYS = {
-    "car": ("motorcar", "motor_vehicle", "vehicle", "access"),
-    "bike": ("bicycle", "vehicle", "access"),
-    "walk": ("foot", "access"),
+
+VEHICLES = {"car": ("motorcar", "motor_vehicle", "vehicle"), "bike": ("bicycle", "vehicle"), "walk": ("foot",)}
+"""The names by which tags speak of each mode. The most specific comes first, and is the mode's own tag."""
+_ACCESS_KEYS = {mode: (*names, "access") for mode, names in VEHICLES.items()}
+_SIDED_ACCESS_KEYS = {
+    (mode, side): tuple(key for name in names for key in (f"{name}:{side}", name))
+    for mode, names in _ACCESS_KEYS.items()
+    for side in ("forward", "backward")
 }
-"""The most specific first, which is the mode's own tag."""
+_ONE_WAY_KEYS = {mode: tuple(f"oneway:{name}" for name in names) for mode, names in VEHICLES.items()}
+_CONDITIONAL_KEYS = {
+    mode: frozenset(
+        f"{key}{side}:conditional"
+        for key in (*_ACCESS_KEYS[mode], *_ONE_WAY_KEYS[mode], *([] if mode == "walk" else ["oneway"]))
+        for side in ("", ":forward", ":backward")
+    )
+    for mode in VEHICLES
+}
+
+_PERMITTING = {"yes", "designated", "official", "permissive", "destination", "dismount"}
+_BARRING_ALL = {
+    *("no", "private", "permit", "restricted", "military", "emergency", "service", "unknown"),
+    *("agricultural", "forestry", "delivery", "use_sidepath"),
+}
+_BARRING_CARS = {
+    *("customers", "residents", "emergency_vehicle", "foot", "bicycle"),
+    *("psv", "bus", "minibus", "taxi", "share_taxi"),
+}
+_BARRING = {"car": _BARRING_ALL | _BARRING_CARS, "bike": _BARRING_ALL, "walk": _BARRING_ALL}
+"""The values of an access tag that keep the public out."""
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1"), ALONG),
     **dict.fromkeys(("-1", "reverse"), AGAINST),
     **dict.fromkeys(("no", "false", "0", "alternating"), BOTH_WAYS),
 }
-_ZONE_LIMITS = {
-    "urban": 50,
-    "rural": 90,
-    "trunk": 100,
-    "motorway": 120,
-    "living_street": 10,
-    "walk": 6,
-    "none": 130,
-    "de:rural": 100,
-    "at:rural": 100,
-    "ch:rural": 80,
-    "fr:rural": 80,
-    "nsl_single": 97,
-    "nsl_dual": 113,
+_CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+_CAR_SIZE = {"maxheight": 2.0, "maxheight:physical": 2.0, "maxwidth": 1.9, "maxwidth:physical": 1.9}
+"""In metres, as OSRM has it."""
+
+_OPEN_TO_CARS = {
+    *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate"),
+    *("no", "entrance", "arch", "sally_port", "cattle_grid", "border_control", "toll_booth", "height_restrictor"),
 }
-"""In km/h, for limits that are given as a word. An entry without a country serves for every other country."""
-_KMH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
-_IMPLAUSIBLE_KMH = 400
+"""The barriers that a car passes unless their tags forbid it. Any other kind stops it."""
+_CLOSED_TO_ALL = {"wall", "fence", "yes"}
+
+
+def is_ferry(tags: Tags) -> bool:
+    """Whether a way is the route of a ferry, or of a train that carries cars."""
+    route = tags.get("route")
+    return route in ("ferry", "shuttle_train") and tags.get(route) != "no"
 
 
 def allows(mode: str, tags: Tags) -> bool:
-    """Whether a mode may use a way that has the tag ``highway``."""
-    road_class = tags["highway"]
-    access_keys = _ACCESS_KEYS[mode]
-    mode_key = access_keys[0]
-    if road_class not in CLASSES[mode]:
-        permitted = tags.get(mode_key) in ("yes", "designated", "permissive")
-        if not (permitted and road_class in _CLASSES_IF_PERMITTED[mode]):
-            return False
-    if mode != "walk" and (tags.get("area") == "yes" or tags.get("oneway") == "reversible"):
-        return False
-    if mode != "car" and tags.get("motorroad") == "yes" and mode_key not in tags:
-        return False
-    for key in access_keys:
-        if key in tags:
-            return tags[key] not in ("no", "private")
-    return True
+    """Whether a mode may use a way in some direction."""
+    return passage(mode, tags) is not None
 
 
 def direction(mode: str, tags: Tags) -> int:
-    """ALONG the way's nodes, AGAINST them, or BOTH_WAYS."""
-    if mode == "walk":
-        return _ONE_WAY.get(tags.get("oneway:foot", ""), BOTH_WAYS)
+    """ALONG the way's nodes, AGAINST them, or BOTH_WAYS. It means nothing unless the way :func:`allows` the mode."""
+    return _lawful_direction(mode, tags) or BOTH_WAYS
+
+
+def passage(mode: str, tags: Tags) -> int | None:
+    """The direction in which a mode's routes may use a way, or None."""
+    is_used = _ferry_carries(mode, tags) if is_ferry(tags) else _is_road_for(mode, tags)
+    return _lawful_direction(mode, tags) if is_used else None
+
+
+def passage_if_ordered(mode: str, tags: Tags) -> int | None:
+    """For a way that routes do not use: the direction in which a sign may still send the mode along it, or None.
+
+    A car that is sent into a service road or a private one may take no other. A cyclist may always leave the road.
+    """
+    road_class = tags.get("highway")
+    is_drivable = road_class in SPEEDS or road_class in ("service", "track")
+    return _one_way(mode, tags) if mode == "car" and is_drivable else None
+
+
+def _lawful_direction(mode: str, tags: Tags) -> int | None:
+    """The direction that a way's access and one-way tags leave to a mode, whatever its class, or None."""
+    one_way = _one_way(mode, tags)
+    if one_way is None:
+        return None
+    along = one_way != AGAINST and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "forward"]) is not False
+    against = one_way != ALONG and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "backward"]) is not False
+    if along and against:
+        return BOTH_WAYS
+    if along:
+        return ALONG
+    return AGAINST if against else None
+
+
+def _first_value(tags: Tags, keys: tuple[str, ...]) -> str:
+    for key in keys:
+        if key in tags:
+            return tags[key]
+    return ""
+
+
+def _permission(mode: str, tags: Tags, keys: tuple[str, ...]) -> bool | None:
+    """Whether the most specific of some access tags lets the public through, or None if none of them says."""
+    for key in keys:
+        if key not in tags:
+            continue
+        listed = re.findall(r"\w+", tags[key].casefold())
+        if not _PERMITTING.isdisjoint(listed):
+            return True
+        if not _BARRING[mode].isdisjoint(listed):
+            return False
+    return None
+
+
+def _is_road_for(mode: str, tags: Tags) -> bool:
+    road_class = tags.get("highway")
+    mode_tag = VEHICLES[mode][:1]
+    is_permitted = road_class in _CLASSES_IF_PERMITTED[mode] and _permission(mode, tags, mode_tag)
+    if road_class not in CLASSES[mode] and not is_permitted:
+        return False
+    if tags.get("impassable") == "yes" or tags.get("status") == "impassable":
+        return False
+    if mode != "walk" and tags.get("area") == "yes":
+        return False
+    if mode == "car":
+        return tags.get("smoothness") != "impassable" and not _is_too_small_for_cars(tags)
+    return tags.get("motorroad") != "yes" or bool(_permission(mode, tags, mode_tag))
+
+
+def _is_too_small_for_cars(tags: Tags) -> bool:
+    for key, needed in _CAR_SIZE.items():
+        if key in tags and 0 < (osm_quantities.metres(tags[key]) or 0) < needed:
+            return True
+    return False
+
+
+def _ferry_carries(mode: str, tags: Tags) -> bool:
+    """A ferry that names only lighter passengers is taken to carry no heavier ones."""
+    if mode == "walk" or _permission(mode, tags, VEHICLES[mode]):
+        return True
     if mode == "bike":
-        if tags.get("oneway:bicycle") in _ONE_WAY:
-            return _ONE_WAY[tags["oneway:bicycle"]]
-        if any(tags.get(key, "").startswith("opposite") for key in ("cycleway", "cycleway:left", "cycleway:right")):
-            return BOTH_WAYS
-    one_way_by_default = tags["highway"] == "motorway" or tags.get("junction") == "roundabout"
-    return _ONE_WAY.get(tags.get("oneway", ""), ALONG if one_way_by_default else BOTH_WAYS)
+        return "foot" not in tags or bool(_permission("car", tags, VEHICLES["car"]))
+    return tags.get("hgv") == "yes" or not ("foot" in tags or "bicycle" in tags)
 
 
-@functools.lru_cache(maxsize=4096)
-def limit(text: str) -> float | None:
-    """The speed limit that a tag gives, in km/h, or None. Of several, the lowest counts."""
-    text = text.casefold()
-    kmh_per_unit = next((factor for unit, factor in _KMH_PER_UNIT.items() if unit in text), 1)
-    speeds = []
-    # Limits are listed as 50;70, by lane as 50|70, or in a layer as a Python list, ['50', '70'].
-    for part in re.split(r"[;|]|['\"], ", text):
-        if number := re.search(r"\d+(?:[.,]\d+)?", part):
-            speeds.append(float(number[0].replace(",", ".")) * kmh_per_unit)
-        elif zone_limit := _zone_limit(part.strip()):
-            speeds.append(zone_limit)
-    return min((speed for speed in speeds if 0 < speed < _IMPLAUSIBLE_KMH), default=None)
+def _one_way(mode: str, tags: Tags) -> int | None:
+    """The direction that the one-way tags give. It is None where that changes with the time of day."""
+    for_mode = _first_value(tags, _ONE_WAY_KEYS[mode])
+    if for_mode in _ONE_WAY:
+        return _ONE_WAY[for_mode]
+    if mode == "walk" and tags.get("highway") != "steps" and not is_ferry(tags):
+        return BOTH_WAYS
+    for_all = tags.get("oneway", "")
+    if "reversible" in (for_mode, for_all):
+        return None
+    is_implied = tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    one_way = _ONE_WAY.get(for_all, ALONG if is_implied else BOTH_WAYS)
+    if mode == "bike" and one_way != BOTH_WAYS and _has_contraflow(tags, one_way):
+        return BOTH_WAYS
+    return one_way
 
 
-def _zone_limit(zone: str) -> int | None:
-    without_country = zone.rpartition(":")[2]
-    return _ZONE_LIMITS.get(zone) or _ZONE_LIMITS.get(without_country)
+def _has_contraflow(tags: Tags, one_way: int) -> bool:
+    """Whether cyclists may ride against the direction of a one-way street."""
+    if _permission("bike", tags, ("bicycle:backward" if one_way == ALONG else "bicycle:forward",)):
+        return True
+    for key in _CYCLEWAY_KEYS:
+        lane = tags.get(key, "")
+        lane_direction = _ONE_WAY.get(tags.get(f"{key}:oneway", ""), one_way)
+        if lane.startswith("opposite") or (lane_direction != one_way and lane not in ("no", "separate")):
+            return True
+    return False
+
+
+def is_for_access_only(mode: str, tags: Tags) -> bool:
+    """Whether a way that :func:`allows` a mode is meant only for trips that begin or end on it."""
+    return "destination" in _first_value(tags, _ACCESS_KEYS[mode])
+
+
+def has_conditions(mode: str, tags: Tags) -> bool:
+    """Whether access or the direction is different at some times, or in some weather."""
+    return not _CONDITIONAL_KEYS[mode].isdisjoint(tags)
+
+
+def stops(mode: str, tags: Tags) -> bool:
+    """Whether a mode cannot pass a node that has the tag ``barrier``."""
+    barrier = tags["barrier"]
+    if mode == "car" and _is_too_small_for_cars(tags):
+        return True
+    permission = _permission(mode, tags, _ACCESS_KEYS[mode])
+    if permission is not None:
+        return not permission
+    if tags.get("locked") == "yes":
+        return True
+    if mode != "car":
+        return barrier in _CLOSED_TO_ALL
+    if barrier == "kerb":
+        # On a crossing, the kerb is that of the footway.
+        return tags.get("kerb") not in ("lowered", "flush", "no") and tags.get("highway") != "crossing"
+    return barrier not in _OPEN_TO_CARS
 
 
 def speed(mode: str, tags: Tags, side: str) -> float:
-    """A mode's speed on a way, in km/h. ``side`` is "forward" or "backward"."""
+    """A mode's speed on a way, in km/h. ``side`` is "forward" or "backward". A ferry's duration is not looked at."""
+    if is_ferry(tags):
+        return FERRY_SPEED
     road_class = tags["highway"]
     if mode == "walk":
         return _SPEED_ON_STEPS if road_class == "steps" else _WALKING_SPEED
     if mode == "bike":
         must_push = road_class in _FOOT_CLASSES or tags.get("bicycle") == "dismount"
         return _PUSHING_SPEED if must_push else _CYCLING_SPEED
-    return _tagged_limit(tags, side) or SPEEDS[road_class]
+    return _tagged_limit(tags, side) or SPEEDS.get(road_class, SPEEDS["living_street"])
 
 
 def _tagged_limit(tags: Tags, side: str) -> float | None:
-    for key in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed"):
+    for key in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed", "zone:traffic"):
         if key in tags and (kmh := limit(tags[key])):
             return kmh
     # This tag is free text, so only a zone such as DE:urban is taken from it.
     source = tags.get("source:maxspeed")
-    if source and re.fullmatch(r"[A-Z]{2}:\w+", source):
+    if source and re.fullmatch(r"[A-Z]{2}(-[A-Z]+)?:[\w:]+", source):
         return limit(source)
     return None

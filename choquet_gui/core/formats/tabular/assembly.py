@@ -44,6 +44,8 @@ def assemble(source: Source, reading: Reading, name: str) -> Instance:
     arcs = _sound_arcs(guess, plan, row_ends)
     columns.release_memory()
     network = _network(guess, row_ends, arcs, lines, xy)
+    if source.turn_rules:
+        network = replace(network, turns=source.turn_rules.turns(network, arcs.rows, arcs.backward, reading))
     columns.release_memory()
     network = _with_pieces_settled(network, reading)
     if source.centres:

@@ -1,4 +1,4 @@
-"""The tables that lie beside a GMNS link table: its nodes, its shapes and its units."""
+"""The tables that lie beside a GMNS link table: its nodes, its shapes, its units and its movements."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular import conventions, sheets
+from choquet_gui.core.formats.tabular import conventions, gmns_movements, sheets
 from choquet_gui.core.formats.tabular.columns import Column, Kind
 from choquet_gui.core.formats.tabular.conventions import find, simplified
 from choquet_gui.core.formats.tabular.source import Source
@@ -32,13 +32,15 @@ def link_table(folder: Path) -> Path:
 
 def is_side_table(path: Path) -> bool:
     """Whether :func:`add_side_tables` finds this file by itself."""
-    return path in (table_in(path.parent, "config"), table_in(path.parent, "geometry"))
+    return path in (table_in(path.parent, stem) for stem in ("config", "geometry", "movement"))
 
 
 def add_side_tables(folder: Path, source: Source, reading: Reading) -> None:
-    """Add the links' shapes, the unit of their lengths and, if they have speeds, their travel times."""
+    """Add the links' shapes and turns, the unit of their lengths and, if they have speeds, their travel times."""
     _add_shapes(folder, source, reading)
-    _remark_on_restrictions(folder, source, reading)
+    if movements := table_in(folder, "movement"):
+        gmns_movements.add_to(source, movements, reading)
+    _remark_on_uses(source, reading)
     config = _read_config(folder, reading)
     if crs := config.get("crs"):
         source.geographic = "4326" in crs or "wgs" in crs.casefold()
@@ -76,9 +78,7 @@ def _add_shapes(folder: Path, source: Source, reading: Reading) -> None:
         source.columns[link_lines or "geometry"] = table.columns[lines].take(rows)
 
 
-def _remark_on_restrictions(folder: Path, source: Source, reading: Reading) -> None:
-    if table_in(folder, "movement"):
-        reading.remarks.append("The turns that movement.csv allows are not applied.")
+def _remark_on_uses(source: Source, reading: Reading) -> None:
     if name := find(source.columns, ["alloweduses"]):
         uses = source.columns[name].coded().texts
         if len(uses) > 1:

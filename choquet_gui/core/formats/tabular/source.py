@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular.columns import Column, Mask, decimal_mark
-from choquet_gui.core.model.network import Objects
+from choquet_gui.core.model.network import Network, Objects
 from choquet_gui.core.model.towns import Centre
+from choquet_gui.core.model.turns import Turns
 from choquet_gui.core.model.values import Floats, Ints
 
 
@@ -34,6 +35,13 @@ class Origin(NamedTuple):
 
     file: str
     numbers: Ints
+
+
+class TurnRules(Protocol):
+    """What a file says of turns, in terms of its own rows."""
+
+    def turns(self, network: Network, rows: Ints, backward: Mask, reading: Reading) -> Turns:
+        """The turns of the assembled network. Each of its arcs has a row, and may run against that row."""
 
 
 @dataclass
@@ -83,6 +91,7 @@ class Source:
     credit: str = ""
     centres: list[Centre] = field(default_factory=list)
     """The map's towns and districts."""
+    turn_rules: TurnRules | None = None
 
     def __len__(self) -> int:
         return len(self.numbers)
