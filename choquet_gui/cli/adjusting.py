@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +12,10 @@ from choquet_gui.cli.console import tell
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import hazard_layers, networks
+from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import delays, hazards, scenarios, units
+from choquet_gui.core.model import delays, hazard_remarks, hazards, scenarios, units
+from choquet_gui.core.model.chances import Chance
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 
@@ -78,12 +79,15 @@ def _hold_out_file(instance: Instance, name: str) -> Edit:
 
 
 def with_hazards(
-    instance: Instance, layers: Mapping[str, Path], effect: hazards.Effect, reading: Reading, field: str | None = None
+    instance: Instance,
+    layers: Sequence[tuple[str, hazards.Exposure]],
+    effect: hazards.Effect,
+    expected: Sequence[Chance] = (),
 ) -> Instance:
-    """Add a scenario for each layer, under its name, and tell what each does to the roads."""
-    exposures = [(name, hazard_layers.read(path, instance, reading, field)) for name, path in layers.items()]
-    changed = _edited(instance, hazards.add(instance, exposures, effect))
-    tell(*reading.remarks)
-    for name, costs in zip(layers, changed.network.costs.T[-len(layers) :], strict=True):
-        tell(f"{name}: {hazards.summary(instance, costs, effect)}.")
+    """Add a scenario for each layer, under its name. Tell what was understood of each, and what was assumed."""
+    changed = _edited(instance, hazards.add(instance, layers, effect, expected))
+    for (name, exposure), costs in zip(layers, changed.network.costs.T[-len(layers) :], strict=True):
+        tell(f"{name}: {hazard_remarks.summary(instance, exposure, effect, costs)}.")
+        tell(*hazard_remarks.cautions(instance, exposure, effect, costs))
+    tell(*hazard_remarks.likelihood(instance, changed))
     return changed

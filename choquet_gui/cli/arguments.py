@@ -24,7 +24,7 @@ COMMANDS = {
     "trips": Command("solve many trips, each beside its route of least expected cost", trips.add_arguments, trips.run),
     "check": Command("say whether an instance is complete, monotone and concave", check.add_arguments, check.run),
     "import": Command("read a table, a street map, TNTP, GraphML or DIMACS", importing.add_arguments, importing.run),
-    "hazard": Command("add a scenario from a GeoTIFF, areas or a table of ways", hazard.add_arguments, hazard.run),
+    "hazard": Command("add a scenario from a raster, areas or a table of ways", hazard.add_arguments, hazard.run),
     "export": Command("write the network, or the stored path, in another format", export.add_arguments, export.run),
     "generate": Command("make a seeded random instance", generate.add_arguments, generate.run),
     "render": Command("draw the map with its robust path, without a display", render.add_arguments, render.run),

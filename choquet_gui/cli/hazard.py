@@ -1,14 +1,16 @@
 """``choquet hazard``."""
 
 import argparse
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from choquet_gui.cli import adjusting, documents, options
-from choquet_gui.cli.console import Status
+from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats.reading import ImportOptions, Reading
-from choquet_gui.core.model import hazards, values
+from choquet_gui.core.formats import hazard_layers
+from choquet_gui.core.formats.hazard_reading import HazardOptions, HazardReading, read_condition
+from choquet_gui.core.formats.reading import ImportOptions
+from choquet_gui.core.model import chances, depths, hazards, values
 from choquet_gui.core.model.instance import Instance
 
 
@@ -25,7 +27,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         type=options.checked(lambda text: values.number(text, "it")),
         default=0,
         metavar="VALUE",
-        help="a cell counts if it is above this (default: 0)",
+        help="a cell counts if it is above this, in the layer's own unit (default: 0)",
     )
     add_effect("--close", dest="effect", action="store_const", const="close", help="close the roads")
     add_effect("--factor", type=options.amount, metavar="F", help="multiply their costs")
@@ -34,30 +36,75 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         dest="effect",
         action="store_const",
         const="flood",
-        help="slow them by the depth in metres, and close them from 0.3",
+        help="slow them by the depth, and close them from 0.3 m",
     )
     add("--spare-bridges", action="store_true", help="leave bridges as they are")
-    add("--field", metavar="NAME", help="the attribute that holds the areas' values")
+    add("--spare-tunnels", action="store_true", help="leave tunnels as they are")
+    add(
+        "--chance",
+        dest="chances",
+        action="append",
+        default=[],
+        type=options.checked(lambda text: chances.read(text, "it")),
+        metavar="P|LOW..HIGH",
+        help='the share of trips that meet it, such as 0.01, 1..5%%, "1 in 500" or unknown; one for each layer',
+    )
     add("--unit", choices=("s", "min", "h"), help="the costs' unit, if the file does not say")
+    _add_reading_arguments(command)
+
+
+def _add_reading_arguments(command: argparse.ArgumentParser) -> None:
+    """An argument for each field of HazardOptions, under its name."""
+    add = command.add_argument
+    add("--field", metavar="NAME", help="the attribute that holds the areas' values")
+    add("--depth-unit", choices=depths.UNITS, help="the unit of the layer's values (default: as it says, or m)")
+    add("--band", metavar="N|NAME|all", help="a raster's band, counted from 1; all gives a scenario for each")
+    add("--nodata", action="append", default=[], type=float, metavar="V", help="a value for no data; may be repeated")
+    add(
+        "--where",
+        action="append",
+        default=[],
+        type=options.checked(read_condition),
+        metavar="FIELD=VALUE",
+        help="only the areas or ways with this value or, with !=, any other; may be repeated",
+    )
+    add("--mosaic", action="store_true", help="make one scenario of all the layers")
     options.add_layer(command)
 
 
 def run(given: argparse.Namespace) -> Status:
     instance = documents.open_file(given.file).instance
-    names = given.names or [path.stem for path in given.layers]
-    if len(set(names)) != len(given.layers):
-        raise ChoquetError(f"--name: give each of the {len(given.layers)} layers a name of its own.")
-    layers = dict(zip(names, given.layers, strict=True))
-    effect = _effect(instance, given)
-    reading = Reading(ImportOptions(sheet=given.sheet, crs=given.crs))
     instance = replace(instance, unit=given.unit or instance.unit)
-    documents.write(adjusting.with_hazards(instance, layers, effect, reading, given.field), given.output)
+    effect = _effect(instance, given)
+    asked = HazardOptions(**{field.name: getattr(given, field.name) for field in fields(HazardOptions)})
+    reading = HazardReading(ImportOptions(sheet=given.sheet, crs=given.crs), hazard=asked)
+    exposures = hazard_layers.read(given.layers, instance, reading)
+    tell(*reading.remarks, *_nothing_to_spare(instance, effect))
+    names = given.names or [exposure.title for exposure in exposures]
+    titles = values.some([exposure.title for exposure in exposures])
+    if len(set(names)) != len(exposures) or len(names) != len(exposures):
+        raise ChoquetError(f"--name: give each new scenario a name of its own. They are {titles}.")
+    if len(given.chances) not in (0, len(exposures)):
+        raise ChoquetError(f"--chance: give it once for each new scenario, in their order: {titles}.")
+    layers = list(zip(names, exposures, strict=True))
+    documents.write(adjusting.with_hazards(instance, layers, effect, given.chances), given.output)
     return Status.DONE
+
+
+def _nothing_to_spare(instance: Instance, effect: hazards.Effect) -> list[str]:
+    spared = {"bridge": effect.spare_bridges, "tunnel": effect.spare_tunnels}
+    return [
+        f"The network marks no arc as a {structure}, so none is spared (--spare-{structure}s)."
+        for structure, is_spared in spared.items()
+        if is_spared and not hazards.are(instance, structure).any()
+    ]
 
 
 def _effect(instance: Instance, given: argparse.Namespace) -> hazards.Effect:
     base = documents.named_scenario(instance, given.base, "--base") or 0
-    effect = hazards.Effect(given.effect, above=given.above, base=base, spare_bridges=given.spare_bridges)
+    effect = hazards.Effect(
+        given.effect, above=given.above, base=base, spare_bridges=given.spare_bridges, spare_tunnels=given.spare_tunnels
+    )
     if given.factor is None:
         return effect
     return replace(effect, kind="factor", factor=given.factor)

@@ -8,9 +8,11 @@ from choquet_gui.cli import adjusting, documents, options
 from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.formats import hazard_layers, networks, sniffing
+from choquet_gui.core.formats.hazard_reading import HazardReading
 from choquet_gui.core.formats.maps import MODES
 from choquet_gui.core.formats.reading import COST_ROWS, DECIMALS, LAYOUTS, ZEROS, ImportOptions, Reading, Role, read_box
 from choquet_gui.core.model import hazards
+from choquet_gui.core.model.instance import Instance
 
 
 def _names(text: str) -> list[str]:
@@ -74,8 +76,7 @@ def run(given: argparse.Namespace) -> Status:
     tell(*reading.remarks)
     tell(*(f"Left out: {fault}" for fault in reading.bad_rows))
     if way_tables:
-        layers = {path.stem: path for path in way_tables}
-        instance = adjusting.with_hazards(instance, layers, hazards.Effect(kind=None), Reading())
+        instance = _with_way_tables(instance, way_tables)
     instance = adjusting.with_ends(instance, given, reading.aliases)
     documents.write(layout.placed(instance), given.output)
     return Status.DONE
@@ -86,6 +87,13 @@ def _import_options(given: argparse.Namespace) -> ImportOptions:
     chosen = {field.name: getattr(given, field.name) for field in fields(ImportOptions)}
     chosen["roles"] = dict(given.roles)
     return ImportOptions(**chosen)
+
+
+def _with_way_tables(instance: Instance, paths: list[Path]) -> Instance:
+    reading = HazardReading()
+    layers = [(exposure.title, exposure) for exposure in hazard_layers.read(paths, instance, reading)]
+    tell(*reading.remarks)
+    return adjusting.with_hazards(instance, layers, hazards.Effect(kind=None))
 
 
 def _way_tables(paths: list[Path]) -> list[Path]:

@@ -3,6 +3,10 @@
 from choquet_gui.core.errors import ChoquetError
 
 FILE_BYTES = 2**31
+RASTER_CELLS = 1_000_000_000
+"""Of one raster, the cells that are decoded: those of the blocks that the roads touch."""
+RASTER_BLOCK_BYTES = 2**27
+ASCII_GRID_CELLS = 200_000_000
 NESTING = 32
 NODES = 10_000_000
 ARCS = 20_000_000

@@ -55,9 +55,14 @@ def when_laid(user, dialog):
     return dialog.status.text()
 
 
-def add_hazards(user, *paths):
+def add_hazards(user, *paths, chances=None):
+    """Drop hazards and accept them. ``chances`` has a figure for some of them, by name; the others stay unknown."""
+
     def answer(dialog):
         when_laid(user, dialog)
+        for name, figure in (chances or {}).items():
+            user.choose(f"How likely {name} is", "A figure", dialog)
+            QTest.keyClicks(user.control(f"Chance of {name}", dialog), figure)
         user.keys("Return", to=dialog)
 
     user.expect(answer)

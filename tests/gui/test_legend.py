@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 
 from choquet_gui import core
 from choquet_gui.core.formats import hazard_layers, networks
+from choquet_gui.core.formats.hazard_reading import HazardReading
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import delays, hazards
@@ -27,7 +28,7 @@ def dry(tmp_path_factory):
 
 
 def closed_by(instance, path):
-    layer = hazard_layers.read(path, instance, Reading())
+    (layer,) = hazard_layers.read([path], instance, HazardReading())
     return hazards.add(instance, [("storm", layer)], hazards.Effect("close")).apply(instance)[0]
 
 

@@ -66,9 +66,9 @@ def test_from_two_files_to_a_timed_route_by_street(streets, tmp_path):
 
 def test_the_preview_follows_each_choice(streets, tmp_path):
     def answer(dialog):
-        assert "2 of 16 arcs closed" in when_laid(streets, dialog)
+        assert "closes 2 of 16 arcs" in when_laid(streets, dialog)
         streets.choose("Effect", "Multiply their costs", dialog)
-        assert "0 of 16 arcs closed, 2 others changed" in dialog.status.text()
+        assert "closes 0 of 16 arcs, slows 2" in dialog.status.text()
         assert len(dialog.map.marks().strokes[0].arcs) == 2
         QTest.keyClicks(streets.control("Factor", dialog), "x")
         assert dialog.edit is None

@@ -117,14 +117,16 @@ def test_which_way_if_it_floods(user):
     user.expect(accept_import(user))
     drop(user, MAPS / "miami" / "base_graph_edges.gpkg")
     user.settle()
-    add_hazards(user, MAPS / "miami" / "RP_1.tif", MAPS / "miami" / "RP_20.tif")
+    says("choose **A figure**: `1 in 365` for RP_1, and `1 in 7300` for RP_20")
+    chances = {"RP_1": "1 in 365", "RP_20": "1 in 7300"}
+    add_hazards(user, MAPS / "miami" / "RP_1.tif", MAPS / "miami" / "RP_20.tif", chances=chances)
     says("In **From**, type `16th Street & Washington Avenue` and press Enter")
     user.fill("From", "16th Street & Washington Avenue")
     user.fill("To", "5th Street & Washington Avenue")
-    says("Straight down Washington Avenue is 1.5 min quicker on a usual day, but the 20-year flood closes it")
+    says("Straight down Washington Avenue is 54 s quicker on a usual day, but the 20-year flood closes it")
     user.solve()
-    assert (answer.title.text(), answer.badge.text()) == ("Go by Collins Avenue and Ocean Drive", "✓ Proved best")
-    assert answer.why.text() == "By Washington Avenue is 1.5 min quicker on a usual day, but is closed in “RP_20”."
+    assert (answer.title.text(), answer.badge.text()) == ("Go by Lincoln Road and Collins Avenue", "✓ Proved best")
+    assert answer.why.text() == "By Washington Avenue is 54 s quicker on a usual day, but is closed in “RP_20”."
     says("Click that assumption, type `1 in 1000` for RP_20, and solve again")
     click_assumption(user, Setting.LIKELIHOOD)
     user.type("1 in 1000")

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from rasterio.transform import from_origin
 
 from choquet_gui import core
-from choquet_gui.core.cancelling import no_tick
-from choquet_gui.core.formats.maps import rasters
+from choquet_gui.core.formats.maps import grid_walks
 from tests.maps import town
 from tests.maps.town import MAPS, STEP, needs_maps
 
@@ -76,15 +75,12 @@ def test_cells_without_data_are_dry_in_any_coordinate_system(changed, tmp_path):
 
 
 @given(st.integers(0, 2**32))
-def test_the_highest_cell_is_that_of_the_squares_which_a_line_meets(seed):
-    random = np.random.default_rng(seed)
-    cells = random.random((5, 7))
-    points = random.uniform(-3, 10, (9, 2))
-    arc_of_point = np.repeat(np.arange(3), 3)
-    levels, _ = rasters.highest_along(points, arc_of_point, cells, arc_count=3, tick=no_tick)
-    for level, line in zip(levels, shapely.linestrings(points.reshape(3, 3, 2)), strict=True):
-        met = [cell for (y, x), cell in np.ndenumerate(cells) if line.intersects(shapely.box(x, y, x + 1, y + 1))]
-        assert level == pytest.approx(max(met, default=np.nan), nan_ok=True)
+def test_a_segment_passes_the_squares_that_it_meets(seed):
+    starts, ends = np.random.default_rng(seed).uniform(-3, 10, (2, 3, 2))
+    (passed,) = grid_walks.passages(starts, ends, size=np.array([7, 5]))
+    for segment, line in enumerate(shapely.linestrings(np.stack([starts, ends], axis=1))):
+        met = [[x, y] for x, y in np.ndindex(7, 5) if line.intersects(shapely.box(x, y, x + 1, y + 1))]
+        assert sorted(passed.cells[passed.segments == segment].tolist()) == met
 
 
 @pytest.fixture(params=[("geojson", "EPSG:4326"), ("gpkg", "EPSG:32632"), ("shp", "EPSG:3857")], ids=str)

@@ -141,12 +141,6 @@ def test_the_limit_on_size_holds_for_an_unpacked_archive(refused, tmp_path, monk
     assert "limit" in refused("import", "a.zip")
 
 
-def test_the_limit_on_size_holds_for_an_unpacked_raster(refused, dry, tmp_path, monkeypatch):
-    town.raster(tmp_path / "a.tif", [[0] * 500] * 500, compress="deflate")
-    monkeypatch.setattr(limits, "FILE_BYTES", 10**5)
-    assert "limit" in refused("hazard", "map.json", "a.tif", "--close")
-
-
 @pytest.fixture
 def without_extra(dry, monkeypatch):
     """Imports the town, and then hides the libraries of the maps extra and forgets the modules that use them."""

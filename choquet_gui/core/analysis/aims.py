@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.model.capacity import Capacity
-from choquet_gui.core.model.capacity_kinds import WorstCase
+from choquet_gui.core.model.capacity import TOLERANCE, Capacity
+from choquet_gui.core.model.capacity_kinds import Intervals, WorstCase
 from choquet_gui.core.model.capacity_odds import Cvar, Distortion, Probabilistic, Quantile
 from choquet_gui.core.model.disutility import Power
 from choquet_gui.core.model.edits import SetFields
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.values import plain, real
+from choquet_gui.core.model.values import plain, real, reals
 from choquet_gui.core.model.vectors import Vector, shares
 
 
@@ -62,7 +62,17 @@ def _probabilities(capacity: Capacity, remembered: Vector) -> Vector:
         return remembered
     if isinstance(capacity, WorstCase):
         return shares(np.ones(capacity.size))
-    return Distortion.like(capacity).probabilities
+    probabilities = Distortion.like(capacity).probabilities
+    return _within(capacity, probabilities) if isinstance(capacity, Intervals) else probabilities
+
+
+def _within(ranges: Intervals, probabilities: Vector) -> Vector:
+    """The probabilities if they lie in the ranges, and otherwise some that do, each as far along its own range."""
+    lower, slack, left_over = ranges.terms()
+    above_lower = reals(probabilities) - lower
+    if ((above_lower >= -TOLERANCE) & (above_lower <= slack + TOLERANCE)).all():
+        return probabilities
+    return shares(lower + left_over * reals(shares(slack)))
 
 
 def current(instance: Instance) -> str | None:

@@ -8,7 +8,7 @@ from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import headlines, phrases, terms
 from choquet_gui.core.answer.model import Assumption
 from choquet_gui.core.answer.terms import Terms
-from choquet_gui.core.model import delays, names, precision
+from choquet_gui.core.model import chances, delays, names, precision
 from choquet_gui.core.model.capacity_kinds import Owa, WorstCase
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
@@ -46,16 +46,17 @@ def _likelihood(instance: Instance, route: Route) -> Assumption:
     if isinstance(capacity, Owa):
         return Assumption(f"the {count:,} scenarios count by how bad they are, not by how likely", Setting.CAUTION)
     is_even = isinstance(capacity, Probabilistic) and np.ptp(capacity.p) < 1e-9
+    is_default = is_even and not chances.stated(instance).any()
     if terms.is_many(instance):
-        how = "all equally likely (the default)" if is_even else "weighed as you set them"
+        how = "all equally likely (the default)" if is_default else "weighed as you set them"
         return Assumption(f"your day is like one of these {count:,} scenarios, {how}", Setting.LIKELIHOOD)
     unusual = _unusual(instance, route)
     named = unusual[:_MOST_NAMED]
-    chances = [f"{phrases.noun(instance, scenario)} {_chance(instance, scenario)}" for scenario in named]
+    parts = [f"{phrases.noun(instance, scenario)} {_chance(instance, scenario)}" for scenario in named]
     if len(unusual) > _MOST_NAMED:
-        chances.append("…")
-    text = ", ".join(chances)
-    if is_even:
+        parts.append("…")
+    text = ", ".join(parts)
+    if is_default:
         text += " (equal chances, the default)"
     return Assumption(text, Setting.LIKELIHOOD, instance.scenarios[named[0]])
 
@@ -67,6 +68,13 @@ def _unusual(instance: Instance, route: Route) -> list[int]:
 
 
 def _chance(instance: Instance, scenario: int) -> str:
+    if chances.unknown(instance)[scenario]:
+        return "on an unknown share of days"
+    share = _share_of_days(instance, scenario)
+    return f"{share} (the default)" if chances.is_default(instance, scenario) else share
+
+
+def _share_of_days(instance: Instance, scenario: int) -> str:
     """Without probabilities, the range between the scenario's belief and its plausibility."""
     capacity = instance.capacity
     if isinstance(capacity, Probabilistic):

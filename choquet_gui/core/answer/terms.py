@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from choquet_gui.core.analysis import routes
-from choquet_gui.core.model import scenarios
+from choquet_gui.core.model import chances, scenarios
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import WorstCase
 from choquet_gui.core.model.capacity_odds import Contamination, Cvar, Distortion, Probabilistic, Quantile
@@ -84,8 +84,8 @@ def possible(instance: Instance) -> NDArray[np.bool_]:
 
 
 def usual_scenario(instance: Instance) -> int:
-    """The likeliest and, of several, the first."""
-    shares = likelihoods(instance)
+    """The likeliest and, of several, the first. A hazard that may well be rare is not taken for the usual day."""
+    shares = np.where(chances.may_be_rare(instance), 0, likelihoods(instance))
     return int(np.argmax(shares >= shares.max() - 1e-9))
 
 

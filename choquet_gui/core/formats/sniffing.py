@@ -26,6 +26,7 @@ _MAP_KINDS = {
     rb"\x00\x00\x27\x0a\x00": LAYER,  # Shapefile
     _OUTSIDE_AN_INSTANCE + _GEOJSON_TYPE: LAYER,
     rb"II[*+]\x00|MM\x00[*+]": RASTER,  # TIFF and BigTIFF, in either byte order
+    rb"(?i)(?:\xef\xbb\xbf)?\s*(?:(?:ncols|nrows|[xy]llc\w+|cellsize)[ \t]+\S+\s+){3}": RASTER,  # ASCII grid
 }
 _CONVERT = "Save it as a GeoPackage, in QGIS for one."
 # Files that cannot be imported, each with the end of the sentence "NAME is ...".
@@ -47,7 +48,8 @@ _REFUSED = {
     rb"SQLite format 3\x00": f"an SQLite database, but no GeoPackage. {_CONVERT}",
     rb"PAR1": "a Parquet table, which is not read. Save it as CSV.",
     rb"\x89HDF|CDF[\x01\x02]": "a NetCDF or HDF file, which is not read. Save it as a GeoTIFF or as CSV.",
-    rb"(?i)ncols\s+\d+\s+nrows": "an ASCII grid, which is not read. Save it as a GeoTIFF.",
+    rb"(?i)\s*north:\s*\S+\s+south:": "a grid in GRASS's text format, which is not read. Save it as a GeoTIFF.",
+    rb"EHFA_HEADER_TAG": "an Erdas Imagine raster, which is not read. Save it as a GeoTIFF.",
 }
 
 
@@ -95,6 +97,8 @@ def _archive_kind(path: Path) -> str | None:
         return None
     if any(name.casefold().endswith((".shp", ".gpkg", ".geojson")) for name in names):
         return LAYER
+    if any(name.casefold().endswith((".tif", ".tiff", ".asc")) for name in names):
+        raise ChoquetError(f"{path.name} is an archive of rasters. Unpack it, and add them as hazards.")
     if path.suffix.casefold() in (".zip", ".kmz", ".ods"):
         raise ChoquetError(f"{path.name} is an archive with no Shapefile in it. Unpack it, or save it as xlsx or CSV.")
     return None

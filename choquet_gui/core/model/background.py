@@ -92,12 +92,12 @@ class Underlay:
         rest = self.image[_AFTER_HEADER + len(self._scale_chunk()) :]
         return replace(self, image=self.image[:_AFTER_HEADER] + chunk + rest)
 
-    def as_depths(self) -> "Underlay":
-        """The same picture, once its values are known to be metres of water."""
+    def as_depths(self, metres: float = 1) -> "Underlay":
+        """The same picture, once its values are known to be depths of water, in units of so many ``metres``."""
         scale = self.scale
         if scale is None or scale.meaning != "value":
             return self
-        return self.with_scale(scale._replace(meaning="depth"))
+        return self.with_scale(Scale("depth", scale.low * metres, scale.top * metres, scale.high * metres))
 
     def to_dict(self) -> dict[str, Any]:
         return {"bounds": list(self.bounds), "image": base64.b64encode(self.image).decode()}

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import delays, geometry, scenarios, units, values
+from choquet_gui.core.model import chances, delays, depths, geometry, scenarios, units, values
 from choquet_gui.core.model.background import Underlay
+from choquet_gui.core.model.chances import Chance
+from choquet_gui.core.model.depths import Gauge
 from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
@@ -40,6 +42,16 @@ class Exposure(NamedTuple):
     picture: Underlay | None = None
     factors: Floats | None = None
     speeds: Floats | None = None
+    title: str = ""
+    """The name that its scenario gets by default."""
+    gauge: Gauge = Gauge()
+    values_met: Floats = np.zeros(0)
+    """The distinct values on the roads, in order, of which ``levels`` has only each arc's highest."""
+    unknown: NDArray[np.bool_] | None = None
+    """The arcs that the hazard covers to an unknown level."""
+    reached: NDArray[np.bool_] | None = None
+    """For a raster, the arcs that pass any of its cells, with data or not."""
+    lists_ways: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,7 +59,8 @@ class Effect:
     """What a layer does to the arcs that it covers.
 
     ``kind`` is one of ``EFFECTS``, or None to take the factors and speeds of a table of ways. ``factor`` multiplies
-    the costs for the kind "factor". Only levels over ``above`` count. ``base`` is the scenario whose costs are changed.
+    the costs for the kind "factor". Only levels over ``above``, in the layer's own unit, count. ``base`` is the
+    scenario whose costs are changed.
     """
 
     kind: str | None
@@ -55,11 +68,12 @@ class Effect:
     above: float = 0
     base: int = 0
     spare_bridges: bool = False
+    spare_tunnels: bool = False
 
 
-def flooded_speed(depths: Floats) -> Floats:
+def flooded_speed(metres: Floats) -> Floats:
     """The most km/h in so many metres of water: Pregnolato and others, 2017, doi:10.1016/j.trd.2017.06.020."""
-    millimetres = 1000 * depths
+    millimetres = 1000 * metres
     return 0.0009 * millimetres**2 - 0.5529 * millimetres + 86.9448
 
 
@@ -69,9 +83,18 @@ def covered(instance: Instance, exposure: Exposure, effect: Effect) -> NDArray[n
         is_covered = exposure.levels > effect.above + abs(effect.above) * _SINGLE_PRECISION
     else:
         is_covered = ~np.isnan(exposure.levels)
+    if exposure.unknown is not None:
+        is_covered = is_covered | exposure.unknown
     if effect.spare_bridges:
-        is_covered = is_covered & ~instance.network.arc_field("bridge").astype(bool)
+        is_covered = is_covered & ~are(instance, "bridge")
+    if effect.spare_tunnels:
+        is_covered = is_covered & ~are(instance, "tunnel")
     return is_covered
+
+
+def are(instance: Instance, structure: str) -> NDArray[np.bool_]:
+    """Whether the map marks each arc as a "bridge", or as a "tunnel"."""
+    return instance.network.arc_field(structure).astype(bool)
 
 
 def _time_at(instance: Instance, speeds: Floats, name: str) -> Floats:
@@ -115,8 +138,12 @@ def _costs_in_flood(instance: Instance, exposure: Exposure, base: Floats) -> Flo
             f"{exposure.name} has no depths. Name their attribute (--field), "
             "or close the roads or multiply their costs (--close, --factor)."
         )
-    fordable = exposure.levels < CLOSING_DEPTH * (1 - _SINGLE_PRECISION)
-    speeds = np.where(fordable, flooded_speed(exposure.levels.clip(0, 1)), 0)
+    depths.check(exposure.name, exposure.values_met, exposure.gauge)
+    metres = exposure.levels * exposure.gauge.metres
+    fordable = metres < CLOSING_DEPTH * (1 - _SINGLE_PRECISION)
+    if exposure.unknown is not None:
+        fordable &= ~exposure.unknown
+    speeds = np.where(fordable, flooded_speed(metres.clip(0, 1)), 0)
     return np.maximum(base, _time_at(instance, speeds, exposure.name))
 
 
@@ -138,16 +165,13 @@ def _multiplied(costs: Floats, factors: Floats | float) -> Floats:
     return np.where(closed, np.inf, products.clip(0, limits.MAGNITUDE))
 
 
-def summary(instance: Instance, costs: Floats, effect: Effect) -> str:
-    """How many arcs a hazard's costs close and how many they change, in words."""
-    base = instance.network.costs[:, effect.base]
-    closed = (costs == np.inf) & (base < np.inf)
-    changed = (costs != base) & ~closed
-    return f"{closed.sum():,} of {len(base):,} arcs closed, {changed.sum():,} others changed"
+def add(
+    instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effect, expected: Sequence[Chance] = ()
+) -> Edit:
+    """Append a scenario for each layer, under the name that it is paired with, and keep its picture.
 
-
-def add(instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effect) -> Edit:
-    """Append a scenario for each layer, under the name that it is paired with, and keep its picture."""
+    ``expected`` has each one's chance. Without it, each takes an equal share of belief.
+    """
     names = [values.name(name.strip(), "The scenario's name") for name, _ in layers]
     for name in names:
         if name in instance.scenarios or names.count(name) > 1:
@@ -156,11 +180,12 @@ def add(instance: Instance, layers: Sequence[tuple[str, Exposure]], effect: Effe
     costs = np.column_stack([costs_under(instance, exposure, effect) for exposure in exposures.values()])
     pictures = {name: exposure.picture for name, exposure in exposures.items() if exposure.picture}
     if effect.kind == "flood":
-        pictures = {name: picture.as_depths() for name, picture in pictures.items()}
-    return Batch(
-        [
-            scenarios.add(instance, names, costs),
-            SetFields(underlays={**instance.underlays, **pictures}),
-            delays.inherited(instance, instance.scenarios[effect.base], names),
-        ]
-    )
+        pictures = {name: picture.as_depths(exposures[name].gauge.metres) for name, picture in pictures.items()}
+    edits = [
+        scenarios.add(instance, names, costs),
+        SetFields(underlays={**instance.underlays, **pictures}),
+        delays.inherited(instance, instance.scenarios[effect.base], names),
+    ]
+    if expected:
+        edits.append(chances.state(instance, names, expected))
+    return Batch(edits)

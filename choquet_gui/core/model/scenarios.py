@@ -7,7 +7,7 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.model import delays, editing, replies
+from choquet_gui.core.model import chances, delays, editing, replies
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.edits import Batch, Edit, InsertColumns, RemoveColumns, SetFields
 from choquet_gui.core.model.instance import Instance
@@ -84,6 +84,7 @@ def _without(instance: Instance, gone: Ints) -> Edit:
         underlays={name: underlay for name, underlay in instance.underlays.items() if name in names},
         capacity=instance.capacity.without(*gone.tolist()),
         measure=instance.measure.among(kept),
+        extras=chances.extras_renamed(instance.extras, {name: name for name in names}),
     )
     return Batch([RemoveColumns("costs", gone), fields])
 
@@ -95,7 +96,8 @@ def rename(instance: Instance, scenario: int, name: str) -> Edit:
     renaming = {name: name for name in instance.scenarios} | {old: new}
     names = tuple(renaming.values())
     underlays = {renaming[name]: underlay for name, underlay in instance.underlays.items() if name in renaming}
-    fields = SetFields(scenarios=names, underlays=underlays, extras=replies.extras_renamed(instance, names))
+    extras = chances.extras_renamed(replies.extras_renamed(instance, names), renaming)
+    fields = SetFields(scenarios=names, underlays=underlays, extras=extras)
     return Batch([fields, delays.renamed(instance, old, new)])
 
 

@@ -1,6 +1,5 @@
 """Changing one of several shares that must add up to 1."""
 
-import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -9,24 +8,6 @@ from choquet_gui.core.model import values
 from choquet_gui.core.model.capacity import TOLERANCE
 from choquet_gui.core.model.values import Typed
 from choquet_gui.core.model.vectors import shares
-
-_ODDS = re.compile(r"\s*(\d+)\s+(?:days?\s+)?in\s+(\d+)\s*")
-
-
-def read(text: str, place: str) -> Typed:
-    """Read a share as people write it.
-
-    >>> read("0.05", "P"), read("5 %", "P"), read("1 day in 20", "P")
-    (0.05, 0.05, '1/20')
-    """
-    if odds := _ODDS.fullmatch(text):
-        text = "/".join(odds.groups())
-    if text.strip().endswith("%"):
-        percent = values.number(text.strip().removesuffix("%").strip(), place)
-        share = values.tidy(percent / 100)
-    else:
-        share = values.from_entry(text, place)
-    return values.typed(share, place, 0, 1)
 
 
 def after_sliding(vector: Sequence[Typed], index: int, value: float) -> list[Typed]:

@@ -11,6 +11,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import events, values
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Plausibility
+from choquet_gui.core.model.chances import read_share
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
@@ -168,7 +169,7 @@ class CapacityForm(QWidget):
         """Add a row of dials for each entry, or a table for many. ``fields`` has the words that name the dials."""
         names, tips = self._row_names()
         if len(names) > FEW:
-            self._table = VectorTable("Beliefs", self._document, self._set_cells, chances.read)
+            self._table = VectorTable("Beliefs", self._document, self._set_cells, read_share)
             self._table.setFixedHeight(_TABLE_ROWS * self._table.verticalHeader().defaultSectionSize())
             self._add_wide(self._table)
             return
@@ -191,7 +192,7 @@ class CapacityForm(QWidget):
             name,
             span=(0, 1),
             change=partial(self._type_entry, field, index),
-            read=chances.read,
+            read=read_share,
             slide=partial(self._slide_entry, field, index),
         )
         dial.entry.setToolTip(controls.tip(_SHARE_HELP))

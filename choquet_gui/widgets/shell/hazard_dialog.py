@@ -1,43 +1,46 @@
 """Making scenarios of flood maps, areas and tables of ways, with a preview that follows every choice."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import hazard_layers
-from choquet_gui.core.formats.reading import ImportOptions, Reading
-from choquet_gui.core.model import hazards, units, values
-from choquet_gui.core.model.edits import Edit
+from choquet_gui.core.formats.hazard_reading import HazardReading
+from choquet_gui.core.model import hazard_remarks, hazards, units, values
+from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.hazards import Effect, Exposure
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.names import scenario_titles, unused_name
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Preview
+from choquet_gui.widgets.shell.hazard_options import ReadingForm
+from choquet_gui.widgets.shell.hazard_scenarios import ScenarioRows, text_box
 from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Display
 
-_MOST_SUMMARIES = 6
-_MOST_REMARKS = 4
+_COST_UNITS = {"": "Not stated", "s": "Seconds", "min": "Minutes", "h": "Hours"}
+_RETURN_PERIODS = "A 20-year flood is not 1 trip in 20. If it lasts a day, it meets 1 daily trip in 7,300."
 
 
 class _Attempt(NamedTuple):
-    """What came of reading the files: each one's exposure of the arcs, or an error."""
+    """What came of reading the files: the exposure of the arcs in each new scenario, or an error."""
 
-    reading: Reading
+    reading: HazardReading
     outcome: list[Exposure] | ChoquetError
 
 
 class HazardDialog(QDialog):
-    """Asks what the hazards in some files do to the roads.
+    """Asks what the hazards in some files do to the roads, and how likely they are.
 
-    The files are read again only when the layer, the attribute or the coordinate system changes. ``edit`` adds their
-    scenarios, and is None while the choices are unsound.
+    ``edit`` adds their scenarios, and is None while the choices are unsound or a question is open. ``status`` says
+    what was understood or what is wrong, and ``cautions`` what should be checked.
     """
 
     def __init__(self, parent: QWidget, jobs: Jobs, instance: Instance, paths: Sequence[Path]) -> None:
@@ -51,131 +54,131 @@ class HazardDialog(QDialog):
         self.edit: Edit | None = None
         self.map = controls.named(Preview(instance), "Hazard preview")
         self.status = controls.Note()
-        buttons, self._accept = dialogs.answer_buttons(self, "Add scenarios" if len(paths) > 1 else "Add scenario")
+        self.cautions = controls.Note()
+        buttons, self._accept = dialogs.answer_buttons(self, "Add scenario")
         side = layouts.scrolling(self._build_side())
         side.setFixedWidth(self.fontMetrics().horizontalAdvance(hazards.EFFECTS["flood"]) + 60)
-        middle = layouts.row(side, self.map, grow=self.map)
+        notes = layouts.scrolling(layouts.panel(layouts.column(self.status, self.cautions, None)))
+        notes.setFixedHeight(11 * self.fontMetrics().lineSpacing())
+        middle = layouts.row(side, layouts.column(self.map, notes, grow=self.map))
         middle.setSpacing(10)
-        self.setLayout(layouts.padded(layouts.column(middle, self.status, layouts.row(None, buttons), grow=middle), 10))
-        self.resize(QSize(940, 620).boundedTo(self.screen().availableSize()))
+        self.setLayout(layouts.padded(layouts.column(middle, layouts.row(None, buttons), grow=middle), 10))
+        self.resize(QSize(980, 640).boundedTo(self.screen().availableSize()))
         self.finished.connect(lambda: jobs.drop("hazard"))
         self._read()
 
     def _build_side(self) -> QWidget:
-        self._names = self._build_names()
+        self._scenarios = ScenarioRows(self._instance.scenarios, self._preview)
         self._effect = controls.Choice("Effect", {}, self._preview)
         self._build_fields()
-        self._spare = controls.check_box(
+        self._spare_bridges = controls.check_box(
             "Spare bridges", self._preview, "A flood map shows the river under a bridge too"
         )
-        if not self._instance.network.arc_field("bridge").any():
-            self._spare.hide()
-        layout = layouts.column(
-            controls.Text("New scenarios" if len(self._paths) > 1 else "New scenario", bold=True),
-            *self._names,
-            controls.Text("What happens to the roads", bold=True),
-            self._effect,
-            self._fields,
-            self._spare,
-            None,
+        self._spare_tunnels = controls.check_box(
+            "Spare tunnels", self._preview, "A flood map shows the water above a tunnel too"
         )
-        return layouts.panel(layout)
-
-    def _text_box(self, name: str, text: str) -> QLineEdit:
-        box = controls.named(QLineEdit(text), name)
-        box.textEdited.connect(self._preview)
-        return box
-
-    def _build_names(self) -> list[QLineEdit]:
-        """A box for each new scenario's name, which begins as that of its file."""
-        taken = list(self._instance.scenarios)
-        boxes = []
-        for path in self._paths:
-            name = unused_name(path.stem, taken)
-            taken.append(name)
-            boxes.append(self._text_box(f"Scenario for {path.name}", name))
-        return boxes
+        self._choices = layouts.panel(
+            layouts.column(
+                controls.Text("On what share of trips do you expect it?", bold=True),
+                self._scenarios,
+                controls.Text(_RETURN_PERIODS),
+                controls.Text("What happens to the roads", bold=True),
+                self._effect,
+                self._fields,
+                layouts.row(self._spare_bridges, self._spare_tunnels, None),
+            )
+        )
+        self._choices.hide()
+        self._options = ReadingForm(len(self._paths), self._read)
+        return layouts.panel(layouts.column(self._choices, self._options, None))
 
     def _build_fields(self) -> None:
-        self._factor = self._text_box("Factor", "3")
-        self._above = self._text_box("Counts above", "0")
+        self._factor = text_box("Factor", "3", self._preview)
+        self._above = text_box("Counts above", "0", self._preview, "In the layer's own unit")
         self._base = controls.Choice("Start from", dict(enumerate(scenario_titles(self._instance))), self._preview)
         self._base.explain(dict(enumerate(scenario_tips(self._instance))))
-        self._shown = controls.Choice("Layer shown", dict(enumerate(path.name for path in self._paths)), self._preview)
-        self._layer = controls.Choice("Layer of the file", {}, self._read)
-        self._field = controls.Entry("Attribute with depths", lambda text: self._reread(self._field, text))
-        self._crs = controls.Entry("Coordinate system", lambda text: self._reread(self._crs, text))
-        self._crs.setPlaceholderText("as the file says, or EPSG:…")
+        self._cost_unit = controls.Choice("Unit of the costs", _COST_UNITS, self._offer_choices)
+        self._shown = controls.Choice("Layer shown", {}, self._preview)
         self._fields = layouts.form(
             {
                 "Factor": self._factor,
                 "Counts above": self._above,
                 "Start from": self._base,
-                "Layer": self._layer,
-                "Depths in": self._field,
-                "Coordinates": self._crs,
+                "Costs are in": self._cost_unit,
                 "Preview": self._shown,
             }
         )
-        for control in (self._layer, self._field, self._crs):
-            self._fields.setRowVisible(control, False)
-        self._fields.setRowVisible(self._shown, len(self._paths) > 1)
         self._fields.setRowVisible(self._base, len(self._instance.scenarios) > 1)
 
-    def _reread(self, entry: controls.Entry, text: str) -> None:
-        entry.show_value(text)
-        self._read()
-
-    def _read(self, *_: object) -> None:
+    def _read(self) -> None:
         paths = self._paths
         instance = self._instance
-        field = self._field.text().strip() or None
-        options = ImportOptions(sheet=self._layer.key, crs=self._crs.text().strip() or None)
+        self._exposures = []
+        try:
+            reading = self._options.reading()
+        except ChoquetError as error:
+            self._jobs.drop("hazard")
+            self._refuse(str(error))
+            return
 
         def work(job: Job) -> _Attempt:
-            reading = Reading(options, job.tick)
+            reading.tick = job.tick
             try:
-                return _Attempt(reading, [hazard_layers.read(path, instance, reading, field) for path in paths])
+                return _Attempt(reading, hazard_layers.read(paths, instance, reading))
             except ChoquetError as error:
                 return _Attempt(reading, error)
 
-        self._exposures = []
         self._refuse("Reading…", role="closed")
         self._jobs.start("hazard", "", work, self._show_attempt)
 
     def _show_attempt(self, attempt: _Attempt) -> None:
         reading, outcome = attempt
-        self._layer.offer({None: "Work it out"} | {name: name for name in reading.sheets})
-        self._fields.setRowVisible(self._layer, len(reading.sheets) > 1)
+        self._options.offer(reading, failed=isinstance(outcome, ChoquetError))
         if isinstance(outcome, ChoquetError):
-            self._fields.setRowVisible(self._crs, True)
             self._refuse(str(outcome))
             return
         self._exposures = outcome
         self._remarks = reading.remarks
-        self._offer_effects()
-        self._fields.setRowVisible(self._above, any(exposure.graded for exposure in outcome))
-        self._fields.setRowVisible(self._field, "field" in reading.extra_options)
-        self._preview()
+        titles = [exposure.title for exposure in outcome]
+        self._scenarios.offer(titles)
+        self._shown.offer(dict(enumerate(titles)))
+        self._accept.setText("Add scenarios" if len(titles) > 1 else "Add scenario")
+        self._choices.show()
+        self._offer_choices()
 
-    def _offer_effects(self) -> None:
-        """List the effects that suit both the files and the network."""
-        has_depths = all(exposure.graded for exposure in self._exposures)
-        has_times = self._instance.unit in units.SECONDS and self._instance.network.geographic
+    def _with_unit(self) -> Instance:
+        return replace(self._instance, unit=self._instance.unit or self._cost_unit.key)
+
+    def _has_depths(self) -> bool:
+        return all(exposure.graded for exposure in self._exposures)
+
+    def _can_be_slowed(self) -> bool:
+        return self._with_unit().unit in units.SECONDS and self._instance.network.geographic
+
+    def _offer_choices(self, *_: object) -> None:
+        """Show the effects and the controls that suit both the files and the network."""
+        exposures = self._exposures
         effects: dict[str | None, str] = {}
-        if all(exposure.factors is not None for exposure in self._exposures):
+        if all(exposure.factors is not None for exposure in exposures):
             effects[None] = "As the table says"
         for kind, title in hazards.EFFECTS.items():
-            if kind != "flood" or (has_depths and has_times):
+            if kind != "flood" or (self._has_depths() and self._can_be_slowed()):
                 effects[kind] = title
-        if has_depths and not has_times:
-            self._remarks.append("A flood by depth needs a map whose costs are times, with the unit s, min or h.")
         self._effect.offer(effects)
+        sets_speeds = self._has_depths() or any(exposure.speeds is not None for exposure in exposures)
+        lacks_unit = self._instance.network.geographic and not self._instance.unit
+        self._fields.setRowVisible(self._cost_unit, sets_speeds and lacks_unit)
+        self._fields.setRowVisible(self._above, any(exposure.graded for exposure in exposures))
+        self._fields.setRowVisible(self._shown, len(exposures) > 1)
+        self._spare_bridges.setVisible(bool(hazards.are(self._instance, "bridge").any()))
+        self._spare_tunnels.setVisible(bool(hazards.are(self._instance, "tunnel").any()))
+        self._preview()
 
     def _refuse(self, text: str, role: str = "pruned") -> None:
         self.edit = None
         self._accept.setEnabled(False)
         self.status.report(dialogs.without_flags(text), role)
+        self.cautions.say("")
 
     def _chosen_effect(self) -> Effect:
         """Raises ChoquetError if a typed figure is unsound."""
@@ -183,25 +186,44 @@ class HazardDialog(QDialog):
         factor: float = 1
         if kind == "factor":
             factor = values.real(values.typed(self._factor.text(), "Factor", 0))
-        above = values.number(self._above.text(), "Counts above")
-        return Effect(kind, factor, above, base=self._base.key, spare_bridges=self._spare.isChecked())
+        return Effect(
+            kind,
+            factor,
+            above=values.number(self._above.text(), "Counts above"),
+            base=self._base.key,
+            spare_bridges=self._spare_bridges.isChecked(),
+            spare_tunnels=self._spare_tunnels.isChecked(),
+        )
 
     def _preview(self, *_: object) -> None:
         self._fields.setRowVisible(self._factor, self._effect.key == "factor")
         if not self._exposures:
             return
-        names = [box.text() for box in self._names]
+        stated_units = [exposure.gauge.unit for exposure in self._exposures]
+        self._options.ask_unit(is_flood=self._effect.key == "flood", stated=stated_units)
+        instance = self._with_unit()
+        layers = list(zip(self._scenarios.names(), self._exposures, strict=True))
         try:
             effect = self._chosen_effect()
-            self.edit = hazards.add(self._instance, list(zip(names, self._exposures, strict=True)), effect)
+            adding = hazards.add(instance, layers, effect, self._scenarios.chances())
         except ChoquetError as error:
             self._refuse(str(error))
             return
-        extended, _undo = self.edit.apply(self._instance)
+        extended, _undo = adding.apply(instance)
         self._show_on_map(extended, effect)
-        self._summarise(extended, names, effect)
+        if question := self._open_question(effect):
+            self._refuse(question, role="open")
+            return
+        self.edit = Batch([SetFields(unit=instance.unit), adding])
+        self._summarise(extended, effect)
         self._accept.setEnabled(True)
         self._accept.setDefault(True)
+
+    def _open_question(self, effect: Effect) -> str:
+        """A doubt about depths that the user must settle. A map of 0 and 1 closes the same roads either way."""
+        doubtful = [exposure for exposure in self._exposures if not np.isin(exposure.values_met, (0, 1)).all()]
+        questions = [hazard_remarks.question(exposure, effect) for exposure in doubtful]
+        return next(filter(None, questions), "")
 
     def _show_on_map(self, extended: Instance, effect: Effect) -> None:
         """Show the chosen new scenario, and mark the arcs that it slows without closing them."""
@@ -213,11 +235,18 @@ class HazardDialog(QDialog):
         self.map.mark(np.flatnonzero((after > before) & (after < np.inf)), "slower", role="open", width=2.5)
         self.map.redraw()
 
-    def _summarise(self, extended: Instance, names: list[str], effect: Effect) -> None:
-        new_costs = extended.network.costs.T[len(self._instance.scenarios) :]
-        summaries = [
-            f"{name}: {hazards.summary(self._instance, costs, effect)}."
-            for name, costs in zip(names, new_costs, strict=True)
-        ]
-        lines = summaries[:_MOST_SUMMARIES] + self._remarks[:_MOST_REMARKS]
-        self.status.report(dialogs.without_flags("\n".join(lines)), "robust")
+    def _summarise(self, extended: Instance, effect: Effect) -> None:
+        instance = self._instance
+        summaries = []
+        cautions = []
+        for scenario, exposure in enumerate(self._exposures, start=len(instance.scenarios)):
+            costs = extended.network.costs[:, scenario]
+            summary = hazard_remarks.summary(instance, exposure, effect, costs)
+            summaries.append(f"{extended.scenarios[scenario]}: {summary}.")
+            cautions += hazard_remarks.cautions(instance, exposure, effect, costs)
+        expected, *consequences = hazard_remarks.likelihood(instance, extended)
+        cautions += [*consequences, *self._remarks]
+        if self._has_depths() and not self._can_be_slowed():
+            cautions.append("A flood by depth needs a map whose costs are times, with the unit s, min or h.")
+        self.status.report(dialogs.without_flags("\n".join([*summaries, expected])), "robust")
+        self.cautions.report(dialogs.without_flags("\n".join(cautions)), "open")

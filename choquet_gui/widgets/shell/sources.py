@@ -32,14 +32,14 @@ if TYPE_CHECKING:
     from choquet_gui.core.formats.trip_files import TripOptions
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx)"
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".qmd")
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".qmd", ".tfw", ".tifw", ".tiffw", ".wld", ".aux.xml", ".msk", ".ovr")
 """The suffixes of files that lie beside a shapefile or a raster, and are read with it."""
 
 _AddScenarios = Callable[[Instance, Sequence[str], Floats], Edit]
 
 
 def _is_companion(path: Path) -> bool:
-    return path.suffix.casefold() in _COMPANIONS
+    return path.name.casefold().endswith(_COMPANIONS)
 
 
 class Sources(QObject):
@@ -85,8 +85,8 @@ class Sources(QObject):
         if not dialogs.run(dialog) or dialog.edit is None:
             return
         edit = dialog.edit
+        first_added = len(self._document.instance.scenarios)
         if self._document.perform("Add hazard", lambda _: edit):
-            first_added = len(self._document.instance.scenarios) - len(paths)
             self._workspace.set_display(scenario=first_added)
 
     def choose_files(self) -> None:

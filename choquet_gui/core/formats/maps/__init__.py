@@ -7,6 +7,8 @@ from a layer of lines (``line_layers``, with ``layer_speeds``). ``junctions`` cu
 ``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from what ``osm_restrictions`` finds in relations.
 
 Hazards come from ``rasters`` or ``areas``. ``overlap`` lines them up with the network and draws their picture.
+``raster_files`` opens a raster, with ``sidecars`` and ``ascii_grids``; ``raster_chunks`` and ``grid_walks`` find the
+cells that the roads pass.
 
 ``vectors`` opens layers, ``coordinate_systems`` converts their coordinates, and ``geopackage`` writes layers.
 

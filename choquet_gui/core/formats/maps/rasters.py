@@ -1,190 +1,220 @@
-"""The highest cell of a GeoTIFF along each arc."""
+"""The highest cell of a raster along each arc. Only the parts near the roads are read, one at a time."""
 
-import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pyproj
 import rasterio
 from rasterio import warp, windows
-from rasterio.errors import RasterioError
 from rasterio.transform import from_bounds
+from rasterio.windows import Window
 
-from choquet_gui.core.cancelling import Tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import files
-from choquet_gui.core.formats.maps import coordinate_systems, overlap
+from choquet_gui.core.formats.hazard_reading import ALL_BANDS, HazardReading, Overlay, Sketch
+from choquet_gui.core.formats.maps import coordinate_systems, grid_walks, overlap, raster_files
 from choquet_gui.core.formats.maps.coordinate_systems import DEGREES
-from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import geometry
+from choquet_gui.core.formats.maps.raster_chunks import Chunks, Segments
+from choquet_gui.core.formats.maps.raster_files import Band, Raster
+from choquet_gui.core.model import values
 from choquet_gui.core.model.hazards import Exposure
 from choquet_gui.core.model.network import Network
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Floats
 
-_CROSSINGS_PER_BATCH = 1 << 20
-"""Crossings of the grid that are handled at once. More take more memory, and make a cancellation wait longer."""
+_CELLS_FOR_A_PICTURE = 1 << 26
+"""If the roads' surroundings have more cells than this, the picture shows only the chunks that the roads touch."""
 _ANY_PLANE = "EPSG:3857"
 """Rasterio resamples only between named systems. Without one, this stands on both sides, and converts nothing."""
+_WEB_MERCATOR_WIDTH = 2 * np.pi * 6_378_137
 
 
-def exposure(path: Path, network: Network, reading: Reading) -> Exposure:
-    """For each arc the highest cell that it passes in a GeoTIFF's first band."""
-    # Files beside a GeoTIFF can point GDAL elsewhere, so it gets a copy, alone in a folder and tied to one driver.
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        copy = Path(folder, "layer.tif")
-        copy.write_bytes(files.read_bytes(path, reading.tick))
-        world_file = path.with_suffix(".tfw")
-        if world_file.is_file():
-            copy.with_suffix(".tfw").write_bytes(files.read_bytes(world_file))
-        try:
-            with rasterio.open(copy, driver="GTiff") as raster:
-                _check(path, raster, reading)
-                return _exposure(path.name, raster, network, reading)
-        except RasterioError as error:
-            cause = str(error).replace(folder, "")[:200]
-            raise ChoquetError(f"{path.name}: this is not a sound GeoTIFF ({cause}). Save it again.") from error
+def overlays(path: Path, network: Network, reading: HazardReading) -> list[Overlay]:
+    """For each chosen band, the highest cell that each arc passes."""
+    reading.extra_options |= {"band", "depth_unit", "nodata"}
+    with raster_files.opened(path, reading) as raster:
+        bands = _chosen_bands(raster, reading)
+        declared = coordinate_systems.parse(reading.options.crs or raster.crs, path.name)
+        crs = overlap.shared_system(declared, network, path.name, reading)
+        placings = _placings(raster, crs, network)
+        if not placings:
+            raise _missed(raster, crs, network)
+        chunks = Chunks(raster, len(bands))
+        pieces = chunks.pieces(Segments.joined(list(placings.values())), reading.tick)
+        band_overlays = []
+        for band in bands:
+            views = [_View(raster, transform, segments) for transform, segments in placings.items()]
+            exposure = _exposure(raster, band, chunks, pieces, views, network.arc_count, reading)
+            if exposure.reached is None or not exposure.reached.any():
+                raise _missed(raster, crs, network)
+            sketches = [sketch for view in views if (sketch := view.sketch(band, crs, network))]
+            band_overlays.append(Overlay(exposure, sketches))
+        return band_overlays
 
 
-def _check(path: Path, raster: rasterio.DatasetReader, reading: Reading) -> None:
-    # Cells are worked on as float32, so none takes less than four bytes.
-    cell_bytes = max(4, np.dtype(raster.dtypes[0]).itemsize)
-    files.check_length(path, raster.width * raster.height * cell_bytes)
-    if raster.transform.is_identity or raster.transform.is_degenerate:
+def _chosen_bands(raster: Raster, reading: HazardReading) -> list[Band]:
+    bands = raster.bands
+    asked = (reading.hazard.band or "").strip().casefold()
+    listed = values.some([f"{band.number} “{band.gauge.label}”".removesuffix(" “”") for band in bands], 12)
+    if len(bands) > 1:
+        reading.bands = {band.number: band.title for band in bands}
+    if asked == ALL_BANDS:
+        return bands
+    if asked:
+        by_number = [band for band in bands if str(band.number) == asked]
+        matches = by_number or [band for band in bands if band.title.casefold() == asked]
+        if len(matches) != 1:
+            fault = "several bands are" if matches else "no band is"
+            raise ChoquetError(f"{raster.name}: {fault} called {values.quote(asked)}. Choose from {listed} (--band).")
+        return matches
+    if raster.is_coloured:
         raise ChoquetError(
-            f"{path.name} is a picture without a place on the map. Choose a GeoTIFF, or georeference it."
+            f"{raster.name} is a picture in red, green and blue, which are no measure of a hazard. "
+            "Choose the raster of values that it was drawn from or, if its bands do hold values, a band (--band)."
         )
-    if raster.count > 1:
-        reading.remarks.append(f"{path.name} has {raster.count} bands; the first is used.")
+    of_depths = [band for band in bands if "depth" in band.title.casefold()]
+    band = (of_depths or bands)[0]
+    if len(bands) > 1:
+        reading.remarks.append(
+            f"{raster.name} has the bands {listed}. Band {band.number} is used; choose another, or all (--band)."
+        )
+    return [band]
 
 
-def _exposure(name: str, raster: rasterio.DatasetReader, network: Network, reading: Reading) -> Exposure:
-    declared = raster.crs.to_wkt() if raster.crs else None
-    raster_crs = coordinate_systems.parse(reading.options.crs or declared, name)
-    crs = overlap.shared_system(raster_crs, network, name, reading)
-    footprint = _footprint(raster, crs)
-    bounds = overlap.common_bounds(name, footprint, network)
-
-    points, arc_of_point = geometry.polylines(network)
-    pixels = _in_pixels(points, raster, crs)
-    window = _window_around(pixels, raster)
-    cells = _read_cells(raster, window)
-    pixels -= (window.col_off, window.row_off)
-    levels, touched = highest_along(pixels, arc_of_point, cells, network.arc_count, reading.tick)
-    if not touched:
-        raise overlap.missed(name, footprint, network)
-
-    resampled = _resampled(cells, raster.window_transform(window), crs, bounds)
-    return Exposure(name, levels, graded=True, picture=overlap.picture(resampled, bounds))
+def _period(raster: Raster, crs: pyproj.CRS | None, network: Network) -> float:
+    """How far east the raster's coordinates run before they come round the globe, or 0 if they do not."""
+    if crs is None:
+        corners = _footprint(raster.transform, raster.dataset.shape, crs)
+        return 360 if network.geographic and (abs(corners) <= (361, 91)).all() else 0
+    if crs.is_geographic:
+        return 360
+    return _WEB_MERCATOR_WIDTH if "Pseudo-Mercator" in crs.name else 0
 
 
-def _footprint(raster: rasterio.DatasetReader, crs: pyproj.CRS | None) -> Floats:
-    """A grid of points over the raster, in the network's coordinates. Its corners alone would miss curved sides."""
+def _placings(raster: Raster, crs: pyproj.CRS | None, network: Network) -> dict[rasterio.Affine, Segments]:
+    """The roads on the raster, under each transform that brings any near it.
+
+    Longitudes may run from 0 to 360, or past 180, so the raster is also tried a turn of the globe to either side.
+    """
+    points, arc_of_point = overlap.polylines(network)
+    if crs:
+        points = coordinate_systems.transformed(points, DEGREES, crs)
+    period = _period(raster, crs, network)
+    has_place = np.isfinite(points.sum(axis=1))
+    firsts = np.flatnonzero((np.diff(arc_of_point) == 0) & has_place[:-1] & has_place[1:])
+    starts = points[firsts]
+    ends = points[firsts + 1]
+    if period:
+        ends[:, 0] = overlap.nearest_turn(ends[:, 0], starts[:, 0], period)
+    size = raster.dataset.shape[::-1]
+    placings = {}
+    for shift in (0, -period, period) if period else (0,):
+        transform = rasterio.Affine.translation(shift, 0) * raster.transform
+        segments = Segments(arc_of_point[firsts], _moved(starts, ~transform), _moved(ends, ~transform))
+        lowest = np.minimum(segments.starts, segments.ends)
+        highest = np.maximum(segments.starts, segments.ends)
+        near = np.flatnonzero(((highest >= 0) & (lowest < size)).all(axis=1))
+        if len(near):
+            placings[transform] = segments.take(near)
+    return placings
+
+
+def _moved(points: Floats, transform: rasterio.Affine) -> Floats:
+    return np.column_stack(transform * tuple(points.T))
+
+
+def _footprint(transform: rasterio.Affine, shape: tuple[int, ...], crs: pyproj.CRS | None) -> Floats:
+    """A grid of points over some cells, in the network's coordinates. Their corners alone would miss curved sides."""
+    rows, columns = shape
     shares = np.linspace(0, 1, num=9)
-    pixels = np.stack(np.meshgrid(shares * raster.width, shares * raster.height)).reshape(2, -1)
-    points = np.array(raster.transform * pixels).T
+    pixels = np.stack(np.meshgrid(shares * columns, shares * rows)).reshape(2, -1)
+    points = _moved(pixels.T, transform)
     return coordinate_systems.transformed(points, crs, DEGREES) if crs else points
 
 
-def _in_pixels(points: Floats, raster: rasterio.DatasetReader, crs: pyproj.CRS | None) -> Floats:
-    """The network's points as fractional columns and rows. Those without a place in the system lie far outside."""
-    if crs:
-        points = coordinate_systems.transformed(points, DEGREES, crs)
-    finite = np.nan_to_num(points, posinf=1e30, neginf=-1e30)
-    return np.array(~raster.transform * finite.T).T
+def _missed(raster: Raster, crs: pyproj.CRS | None, network: Network) -> ChoquetError:
+    return overlap.missed(raster.name, _footprint(raster.transform, raster.dataset.shape, crs), network)
 
 
-def _window_around(pixels: Floats, raster: rasterio.DatasetReader) -> windows.Window:
-    """The part of the raster that holds the network, with a margin for the picture."""
-    margin = np.ptp(pixels, axis=0).max() / 3 + 1
-    size = (raster.width, raster.height)
-    left, top = np.floor(pixels.min(axis=0) - margin).clip(0, size).astype(int)
-    right, bottom = np.floor(pixels.max(axis=0) + margin).clip(0, size).astype(int)
-    return windows.Window(left, top, width=right - left, height=bottom - top)
+class _View:
+    """Every so-manieth cell of the part of a raster that holds the roads and their surroundings, for its picture."""
+
+    def __init__(self, raster: Raster, transform: rasterio.Affine, segments: Segments) -> None:
+        pixels = np.concatenate([segments.starts, segments.ends])
+        margin = np.ptp(pixels, axis=0).max() / 3 + 1
+        size = raster.dataset.shape[::-1]
+        left, top = np.floor(pixels.min(axis=0) - margin).clip(0, size).astype(int).tolist()
+        right, bottom = np.floor(pixels.max(axis=0) + margin).clip(0, size).astype(int).tolist()
+        self.window = Window(left, top, width=right - left, height=bottom - top)
+        step = max(right - left, bottom - top) // (overlap.MOST_PIXELS + 1) + 1
+        self._rows = np.arange(top, bottom, step)
+        self._columns = np.arange(left, right, step)
+        self._cells = np.full((len(self._rows), len(self._columns)), np.nan, dtype=np.float32)
+        self._transform = windows.transform(self.window, transform) * rasterio.Affine.scale(step)
+
+    def take_from(self, cells: Floats, window: Window) -> None:
+        """Copy its share of the cells of another window."""
+        row_range, column_range = window.toranges()
+        rows = slice(*np.searchsorted(self._rows, row_range))
+        columns = slice(*np.searchsorted(self._columns, column_range))
+        chosen = np.ix_(self._rows[rows] - window.row_off, self._columns[columns] - window.col_off)
+        self._cells[rows, columns] = cells[chosen].clip(-overlap.HIGHEST, overlap.HIGHEST)
+
+    def sketch(self, band: Band, crs: pyproj.CRS | None, network: Network) -> Sketch | None:
+        """The cells in the network's coordinates."""
+        bounds = overlap.common_bounds(_footprint(self._transform, self._cells.shape, crs), network)
+        if bounds is None:
+            return None
+        rows, columns = overlap.picture_size(bounds, longest_side=2 * max(self._cells.shape))
+        resampled = np.full((rows, columns), np.nan, dtype=np.float32)
+        warp.reproject(
+            self._cells,
+            resampled,
+            src_crs=crs.to_wkt() if crs else _ANY_PLANE,
+            dst_crs=DEGREES if crs else _ANY_PLANE,
+            src_transform=self._transform,
+            dst_transform=from_bounds(*bounds, width=columns, height=rows),
+            src_nodata=np.nan,
+            dst_nodata=np.nan,
+        )
+        return Sketch(resampled * band.scale + band.offset, bounds)
 
 
-def _read_cells(raster: rasterio.DatasetReader, window: windows.Window) -> Floats:
-    """The first band's values, scaled as the file says, with NaN where there are no data."""
-    stored = raster.read(indexes=1, window=window, masked=True).astype(np.float32).filled(np.nan)
-    return stored * np.float32(raster.scales[0]) + np.float32(raster.offsets[0])
-
-
-def _resampled(cells: Floats, transform: rasterio.Affine, crs: pyproj.CRS | None, bounds: overlap.Bounds) -> Floats:
-    """The cells on the grid of a picture that fills ``bounds``, in the network's coordinates."""
-    rows, columns = overlap.picture_size(bounds, longest_side=2 * max(cells.shape))
-    resampled: Floats = np.full((rows, columns), np.nan, dtype=np.float32)
-    warp.reproject(
-        cells,
-        resampled,
-        src_crs=crs.to_wkt() if crs else _ANY_PLANE,
-        dst_crs=DEGREES if crs else _ANY_PLANE,
-        src_transform=transform,
-        dst_transform=from_bounds(*bounds, width=columns, height=rows),
-        src_nodata=np.nan,
-        dst_nodata=np.nan,
-    )
-    return resampled
-
-
-def highest_along(pixels: Floats, arc_of_point: Ints, cells: Floats, arc_count: int, tick: Tick) -> tuple[Floats, bool]:
-    """For each arc the highest of all the cells that it passes, or NaN; and whether any arc passes a cell.
-
-    ``pixels`` has the arcs' points in order, as fractional columns and rows of ``cells``.
-    """
-    size = np.array(cells.shape[::-1])
-    # A segment runs from one point of an arc to the next.
-    first_points = np.flatnonzero(np.diff(arc_of_point) == 0)
-    starts = pixels[first_points]
-    ends = pixels[first_points + 1]
-    # Grid lines outside the raster do not matter, so a segment's range of cells stops just beyond it.
-    lowest_cells = np.floor(np.minimum(starts, ends)).clip(-1, size)
-    highest_cells = np.floor(np.maximum(starts, ends)).clip(-1, size)
-    crossings = (highest_cells - lowest_cells).astype(np.int64)
-
+def _exposure(
+    raster: Raster,
+    band: Band,
+    chunks: Chunks,
+    pieces: dict[int, Segments],
+    views: list[_View],
+    arc_count: int,
+    reading: HazardReading,
+) -> Exposure:
+    """Read a band chunk by chunk, noting the cells under the roads and filling the views."""
     levels = np.full(arc_count, np.nan)
-    touched = False
-    for batch in _batches(crossings):
-        tick()
-        segments, passed = _passed_cells(starts[batch], ends[batch], lowest_cells[batch], crossings[batch])
-        inside = ((passed >= 0) & (passed < size)).all(axis=1)
-        columns, rows = passed[inside].astype(np.int64).T
-        arcs = arc_of_point[first_points[batch[segments[inside]]]]
-        np.fmax.at(levels, arcs, cells[rows, columns].astype(np.float64))
-        touched |= bool(inside.any())
-    return levels, touched
-
-
-def _batches(crossings: Ints) -> list[Ints]:
-    """The segments, in runs of about equal work. A segment's two ends count as crossings too."""
-    batch_of_segment = np.cumsum(crossings.sum(axis=1) + 2) // _CROSSINGS_PER_BATCH
-    return np.split(np.arange(len(crossings)), np.flatnonzero(np.diff(batch_of_segment)) + 1)
-
-
-def _passed_cells(starts: Floats, ends: Floats, lowest_cells: Floats, crossings: Ints) -> tuple[Ints, Floats]:
-    """A row for each passage of a segment through a cell: the segment, and the cell's column and row.
-
-    Between one crossing of a grid line and the next, a segment is inside one cell, which the point halfway tells.
-    """
-    segments, shares = _crossing_shares(starts, ends, lowest_cells, crossings)
-    passages = np.flatnonzero((np.diff(segments) == 0) & (np.diff(shares) > 0))
-    halfway = (shares[passages] + shares[passages + 1]) / 2
-    segments = segments[passages]
-    return segments, np.floor(starts[segments] + halfway[:, None] * (ends[segments] - starts[segments]))
-
-
-def _crossing_shares(starts: Floats, ends: Floats, lowest_cells: Floats, crossings: Ints) -> tuple[Ints, Floats]:
-    """Where each segment begins, crosses a grid line and ends, in order: the segment, and the share of its length."""
-    count = len(starts)
-    segment_parts = [np.arange(count), np.arange(count)]
-    share_parts = [np.zeros(count), np.ones(count)]
-    for axis, counts in enumerate(crossings.T):
-        segments = np.repeat(np.arange(count), counts)
-        rank_in_segment = np.arange(len(segments)) - np.repeat(np.cumsum(counts) - counts, counts)
-        grid_lines = lowest_cells[segments, axis] + 1 + rank_in_segment
-        start = starts[segments, axis]
-        segment_parts.append(segments)
-        share_parts.append((grid_lines - start) / (ends[segments, axis] - start))
-    segments = np.concatenate(segment_parts)
-    shares = np.concatenate(share_parts)
-    order = np.lexsort((shares, segments))
-    return segments[order], shares[order]
+    reached = np.zeros(arc_count, dtype=bool)
+    values_met = [np.zeros(0)]
+    surroundings = [chunk for view in views for chunk in chunks.within(view.window, _CELLS_FOR_A_PICTURE)]
+    for chunk in sorted({*pieces, *surroundings}):
+        reading.tick()
+        window = chunks.window(chunk)
+        cells = raster.read(band, window)
+        for view in views:
+            view.take_from(cells, window)
+        if chunk not in pieces:
+            continue
+        arcs, starts, ends = pieces[chunk]
+        corner = (window.col_off, window.row_off)
+        for passed in grid_walks.passages(starts - corner, ends - corner, np.array(cells.shape[::-1])):
+            columns, rows = passed.cells.T
+            met = cells[rows, columns].astype(np.float64) * band.scale + band.offset
+            np.fmax.at(levels, arcs[passed.segments], met)
+            reached[arcs[passed.segments]] = True
+            values_met.append(np.unique(met[~np.isnan(met)]))
+    is_one_of_several = bool(reading.hazard.band) and len(raster.bands) > 1
+    return Exposure(
+        f"{raster.name} ({band.title})" if is_one_of_several else raster.name,
+        levels,
+        graded=True,
+        title=band.title if is_one_of_several else "",
+        gauge=band.gauge,
+        values_met=np.unique(np.concatenate(values_met)),
+        reached=reached,
+    )

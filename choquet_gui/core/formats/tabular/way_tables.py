@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats.hazard_reading import HazardReading, Missed
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.formats.tabular import conventions, sheets
+from choquet_gui.core.formats.tabular import conventions, hazard_attributes, sheets
 from choquet_gui.core.formats.tabular.columns import Mask
 from choquet_gui.core.formats.tabular.conventions import find
 from choquet_gui.core.formats.tabular.source import Source
@@ -44,34 +45,49 @@ def _is_header(row: Sequence[str]) -> bool:
     return bool(find(row, conventions.WAY_ID)) and not conventions.find_ends(row)
 
 
-def exposure(path: Path, network: Network, reading: Reading) -> Exposure:
-    """The arcs of a network that a table of ways lists, with their factors or speeds if it gives some."""
+def exposure(path: Path, network: Network, reading: HazardReading) -> Exposure:
+    """The arcs of a network that a table of ways lists, with their factors, speeds or depths if it gives some."""
     table = sheets.read(path, reading, _is_header, must_recognise=True)
     if table is None:
         raise ChoquetError(
-            f"{path.name} is no hazard. One is a GeoTIFF, a layer of areas, or a table with a column osm_id."
+            f"{path.name} is no hazard. One is a GeoTIFF, an ASCII grid, a layer of areas, "
+            "or a table with a column osm_id."
         )
     table.refuse_bad_rows()
-    rows = _rows_of_arcs(network, _rows_of_ways(table))
-    listed = rows >= 0
-    if not listed.any():
-        raise ChoquetError(
+    rows, arcs = _rows_and_arcs(network, _rows_of_ways(table))
+    if not len(rows):
+        raise Missed(
             f"{table.name}: none of its ways is in this network. It needs one from OpenStreetMap, of the same place."
         )
-    if unmatched := len(table) - len(np.unique(rows[listed])):
+    if unmatched := len(table) - len(np.unique(rows)):
         reading.remarks.append(f"Rows of {table.name} that match no road: {unmatched:,} of {len(table):,}.")
-
-    def by_arc(by_row: Floats | None) -> Floats | None:
-        return None if by_row is None else np.where(listed, by_row[rows], np.nan)
-
     effects = _effects(table, reading)
-    return Exposure(
-        path.name,
-        levels=np.where(listed, 1, np.nan),
-        graded=False,
-        factors=by_arc(effects.factors),
-        speeds=by_arc(effects.speeds),
-    )
+    attributes = _attributes(table, reading)
+    counts = attributes.chosen[rows]
+
+    def by_arc(by_row: Floats | None, worst: np.ufunc) -> Floats | None:
+        if by_row is None:
+            return None
+        figures = np.full(network.arc_count, np.nan)
+        worst.at(figures, arcs[counts], by_row[rows[counts]])
+        return figures
+
+    if effects.factors is not None and not reading.hazard.field:
+        # The table says what happens to each of its ways, whatever their depths.
+        attributes = attributes._replace(levels=np.ones(len(table)), graded=False)
+    covered = attributes.exposure(path.name, rows, arcs, network.arc_count)
+    factors = by_arc(effects.factors, np.fmax)
+    return covered._replace(factors=factors, speeds=by_arc(effects.speeds, np.fmin), lists_ways=True)
+
+
+def _attributes(table: Source, reading: HazardReading) -> hazard_attributes.Rows:
+    """What the columns say, other than those of the ways' ids, factors and speeds."""
+    known = [find(table.columns, names) for names in (conventions.WAY_ID, _FACTOR, conventions.SPEED, ["speedtype"])]
+    asked = [reading.hazard.field, *(condition.attribute for condition in reading.hazard.where)]
+    columns = {name: column for name, column in table.columns.items() if name not in known or name in asked}
+    depth_column = hazard_attributes.level_attribute(table.name, columns, reading.hazard.field)
+    mark = table.decimal_mark([depth_column], reading) if depth_column else "point"
+    return hazard_attributes.read(table.name, columns, len(table), reading, mark)
 
 
 def _rows_of_ways(table: Source) -> dict[str, int]:
@@ -85,13 +101,14 @@ def _rows_of_ways(table: Source) -> dict[str, int]:
     return rows
 
 
-def _rows_of_arcs(network: Network, rows_of_ways: dict[str, int]) -> Ints:
-    """Each arc's row, or -1. An arc that was merged from several ways gets the last of their rows."""
-    rows = []
-    for field in network.arc_field("osm_way"):
+def _rows_and_arcs(network: Network, rows_of_ways: dict[str, int]) -> tuple[Ints, Ints]:
+    """Each pair of a row and an arc on its way. An arc that was merged from several ways has a row for each."""
+    pairs = []
+    for arc, field in enumerate(network.arc_field("osm_way")):
         ways = field if isinstance(field, list) else [field]
-        rows.append(max((rows_of_ways.get(str(way), -1) for way in ways), default=-1))
-    return np.array(rows)
+        pairs += [(rows_of_ways[way], arc) for way in map(str, ways) if way in rows_of_ways]
+    rows, arcs = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    return rows, arcs
 
 
 def _effects(table: Source, reading: Reading) -> _Effects:
