@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import asking, days, files, first_answer, many, maps, searches, window
+from benchmarks import asking, days, files, first_answer, lawful, many, maps, searches, window
 from choquet_gui import core
 
 BENCHMARKS = {
@@ -26,6 +26,7 @@ BENCHMARKS = {
     "files": files.speed,
     "import": files.imports,
     "maps": maps.imports,
+    "lawful": lawful.cities,
     "streets": window.streets,
     "largest": files.largest,
 }
