@@ -27,9 +27,12 @@ def run(given: argparse.Namespace) -> Status:
         geodata.write(given.output, {part: _features(opened, part) for part in parts}, instance.credit)
         written = [given.output]
     else:
+        parts = ["network"]
         networks.write(instance, given.output)
         written = networks.files_for(instance, given.output)
     tell(f"Wrote {', '.join(map(str, written))}.")
+    if "network" in parts and (warning := networks.turns_lost(instance.network)):
+        tell(warning)
     return Status.DONE
 
 

@@ -125,6 +125,14 @@ def test_a_part_of_a_crossing_takes_its_share_of_the_duration(imported, tmp_path
     assert imported(path, "--bbox", "9.9,-0.1,10.002,0.1")["1>2"] == pytest.approx(600)
 
 
+def test_cars_use_only_those_service_roads_that_lead_to_a_ferry(imported, tmp_path):
+    nodes = {node: (node, 0) for node in range(1, 7)} | {7: (2, 1), 8: (4, 1)}
+    service = {"highway": "service", "oneway": "yes"}
+    ways = [([1, 2], {"oneway": "yes"}), ([2, 3], service), ([3, 4], service | {"access": "customers"})]
+    ways += [([4, 5], FERRY), ([2, 7], service), ([4, 8], service | {"access": "private"})]
+    assert sorted(imported(town.osm(tmp_path / "a.osm", nodes, ways))) == ["1>2", "2>3", "3>4", "4>5", "5>4"]
+
+
 @pytest.mark.parametrize(
     ("tags", "extras"),
     [

@@ -129,8 +129,9 @@ def test_solve_closes_with_the_answer(run, flooded):
         "Go by West Lane and Höhenweg. (Proved best.)",
         "1.5 min in every scenario.",
         "By River Road is 44 s quicker on a usual day, but is closed in a flood.",
-        "Assumes: a flood 1 day in 2 (equal chances, the default); you are cautious, so bad days count for more.",
-        "890 m in all. Banned turns are not checked.",
+        "Assumes: a flood 1 day in 2 (equal chances, the default); you are cautious, so bad days count for more; "
+        "you turn round only at dead ends, and no other turn is banned.",
+        "890 m in all.",
     ]
 
 

@@ -30,6 +30,8 @@ def assumptions(instance: Instance, route: Route) -> list[Assumption]:
         assumed = [_likelihood(instance, route), *_attitude(instance, aim)]
     if delay := _delay(instance, route.arcs):
         assumed.append(Assumption(delay, Setting.CLOSURE_DELAY))
+    if instance.network.turns:
+        assumed.append(Assumption(_turns(instance), Setting.TURNS))
     if instance.held_out:
         held_out = phrases.counted(len(instance.held_out), "more scenario")
         assumed.append(Assumption(f"{held_out} held out of the choice", Setting.HELD_OUT))
@@ -150,6 +152,15 @@ def _attitude_to_criteria(instance: Instance) -> list[Assumption]:
     if instance.measure.kind == "regret":
         return [Assumption("you mind most the criterion that falls furthest behind its best", Setting.AIM)]
     return [Assumption("only the worst criterion matters to you", Setting.AIM)]
+
+
+def _turns(instance: Instance) -> str:
+    turns = instance.network.turns
+    if turns.u_turns:
+        return "you make no turn that the map bans"
+    if turns.banned:
+        return "you make no turn that the map bans, and turn round only at dead ends"
+    return "you turn round only at dead ends, and no other turn is banned"
 
 
 def _delay(instance: Instance, arcs: Sequence[int]) -> str:

@@ -52,6 +52,22 @@ def about_closed_sections(instance: Instance, arcs: Sequence[int]) -> str:
     return f"{phrases.listed(parts)}."
 
 
+def about_limited_streets(instance: Instance, arcs: Sequence[int]) -> list[str]:
+    """Where a route uses a street under a rule that the map records and the search does not apply."""
+    extras = [instance.network.arc_extras[arc] or {} for arc in arcs]
+    public = [index for index, fields in enumerate(extras) if fields.get("access_only") is not True]
+    # A street for access only may be used at either end of a trip.
+    between = range(public[0], public[-1]) if public else ()
+    passed_through = [arcs[index] for index in between if extras[index].get("access_only") is True]
+    conditional = [arc for arc, fields in zip(arcs, extras, strict=True) if fields.get("conditional") is True]
+    sentences = []
+    if passed_through:
+        sentences.append(f"The route passes through {_roads(instance, passed_through)}, signed for access only.")
+    if conditional:
+        sentences.append(f"Other rules hold at certain times on {_roads(instance, conditional)}: check the signs.")
+    return sentences
+
+
 def closed_days_held_out(instance: Instance, arcs: Sequence[int]) -> int:
     """How many of the scenarios held out close the route, whether or not that counts as a delay."""
     return int(delays.closed_held_out(instance, arcs).sum())

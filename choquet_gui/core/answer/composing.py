@@ -131,6 +131,7 @@ def _cautions(
         sentences.append(cautions.where_closed(instance, to_name))
     if delays.delayed(judged, arcs).any():
         sentences.append("The figures count those as delays, but the roads are still closed.")
+    sentences += cautions.about_limited_streets(instance, arcs)
     if solution.status != "optimal":
         sentences.append(cautions.about_the_stop(judged, solution))
     return sentences
@@ -167,5 +168,7 @@ def _way(instance: Instance, arcs: list[int], has_streets: bool) -> str:
         nodes = instance.network.ids[instance.path_nodes(arcs)].tolist()
         sentences.append(verdicts.route_text(nodes, _MOST_NODES_NAMED))
     if metres is not None:
-        sentences.append(f"{precision.say(metres, 'm')} in all. {_TURNS}")
+        sentences.append(f"{precision.say(metres, 'm')} in all.")
+        if not instance.network.turns:
+            sentences[-1] += f" {_TURNS}"
     return "\n".join(sentences)

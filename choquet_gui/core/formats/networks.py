@@ -210,6 +210,22 @@ def files_for(instance: Instance, path: Path) -> list[Path]:
     return file_format.files_for(instance, path) if file_format.files_for else [path]
 
 
+def turns_lost(network: Network) -> str:
+    """What to tell someone who exports a network, since no format but our own holds turns. Empty if it has none."""
+    turns = network.turns
+    lost = []
+    if turns.banned:
+        lost.append(f"the banned turns ({len(turns.banned):,})")
+    if not turns.u_turns:
+        lost.append("the rule against U-turns")
+    if not lost:
+        return ""
+    return (
+        f"This format cannot hold {' or '.join(lost)}, so routes on the exported network may make banned turns. "
+        "An instance file (.json) keeps them."
+    )
+
+
 def write(instance: Instance, path: Path, tick: Tick = no_tick) -> None:
     """Export a network in the format that the suffix names. Of several files, all are replaced or none."""
     if path.suffix.casefold().removeprefix(".") not in EXPORTS:

@@ -150,7 +150,10 @@ class Instance:
         return instance.with_ends(id_of(start), goal_ids).indexed()
 
     def to_networkx(self) -> Any:
-        """A ``MultiDiGraph`` with an edge attribute for each scenario, and the rest in ``graph.graph``."""
+        """A ``MultiDiGraph`` with an edge attribute for each scenario, and the rest in ``graph.graph``.
+
+        A graph cannot hold banned turns or the rule on U-turns, so those are left out.
+        """
         document = self.parts()
         attributes = {key: document[key] for key in ("name", "scenarios", "capacity", "disutility")}
         attributes["goals"] = [self.node_names[goal] for goal in self.goals]

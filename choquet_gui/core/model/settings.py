@@ -18,3 +18,5 @@ class Setting(Enum):
     UNIT = auto()
     CLOSURE_DELAY = auto()
     HELD_OUT = auto()
+    TURNS = auto()
+    """The banned turns, and the rule on U-turns."""

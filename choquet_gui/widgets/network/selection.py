@@ -233,6 +233,7 @@ class SelectionPanel(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        self._workspace = workspace
         self._document = workspace.document
         self._page: Page | None = None
         self._built_for: object = None
@@ -269,3 +270,18 @@ class SelectionPanel(QWidget):
             self._follow.now()
             assert isinstance(self._page, Overview)
             reveal(self._page.unit)
+        elif setting is Setting.TURNS:
+            self._go_to_turns()
+
+    def _go_to_turns(self) -> None:
+        """Select the route's first junction with a banned turn. If it has none, show the overview."""
+        network = self._document.instance.network
+        answer = self._workspace.answering.fresh
+        arcs = answer.route.arcs if answer and answer.route else []
+        banning = {run[0] for run in network.turns.beginning_with(np.array(arcs, dtype=np.int32))}
+        junctions = [network.heads[arc] for arc in arcs if arc in banning]
+        self._document.select(nodes=junctions[:1])
+        self._follow.now()
+        reveal(self)
+        if junctions:
+            self._workspace.wants_nodes.emit(self._document.nodes)

@@ -45,6 +45,9 @@ class Exports(QObject):
         path = dialogs.file_to_write(self._view, title, self._files.stem, kinds)
         if path is None:
             return
+        warning = networks.turns_lost(instance.network)
+        if warning and dialogs.ask(self._view, title, warning, ["Export anyway", "Cancel"]) == "Cancel":
+            return
         if path.suffix.casefold().removeprefix(".") in geodata.KINDS:
             arcs = geodata.network(instance)
             self._write(title, path.name, lambda job: geodata.write(path, {"network": arcs}, instance.credit, job.tick))

@@ -3,8 +3,9 @@
 Roads come from an OpenStreetMap extract (``osm``) or
 from a layer of lines (``line_layers``, with ``layer_speeds``). ``junctions`` cuts either into arcs.
 
-``osm_extract`` reads an extract by ``osm_rules`` and ``osm_quantities``, and finds its towns with ``osm_places``.
-``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from what ``osm_restrictions`` finds in relations.
+``osm_extract`` reads an extract by ``osm_rules`` and ``osm_quantities``, with ``osm_places`` for its towns and
+``osm_landings`` for the ramps of its ferries. ``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from
+what ``osm_restrictions`` finds in its relations.
 
 Hazards come from ``rasters`` or ``areas``. ``overlap`` lines them up with the network and draws their picture.
 ``raster_files`` opens a raster, with ``sidecars`` and ``ascii_grids``; ``raster_chunks`` and ``grid_walks`` find the

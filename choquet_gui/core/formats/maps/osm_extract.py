@@ -14,7 +14,7 @@ import osmium
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files
-from choquet_gui.core.formats.maps import osm_places, osm_quantities, osm_rules
+from choquet_gui.core.formats.maps import osm_landings, osm_places, osm_quantities, osm_rules
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.towns import Centre
 from choquet_gui.core.model.values import Floats, Ints
@@ -106,12 +106,8 @@ class Extract:
         direction = osm_rules.passage(self.mode, tags)
         if direction is None:
             self._leave_out(way, tags)
-            return
-        self._add_way(way, tags, direction)
-        if osm_rules.is_for_access_only(self.mode, tags):
-            self.caveats[Caveat.ACCESS_ONLY].append(way.id)
-        if osm_rules.has_conditions(self.mode, tags):
-            self.caveats[Caveat.CONDITIONAL].append(way.id)
+        else:
+            self.add_way(way.id, _vertices_of(way), tags, direction)
 
     def _leave_out(self, way: osmium.osm.Way, tags: dict[str, str]) -> None:
         nodes = way.nodes
@@ -125,23 +121,22 @@ class Extract:
         elif osm_rules.has_conditions(self.mode, tags):
             self.caveats[Caveat.CONDITIONAL].append(way.id)
 
-    def _add_way(self, way: osmium.osm.Way, tags: dict[str, str], direction: int) -> None:
+    def add_way(self, way_id: int, vertices: list[int], tags: dict[str, str], direction: int) -> None:
         is_ferry = osm_rules.is_ferry(tags)
         if is_ferry:
             self.ferries[len(self.sizes)] = osm_quantities.seconds(tags.get("duration", ""))
-        nodes = way.nodes
-        size = len(nodes)
-        self.sizes.append(size)
-        # By index, for the same reason as the tags.
-        for index in range(size):
-            node = nodes[index]
-            location = node.location
-            self.vertices.fromlist([node.ref, location.x, location.y])
-        way_id = way.id
+        self.sizes.append(len(vertices) // 3)
+        self.vertices.fromlist(vertices)
         self.way_ids.append(way_id)
         self.directions.append(direction)
         self.forward_speeds.append(osm_rules.speed(self.mode, tags, "forward"))
         self.backward_speeds.append(osm_rules.speed(self.mode, tags, "backward"))
+        is_for_access_only = osm_rules.is_for_access_only(self.mode, tags)
+        if is_for_access_only:
+            self.caveats[Caveat.ACCESS_ONLY].append(way_id)
+        has_conditions = osm_rules.has_conditions(self.mode, tags)
+        if has_conditions:
+            self.caveats[Caveat.CONDITIONAL].append(way_id)
         extras = {
             "name": tags.get("name") or tags.get("ref"),
             "road": "ferry" if is_ferry else tags["highway"],
@@ -150,6 +145,8 @@ class Extract:
             # A passage through a building lies at street level, and floods with the street.
             "tunnel": tags.get("tunnel", "no") not in ("no", "building_passage"),
             "ferry": is_ferry,
+            "access_only": is_for_access_only,
+            "conditional": has_conditions,
         }
         self.extras.append({key: value for key, value in extras.items() if value})
 
@@ -158,6 +155,24 @@ def _tags(element: osmium.osm.OSMObject) -> dict[str, str]:
     # The tags are taken by count, since running off their end costs a C++ exception for every element.
     tags = element.tags
     return dict(itertools.islice(tags, len(tags)))
+
+
+def _vertices_of(way: osmium.osm.Way) -> list[int]:
+    """An id, an x and a y for each of a way's nodes."""
+    nodes = way.nodes
+    vertices: list[int] = []
+    # By index, for the same reason as the tags.
+    for index in range(len(nodes)):
+        node = nodes[index]
+        location = node.location
+        vertices += node.ref, location.x, location.y
+    return vertices
+
+
+class _ServiceRoad(NamedTuple):
+    vertices: list[int]
+    tags: dict[str, str]
+    direction: int
 
 
 class OsmFile:
@@ -181,14 +196,46 @@ class OsmFile:
             .with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION))
         )
         extract = Extract(mode)
-        for element in self._elements(processor):
-            try:
+        try:
+            for element in self._elements(processor):
                 extract.add(element)
-            except UnicodeDecodeError as error:
-                raise ChoquetError(
-                    f"{self._name}: a tag of {element.id} is not text. Download the file again."
-                ) from error
+            if mode == "car" and extract.ferries:
+                self._add_approaches(extract)
+        except UnicodeDecodeError as error:
+            raise ChoquetError(f"{self._name}: one of its tags is not text. Download the file again.") from error
         return extract, self._vertices(extract)
+
+    def _add_approaches(self, extract: Extract) -> None:
+        """Add the service roads that lead to a ferry where no other road does."""
+        table = np.array(extract.vertices, dtype=np.int64).reshape(-1, 3)
+        is_afloat = np.repeat(np.isin(np.arange(len(extract.sizes)), list(extract.ferries)), extract.sizes)
+        road_nodes = table[~is_afloat, 0]
+        landings = table[is_afloat]
+        landings = landings[~np.isin(landings[:, 0], road_nodes)]
+        nearby = self._service_roads(osm_landings.Surroundings(landings[:, 1:].tolist()))
+        nodes_of_way = {way: road.vertices[::3] for way, road in nearby.items()}
+        their_nodes = np.array([node for nodes in nodes_of_way.values() for node in nodes], dtype=np.int64)
+        on_roads = set(np.intersect1d(their_nodes, road_nodes).tolist())
+        for way in osm_landings.approaches(landings[:, 0].tolist(), nodes_of_way, on_roads):
+            extract.add_way(way, *nearby[way])
+
+    def _service_roads(self, surroundings: osm_landings.Surroundings) -> dict[int, _ServiceRoad]:
+        """By id, the service roads in some area that are open to cars, from another pass over the file."""
+        processor = (
+            osmium.FileProcessor(self._buffer, osmium.osm.NODE | osmium.osm.WAY)
+            .with_locations()
+            .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+            .with_filter(osmium.filter.TagFilter(("highway", "service")))
+        )
+        roads = {}
+        for way in self._elements(processor):
+            if not len(way.nodes) or not surroundings.holds(way.nodes[0].x, way.nodes[0].y):
+                continue
+            tags = _tags(way)
+            direction = osm_rules.passage_to_ferry(tags)
+            if direction is not None:
+                roads[way.id] = _ServiceRoad(_vertices_of(way), tags, direction)
+        return roads
 
     def _elements(self, processor: osmium.FileProcessor) -> Iterator[osmium.osm.OSMObject]:
         try:

@@ -115,6 +115,14 @@ def passage(mode: str, tags: Tags) -> int | None:
     return _lawful_direction(mode, tags) if is_used else None
 
 
+def passage_to_ferry(tags: Tags) -> int | None:
+    """The direction in which a car may use a service road on its way to a ferry, as one of its customers, or None."""
+    if is_ferry(tags) or tags.get("service") == "emergency_access":
+        return None
+    for_customers = {key: "yes" for key in _ACCESS_KEYS["car"] if tags.get(key) == "customers"}
+    return passage("car", {**tags, **for_customers, "highway": "road"})
+
+
 def passage_if_ordered(mode: str, tags: Tags) -> int | None:
     """For a way that routes do not use: the direction in which a sign may still send the mode along it, or None.
 
