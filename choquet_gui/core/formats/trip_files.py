@@ -87,19 +87,18 @@ class TripReader:
 
     def _trips(self, path: Path) -> Demand:
         with _rereadable(path) as readable:
-            found = None
+            table = None
             if not _is_layer(readable):
-                found = trip_tables.trips(readable, self.first, self._instance.network.positions)
-        if found is None:
+                table = trip_tables.trips(readable, self.first, self._instance.network.positions)
+        if table is None:
             raise NeedsGoals(
                 f"{path.name}: there is no table of trips in it. It needs the columns from and to, or from_lat, "
                 "from_lon, to_lat and to_lon, or to be a matrix. A list of places needs goals (--to or --nearest)."
             )
-        table = found.source
-        if found.is_matrix:
+        if isinstance(table, Demand):
             if self._options.weight:
                 self.first.remarks.append("--weight has no effect on a matrix, whose cells are the weights.")
-            return trip_tables.matrix_demand(table, self.first)
+            return table
         ends = place_columns.of_trips(table.columns)
         assert ends is not None
         starts, goals = (self._maker(self.first).of_table(table, columns) for columns in ends)

@@ -1,12 +1,14 @@
 """Finding what a table holds: trips, an origin-destination matrix, or a list of places."""
 
 import csv
+import re
 from collections.abc import Container, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats import files
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import conventions, place_columns, sheets
 from choquet_gui.core.formats.tabular.columns import Column, Kind, looks_numeric
@@ -15,17 +17,13 @@ from choquet_gui.core.model import values
 from choquet_gui.core.trips.demand import Demand, Place
 
 _TOTAL = "(grand|row|col|column)?(totals?|sum)|all"
+_TNTP_START = re.compile(rb"(?i)(?:\xef\xbb\xbf)?\s*<NUMBER OF ZONES>")
 
 
-class Table(NamedTuple):
-    """A file's table, and whether it is a matrix."""
-
-    source: Source
-    is_matrix: bool
-
-
-def trips(path: Path, reading: Reading, nodes: Container[str]) -> Table | None:
-    """A file's table of trips or its matrix, if it has one. The ids of the network's ``nodes`` help to tell."""
+def trips(path: Path, reading: Reading, nodes: Container[str]) -> Source | Demand | None:
+    """A file's table of trips or, for a matrix, the trips themselves. The network's ``nodes`` help to tell which."""
+    if _TNTP_START.match(files.read_bytes(path, reading.tick)):
+        return _tntp_demand(path, reading)
     located = sheets.locate(path, reading, _is_trip_header)
     if located is None or (not located.recognised and place_columns.is_list_header(located.top[0].cells[1:])):
         return None
@@ -34,7 +32,7 @@ def trips(path: Path, reading: Reading, nodes: Container[str]) -> Table | None:
     if not is_matrix and not located.recognised:
         return None
     table.refuse_bad_rows()
-    return Table(table, is_matrix)
+    return _matrix_demand(table, reading) if is_matrix else table
 
 
 def _is_trip_header(row: Sequence[str]) -> bool:
@@ -55,7 +53,7 @@ def _is_matrix(table: Source, nodes: Container[str]) -> bool:
     return corner == "unnamed 1" or 2 * len(places) >= len(headings)
 
 
-def matrix_demand(table: Source, reading: Reading) -> Demand:
+def _matrix_demand(table: Source, reading: Reading) -> Demand:
     """A trip for each cell above zero, from its row's place to its column's."""
     corner, *headings = table.columns
     labels = place_columns.texts(table, corner)
@@ -76,6 +74,33 @@ def matrix_demand(table: Source, reading: Reading) -> Demand:
         starts=[starts[row] for row in rows],
         goals=[goals[column] for column in columns],
         weights=weights[rows, columns].tolist(),
+    )
+
+
+def _tntp_demand(path: Path, reading: Reading) -> Demand:
+    """The trips of a TNTP file, in which each line "Origin 1" is followed by entries such as "2 : 100.0;"."""
+    start = None
+    starts = []
+    goals = []
+    weights = []
+    for number, line in reading.lines(path):
+        text = line.strip()
+        where = f"{path.name}, line {number}"
+        if origin := re.fullmatch(r"(?i)origin\s+(\S+)", text):
+            start = Place(origin[1])
+        elif not text.startswith(("<", "~")):
+            for entry in filter(str.strip, text.split(";")):
+                goal, colon, weight = entry.partition(":")
+                if start is None or not colon:
+                    raise ChoquetError(f"{where}: this is not a goal and its trips, such as '2 : 100.0;'. Correct it.")
+                starts.append(start)
+                goals.append(Place(goal.strip()))
+                weights.append(values.real(values.typed(weight.strip(), where, low=0)))
+    kept = np.flatnonzero(weights).tolist()
+    return Demand(
+        starts=[starts[trip] for trip in kept],
+        goals=[goals[trip] for trip in kept],
+        weights=[weights[trip] for trip in kept],
     )
 
 
