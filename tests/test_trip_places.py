@@ -143,6 +143,19 @@ def test_a_layer_is_read_in_its_own_system(trips, name):
     assert outcome.column("from_id") == ["2"]
 
 
+def test_the_numbers_that_geojson_gives_its_features_are_their_ids(trips):
+    feature = '{"type": "Feature", "id": 3, "properties": {}, "geometry": {"type": "Point", "coordinates": [10, 50]}}'
+    outcome = trips(f'{{"type": "FeatureCollection", "features": [{feature}]}}\n', "--to", AT_NODE_2)
+    assert (outcome.column("from_id"), outcome.numbers("mean")) == (["3"], [LOW_ROAD])
+
+
+@pytest.mark.parametrize("header", ["", "place\n"])
+@pytest.mark.parametrize("street", ["Rocky Point", "Market Place"])
+def test_a_street_s_name_is_not_taken_for_a_header(trips, header, street):
+    outcome = trips(f"{header}Low Road\n{street}\nHigh Road\n", "--to", AT_NODE_2)
+    assert outcome.column("from") == ["Low Road", street, "High Road"]
+
+
 def test_two_layers_of_one_file_can_be_chosen(trips):
     write_layer("both.gpkg", [shapely.Point(10, 50)], "EPSG:4326", layer="homes", name=["Farm"])
     write_layer("both.gpkg", [shapely.Point(10.01, 50)], "EPSG:4326", layer="clinics", name=["East"])

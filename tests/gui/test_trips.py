@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 from choquet_gui import core
 from choquet_gui.core.analysis import aims
 from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.state import trips as trip_solving
 from tests.gui.user import LEFT, column
 
@@ -91,6 +92,12 @@ def test_the_totals_say_what_caution_adds_and_saves(town, tmp_path):
     totals = town.window.trips.totals.text()
     assert "On 1 of 2 trips, the cautious route is not the one that is best on average" in totals
     assert "adds about 0.2 min on average" in totals
+
+
+def test_no_percentages_are_offered_where_caution_changes_nothing(town, tmp_path):
+    solve_table(town, tmp_path, "Station,Mill")
+    folds = town.window.trips.findChildren(Fold)
+    assert [fold.isVisible() for fold in folds] == [False]
 
 
 def test_a_trip_without_a_route_says_why(town, tmp_path):

@@ -60,6 +60,8 @@ def places(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
         if crowded:
             pens.dots(painter, centres, size=2 + third, colour=theme.colour("pruned"))
         else:
+            # The dark edge sets them off from closed roads, which have the same colour.
+            pens.symbols(painter, centres, "cross", size=3.5 + 2 * third, colour=theme.ink)
             pens.symbols(painter, centres, "cross", size=2 + 2 * third, colour=theme.colour("pruned"))
 
 

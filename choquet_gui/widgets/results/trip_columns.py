@@ -100,10 +100,13 @@ def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
     words = yardstick(trips.instance)
     unit = f" ({scale.unit})" if scale.unit else ""
     amounts, added, saved = trips.figures[:done].T / scale.per
+    # Beside the weights, columns of zeros would leave no room for the places.
+    compares = trips.totals.changed.count > 0 or not trips.demand.weighted
+    beside = "beside the route that is best on average"
     figures = [
         Column(f"{words.heading}{unit}", f"This is {words.meaning}: its certainty equivalent", amounts),
-        Column(f"Caution adds{unit}", "On average, beside the route that is best on average", added),
-        Column(f"Caution saves{unit}", f"Off “{words.heading}”, beside the route that is best on average", saved),
+        Column(f"Caution adds{unit}", f"On average, {beside}", added, shown=compares),
+        Column(f"Caution saves{unit}", f"Off “{words.heading}”, {beside}", saved, shown=compares),
         Column("Status", "", trips.statuses[:done], shown=False),
         *_further_columns(trips, done),
     ]

@@ -133,7 +133,7 @@ class TripsPanel(QWidget):
         done = trips.done
         self.totals.say(trip_columns.totals(trips, done))
         self.percentages.setText(trips.totals.words(trips.instance))
-        self._percent_fold.setVisible(bool(trips.totals.changed))
+        self._percent_fold.setVisible(trips.totals.changed.count > 0)
         self._show_cut_off(trips)
         self._show_controls(trips)
         self._filling = True

@@ -77,7 +77,7 @@ class TripsDialog(QDialog):
         content = layouts.padded(layouts.column(self._form, self.status, self.remarks, None, buttons), margin=12)
         content.setSpacing(10)
         self.setLayout(content)
-        self.resize(540, 340)
+        self.resize(540, 300)
         self.finished.connect(lambda: jobs.drop(_CHANNEL))
         self._show_fields(TripReader(instance, options), refusal="")
         self._change()

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from choquet_gui.core.analysis.places import corners
 from choquet_gui.core.model import editing
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips.demand import Demand, Pairing, Place
@@ -73,6 +74,8 @@ class SolvedTrips:
         self.totals = Totals(weighted=demand.weighted)
         self.cut_off = CutOffTotals(demand)
         self.cut_off_in: list[list[str]] = []
+        """For each trip, the titles of the scenarios that cut it off."""
+        self._scenario_titles = scenario_titles(instance)
 
     @property
     def to_nearest(self) -> bool:
@@ -91,7 +94,7 @@ class SolvedTrips:
         self._add_figures(solved.trip, weight)
         self._add_routes(solved.trip, weight)
         self._add_status(solved)
-        self.cut_off_in.append([self.instance.scenarios[scenario] for scenario in solved.trip.cut_off_in])
+        self.cut_off_in.append([self._scenario_titles[scenario] for scenario in solved.trip.cut_off_in])
         self.cut_off.add(self.cut_off_in[-1], weight)
         self.done += 1
 

@@ -10,6 +10,7 @@ import shapely
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.maps import vectors
 from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.formats.tabular.columns import Column
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model.values import Floats
 
@@ -20,6 +21,15 @@ class Points(NamedTuple):
     table: Source
     xy: Floats
     crs: pyproj.CRS | None
+
+
+def _attributes(layer: vectors.Layer) -> dict[str, Column]:
+    """GDAL gives GeoJSON's own ids as OGC_FID, and counts from 0 there if a file has none."""
+    columns = layer.columns()
+    feature_ids = columns.pop("OGC_FID", None)
+    if feature_ids is not None and not np.array_equal(feature_ids.numbers(), np.arange(len(feature_ids))):
+        columns.setdefault("fid", feature_ids)
+    return columns
 
 
 def read(path: Path, reading: Reading) -> Points:
@@ -36,5 +46,5 @@ def read(path: Path, reading: Reading) -> Points:
             f"{layer.name}: areas and groups of points are each taken at one point within them ({spread_out:,})."
         )
     points = shapely.point_on_surface(geometries)
-    table = Source(layer.name, np.arange(1, len(points) + 1), layer.columns(), row_word="feature")
+    table = Source(layer.name, np.arange(1, len(points) + 1), _attributes(layer), row_word="feature")
     return Points(table, np.column_stack([shapely.get_x(points), shapely.get_y(points)]), layer.crs)

@@ -72,7 +72,7 @@ def read(path: Path, reading: Reading, kind: str) -> Layer:
             layer = _layer_to_read(path, dataset, kind, reading)
             limits.check_size(arcs=pyogrio.read_info(dataset, layer)["features"])
             encoding = reading.options.encoding if dataset.endswith(".shp") else None
-            metadata, table = pyogrio.read_arrow(dataset, layer, encoding=encoding)
+            metadata, table = pyogrio.read_arrow(dataset, layer, encoding=encoding, return_fids=kind == "Point")
             geometry_column = metadata["geometry_name"] or "wkb_geometry"
             geometries = shapely.from_wkb(table[geometry_column].to_numpy(zero_copy_only=False), on_invalid="ignore")
         except ChoquetError:

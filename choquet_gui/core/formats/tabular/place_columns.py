@@ -16,8 +16,10 @@ from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats
 
-_REFERENCE = ["place", "node", "nodeid", "id", "from", "to", "name"]
-_ID = ["id", "placeid", "geoid", "code", "ref", "objectid", "fid"]
+_REFERENCE = ["place", "node", "nodeid", "id", "from", "to", "name", "zone", "zoneid", "osmid"]
+_ID = ["id", "placeid", "geoid", "code", "ref"]
+_ROW_ID = ["objectid", "fid"]
+"""What a GIS numbers its rows by. They serve as ids only if there are no others."""
 _TRIP_ID = ["tripid", "id", "odid", "pairid"]
 _POINT = ["wkt", "geometry", "geom", "thegeom", "point", "position", "coordinates", "location", "latlon", "latlng"]
 _LONGITUDE_WORD = "|".join(conventions.LONGITUDE)
@@ -84,7 +86,7 @@ def _axes_of_list(header: Collection[str]) -> tuple[str, str] | tuple[None, None
 
 def own_columns(header: Collection[str]) -> PlaceColumns:
     """The columns of the places' own ids and names."""
-    own_id = find(header, _ID) or _with_word(header, "id")
+    own_id = find(header, _ID) or _with_word(header, "id") or find(header, _ROW_ID)
     name = find(header, ["name", "label", "title"]) or _with_word(header, "name")
     return PlaceColumns(reference=find(header, _REFERENCE), id=own_id, name=name)
 

@@ -12,6 +12,7 @@ from choquet_gui.core.formats import files
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.formats.tabular import conventions, place_columns, sheets
 from choquet_gui.core.formats.tabular.columns import Column, Kind, looks_numeric
+from choquet_gui.core.formats.tabular.delimited import Delimited
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
 from choquet_gui.core.trips.demand import Demand, Place
@@ -104,10 +105,21 @@ def _tntp_demand(path: Path, reading: Reading) -> Demand:
     )
 
 
+def _is_split_name(located: sheets.Located) -> bool:
+    """Whether a header was only found by splitting lines at their spaces, as happens with "Market Place"."""
+    if not isinstance(located.grid, Delimited) or located.grid.separator != " ":
+        return False
+    header = located.top[0].cells
+    is_ragged = any(len(row.cells) != len(header) for row in located.top)
+    has_figures = any(looks_numeric(cell) for row in located.top[1:] for cell in row.cells)
+    return is_ragged or not has_figures
+
+
 def places(path: Path, reading: Reading) -> Source:
     """A file's table of places. Without a known header, each line is a place."""
-    table = sheets.read(path, reading, place_columns.is_list_header, must_recognise=True)
-    if table is not None:
+    located = sheets.locate(path, reading, place_columns.is_list_header)
+    if located is not None and located.recognised and not _is_split_name(located):
+        table = sheets.gather(located, reading, header=True)
         table.refuse_bad_rows()
         return table
     rows = csv.reader(reading.text(path).splitlines())
