@@ -73,7 +73,9 @@ def trips(run, town):
 def write_layer(path, geometries, crs, layer=None, **attributes):
     kind = geometries[0].geom_type
     fields = [np.array(cells, dtype=object if isinstance(cells[0], str) else None) for cells in attributes.values()]
-    pyogrio.raw.write(path, shapely.to_wkb(geometries), fields, list(attributes), layer=layer, geometry_type=kind, crs=crs)
+    pyogrio.raw.write(
+        path, shapely.to_wkb(geometries), fields, list(attributes), layer=layer, geometry_type=kind, crs=crs
+    )
     return path
 
 

@@ -17,7 +17,9 @@ ROADS = core.Instance.from_arrays([0, 1, 2, 3], [1, 2, 3, 4], [[1], [2], [4], [8
 TRIPS = "from,to\n0,1\n0,2\n0,3\n0,4\n"
 MEANS = ["1", "3", "7", "15"]
 OUT = Path("out.csv")
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs pipes with names, or files that can be replaced")
+posix_only = pytest.mark.skipif(
+    sys.platform == "win32", reason="it needs pipes with names, or files that can be replaced"
+)
 
 
 def means():
@@ -88,7 +90,15 @@ def test_the_lock_ends_with_a_run_that_is_killed(trips):
         lambda lines: lines[1:],
         lambda lines: [],
     ],
-    ids=["row removed", "sorted", "row doubled", "figure changed", "saved with semicolons", "header removed", "emptied"],
+    ids=[
+        "row removed",
+        "sorted",
+        "row doubled",
+        "figure changed",
+        "saved with semicolons",
+        "header removed",
+        "emptied",
+    ],
 )
 def test_rows_that_were_edited_in_between_are_solved_again(trips, after_rows, edit):
     after_rows(3, press_ctrl_c)
