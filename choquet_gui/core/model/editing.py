@@ -66,7 +66,9 @@ def add_node(instance: Instance, xy: Floats) -> Edit:
 def add_arcs(instance: Instance, tails: Sequence[int], heads: Sequence[int]) -> Edit:
     """Add arcs that cost their drawn length in every scenario, converted to the units of the network's costs."""
     network = instance.network
-    costs = geometry.lengths(network, np.array(tails), np.array(heads)) * _cost_per_length(network)
+    lengths = geometry.lengths(network, np.array(tails), np.array(heads))
+    # A node that has no place yet gives no length.
+    costs = np.where(np.isnan(lengths), geometry.typical_length(network), lengths) * _cost_per_length(network)
     rounded = np.array([_round_cost(cost) for cost in costs.clip(0, limits.MAGNITUDE).tolist()], dtype=float)
     rows = arc_rows(tails, heads, np.tile(rounded[:, None], len(instance.scenarios)))
     return _append(instance, nodes={}, arcs=rows)
@@ -76,10 +78,13 @@ def _cost_per_length(network: Network) -> float:
     """What a unit of drawn length typically costs. It is 1 if the costs are about the lengths, or tell nothing."""
     arcs = geometry.sample_arcs(network)
     lengths = geometry.lengths(network, network.tails[arcs], network.heads[arcs])
-    has_length = lengths > 0
-    if not has_length.any():
+    with np.errstate(all="ignore"):
+        rates = mean_costs(network.costs[arcs]) / lengths
+    # A closed arc, and an arc without a length, say nothing of the rate.
+    rates = rates[rates < limits.MAGNITUDE]
+    if not len(rates):
         return 1
-    rate = float(np.median(mean_costs(network.costs[arcs])[has_length] / lengths[has_length]))
+    rate = float(np.median(rates))
     if rate == 0 or 0.9 < rate < 1.1:
         return 1
     return rate
