@@ -10,7 +10,17 @@ from choquet_gui.core.analysis import layout
 from choquet_gui.core.formats import hazard_layers, networks, sniffing
 from choquet_gui.core.formats.hazard_reading import HazardReading
 from choquet_gui.core.formats.maps import MODES
-from choquet_gui.core.formats.reading import COST_ROWS, DECIMALS, LAYOUTS, ZEROS, ImportOptions, Reading, Role, read_box
+from choquet_gui.core.formats.reading import (
+    COST_ROWS,
+    DECIMALS,
+    LAYOUTS,
+    LETTERS,
+    ZEROS,
+    ImportOptions,
+    Reading,
+    Role,
+    read_box,
+)
 from choquet_gui.core.model import hazards
 from choquet_gui.core.model.instance import Instance
 
@@ -37,7 +47,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         help="one network; for DIMACS, a .gr for each scenario; for GMNS, its folder",
     )
     add("--nodes", type=Path, metavar="FILE", help="the nodes' coordinates")
-    add("--costs", type=Path, metavar="FILE", help="a matrix of costs without ends, in the arcs' order")
+    add("--costs", type=Path, metavar="FILE", help="a matrix of costs, by the arcs' ids or in their order")
     add("--cost-rows", choices=COST_ROWS, help="what the rows of a square matrix of costs are")
     add("--scenarios", type=_names, metavar="A,B", help="the columns that hold costs")
     options.add_ends(command)
@@ -53,12 +63,16 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     add("--two-way", action="store_true", help="make an arc each way of every row")
     add("--decimal", choices=DECIMALS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="such as cp1250, for text that is not Unicode")
-    add("--mode", choices=MODES, help="who travels an OpenStreetMap extract (default: car)")
+    add("--mode", choices=MODES, help="who travels OpenStreetMap data (default: car)")
     add("--ignore-restrictions", action="store_true", help="leave out banned turns, the rule on U-turns, and barriers")
     add("--bbox", type=options.checked(read_box), metavar="W,S,E,N", help="keep the roads of a map inside this box")
     add("--tolerance", type=options.amount, metavar="M", help="within how many metres two lines' vertices are one")
     add("--speed", type=options.amount, metavar="KMH", help="for the lines of a layer that have none")
     add("--one-way", action="store_true", help="make one arc of each line of a layer without directions")
+    add("--letters", choices=LETTERS, help="what F and T mean in a column of directions")
+    add("--ignore-tags", action="store_true", help="keep every line of a layer of OpenStreetMap data, for no mode")
+    add("--ignore-levels", action="store_true", help="join a layer's lines even where they pass at different levels")
+    add("--loose-ends", action="store_true", help="do not join a line to another on whose side it ends")
     add("--largest", action="store_true", help="keep only the largest piece of the network")
     options.add_layer(command)
     add("--coordinates", choices=("degrees", "plane"), help="whether x and y are longitude and latitude")

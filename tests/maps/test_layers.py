@@ -186,3 +186,11 @@ def test_real_layers_without_node_ids_are_joined_up(imported, name):
     network = core.load("map.json").network
     assert network.geographic
     assert network.node_count < network.arc_count
+
+
+@pytest.mark.parametrize("name", ["a.osm", "a.geojson"])
+def test_a_map_may_be_in_utf_16(imported, tmp_path, name):
+    path = town.town(tmp_path / name) if name == "a.osm" else town.lines(tmp_path / name, TEE)
+    expected = imported(path)
+    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
+    assert imported(path) == expected

@@ -1,4 +1,4 @@
-"""DIMACS shortest-path files: a ``.gr`` for each scenario, and a ``.co`` with the coordinates.
+"""DIMACS shortest-path files: ``.gr`` with a scenario for each cost on a line, and ``.co`` with the coordinates.
 
 The format has no names, so ours go into comments, which other programs skip.
 """
@@ -7,6 +7,7 @@ import itertools
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -51,12 +52,32 @@ class _Graph:
         self.scenario = _stem(path)
         self.node_count = 0
         self.costs: list[str] = []
+        """Each arc's costs, with spaces between them."""
+        self.width = 1
+        """How many costs an arc has."""
+        self._widths: list[int] = []
+        self._is_flow_problem = False
         self.ids: dict[str, str] = {}
         self._path = path
         self._declared_arcs: int | None = None
         self._node_of_cell: dict[str, str] = {}
         self._read_lines(reading)
         self._check_arc_count(reading)
+        self._check_widths()
+
+    def scenarios(self) -> list[str]:
+        if self.width == 1:
+            return [self.scenario]
+        return [f"{self.scenario} {number}" for number in range(1, self.width + 1)]
+
+    def columns(self) -> list[list[str]]:
+        """The costs of each scenario, which are blank in a faulty line."""
+        faults = self.listing.faults
+        if self.width == 1:
+            return [["" if row in faults else cost for row, cost in enumerate(self.costs)]]
+        blank = [""] * self.width
+        rows = (blank if row in faults else costs.split() for row, costs in enumerate(self.costs))
+        return [list(column) for column in zip(*rows, strict=True)]
 
     def _read_lines(self, reading: Reading) -> None:
         for number, line in reading.lines(self._path):
@@ -73,7 +94,8 @@ class _Graph:
                 raise ChoquetError(f"{self._path.name}, line {number}: {values.quote(line)} is not DIMACS: {rule}.")
 
     def _take_sizes(self, fields: list[str]) -> None:
-        _, nodes, arcs = fields
+        problem, nodes, arcs = fields
+        self._is_flow_problem = problem.casefold() == "min"
         self.node_count = int(node_number(nodes))
         self._declared_arcs = int(node_number(arcs))
         with files.naming(self._path):
@@ -81,18 +103,32 @@ class _Graph:
 
     def _take_arc(self, line_number: int, fields: list[str]) -> None:
         listing = self.listing
-        tail_cell, head_cell, cost = (*fields, "", "", "")[:3]
-        tail = self._node(tail_cell)
-        head = self._node(head_cell)
-        if len(fields) > 3 or not tail or not head:
-            listing.faults[len(self.costs)] = (
-                f"{listing.name}, line {line_number}: "
-                f"an arc is 'a', two node numbers from 1 to {self.node_count} and one cost. Correct it."
-            )
+        tail_cell, head_cell = (*fields, "", "")[:2]
+        costs = fields[2:]
         listing.numbers.append(line_number)
-        listing.tails.append(tail)
-        listing.heads.append(head)
-        self.costs.append(cost)
+        listing.tails.append(self._node(tail_cell))
+        listing.heads.append(self._node(head_cell))
+        self.costs.append(" ".join(costs))
+        self._widths.append(len(costs))
+
+    def _check_widths(self) -> None:
+        """Settle how many costs an arc has, by the most lines, and find the lines that are no such arc."""
+        listing = self.listing
+        [(self.width, _)] = Counter(width for width in self._widths if width).most_common(1) or [(1, 0)]
+        if self.width > 1 and self._is_flow_problem:
+            raise ChoquetError(
+                f"{listing.name}: this is a problem of flows ('p min'), whose arcs have bounds before their cost. "
+                "Keep only the costs, under 'p sp'."
+            )
+        with files.naming(self._path):
+            limits.check_size(arcs=len(self.costs), scenarios=self.width)
+        costs = "one cost" if self.width == 1 else f"{self.width} costs, as on the other lines"
+        for row, (tail, head, width) in enumerate(zip(listing.tails, listing.heads, self._widths, strict=True)):
+            if not tail or not head or width != self.width:
+                listing.faults[row] = (
+                    f"{listing.name}, line {listing.numbers[row]}: "
+                    f"an arc is 'a', two node numbers from 1 to {self.node_count} and {costs}. Correct it."
+                )
 
     def _node(self, cell: str) -> str:
         """The number of the node that a cell names, or "" if there is no such node. Each cell is parsed once."""
@@ -134,14 +170,15 @@ def _is_problem_line(fields: list[str]) -> bool:
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:
-    """The arcs of the first .gr file, with a scenario from each .gr file and the places from a .co file."""
+    """The arcs of the first .gr file, with the scenarios of every .gr file and the places from a .co file."""
     graphs = [_Graph(path, reading) for path in paths if not _is_coordinates(path)]
     if not graphs:
         raise ChoquetError(f"{paths[0].name}: this holds only coordinates. Choose the .gr files with it.")
     first = graphs[0]
     listing = first.listing
-    for graph, scenario in zip(graphs, _scenario_names(graphs, reading), strict=True):
-        _add_scenario(listing, graph, scenario, reading)
+    names = iter(_scenario_names(graphs, reading))
+    for graph in graphs:
+        _add_scenarios(listing, graph, list(itertools.islice(names, graph.width)), reading)
     listing.costs = list(listing.columns)
     listing.nodes = dict.fromkeys(map(str, range(1, first.node_count + 1)))
     if coordinates := _coordinates_file(paths, reading):
@@ -153,20 +190,26 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
 
 
 def _scenario_names(graphs: list[_Graph], reading: Reading) -> list[str]:
-    """The files' own scenario names, unless the options give a new name for every file."""
-    names = [graph.scenario for graph in graphs]
+    """The files' own scenario names, unless the options give a new name for every one."""
+    names = [name for graph in graphs for name in graph.scenarios()]
     asked = list(reading.options.scenarios or ())
-    one_for_each_file = len(asked) == len(set(asked)) == len(graphs)
-    return asked if one_for_each_file and set(asked).isdisjoint(names) else names
+    one_for_each = len(asked) == len(set(asked)) == len(names)
+    return asked if one_for_each and set(asked).isdisjoint(names) else names
 
 
-def _add_scenario(listing: Listing, graph: _Graph, scenario: str, reading: Reading) -> None:
+def _add_scenarios(listing: Listing, graph: _Graph, scenarios: list[str], reading: Reading) -> None:
     faults = graph.listing.faults
     # The first file's faults stay with its rows, and are reported when those are judged.
     if graph.listing is not listing:
         reading.bad_rows.extend(faults.values())
-    costs = ["" if row in faults else cost for row, cost in enumerate(graph.costs)]
-    unmatched = listing.join(unused_name(scenario, listing.columns), graph.listing, costs)
+    unmatched = 0
+    for scenario, costs in zip(scenarios, graph.columns(), strict=True):
+        unmatched = listing.join(unused_name(scenario, listing.columns), graph.listing, costs)
+    if graph.width > 1:
+        reading.remarks.append(
+            f"{graph.listing.name} has {graph.width} costs on a line, and each is a scenario. "
+            "They can be chosen or named (--scenarios)."
+        )
     if unmatched:
         reading.bad_rows.append(
             f"{graph.listing.name}: {unmatched:,} of its arcs are not in {listing.name}. "

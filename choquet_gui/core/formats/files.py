@@ -114,6 +114,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         ) from error
 
 
+def marks_its_encoding(data: bytes) -> bool:
+    return any(data.startswith(mark) for mark, _ in _BYTE_ORDER_MARKS)
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     """The kind of UTF-16, if the text begins with a zero in every other byte, as Latin letters have there."""
     even_bytes = data[:400:2]

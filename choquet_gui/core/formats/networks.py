@@ -10,7 +10,7 @@ import numpy as np
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import maps, sniffing, writing
+from choquet_gui.core.formats import idle_options, maps, sniffing, writing
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network, match_rows
@@ -144,6 +144,7 @@ def _load_by_name(paths: Sequence[Path], reading: Reading) -> "Source":
             raise ChoquetError(
                 f"{path.name} is not in the format of {paths[0].name}. Give a node table separately (--nodes)."
             )
+    reading.heeded_options.add("nodes")
     source = loader().read(paths, reading)
     node_file = reading.options.nodes
     # The DIMACS reader takes a .co file from the options itself.
@@ -170,7 +171,9 @@ def assemble(paths: Sequence[Path], source: "Source", reading: Reading) -> Insta
     """An instance without a start or goals. Nodes without coordinates have none yet."""
     from choquet_gui.core.formats.tabular import assembly
 
-    return assembly.assemble(source, reading, _network_name(paths[0].absolute()))
+    instance = assembly.assemble(source, reading, _network_name(paths[0].absolute()))
+    reading.remarks[:0] = idle_options.remarks(paths[0].absolute().name, reading)
+    return instance
 
 
 def _network_name(path: Path) -> str:

@@ -43,6 +43,7 @@ OSM_CREDIT = "© OpenStreetMap contributors"
 DECIMALS = {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"}
 COST_ROWS = {"scenarios": "Scenarios", "arcs": "Arcs"}
 LAYOUTS = {"arcs": "A row for each arc", "matrix": "Adjacency matrix"}
+LETTERS = {"false-true": "False and true", "forward-backward": "Forward and backward"}
 ZEROS = {"absent": "No arc", "free": "An arc that costs nothing"}
 
 _LINES_PER_TICK = 4096
@@ -56,7 +57,6 @@ _ASSEMBLY_OPTIONS = (
     "two_way",
     "merge_ids",
     "skip_bad_rows",
-    "one_way",
     "largest",
 )
 """The options that can change without the files being read again."""
@@ -107,12 +107,22 @@ class ImportOptions:
     speed: float | None = None
     one_way: bool = False
     largest: bool = False
+    letters: str | None = None
+    ignore_tags: bool = False
+    ignore_levels: bool = False
+    loose_ends: bool = False
     ignore_restrictions: bool = False
 
     def reads_like(self, other: "ImportOptions") -> bool:
         """Whether what was read from the files under the other options serves for these too."""
         assembly_options = {name: getattr(other, name) for name in _ASSEMBLY_OPTIONS}
-        return replace(self, **assembly_options) == other
+        # A layer is cut into arcs as it is read, unless columns give their ends.
+        return replace(self, **assembly_options) == other and self.end_column(Role.FROM) == other.end_column(Role.FROM)
+
+    def end_column(self, end: Role) -> str | None:
+        """The column that the user gives for the arcs' tails (``Role.FROM``) or heads."""
+        named = self.from_column if end is Role.FROM else self.to_column
+        return named or next((name for name, role in self.roles.items() if role is end), None)
 
 
 @dataclass
@@ -134,6 +144,10 @@ class Reading:
     """The program whose column names the file uses, if one was recognised."""
     extra_options: set[str] = field(default_factory=set)
     """The names of further options that apply to this file, for a dialog to show."""
+    heeded_options: set[str] = field(default_factory=set)
+    """The names of more options that would change how this file is read, though nothing in it calls for them."""
+    suits_one_mode: bool = False
+    """Whether the file was made for some mode of travel already, so that none is applied unless it is chosen."""
     aliases: dict[str, str] = field(default_factory=dict)
     """Other names that a node can be asked for by."""
     strays: Sequence[int] = ()
@@ -148,6 +162,7 @@ class Reading:
             remarks=self.remarks.copy(),
             bad_rows=self.bad_rows.copy(),
             extra_options=self.extra_options.copy(),
+            heeded_options=self.heeded_options.copy(),
             aliases=self.aliases.copy(),
         )
 
@@ -177,6 +192,8 @@ class Reading:
 
     def decoded(self, path: Path, data: bytes, encoding: str | None) -> str:
         """The text of bytes that came from ``path``. An encoding that has to be assumed gets a remark."""
+        if not data.isascii() and not files.marks_its_encoding(data):
+            self.heeded_options.add("encoding")
         with files.naming(path):
             text, remark = files.decode(data, encoding)
         if remark:

@@ -1,6 +1,7 @@
 """What a file is, by its first bytes."""
 
 import bz2
+import codecs
 import gzip
 import re
 import zipfile
@@ -56,6 +57,8 @@ _REFUSED = {
 def map_kind(path: Path) -> str | None:
     """OSM, LAYER or RASTER for a map, and otherwise None. Raises for a known kind of file that cannot be imported."""
     head = _head(path)
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        head = head.decode("utf-16", errors="ignore").encode()
     for pattern, map_kind in _MAP_KINDS.items():
         if re.match(pattern, head):
             return map_kind

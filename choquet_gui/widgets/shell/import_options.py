@@ -10,7 +10,16 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.maps import MODES
-from choquet_gui.core.formats.reading import COST_ROWS, DECIMALS, LAYOUTS, ZEROS, ImportOptions, Reading, read_box
+from choquet_gui.core.formats.reading import (
+    COST_ROWS,
+    DECIMALS,
+    LAYOUTS,
+    LETTERS,
+    ZEROS,
+    ImportOptions,
+    Reading,
+    read_box,
+)
 from choquet_gui.core.model import values
 from choquet_gui.widgets.common import controls, dialogs, layouts
 
@@ -57,7 +66,9 @@ ENCODINGS = {
 }
 _FILES = {
     "nodes": _Label("Node table", "A table of the nodes' coordinates: id, x, y"),
-    "costs": _Label("Cost matrix", "Costs without ends, in the arcs' order: a row for each scenario, or for each arc"),
+    "costs": _Label(
+        "Cost matrix", "Costs by the arcs' ids, or in their order: a row for each scenario, or for each arc"
+    ),
 }
 _LISTS = {
     "mode": _ListOption("Travel by", dict(MODES.items())),
@@ -66,6 +77,7 @@ _LISTS = {
     "cost_rows": _ListOption("Matrix rows are", _or_guess(COST_ROWS)),
     "header": _ListOption("First row", _or_guess({True: "Headings", False: "An arc"})),
     "zeros": _ListOption("A zero is", _or_guess(ZEROS)),
+    "letters": _ListOption("F and T mean", _or_guess(LETTERS)),
     "coordinates": _ListOption("Coordinates", _or_guess({"degrees": "Longitude, latitude", "plane": "Plain x, y"})),
     "decimal": _ListOption("Decimal mark", _or_guess(DECIMALS)),
     "encoding": _ListOption("Encoding", _or_guess(ENCODINGS)),
@@ -74,34 +86,43 @@ _TYPED = {
     "bbox": _TypedOption("Cut to", "west, south, east, north", read_box),
     "speed": _TypedOption("Speed, km/h", "where a line has none", _speed),
     "tolerance": _TypedOption("Join within, m", "0.5", _tolerance),
-    "crs": _TypedOption("Coordinates", "as the file says, or EPSG:…", str),
+    "crs": _TypedOption("Map system", "as the file says, or EPSG:…", str),
 }
 _SWITCHES = {
     "two_way": _Label("Every row is a two-way road"),
     "one_way": _Label("Every line is one arc", "Where no attribute gives directions"),
+    "ignore_tags": _Label("Keep every line, for any traffic", "Do not apply OpenStreetMap's tags"),
+    "ignore_levels": _Label("Join lines at different levels", "A bridge then meets the road beneath"),
+    "loose_ends": _Label("Do not join ends to sides", "Where a line ends on another, between two of its vertices"),
     "largest": _Label("Keep only the largest piece", "The others are marked on the map"),
     "ignore_restrictions": _Label("Ignore turn rules and barriers", "Routes may then make turns that are banned"),
     "merge_ids": _Label("Merge ids that look alike", "Those that differ only in case or spacing"),
     "skip_bad_rows": _Label("Skip bad rows", "Import the rest, and list what was left out"),
 }
-_FOR_TABLES = {*_FILES, "coordinates", "decimal", "encoding", "two_way", "skip_bad_rows"}
+# These are shown whenever they would have an effect, since nothing in a file need tell that they are called for.
+_UNPROMPTED_FOR_TABLES = {"nodes", "coordinates", "decimal", "encoding", "two_way"}
+_UNPROMPTED_FOR_LAYERS = {"decimal", "encoding"}
 
 
 def is_street_extract(reading: Reading) -> bool:
-    """Only an OpenStreetMap extract offers a mode of travel. It has no columns to give roles to."""
-    return "mode" in reading.extra_options
+    """An OpenStreetMap extract offers a mode of travel and is no layer. It has no columns to give roles to."""
+    return "mode" in reading.extra_options and not _is_map_layer(reading)
+
+
+def _is_map_layer(reading: Reading) -> bool:
+    return "crs" in reading.extra_options
 
 
 def _offered_fields(reading: Reading) -> set[str]:
     fields = set(reading.extra_options)
     if len(reading.sheets) > 1:
         fields.add("sheet")
+    if reading.bad_rows:
+        fields.add("skip_bad_rows")
     if is_street_extract(reading):
         return fields
-    is_map_layer = "crs" in reading.extra_options
-    if is_map_layer:
-        return fields | {"skip_bad_rows"}
-    return fields | _FOR_TABLES
+    unprompted = _UNPROMPTED_FOR_LAYERS if _is_map_layer(reading) else _UNPROMPTED_FOR_TABLES
+    return fields | (unprompted & reading.heeded_options) | {"costs"}
 
 
 class OptionsForm(QWidget):
@@ -128,6 +149,8 @@ class OptionsForm(QWidget):
     def show_offers(self, reading: Reading, options: ImportOptions) -> None:
         """Show the options that the files give cause for, and those that are in use."""
         self._lists["sheet"].offer(_or_guess({name: name for name in reading.sheets}))
+        self._lists["mode"].offer({None: "Any", **MODES} if reading.suits_one_mode else MODES)
+        self._lists["mode"].show_key(options.mode)
         self._form.setRowVisible(self._route_by, is_street_extract(reading))
         offered = _offered_fields(reading)
         defaults = ImportOptions()

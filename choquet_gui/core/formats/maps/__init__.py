@@ -1,7 +1,11 @@
 """Street maps and hazard maps.
 
-Roads come from an OpenStreetMap extract (``osm``) or
-from a layer of lines (``line_layers``, with ``layer_speeds``). ``junctions`` cuts either into arcs.
+Roads come from an OpenStreetMap extract (``osm``) or from a layer of lines (``line_layers``). ``junctions`` cuts either
+into arcs.
+
+Of a layer, ``layer_lines`` reads the geometry, ``layer_nodes`` finds where lines meet (with ``side_joins`` and
+``levels``), and ``layer_speeds`` how fast they are. If it holds OpenStreetMap data, ``layer_tags`` recovers the tags
+and ``layer_modes`` applies them.
 
 ``osm_extract`` reads an extract by ``osm_rules`` and ``osm_quantities``, with ``osm_places`` for its towns and
 ``osm_landings`` for the ramps of its ferries. ``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from

@@ -44,6 +44,15 @@ def speeds_of(columns: dict[str, Column], reading: Reading) -> Floats | None:
     return speeds
 
 
+def measured(columns: dict[str, Column]) -> Floats:
+    """Each line's speed in km/h by any attribute but OpenStreetMap's own ``maxspeed``, or 0."""
+    speeds = np.zeros(len(next(iter(columns.values()))))
+    for spelling in conventions.SPEED:
+        if spelling != "maxspeed" and (name := find(columns, [spelling])):
+            speeds = np.where(speeds > 0, speeds, _limits(columns[name], in_mph="mph" in name.casefold()))
+    return speeds
+
+
 def _limits(column: Column, *, in_mph: bool) -> Floats:
     """A column of speed limits in km/h, with 0 where a cell gives none."""
     codes, cells = column.coded()

@@ -1,6 +1,8 @@
 """Reading an OpenStreetMap file into what one mode of travel needs of it."""
 
+import codecs
 import itertools
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -182,6 +184,9 @@ class OsmFile:
         self._name = path.name
         self._reading = reading
         data = files.read_bytes(path, reading.tick)
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            # Whatever saved it so may have left a declaration that names UTF-8.
+            data = re.sub(r"^\s*<\?xml[^>]*>", "", reading.decoded(path, data, encoding=None)).encode()
         # Osmium reads from memory, since it would fetch a file name that looks like an address.
         self._buffer = osmium.io.FileBuffer(data, "pbf" if b"OSMHeader" in data[:20] else "osm")
 

@@ -4,6 +4,7 @@ GDAL is only ever given a copy, under a name of our making and tied to one drive
 file or to the network, as a virtual data set or a linked coordinate system would.
 """
 
+import contextlib
 import io
 import json
 import re
@@ -18,6 +19,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyogrio
+import pyogrio.raw
 import pyproj
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -74,7 +76,7 @@ def read(path: Path, reading: Reading, kind: str) -> Layer:
             encoding = reading.options.encoding if dataset.endswith(".shp") else None
             metadata, table = pyogrio.read_arrow(dataset, layer, encoding=encoding, return_fids=kind == "Point")
             geometry_column = metadata["geometry_name"] or "wkb_geometry"
-            geometries = shapely.from_wkb(table[geometry_column].to_numpy(zero_copy_only=False), on_invalid="ignore")
+            geometries = _geometries(table[geometry_column], dataset, layer)
         except ChoquetError:
             raise
         except (DataSourceError, DataLayerError, KeyError, ValueError, OSError, NotImplementedError) as error:
@@ -87,6 +89,16 @@ def read(path: Path, reading: Reading, kind: str) -> Layer:
     return Layer(name, geometries, table.drop_columns([geometry_column]), crs)
 
 
+def _geometries(wkb: pa.ChunkedArray, dataset: str, layer: str | None) -> Objects:
+    """A Shapely geometry or None for each feature. Shapely has no curves, so GDAL makes short segments of those."""
+    with contextlib.suppress(NotImplementedError):
+        geometries = shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="ignore")
+        if np.count_nonzero(shapely.is_missing(geometries)) == wkb.null_count:
+            return geometries
+    _, _, straightened, _ = pyogrio.raw.read(dataset, layer, columns=[])
+    return shapely.from_wkb(straightened, on_invalid="ignore")
+
+
 def _layer_to_read(path: Path, dataset: str, kind: str, reading: Reading) -> str | None:
     """The layer's name, or None if there is no choice."""
     geometry_types = dict(pyogrio.list_layers(dataset).tolist())
@@ -97,6 +109,9 @@ def _layer_to_read(path: Path, dataset: str, kind: str, reading: Reading) -> str
     if "network" in likely:
         # An export of ours may have layers of routes beside it.
         likely = ["network"]
+    if likely == ["lines", "multilinestrings"]:
+        # GDAL writes OpenStreetMap's ways to the first, and its bus routes and the like to the second.
+        likely = ["lines"]
     return _choose(path, names, likely or [names[0]], reading)
 
 
@@ -122,8 +137,9 @@ def _copy(path: Path, folder: Path, reading: Reading) -> str:
         return f'GPKG:"{copy}"'
     if not data.startswith(_SHAPEFILE_START):
         copy = folder / "layer.geojson"
-        copy.write_bytes(_geojson_without_links(path, data))
+        copy.write_bytes(_geojson_without_links(path, data, reading))
         return f"GeoJSON:{copy}"
+    reading.extra_options.add("encoding")
     if parts is None:
         parts = _parts_beside(path, reading)
     if ".shx" not in parts:
@@ -172,9 +188,9 @@ def _main_member(path: Path, members: dict[PurePosixPath, str], reading: Reading
     return layers[_choose(path, names, roads or names, reading)]
 
 
-def _geojson_without_links(path: Path, data: bytes) -> bytes:
+def _geojson_without_links(path: Path, data: bytes, reading: Reading) -> bytes:
+    text = reading.decoded(path, data, reading.options.encoding)
     with files.naming(path):
-        text, _ = files.decode(data)
         try:
             document = json.loads(text, object_hook=_with_plain_crs)
             del text

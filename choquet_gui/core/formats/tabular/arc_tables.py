@@ -8,7 +8,7 @@ from pathlib import Path
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import ImportOptions, Reading, Role
-from choquet_gui.core.formats.tabular import conventions, gmns, matrices, node_tables, roles, sheets
+from choquet_gui.core.formats.tabular import conventions, cut_names, gmns, matrices, node_tables, roles, sheets
 from choquet_gui.core.formats.tabular.columns import Column, looks_numeric
 from choquet_gui.core.formats.tabular.conventions import find, simplified
 from choquet_gui.core.formats.tabular.csv_export import files_for, write
@@ -80,6 +80,7 @@ def _read_arcs(path: Path, reading: Reading) -> Source:
     located = sheets.locate(path, reading, _header_test(options), options.sheet)
     if located is None:
         raise _no_arcs(path)
+    reading.heeded_options |= {"header", "layout"}
     labelled = matrices.is_labelled(located.top)
     if labelled or not located.recognised:
         reading.extra_options |= {"header", "layout"}
@@ -93,6 +94,7 @@ def _read_arcs(path: Path, reading: Reading) -> Source:
         if options.header is None:
             _refuse_doubtful_first_row(table)
         reading.remarks.append(f"{table.name}: there is no header, so the columns are numbered (--header).")
+    cut_names.restore(table, reading)
     return table
 
 

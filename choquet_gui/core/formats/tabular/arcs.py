@@ -9,8 +9,8 @@ import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.formats.reading import Role
-from choquet_gui.core.formats.tabular import directions
-from choquet_gui.core.formats.tabular.columns import Mask
+from choquet_gui.core.formats.tabular import conventions, directions, totals
+from choquet_gui.core.formats.tabular.columns import Kind, Mask
 from choquet_gui.core.formats.tabular.conventions import BACKWARD, BOTH, FORWARD
 from choquet_gui.core.formats.tabular.costs import Plan
 from choquet_gui.core.formats.tabular.directions import UNKNOWN
@@ -64,6 +64,7 @@ class Judge:
     def arcs(self) -> Arcs:
         """The forward arcs in the order of their rows, and then the backward arcs."""
         self._check_ends()
+        self._check_totals()
         forward, backward = self._sides()
         self._check_costs(forward)
         self._check_costs(backward)
@@ -100,6 +101,10 @@ class Judge:
                 fault = f"{self.source.place(row)}: the node that the arc runs {end} is blank. Fill it in."
                 self.faults.setdefault(row, fault)
 
+    def _check_totals(self) -> None:
+        columns = [cost.column for cost in self.plan.costs]
+        self.faults |= totals.faults(self.source, self.ends, columns, self.mark)
+
     def _sides(self) -> tuple[_Side, _Side]:
         """The forward and the backward direction of the rows."""
         runs_forward, runs_backward = self._stated_directions()
@@ -110,7 +115,7 @@ class Judge:
             if not self._has_direction_column():
                 runs_backward = np.ones(len(self.source), dtype=bool)
             backward = _Side(opposites, self._costs(opposites), runs_backward)
-            return self._where_costed(forward), self._where_costed(backward)
+            return self._where_costed(forward, backward)
         if self.plan.signs:
             runs_forward, runs_backward = self._directions_by_sign(*self.plan.signs)
         else:
@@ -131,6 +136,9 @@ class Judge:
         has_opposites = any(cost.opposite for cost in self.plan.costs)
         if self.source.measured and not self._has_direction_column() and not has_opposites:
             ways[:] = self._way_of_lines()
+        costs_give_directions = self.plan.signs or (has_opposites and not self._has_direction_column())
+        if not costs_give_directions and (ways != BOTH).any():
+            self.reading.heeded_options.add("two_way")
         two_way = (ways == BOTH) | self.reading.options.two_way
         if self.source.two_way is not None:
             two_way |= self.source.two_way
@@ -139,7 +147,7 @@ class Judge:
 
     def _ways_in_column(self, name: str, role: Role) -> Ints:
         column = self.source.columns[name]
-        ways = directions.ways(name, column, role)
+        ways = self.guess.ways(name, role)
         for row in np.flatnonzero(ways == UNKNOWN).tolist():
             fault = (
                 f"{self.source.place(row, name)}: {values.quote(column[row])} is no direction. "
@@ -153,11 +161,15 @@ class Judge:
 
     def _way_of_lines(self) -> int:
         """A line on a map is a street that runs both ways, unless the layer has a line for each direction."""
-        self.reading.extra_options |= {"one_way", "two_way"}
-        if self.reading.options.one_way or self._has_a_line_each_way():
+        has_a_line_each_way = self.guess.lists_both_ways or self._has_a_line_each_way()
+        self.reading.extra_options.add("two_way" if has_a_line_each_way else "one_way")
+        if self.reading.options.one_way or has_a_line_each_way:
             self.reading.remarks.append("Each line is taken as one arc, in its own direction (--two-way).")
             return FORWARD
         self.reading.remarks.append("No attribute gives directions, so every line is taken as two-way (--one-way).")
+        for name in self.guess.spare_columns():
+            if conventions.is_named(name, conventions.LIKE_A_DIRECTION) and self.guess.kind(name) is not Kind.EMPTY:
+                self.reading.remarks.append(f"If '{name}' gives them, say so (--role {name}=direction).")
         return BOTH
 
     def _has_a_line_each_way(self) -> bool:
@@ -168,7 +180,9 @@ class Judge:
     def _directions_by_sign(self, forward: str, backward: str) -> tuple[Mask, Mask]:
         self.reading.remarks.append(f"Roads run each way in which '{forward}' or '{backward}' is not negative.")
         columns = self.source.columns
-        return columns[forward].numbers(self.mark) >= 0, columns[backward].numbers(self.mark) >= 0
+        has_figure = np.stack([columns[name].numbers(self.mark) >= 0 for name in (forward, backward)])
+        runs_forward, runs_backward = has_figure & ~self._barred(forward, backward)
+        return runs_forward, runs_backward
 
     def _mirrored(self, costs: Floats, two_way: Mask) -> Mask:
         """The two-way rows whose opposite is a row too, at the same costs. Under a one-way flag they are one street."""
@@ -193,17 +207,30 @@ class Judge:
             self.reading.tick()
         return costs
 
-    def _where_costed(self, side: _Side) -> _Side:
-        """A direction whose costs are negative is no arc. Nor is one without costs, unless a column says that it is."""
-        absent = np.ones(len(self.source), dtype=bool)
-        for scenario, cost in enumerate(self.plan.costs):
+    def _where_costed(self, forward: _Side, backward: _Side) -> tuple[_Side, _Side]:
+        """A direction whose costs bar it is no arc. Nor is one without costs, unless a column says that it is."""
+        columns = self.source.columns
+        absent = np.ones((2, len(self.source)), dtype=bool)
+        for cost in self.plan.costs:
             if not cost.opposite:
                 continue
-            lacks_cost = side.costs[:, scenario] < 0
+            lacks_cost = self._barred(cost.column, cost.opposite)
             if not self._has_direction_column():
-                lacks_cost |= self.source.columns[side.columns[scenario]].missing()
+                lacks_cost |= np.stack([columns[cost.column].missing(), columns[cost.opposite].missing()])
             absent &= lacks_cost
-        return side.only(~absent)
+        return forward.only(~absent[0]), backward.only(~absent[1])
+
+    def _barred(self, forward: str, backward: str) -> Mask:
+        """For the forward and then the backward direction, the rows that these columns' figures bar."""
+        costs = np.stack([self.source.columns[name].numbers(self.mark) for name in (forward, backward)])
+        barred = np.stack(directions.barred(*costs))
+        stand_ins = costs[barred & (costs > 0)]
+        if len(stand_ins):
+            self.reading.remarks.append(
+                f"Directions in which '{forward}' or '{backward}' is a figure such as {stand_ins[0]:.0f}, "
+                f"which marks a one-way street, left out: {len(stand_ins):,}."
+            )
+        return barred
 
     def _check_costs(self, side: _Side) -> None:
         if not side.runs.any():

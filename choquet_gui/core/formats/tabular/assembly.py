@@ -274,9 +274,21 @@ def _common_unit(guess: Guess, plan: Plan) -> str:
 def _unit(guess: Guess, cost: Cost) -> str:
     if guess.kind(cost.column) is Kind.DURATIONS:
         return "s"
+    if guess.reading.tool == "osm2po" and _is_km_over_kmh(guess, cost.column):
+        return "h"
     tool_units = conventions.TOOL_UNITS.get(guess.reading.tool, {})
     return (
         guess.source.units.get(cost.column)
         or tool_units.get(conventions.simplified(cost.scenario))
         or conventions.unit_of(cost.scenario)
     )
+
+
+def _is_km_over_kmh(guess: Guess, name: str) -> bool:
+    """Whether a column holds the hours that osm2po writes. People often put costs of their own in their place."""
+    km_name, kmh_name = guess.lookup("km"), guess.lookup("kmh")
+    if km_name is None or kmh_name is None:
+        return False
+    km, kmh, costs = (guess.source.columns[column].numbers() for column in (km_name, kmh_name, name))
+    with np.errstate(all="ignore"):
+        return bool(np.isclose(costs * kmh, km, rtol=0.02).mean() > 0.5)

@@ -112,6 +112,11 @@ class Column:
         """A column whose text is only written out if it is asked for. NaN is a blank."""
         return cls(text=None, stored=numbers)
 
+    @property
+    def is_written(self) -> bool:
+        """Whether the file has the cells as text."""
+        return self._text is not None
+
     @cached_property
     def text(self) -> Any:
         """The cells as an Arrow array of strings."""

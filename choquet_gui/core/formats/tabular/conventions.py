@@ -44,6 +44,12 @@ CONVENTIONS = (
         others="ogc_fid modes link_type speed capacity lanes",
     ),
     Convention(
+        tool="osm2po",
+        signatures=["clazz cost reverse_cost"],
+        costs="cost",
+        others="osm_source_id osm_target_id osm_meta clazz flags km kmh",
+    ),
+    Convention(
         tool="pgRouting",
         signatures=["source target cost reverse_cost", "source target cost_s reverse_cost_s"],
         costs="cost_s cost",
@@ -120,13 +126,26 @@ NAMED = {
     Role.TO_X: _axis_names(_HEAD_WORDS, X),
     Role.TO_Y: _axis_names(_HEAD_WORDS, Y),
     Role.TWO_WAY: ["twoway", "istwoway", "bidirectional", "isbidirectional", "undirected", "bothways", "bidirected"],
-    Role.NAME: ["name", "street", "streetname", "roadname", "fullname", "stname", "linkname", "road", "label"],
+    Role.NAME: [
+        "name",
+        "osmname",
+        "street",
+        "streetname",
+        "roadname",
+        "fullname",
+        "stname",
+        "linkname",
+        "road",
+        "label",
+    ],
 }
 """The spellings of the roles that a column gets by its name."""
 
 ONE_WAY = ["oneway", "isoneway", "onewaystreet"]
 """A blank under these means both ways, and such a table may list both directions of a road."""
 DIRECTION = ["directed", "isdirected", *ONE_WAY, "direction", "dir", "dirtravel", "arrows", "type"]
+LIKE_A_DIRECTION = r".*(oneway|dir|direction|directionality|flow)|(oneway|dir).*"
+"""Names that may stand over directions, in codes that we do not know."""
 
 # The ways that a row can run. They are plain numbers, because NumPy arrays hold them.
 FORWARD = 1
@@ -142,6 +161,8 @@ WAYS = {
 """The cells that stand for each way, in a column of directions."""
 WAYS_BESIDE = {"b": {"f": FORWARD, "t": BACKWARD}, "ft": {"n": NEITHER}, "tf": {"n": NEITHER}}
 """Letters that mean something else if the key is in their column too: beside B, an F is forward and not false."""
+NO = r"(?i:no|false|f|n|0|0\.0)"
+"""The cells that deny what their column's heading says, such as that a road is a bridge."""
 
 OPPOSITES = [
     ("", "reverse"),

@@ -60,6 +60,8 @@ def _tools_costs(guess: Guess) -> list[str]:
 
 def _columns_of_figures(guess: Guess) -> list[str]:
     """The unsettled columns that could be costs. Of two twins the forward one stands for both."""
+    for name in guess.source.no_costs.intersection(guess.unsettled()):
+        guess.give(name, Role.UNUSED)
     backward = {twin.column for twin in guess.twins.values()}
     return [name for name in guess.unsettled() if name not in backward and _holds_figures(guess, name)]
 
@@ -104,7 +106,7 @@ def _without_map_attributes(guess: Guess, candidates: list[str]) -> list[str]:
     """A map's attributes are mostly not costs, so an attribute whose name tells nothing must behave like a cost."""
     kept = []
     for name in candidates:
-        named_as_cost = _measure(name) or is_named(name, PLAIN_COST)
+        named_as_cost = _measure(name) or is_named(_stem(guess, name), PLAIN_COST)
         if named_as_cost or guess.kind(name) is Kind.DURATIONS or _grows_with_length(guess, name, candidates):
             kept.append(name)
         else:

@@ -1,31 +1,24 @@
-"""Tables of costs without ends, in the order of a network's arcs: a row for each scenario, or a row for each arc."""
+"""Tables of costs for the arcs of a network: a row for each scenario, or a row for each arc."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
-from choquet_gui.core.formats.reading import ImportOptions, Reading, Role
-from choquet_gui.core.formats.tabular import conventions, sheets, summaries
-from choquet_gui.core.formats.tabular.columns import Column, is_missing, looks_numeric
+from choquet_gui.core.formats.reading import Reading, Role
+from choquet_gui.core.formats.tabular import conventions, matrix_keys, matrix_tables, sheets, summaries
+from choquet_gui.core.formats.tabular.columns import Column
+from choquet_gui.core.formats.tabular.matrix_keys import Match
+from choquet_gui.core.formats.tabular.matrix_tables import Table
 from choquet_gui.core.formats.tabular.source import Source
+from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import unused_name
 from choquet_gui.core.model.network_codec import are_costs
-from choquet_gui.core.model.values import Floats
-
-
-class _Matrix(NamedTuple):
-    """A table of nothing but costs, with the labels of its columns and rows. Either list is empty if it has none."""
-
-    table: Source
-    column_labels: list[str]
-    row_labels: list[str]
-    has_header: bool
+from choquet_gui.core.model.values import Floats, Ints
 
 
 def has_ends(path: Path, instance: Instance, reading: Reading) -> bool:
@@ -38,8 +31,12 @@ def has_ends(path: Path, instance: Instance, reading: Reading) -> bool:
 
 
 def add_to(source: Source, path: Path, reading: Reading) -> None:
-    """Make a matrix the only costs of a table of arcs, row for row."""
-    names, costs = read(path, len(source), reading)
+    """Make a matrix the only costs of a table of arcs: by their ids if it names them, and otherwise in their order."""
+    if source.feature_count:
+        # The matrix has the layer's features, of which some may have been cut into pieces and some left out.
+        names, costs = _read(path, source.feature_count, reading, source, order=source.numbers - 1)
+    else:
+        names, costs = _read(path, len(source), reading, source, order=np.arange(len(source)))
     source.roles = {name: role for name, role in source.roles.items() if role is not Role.COST}
     for name, scenario_costs in zip(names, costs.T, strict=True):
         heading = unused_name(name, source.columns)
@@ -47,63 +44,66 @@ def add_to(source: Source, path: Path, reading: Reading) -> None:
         source.roles[heading] = Role.COST
 
 
-def read(path: Path, arcs: int, reading: Reading) -> tuple[list[str], Floats]:
-    """The scenarios' names, and a row of costs for each of so many arcs."""
-    matrix = _read_matrix(path, reading)
-    table = matrix.table
-    rows_are_arcs = _rows_are_arcs(table, arcs, reading)
-    scenario_count = len(table.columns) if rows_are_arcs else len(table)
-    limits.check_size(arcs=arcs, scenarios=scenario_count)
+def read(path: Path, arc_count: int, reading: Reading) -> tuple[list[str], Floats]:
+    """The scenarios' names, and a row of costs for each of so many arcs, which have no ids."""
+    return _read(path, arc_count, reading, arcs=None, order=np.arange(arc_count))
 
-    costs = _costs(table, reading)
+
+def _read(path: Path, arc_count: int, reading: Reading, arcs: Source | None, order: Ints) -> tuple[list[str], Floats]:
+    """``order`` has the position of each arc in a matrix that does not name them, which has ``arc_count`` in all."""
+    ids = matrix_keys.arc_ids(arcs) if arcs else {}
+    table = matrix_tables.read(path, reading, {arc_id for column in ids.values() for arc_id in column})
+    labels = matrix_tables.label_columns(table, arc_count)
+    match = matrix_keys.by_row(table, arcs, ids, labels, reading) if arcs else None
+    keys = match.keys if match else []
+    figures = {name: column for name, column in table.source.columns.items() if name not in labels + keys}
+    matrix = replace(table.source, columns=figures)
+    match = match or matrix_keys.by_column(table, list(figures), ids, reading)
+    rows_are_arcs = _rows_are_arcs(matrix, arc_count, match, reading)
+    limits.check_size(arcs=arc_count, scenarios=len(figures) if rows_are_arcs else len(matrix))
+
+    naming = keys or [name for name in labels[:1] if not matrix_tables.is_notes(table, name)]
+    if passed_over := [name for name in labels if name not in naming]:
+        reading.remarks.append(f"Columns of {matrix.name} that hold no costs, left out: {values.some(passed_over)}.")
+    row_labels = table.source.columns[naming[0]].cells() if naming else [""] * len(matrix)
+    column_labels = [table.headings.get(name, "") for name in figures]
     if rows_are_arcs:
-        labels = matrix.column_labels
-        layout = "an arc"
+        if naming and not match:
+            _refuse_ids_out_of_order(table, naming[0])
+        costs = _costs(matrix, match.positions if match else order, reading)
     else:
-        costs = costs.T
-        labels = matrix.row_labels
-        layout = "a scenario"
-    names = _scenario_names(labels or [""] * scenario_count, path.stem)
-    _refuse_summaries(table.name, names, costs)
-
-    if matrix.has_header:
-        layout += ", under a row of headings"
-    reading.remarks.append(f"Each row of {table.name} is {layout}.")
+        costs = _costs(matrix, np.arange(len(matrix)), reading).T[match.positions if match else order]
+    names = _scenario_names(column_labels if rows_are_arcs else row_labels, path.stem)
+    _refuse_summaries(matrix.name, names, costs)
+    reading.remarks.append(_layout_remark(table, match, rows_are_arcs=rows_are_arcs))
     return names, np.ascontiguousarray(costs)
 
 
-def _read_matrix(path: Path, reading: Reading) -> _Matrix:
-    # The other options, and the sheets that were seen, are those of the table of arcs.
-    matrix_reading = Reading(ImportOptions(encoding=reading.options.encoding), reading.tick)
-    located = sheets.locate(path, matrix_reading, sheets.never)
-    if located is None:
-        raise ChoquetError(f"{path.name}: there is no matrix in it. It needs two or more rows and columns of costs.")
-    first_row = located.top[0].cells
-    has_blank_corner = not first_row[0]
-    has_header = has_blank_corner or _are_labels(first_row) or _are_labels(first_row[1:])
-    table = sheets.gather(located, matrix_reading, header=has_header)
-    table.refuse_bad_rows()
-    reading.remarks += matrix_reading.remarks
-
-    first_column = next(iter(table.columns))
-    row_labels = []
-    if has_blank_corner or _are_labels(table.columns[first_column].cells()):
-        row_labels = table.columns.pop(first_column).cells()
-    column_labels = list(table.columns) if has_header else []
-    return _Matrix(table, column_labels, row_labels, has_header)
+def _layout_remark(table: Table, match: Match | None, *, rows_are_arcs: bool) -> str:
+    layout = "an arc" if rows_are_arcs else "a scenario"
+    if table.headings:
+        layout += ", under a row of headings" if table.source.numbers[0] > 1 else ", above a row of headings"
+    matching = f"Each arc is matched by {match.matched_by}." if match else "The arcs are taken in their order."
+    return f"Each row of {table.source.name} is {layout}. {matching}"
 
 
-def _are_labels(line: Sequence[str]) -> bool:
-    """Whether a row or a column is mostly words, or a count from 0 or 1 that is too long to be chance."""
-    counts = [[str(start + index) for index in range(len(line))] for start in (0, 1)]
-    if len(line) > 3 and list(line) in counts:
-        return True
-    words = [cell for cell in line if not looks_numeric(cell) and not is_missing(cell)]
-    return 2 * len(words) > len(line)
+def _refuse_ids_out_of_order(table: Table, name: str) -> None:
+    """Ids that match nothing can be passed over if they rise. Otherwise the rows may well have been sorted anew."""
+    numbers = table.source.columns[name].plain
+    heading = table.headings.get(name, "")
+    if heading and numbers is not None and (np.diff(numbers) < 0).any():
+        raise ChoquetError(
+            f"{table.source.name}: the arcs have no ids that match its column '{heading}', and it is not in order. "
+            "Import it together with a table of arcs that has those ids (--costs) or, if its rows are in the arcs' "
+            "order, remove that column."
+        )
 
 
-def _rows_are_arcs(table: Source, arc_count: int, reading: Reading) -> bool:
-    """Whether the rows are arcs and not scenarios, by which of the table's sides is as long as the list of arcs."""
+def _rows_are_arcs(table: Source, arc_count: int, match: Match | None, reading: Reading) -> bool:
+    """Whether the rows are arcs and not scenarios: by the side that names the arcs, or is as long as their list."""
+    if match and table.columns and len(table):
+        return match.by_row
+    reading.heeded_options.add("cost_rows")
     meanings = []
     if len(table) == arc_count:
         meanings.append("arcs")
@@ -125,13 +125,14 @@ def _rows_are_arcs(table: Source, arc_count: int, reading: Reading) -> bool:
     )
 
 
-def _costs(table: Source, reading: Reading) -> Floats:
+def _costs(table: Source, rows: Ints, reading: Reading) -> Floats:
     mark = table.decimal_mark(table.columns, reading)
     costs = np.column_stack([column.numbers(mark) for column in table.columns.values()])
-    bad_cells = np.argwhere(~are_costs(costs))
+    bad_cells = np.argwhere(~are_costs(costs[rows]))
     if not len(bad_cells):
-        return costs
-    row, column = bad_cells[0].tolist()
+        return costs[rows]
+    position, column = bad_cells[0].tolist()
+    row = int(rows[position])
     name = list(table.columns)[column]
     why = "it is negative. Correct it." if costs[row, column] < 0 else table.columns[name].why_not(row, mark, "cost")
     raise ChoquetError(f"{table.place(row, name)}: {why}")

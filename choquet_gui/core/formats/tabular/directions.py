@@ -1,19 +1,24 @@
 """Columns that say which way a road runs, and columns that hold the costs of its two directions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.formats.reading import Role
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import conventions
-from choquet_gui.core.formats.tabular.columns import Column, is_missing
+from choquet_gui.core.formats.tabular.columns import Column, Mask, is_missing
 from choquet_gui.core.formats.tabular.conventions import BOTH, FORWARD, simplified, words
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Floats, Ints
 
 UNKNOWN = 3
 """The way of a row whose cell is no direction."""
+_STAND_INS = [figure for digits in range(5, 16) for figure in (10.0**digits, 10.0**digits - 1)]
+"""The figures that people put for a direction that is barred: 99999, 100000, 999999 and so on."""
+_STAND_IN_RATIO = 20
+"""Such a figure is a true cost unless it is this many times the usual cost, or the same road's cost the other way."""
 
 
 class Twin(NamedTuple):
@@ -27,17 +32,62 @@ def is_one_way_flag(name: str | None) -> bool:
     return name is not None and simplified(name) in conventions.ONE_WAY
 
 
-def ways(name: str, column: Column, role: Role) -> Ints:
-    """The way that each row runs: a key of ``conventions.WAYS``, or ``UNKNOWN``."""
+def ways(name: str, column: Column, role: Role, letters: str | None = None) -> Ints:
+    """The way that each row runs: a key of ``conventions.WAYS``, or ``UNKNOWN``. ``letters`` says what F and T mean."""
     codes, texts = column.coded()
     spellings = [re.sub(r"\.0+$|(?<=\w)[-_ ]|^\+", "", text.casefold()) for text in texts]
     meanings = _meanings(spellings, role)
+    if letters == "forward-backward":
+        meanings |= conventions.WAYS_BESIDE["b"]
     if_blank = BOTH if is_one_way_flag(name) else FORWARD
     way_of_text = [
         if_blank if is_missing(text) else meanings.get(spelling, UNKNOWN)
         for text, spelling in zip(texts, spellings, strict=True)
     ]
     return np.array(way_of_text, dtype=np.int8)[codes]
+
+
+def settled_letters(name: str, columns: Mapping[str, Column], reading: Reading, *, on_a_map: bool) -> str | None:
+    """What F and T mean in a column of directions that has no other cell to tell, or None for any other column.
+
+    On a map, where both meanings are common, the user is asked. A plain table is taken to hold true and false.
+    """
+    column = columns[name]
+    letters = {cell for cell in column.coded().texts if not is_missing(cell)}
+    if not letters or not letters <= set("FTft") or simplified(name) in ("directed", "isdirected"):
+        return None
+    reading.extra_options.add("letters")
+    if reading.options.letters:
+        return reading.options.letters
+    # Geofabrik's layers have the column fclass, and HERE's have DIR_TRAVEL.
+    if conventions.find(columns, ["fclass"]) or simplified(name) == "dirtravel":
+        return "forward-backward"
+    # PostgreSQL writes its truth values in lower case.
+    if on_a_map and not letters <= set("ft"):
+        raise ChoquetError(
+            f"In '{name}', F and T may mean false and true, or forward and backward along the line. "
+            "Say which (--letters false-true or --letters forward-backward)."
+        )
+    reading.remarks.append(
+        f"In '{name}', F and T are read as false and true. If they mean forward and backward, say so (--letters)."
+    )
+    return "false-true"
+
+
+def barred(forward: Floats, backward: Floats) -> tuple[Mask, Mask]:
+    """Where the costs of two directions say that a road does not run that way.
+
+    pgRouting's mark is a negative cost. Other tools put a figure that no route would pay, as osm2po does 1000000.
+    """
+    costs = np.stack([forward, backward])
+    is_round = np.isin(costs, _STAND_INS)
+    ordinary = costs[~is_round & (costs > 0) & (costs < np.inf)]
+    typical = np.median(ordinary) if len(ordinary) else np.inf
+    opposites = np.where(costs[::-1] > 0, costs[::-1], np.nan)
+    is_stand_in = is_round & (costs / _STAND_IN_RATIO > np.fmin(typical, opposites))
+    is_multiplied = (costs < np.inf) & np.isclose(costs / 1e6, opposites, atol=0)
+    no_forward, no_backward = (costs < 0) | is_stand_in | is_multiplied
+    return no_forward, no_backward
 
 
 def _meanings(spellings: list[str], role: Role) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""The extras of imported arcs: the street's name and, on a map, its class, its OpenStreetMap way and its bridges."""
+"""The extras of imported arcs: the street and, on a map, its class, its OpenStreetMap way, bridges and tunnels."""
 
 import re
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from choquet_gui.core.model.values import Ints
 Extra = str | bool | int | list[int]
 
 
-def _text(cell: str) -> str:
+def first_text(cell: str) -> str:
     """The cell or, where OSMnx has merged ways and writes a list, its first entry."""
     if listed := re.match(r"""\[(['"])(?P<first>.+?)\1[,\]]""", cell):
         return listed["first"]
@@ -29,12 +29,28 @@ def _way_ids(cell: str) -> int | list[int]:
     return ways[0] if len(ways) == 1 else ways
 
 
-def _is_bridge(cell: str) -> bool:
-    return cell.casefold() not in ("no", "false", "f", "0", "n")
+def _is_affirmed(cell: str) -> bool:
+    return not re.fullmatch(conventions.NO, cell)
 
 
-_READERS: dict[str, Callable[[str], Extra]] = {"name": _text, "road": _text, "osm_way": _way_ids, "bridge": _is_bridge}
-_MAP_SPELLINGS = {"road": conventions.ROAD_CLASS, "osm_way": conventions.WAY_ID, "bridge": ["bridge", "isbridge"]}
+def _is_tunnel(cell: str) -> bool:
+    """A passage through a building lies at street level, and floods with the street."""
+    return _is_affirmed(cell) and cell != "building_passage"
+
+
+_READERS: dict[str, Callable[[str], Extra]] = {
+    "name": first_text,
+    "road": first_text,
+    "osm_way": _way_ids,
+    "bridge": _is_affirmed,
+    "tunnel": _is_tunnel,
+}
+_MAP_SPELLINGS = {
+    "road": conventions.ROAD_CLASS,
+    "osm_way": conventions.WAY_ID,
+    "bridge": ["bridge", "isbridge"],
+    "tunnel": ["tunnel", "istunnel"],
+}
 
 
 def of_arcs(guess: Guess, arcs: Arcs) -> Objects | None:
@@ -70,5 +86,7 @@ def _from_columns(guess: Guess, rows: Ints) -> Objects | None:
         for (field, values), code in zip(values_by_field.items(), combination, strict=True):
             if values[code]:
                 extras[field] = values[code]
+        if extras.get("road") == "ferry":
+            extras["ferry"] = True
         dictionaries.append(extras or None)
     return objects(dictionaries)[combination_of_arc.ravel()]

@@ -141,6 +141,8 @@ def are_degrees(xy: Floats, guess: Guess) -> bool:
     """Whether the coordinates are longitude and latitude: as the user or the file says, or else by their look."""
     declared = _declared_degrees(guess)
     remarks = guess.reading.remarks
+    if len(xy):
+        guess.reading.heeded_options.add("coordinates")
     if not geometry.could_be_degrees(xy):
         if declared and len(xy):
             remarks.append(

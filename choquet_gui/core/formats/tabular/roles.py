@@ -9,6 +9,7 @@ from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.conventions import COST_PREFIX, simplified
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model import values
+from choquet_gui.core.model.values import Ints
 
 COORDINATES = (Role.FROM_X, Role.FROM_Y, Role.TO_X, Role.TO_Y)
 FIGURES = (Kind.NUMBERS, Kind.DURATIONS)
@@ -32,7 +33,7 @@ class Guess:
         self.reading = reading
         self.names = list(source.columns)
         self.by_spelling = source.aliases | conventions.by_spelling(self.names)
-        self.convention = conventions.recognise(self.names)
+        self.convention = conventions.recognise(name for name in self.names if name not in source.measured)
         self.twins = directions.twins(self.names)
         self.roles = dict.fromkeys(self.names, Role.UNUSED)
         self.settled: set[str] = set()
@@ -40,6 +41,9 @@ class Guess:
         """The columns that could be costs but are not, by the reason."""
         self.doubts: list[str] = []
         """Questions that the user must settle."""
+        self.lists_both_ways = False
+        """Whether a two-way road is known to have a row for each direction."""
+        self._letters: dict[str, str | None] = {}
 
         reading.roles = self.roles
         reading.tool = self.convention.tool if self.convention else ""
@@ -84,6 +88,14 @@ class Guess:
 
     def kind(self, name: str) -> Kind:
         return self.source.columns[name].kind
+
+    def ways(self, name: str, role: Role) -> Ints:
+        """The way that each row runs, if a column has this role. Raises if its letters could mean two things."""
+        columns = self.source.columns
+        if role is Role.DIRECTION and name not in self._letters:
+            on_a_map = self.source.shapes is not None or bool(self.column_with(Role.SHAPE))
+            self._letters[name] = directions.settled_letters(name, columns, self.reading, on_a_map=on_a_map)
+        return directions.ways(name, columns[name], role, self._letters.get(name))
 
     def give(self, name: str, role: Role, why_no_cost: str = "") -> None:
         """Settle a column's role. ``why_no_cost`` is told to the user, and completes "Not taken for a cost, as"."""

@@ -144,6 +144,23 @@ def _from_first_full_row(grid: Grid, rows: list[Row], width: int) -> list[Row]:
     return rows
 
 
+def with_ragged_edge(located: Located) -> Located:
+    """The same table, if the text to the right of its figures may be on some rows only, and may lack a heading."""
+    figures_width = max(
+        (column + 1 for row in located.top for column, cell in enumerate(row.cells) if looks_numeric(cell)), default=2
+    )
+    above = [row for row in _top_rows(located.grid) if row.number < located.top[0].number]
+    top = list(located.top)
+    while above and len(above[-1].cells) >= max(figures_width, 2) and not _is_comment(above[-1]):
+        top.insert(0, above.pop())
+    if not _lacks_corner(located.grid, top):
+        width = max(len(row.cells) for row in top)
+        # A row that is too wide by a figure stays a fault.
+        if all(len(row.cells) <= len(top[0].cells) or not looks_numeric(row.cells[-1]) for row in top):
+            top[0] = Row(top[0].number, [top[0].cell(column) for column in range(width)])
+    return located._replace(top=top, has_preamble=bool(above))
+
+
 def _lacks_corner(grid: Grid, top: list[Row]) -> bool:
     """Whether the first column has no heading. R writes none over its rows' names, and puts both in quotes."""
     if not isinstance(grid, Delimited) or len(top) < 2:

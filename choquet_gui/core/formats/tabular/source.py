@@ -58,6 +58,8 @@ class Source:
     """The message for each row that is already known to be bad."""
     roles: dict[str, Role] = field(default_factory=dict)
     """The roles that the format settles. If one is a cost, no other cost is guessed."""
+    no_costs: set[str] = field(default_factory=set)
+    """The columns that the format knows to be no costs, whatever figures they hold."""
     origins: dict[str, Origin] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     """Columns by other simplified names that a user may ask for."""
@@ -78,6 +80,8 @@ class Source:
     """Whether an arc that is infinite in every scenario is still an arc, as it is in our own files."""
     shares: Floats | float = 1.0
     """The fraction of its costs that each row bears, where a line was cut at junctions."""
+    feature_count: int = 0
+    """For a layer, how many features it has. One may give several rows, or none."""
     two_way: Mask | None = None
     """The rows that the format itself makes two-way."""
     shapes: Objects | None = None
@@ -113,4 +117,6 @@ class Source:
     def decimal_mark(self, names: Iterable[str], reading: Reading) -> str:
         """The decimal mark of these columns: the user's, the format's, or the one that their cells show."""
         columns = {name: self.columns[name] for name in names}
+        if any(column.is_written for column in columns.values()):
+            reading.heeded_options.add("decimal")
         return reading.options.decimal or self.decimal or decimal_mark(columns, self.semicolons, self.place)

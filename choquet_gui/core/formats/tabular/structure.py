@@ -129,7 +129,7 @@ def _find_direction(guess: Guess, tails: Ints, heads: Ints) -> None:
 def _try_as_direction(guess: Guess, name: str, role: Role, tails: Ints, heads: Ints) -> bool:
     """Give a column the role if its cells fit, and return whether they do. A misfit may be settled as unused."""
     spelling = simplified(name)
-    ways = directions.ways(name, guess.source.columns[name], role)
+    ways = guess.ways(name, role)
     has_unknown = (ways == directions.UNKNOWN).any()
     # Gephi's "Type" is Directed or Undirected, but most columns of that name are something else.
     if spelling == "type" and (has_unknown or guess.kind(name) is not Kind.TEXT):
@@ -162,6 +162,7 @@ def _lists_both_ways(guess: Guess, name: str, two_way: Mask, tails: Ints, heads:
     against = pair_keys(heads[two_way], tails[two_way])
     share = np.isin(against, along).mean()
     if share == 1:
+        guess.lists_both_ways = True
         guess.reading.remarks.append(
             "Every two-way row has its opposite in the table already, "
             f"so '{name}' adds no arcs (--role {name}=direction)."

@@ -1,4 +1,4 @@
-"""Columns that a spreadsheet has worked out from the scenarios beside them, and that must not count as one more."""
+"""Columns and rows that a spreadsheet has worked out from the others, and that must not count as one more."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -46,6 +46,27 @@ def among(names: Sequence[str], numbers: Callable[[str], Floats]) -> dict[str, s
         if _agree(written, exact=statistic.compute(parts[finite], axis=1)):
             summaries[name] = statistic.name
     return summaries
+
+
+def of_rows(written: Floats, rows: Floats) -> list[str]:
+    """The names of the statistics of some rows that another row holds. A spreadsheet passes over "closed"."""
+    is_figure = np.isfinite(rows)
+    if len(rows) < 2 or not np.isfinite(written).all() or not is_figure.any(axis=0).all():
+        return []
+    columns = [column[figures] for column, figures in zip(rows.T, is_figure.T, strict=True)]
+    return [
+        statistic.name
+        for statistic in _STATISTICS
+        if _agree(written, exact=np.array([statistic.compute(column) for column in columns]))
+    ]
+
+
+def labelled(cell: str) -> str | None:
+    """The name of the statistic, if a cell says nothing else, as "Grand total:" does."""
+    for statistic in _STATISTICS:
+        if re.fullmatch(rf"(?i)(grand |overall )?({statistic.words})\W*", cell):
+            return statistic.name
+    return None
 
 
 def _statistic_named(name: str) -> _Statistic | None:
