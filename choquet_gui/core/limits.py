@@ -14,6 +14,8 @@ COSTS = 200_000_000
 SCENARIOS = 10_000
 SCENARIOS_IN_VERSION_1 = 256
 TABLE_SCENARIOS = 16
+# Up to here an interview considers every concave capacity. Each further scenario would double its parameters.
+INTERVIEW_SCENARIOS = 6
 # Far above any real figure, and low enough that sums and squares of such numbers stay finite.
 MAGNITUDE = 1e100
 

@@ -324,7 +324,7 @@ def test_a_fraction_of_a_second_is_no_difference_on_a_trip_of_hours():
 
 def test_a_tie_is_said_once():
     words = said(answered(parallel([[1, 9], [9, 1]])))
-    assert (words.count("equally good"), words.count("just as good")) == (1, 0)
+    assert (words.count("equally good"), words.count("not the only best")) == (1, 0)
 
 
 def test_a_scenario_that_is_ruled_out_is_not_the_bad_one():

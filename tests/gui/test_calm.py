@@ -81,6 +81,16 @@ def test_the_first_start_has_few_controls_and_the_table_with_its_verdict(town):
     assert panel.verdict.isVisible()
 
 
+def test_a_new_document_has_few_controls(user):
+    assert count_controls(user.window.capacity) <= 10
+
+
+def test_a_street_map_with_three_scenarios_has_few_controls(user):
+    documents.adopt(user, documents.city(["usual", "rain", "flood"]))
+    assert user.instance.network.geographic
+    assert count_controls(user.window.capacity) <= 10
+
+
 def test_every_command_comes_into_a_menu_or_the_toolbar(town):
     reached = {button.defaultAction() for button in town.window.findChild(QToolBar).findChildren(QToolButton)}
     town.solve()
@@ -149,10 +159,9 @@ def test_the_capacity_tab_of_other_documents_is_whole_on_a_small_screen(user, ma
     assert_whole(user)
 
 
-def test_a_new_document_opens_on_the_table_and_w(user):
+def test_a_new_document_opens_on_the_table(user):
     panel = user.window.capacity
     assert panel.table.isVisible()
-    assert panel.disutility.isVisible()
 
 
 def test_a_click_on_a_summary_unfolds_its_section(town):

@@ -20,7 +20,9 @@ def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
     panel = town.window.capacity.interview
     interviewing = town.workspace.interviewing
     assert "you lose at most" in panel.outlook.text()
-    assert "Beside B, route A is " in panel.trade.text()
+    assert panel.trade.text() == (
+        "Route A is 10 min quicker in a flood. Route B is 13 min quicker in “market”, and also quicker when dry."
+    )
     while question := interviewing.standing.question:
         assert [stroke.arcs for stroke in town.map.marks().strokes] == [question.first_arcs, question.second_arcs]
         town.press("Route A" if hidden.value(question.first) <= hidden.value(question.second) else "Route B")

@@ -101,8 +101,24 @@ def test_every_place_of_the_town_is_named_during_the_replay(town, size):
     assert names == set(town.instance.network.ids)
 
 
-def test_on_a_small_map_the_costs_make_room_for_the_replay(town):
-    assert lettering_in_replay(town, (1024, 676)).costs == []
+def test_on_a_small_map_the_replay_shows_the_costs_along_its_path(town):
+    town.resize(1024, 676)
+    town.solve()
+    playback = town.workspace.playback
+    for step in range(1, playback.last, 7):
+        playback.go(step)
+        town.map.grab()
+        path = town.map.marks().strokes[-1].arcs
+        labelled = {cost.arc for cost in town.map.picture.lettering.costs}
+        assert set(path[-1:]) <= labelled <= set(path)
+
+
+def test_on_a_small_map_no_costs_hide_the_routes_of_a_question(town):
+    town.resize(1024, 676)
+    town.press("Help me choose")
+    town.settle()
+    town.map.grab()
+    assert town.map.picture.lettering.costs == []
 
 
 def test_a_town_shows_one_figure_where_all_scenarios_cost_the_same(town):

@@ -72,22 +72,6 @@ def _trade_off(instance: Instance, ours: Route, theirs: Route) -> str:
     return ", but ".join(clause for clause in (gain, loss) if clause)
 
 
-def in_a_sentence(instance: Instance, first: Floats, second: Floats) -> str:
-    """The first route's greatest loss and greatest gain, such as "4 min slower in “dry”, 16 min faster in “flood”"."""
-
-    def clause(excess: _Excess, comparative: str) -> str:
-        text = f"{units.show(excess.amount, instance.unit, 3)} {comparative} in “{instance.scenarios[excess.scenario]}”"
-        return f"{text} (and in {excess.others:,} more)" if excess.others else text
-
-    is_time = instance.unit in units.SECONDS
-    clauses = []
-    if loss := _greatest_excess(instance, first, over=second):
-        clauses.append(clause(loss, "slower" if is_time else "dearer"))
-    if gain := _greatest_excess(instance, second, over=first):
-        clauses.append(clause(gain, "faster" if is_time else "cheaper"))
-    return ", ".join(clauses) or "the same"
-
-
 def price_of_robustness(instance: Instance, robust: Route, neutral: Route) -> str:
     """What the robust path gains and what it loses beside the path of least expected cost."""
     cautious = instance.capacity.concave and instance.disutility.convex

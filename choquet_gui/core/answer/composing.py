@@ -156,7 +156,7 @@ def _tie(solution: Solution, why: rivals.Why) -> list[str]:
     rival_ties = why.rival is not None and np.isclose(why.rival.value, solution.value or 0, rtol=1e-9, atol=0)
     if rival_ties or not verdicts.tie_text(solution):
         return []
-    return ["Another route is just as good by your aim."]
+    return ["By your aim, it is not the only best route."]
 
 
 def _way(instance: Instance, arcs: list[int], has_streets: bool) -> str:

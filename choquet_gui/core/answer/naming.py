@@ -17,6 +17,8 @@ _LONGEST_NAME = 40
 _MOST_GOALS = 3
 _MOST_IN_A_TITLE = 3
 _STREETS_IN_A_TITLE = 2
+_LEAST_SHARE_IN_A_TITLE = 0.05
+"""Of the length along the main street. A few metres of a side street do not name a route."""
 
 
 def title(instance: Instance, arcs: Sequence[int]) -> str:
@@ -25,8 +27,8 @@ def title(instance: Instance, arcs: Sequence[int]) -> str:
         return "You are already there"
     goal = _node_name(instance, instance.path_nodes(arcs)[-1])
     to_goal = f" to {goal}" if len(instance.goals) > 1 else ""
-    if streets := _main_streets(instance, arcs):
-        return f"Go{to_goal} by {phrases.listed(_in_order_of_travel(instance, arcs, streets[:_STREETS_IN_A_TITLE]))}"
+    if streets := _streets_for_a_title(instance, arcs):
+        return f"Go{to_goal} by {phrases.listed(streets)}"
     if passed := landmarks(instance, arcs):
         if len(passed) > _MOST_IN_A_TITLE:
             passed = [passed[(len(passed) - 1) // 3], passed[2 * len(passed) // 3]]
@@ -87,6 +89,10 @@ def _node_name(instance: Instance, node: int) -> str:
 
 def _main_streets(instance: Instance, arcs: Sequence[int]) -> list[str]:
     """The route's streets, with the one that it follows furthest first."""
+    return [street for street, _ in _length_by_street(instance, arcs).most_common()]
+
+
+def _length_by_street(instance: Instance, arcs: Sequence[int]) -> Counter[str]:
     network = instance.network
     named = [arc for arc in arcs if network.street(arc).strip()]
     lengths = itinerary.arc_metres(instance, named)
@@ -95,10 +101,14 @@ def _main_streets(instance: Instance, arcs: Sequence[int]) -> list[str]:
     along: Counter[str] = Counter()
     for arc, length in zip(named, lengths.tolist(), strict=True):
         along[_cut_short(network.street(arc))] += length
-    return [street for street, _ in along.most_common()]
+    return along
 
 
-def _in_order_of_travel(instance: Instance, arcs: Sequence[int], streets: list[str]) -> list[str]:
+def _streets_for_a_title(instance: Instance, arcs: Sequence[int]) -> list[str]:
+    """The streets that the route follows furthest, in the order of travel."""
+    along = _length_by_street(instance, arcs)
+    least = _LEAST_SHARE_IN_A_TITLE * max(along.values(), default=0)
+    streets = [street for street, length in along.most_common(_STREETS_IN_A_TITLE) if length >= least]
     passed = [_cut_short(instance.network.street(arc)) for arc in arcs]
     return sorted(streets, key=passed.index)
 

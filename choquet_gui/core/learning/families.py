@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from choquet_gui.core import limits
 from choquet_gui.core.model import events
 from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.capacity_kinds import Owa
@@ -12,8 +13,6 @@ from choquet_gui.core.model.capacity_table import Table, neighbouring_pairs
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.values import Floats, Ints
 
-_MOST_FOR_ALL_CONCAVE = 6
-"""Each further scenario doubles the parameters of :class:`AllConcave`."""
 _MOST_TAILS = 10
 """The parameters of :class:`ByRank` among many scenarios. More would fit a person better, but need more questions."""
 
@@ -164,7 +163,7 @@ class Mixed(Family):
 
 def suited_to(size: int) -> Family:
     """The widest family that stays manageable with so many scenarios."""
-    if size <= _MOST_FOR_ALL_CONCAVE:
+    if size <= limits.INTERVIEW_SCENARIOS:
         return AllConcave(size)
     if size <= FEW:
         return Mixed(size)

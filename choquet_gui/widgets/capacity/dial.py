@@ -15,7 +15,6 @@ from choquet_gui.widgets.state.document import Document
 
 Change = Callable[[Instance, Typed], Edit]
 """Builds the edit that gives the instance a new value."""
-"""Builds the edit for a new value; the flag says that it came from the slider."""
 
 
 class Dial(QSlider):

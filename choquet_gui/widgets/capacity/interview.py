@@ -7,9 +7,11 @@ import numpy as np
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from choquet_gui.core.analysis import distributions, reasons
+from choquet_gui.core import limits
+from choquet_gui.core.analysis import distributions
+from choquet_gui.core.answer import rivals
 from choquet_gui.core.model import precision, replies, scenarios
-from choquet_gui.core.model.names import scenario_titles, titled
+from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.values import Floats, show, show_vector
 from choquet_gui.widgets.common import controls, layouts, tables
 from choquet_gui.widgets.common.observing import Follow
@@ -77,9 +79,9 @@ class _RoutesPlot(Plot):
             self._draw_route(route, route_lengths, route_costs, instance.unit)
         self.name_rows(distributions.FIGURES if many else scenario_titles(instance))
         self.axes.setXRange(0, 1.3 * lengths.max() or 1, padding=0)
-        self.axes.showAxis("bottom", row_count > _MOST_LABELLED_BARS)
         legend = [(f"■ {route.title}", self.theme.colour(route.role)) for route in routes]
         self.caption(*legend, (with_unit(" cost", instance.outcome_unit), None))
+        self.axes.showAxis("bottom", row_count > _MOST_LABELLED_BARS)
 
     def _draw_route(self, route: _ShownRoute, lengths: Floats, costs: Floats, unit: str) -> None:
         rows = route.offset - np.arange(len(costs))
@@ -126,12 +128,14 @@ def _outlook(standing: Standing) -> str:
     among = "" if standing.complete else " of the routes found so far; the network has others"
     if standing.regret:
         loss = _greatest_loss(standing)
-        sentences = [f"Stop now with {_recommended(standing)}, and you lose at most {loss} against the best{among}."]
+        route = _recommended(standing)
+        sentences = [f"If you stop now and take {route}, you lose at most {loss} against the best{among}."]
     else:
         sentences = [f"If your answers hold, the route on the map is certainly the best{among}."]
+    if len(standing.instance.scenarios) > limits.INTERVIEW_SCENARIOS:
+        sentences.append(f"With so many scenarios, only some beliefs are considered: {standing.family}.")
     if len(standing.instance.network.closures):
         sentences.append("Routes that are closed in some scenario take no part.")
-    sentences.append(f"Considered: {standing.family}.")
     return " ".join(sentences)
 
 
@@ -145,9 +149,7 @@ def _trade_off(standing: Standing | None) -> str:
     """How the question's two routes differ, or nothing if there is no question."""
     if standing is None or standing.question is None:
         return ""
-    question = standing.question
-    difference = reasons.in_a_sentence(titled(standing.instance), np.array(question.first), np.array(question.second))
-    return f"Beside B, route A is {difference}."
+    return rivals.trade_off(standing.instance, np.array(standing.question.first), np.array(standing.question.second))
 
 
 class InterviewPanel(QWidget):
@@ -220,6 +222,7 @@ class InterviewPanel(QWidget):
             self.heading.setText(f"Question {len(given) + 1}: which would you take?")
         self.trade.setText(_trade_off(standing))
         self._show_outlook(standing)
+        self.outlook.setToolTip(controls.tip(f"The beliefs considered: {standing.family}") if standing else "")
         self._list_given(given, conflict=standing.conflict if standing else [])
         self._offer_revision()
 

@@ -16,6 +16,9 @@ from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.theme import Theme
 
+_LONGEST_SUMMARY = 38
+"""The characters that fit beside a title on a small screen."""
+
 
 class _Summary(QLabel):
     """One quiet line, which ends in an ellipsis where it has no room. While ``blank`` it only keeps its place."""
@@ -70,11 +73,13 @@ def chances_in_brief(instance: Instance) -> str:
     if not isinstance(capacity, Probabilistic):
         return "a range for each scenario"
     if capacity.p.min() == capacity.p.max():
-        return f"all {capacity.size:,} equally likely"
+        return "both equally likely" if capacity.size == 2 else f"all {capacity.size:,} equally likely"
+    span = f"from {_percent(capacity.p.min())} to {_percent(capacity.p.max())} each"
     if capacity.size > FEW:
-        return f"from {_percent(capacity.p.min())} to {_percent(capacity.p.max())} each"
+        return span
     pairs = zip(scenario_titles(instance), capacity.p, strict=True)
-    return ", ".join(f"{title} {_percent(chance)}" for title, chance in pairs)
+    listed = ", ".join(f"{title} {_percent(chance)}" for title, chance in pairs)
+    return listed if len(listed) <= _LONGEST_SUMMARY else span
 
 
 def _percent(chance: float) -> str:

@@ -95,15 +95,11 @@ class Workshop(QWidget):
         return self._pictures
 
     def _begin_document(self) -> None:
-        """Unfold the table for a drawing, and the chances for a street map. Whoever fills in a table sets w too."""
+        """Fold every section but the table. On a street map, fold that too, unless the table was typed in."""
         instance = self._document.instance
-        is_table = instance.capacity.kind == "table"
-        on_globe = instance.network.geographic
-        self._chance_section.set_open(on_globe and len(instance.scenarios) <= FEW)
-        self._table_section.set_open(is_table or not on_globe)
-        self._disutility_section.set_open(is_table)
-        for section in (self._caution_section, self._measure_section, self._picture_section):
+        for section in self.findChildren(Section):
             section.set_open(False)
+        self._table_section.set_open(instance.capacity.kind == "table" or not instance.network.geographic)
         self._pictures.setCurrentIndex(0)
         self._form_key = None
 

@@ -24,14 +24,20 @@ _FAR = 1e4
 """Pixels are clipped to this, since close up a node may lie any distance off the screen."""
 _SHARES_ALONG = (0.5, 0.4, 0.6, 0.3, 0.7)
 """The places along an arc at which its costs are tried, the best first."""
+_SHIFTS_OF_SHORT_COSTS = (0, -9, 9)
+_SHIFTS_OF_LONG_COSTS = (-16, 9, 0)
+"""Pixels down from the middle of a path's arc, the best first. A long label would hide the arc or the badges."""
 _FOOT = 38
 """The pixels that the scale bar, the credit and a line of the legend take."""
+_LEGEND_LINE = 16
+_LEGEND_WIDTH = 900
+"""The legend of a route through a flood is about so many pixels long. A narrower map wraps it."""
 _MOST_LISTED = 5
 """With more scenarios than this, an arc shows the range of its costs."""
 _DRAWING_ROOM = 28
 """With nodes fewer pixels apart, only the start and the goals of a drawing are named."""
 _SEARCH_ROOM = 75
-"""With nodes fewer pixels apart, a town has room for its costs or for the labels of a search, but not for both."""
+"""With nodes fewer pixels apart, a town is crowded."""
 _STREET_ROOM = 110
 """On a street map, ids and costs wait until neighbouring nodes are so many pixels apart."""
 
@@ -51,14 +57,26 @@ class ArcCosts(NamedTuple):
     leader_line: QLineF | None
 
 
+def is_crowded_town(frame: Frame) -> bool:
+    """Whether a drawing has room for its costs or for the marks of a search, but not for both."""
+    return frame.is_town and frame.room < _SEARCH_ROOM
+
+
 class Lettering:
     """The ``names`` of nodes and the ``costs`` of arcs that find room in a frame. Names choose their places first.
 
-    No text covers a node, other text, or the arcs in ``keep_clear``. ``searching`` says that a replay is on show.
+    No text covers a node, other text, or the arcs in ``keep_clear``. With ``only_costs``, just those arcs show their
+    costs, and these may lie on a path.
     """
 
     def __init__(
-        self, frame: Frame, display: Display, keep_clear: Sequence[int], *, hurried: bool, searching: bool
+        self,
+        frame: Frame,
+        display: Display,
+        keep_clear: Sequence[int],
+        *,
+        hurried: bool,
+        only_costs: Sequence[int] | None,
     ) -> None:
         self.frame = frame
         self._scenario = display.scenario
@@ -70,8 +88,8 @@ class Lettering:
         room_needed = _STREET_ROOM if frame.scene.streets else _DRAWING_ROOM
         all_lettered = frame.detailed and few_nodes and frame.room > room_needed and not hurried
         costs_wanted = all_lettered and display.cost_labels and len(frame.arcs) <= _MOST_LABELLED
-        self.costs_give_way = costs_wanted and searching and frame.is_town and frame.room < _SEARCH_ROOM
-        """Whether the costs are left out to make room for a search."""
+        self.costs_give_way = costs_wanted and only_costs is not None
+        """Whether some costs are left out to make room for a search or a question."""
 
         instance = frame.scene.instance
         ends = [node for node in (instance.start, *instance.goals[:_MOST_NAMED_GOALS]) if node is not None]
@@ -84,12 +102,15 @@ class Lettering:
             self._reserve_for_search(np.asarray(keep_clear, dtype=np.int64))
         # The ids of a street map's junctions mean nothing to a reader.
         self.names = [] if frame.scene.streets else self._place_names(nodes, ends)
-        self.costs = self._place_costs() if costs_wanted and not self.costs_give_way else []
+        self.costs: list[ArcCosts] = []
+        if costs_wanted:
+            self.costs = self._place_costs() if only_costs is None else self._place_costs_of(only_costs)
 
     def room_left(self) -> Space:
         """The room for other text, clear of the names, the costs and the foot of the map."""
         camera = self.frame.camera
-        self._space.take(QRectF(0, camera.height - _FOOT, camera.width, _FOOT))
+        foot = _FOOT + _LEGEND_LINE * min(int(_LEGEND_WIDTH // max(camera.width, 1)), 2)
+        self._space.take(QRectF(0, camera.height - foot, camera.width, foot))
         return self._space
 
     def badge_places(self, nodes: Ints, side: int) -> Floats:
@@ -149,13 +170,12 @@ class Lettering:
         return names
 
     def _name_offsets(self, width: float, *, is_end: bool) -> Floats:
-        """From a node to its name's middle: below, above, right, left, below right and below left."""
+        """From a node to its name's middle: below, above, right, left, below right, below left and further down."""
         rim = self._radius + (6 if is_end else 1)
         across = rim + width / 2
         up = rim + (19 if self.roomy else 7)
-        return np.array(
-            [[0, rim + 7], [0, -up], [across, 4], [-across, 4], [across - 6, rim + 3], [6 - across, rim + 3]]
-        )
+        near = [[0, rim + 7], [0, -up], [across, 4], [-across, 4], [across - 6, rim + 3], [6 - across, rim + 3]]
+        return np.array([*near, [0, rim + 14]])
 
     def _place_costs(self) -> list[ArcCosts]:
         metrics = QFontMetricsF(font(10))
@@ -173,6 +193,28 @@ class Lettering:
             else:
                 placed += [self._place_cost(text, metrics, line) for line, text in zip(bundle, texts, strict=True)]
         return [costs for costs in placed if costs is not None]
+
+    def _place_costs_of(self, arcs: Sequence[int]) -> list[ArcCosts]:
+        """Put the costs of a path on its arcs. The last arc chooses first, since the search has just added it."""
+        metrics = QFontMetricsF(font(10))
+        lines = self.frame.lines_in_sight
+        line_of = {arc: line for line, arc in enumerate(lines.arcs.tolist())}
+        taken = [name.box for name in self.names]
+        placed = []
+        for arc in reversed(arcs):
+            if arc not in line_of:
+                continue
+            text = self._cost_text(arc)
+            box = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, 12)
+            middle = lines.along(line_of[arc], 0.5)
+            is_long = box.width() > self.frame.room / 3
+            for shift in _SHIFTS_OF_LONG_COSTS if is_long else _SHIFTS_OF_SHORT_COSTS:
+                box.moveCenter(QPointF(middle[0], middle[1] + shift))
+                if not any(box.adjusted(2, 2, -2, -2).intersects(other) for other in taken):
+                    taken.append(box)
+                    placed.append(ArcCosts(box, text, arc, leader_line=None))
+                    break
+        return placed
 
     def _place_cost(self, text: str, metrics: QFontMetricsF, line: int, opposite: int | None = None) -> ArcCosts | None:
         """Find room on an arc, or else beside it. ``line`` and ``opposite`` index the frame's lines in sight."""

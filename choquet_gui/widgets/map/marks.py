@@ -69,6 +69,8 @@ class Marks:
     crosses: Crosses | None = None
     goals: Ints | None = None
     """The goals of trips to the nearest, which need not be the document's."""
+    costs_wanted: tuple[int, ...] | None = None
+    """Where a drawing has no room for these marks and all its costs, only these arcs show theirs."""
 
 
 def of_solution(instance: Instance, solution: Solution | None) -> Marks:
@@ -121,6 +123,8 @@ def at_step(trace: Trace, step: int, ending: Marks) -> Marks:
     if len(trace.node) and (not is_last or trace.node_count < _MOST_NODES_WITH_LAST_LABELS):
         marks.open_counts = np.bincount(trace.node[trace.open_at(step)], minlength=trace.node_count)
         marks.closed_counts = np.bincount(trace.node[trace.closed_at(step)], minlength=trace.node_count)
+        topmost_path = marks.strokes[-1].arcs if marks.strokes else []
+        marks.costs_wanted = tuple(map(int, topmost_path))
     if trace.algorithm == "3":
         marks.closed_nodes = trace.closed_nodes_at(step)
     if np.isin(trace.rows(step)["event"], PRUNINGS).any():
@@ -149,7 +153,8 @@ def of_interview(standing: Standing) -> Marks:
         return Marks([Stroke(standing.best.arcs or [], "recommended", "robust", width=7)])
     first = Stroke(question.first_arcs, "route A", "closed", width=9)
     second = Stroke(question.second_arcs, "route B", "open", width=4.5)
-    return Marks([first, second])
+    # Costs on the arcs would hide the two routes, whose totals are in the question.
+    return Marks([first, second], costs_wanted=())
 
 
 def of_trips(trips: SolvedTrips, column: int, picked: int | None, cut_off_in: str | None) -> Marks:

@@ -14,7 +14,7 @@ from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import legend, overlays, pens, shading, street_names, streets, town_names
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.legend import Entry
-from choquet_gui.widgets.map.lettering import Lettering
+from choquet_gui.widgets.map.lettering import Lettering, is_crowded_town
 from choquet_gui.widgets.map.marks import Marks, Stroke
 from choquet_gui.widgets.map.shading import Shading
 from choquet_gui.widgets.map.street_names import StreetName
@@ -48,7 +48,7 @@ class Picture:
     thinning: int = 1
     """One arc in so many is drawn. Painting the ground sets this."""
     _route_arcs: list[int] = field(default_factory=list, init=False)
-    _searching: bool = field(default=False, init=False)
+    _costs_wanted: tuple[int, ...] | None = field(default=None, init=False)
 
     @property
     def hurried(self) -> bool:
@@ -70,10 +70,11 @@ class Picture:
         route_arcs: list[int] = []
         if self.frame.scene.streets and not searching:
             route_arcs = [int(arc) for stroke in marks.strokes for arc in stroke.arcs]
-        if route_arcs == self._route_arcs and searching == self._searching:
+        costs_wanted = marks.costs_wanted if is_crowded_town(self.frame) else None
+        if route_arcs == self._route_arcs and costs_wanted == self._costs_wanted:
             return False
         self._route_arcs = route_arcs
-        self._searching = searching
+        self._costs_wanted = costs_wanted
         for cached in ("lettering", "_place_names"):
             vars(self).pop(cached, None)
         return True
@@ -259,7 +260,7 @@ class Picture:
     @cached_property
     def lettering(self) -> Lettering:
         keep_clear = [*self.keep_clear, *self._route_arcs]
-        return Lettering(self.frame, self.display, keep_clear, hurried=self.hurried, searching=self._searching)
+        return Lettering(self.frame, self.display, keep_clear, hurried=self.hurried, only_costs=self._costs_wanted)
 
     @cached_property
     def _place_names(self) -> tuple[list[TownName], list[StreetName]]:
@@ -311,10 +312,10 @@ class Picture:
     def _notes(self, marks: Marks) -> Iterator[Entry]:
         """What the figures and the colours mean, and what is left out."""
         instance = self.frame.scene.instance
-        if self.lettering.costs:
-            yield Entry(None, self.lettering.cost_words())
         if self.lettering.costs_give_way:
-            yield Entry(None, "zoom in for costs")
+            yield Entry(None, "zoom in for all costs")
+        elif self.lettering.costs:
+            yield Entry(None, self.lettering.cost_words())
         if marks.goals is not None and not instance.goals:
             yield Entry("goal", "goal")
         if marks.crosses is not None:

@@ -60,7 +60,7 @@ def _range(scale: Scale, unit: str) -> str:
     if scale.low == scale.high:
         return f"{top}{unit}"
     low = values.show(scale.low, 2) if scale.low > scale.top / 6 else "0"
-    over = " and over" if scale.high > scale.top else ""
+    over = ", or more" if scale.high > scale.top else ""
     return f"{low} to {top}{unit}{over}"
 
 

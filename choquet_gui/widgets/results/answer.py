@@ -93,6 +93,12 @@ class AnswerPanel(QWidget):
         self.why = controls.Text()
         self.bars = PairedBars(workspace)
         self.spread = SpreadPanel(workspace)
+        # Qt shows a panel's children before the panel, so the chart that is not wanted would be built too.
+        self.bars.hide()
+        self.spread.hide()
+        # Qt shows a panel's children before the panel, so the chart that is not wanted would be built too.
+        self.bars.hide()
+        self.spread.hide()
         self.assumptions = Assumptions(workspace)
         self.way = controls.Text()
         self.directions = Directions(workspace)

@@ -30,6 +30,7 @@ from choquet_gui.widgets.state.workspace import Workspace
 _MOST_ON_THE_MAP = 8
 _MOST_CURVES = 6
 _MOST_ROWS_IN_SIGHT = 7
+_MOST_LINES_IN_A_ROW = 4
 
 
 class _Column(NamedTuple):
@@ -87,7 +88,7 @@ class ComparePanel(QWidget):
         self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.table = tables.Table("Alternatives")
         self.table.setIconSize(tables.SWATCH)
-        self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().lineSpacing() + 5)
+        self.table.setWordWrap(True)
         self.table.selectionModel().selectionChanged.connect(self._show_on_map)
         self.caption = controls.Text()
         self._mathematics = controls.check_box(
@@ -227,7 +228,15 @@ class ComparePanel(QWidget):
         return [Cost(figure, closed and title == "Worst") for title, figure in figures]
 
     def _fit_table(self) -> None:
-        self.table.show_rows(min(self.table.rows.count, _MOST_ROWS_IN_SIGHT))
+        """Make the rows high enough for a route's name and all that it is best at."""
+        table = self.table
+        rows_in_sight = min(table.rows.count, _MOST_ROWS_IN_SIGHT)
+        # The first call settles the width of the first column, and so where its text wraps.
+        table.show_rows(rows_in_sight)
+        tallest = max(map(table.sizeHintForRow, range(table.rows.count)), default=0)
+        line = self.fontMetrics().lineSpacing()
+        table.verticalHeader().setDefaultSectionSize(min(max(tallest, 2 * line + 5), _MOST_LINES_IN_A_ROW * line + 5))
+        table.show_rows(rows_in_sight)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -58,7 +58,7 @@ class Command:
     """Whether its shortcuts work only while the map has the focus."""
     called_for: Callable[[], object] = _always
     """Whether the menus list it now."""
-    retitled: Callable[[], str] = lambda: ""
+    retitled: Callable[[], str] | None = None
     """The title to show now in place of the usual one, or an empty string."""
 
 

@@ -81,7 +81,8 @@ class Menus(QObject):
             action.setEnabled(bool(command.enabled()))
             if command.checked:
                 action.setChecked(command.checked())
-            action.setText(command.retitled() or command.title)
+            if command.retitled:
+                action.setText(command.retitled() or command.title)
 
     def build(self) -> None:
         """Add the menus and the toolbar. Call this once the window has its panels, which the View menu lists."""
