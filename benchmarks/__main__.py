@@ -5,7 +5,7 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import asking, days, files, first_answer, lawful, many, maps, searches, window
+from benchmarks import asking, days, files, first_answer, lawful, many, maps, paper, searches, start_up, window
 from choquet_gui import core
 
 BENCHMARKS = {
@@ -17,12 +17,12 @@ BENCHMARKS = {
     "asking": asking.simulated,
     "trips": many.trips,
     "milp": searches.against_milp,
-    "table-1": searches.table_1,
+    "table-1": paper.table_1,
     "implicit": searches.implicit,
     "window": window.frames,
-    "start-up": window.start_up,
+    "start-up": start_up.first_solve,
     "first-answer": first_answer.ratios,
-    "first-release": window.beside_the_first,
+    "first-release": start_up.beside_the_first_release,
     "files": files.speed,
     "import": files.imports,
     "maps": maps.imports,

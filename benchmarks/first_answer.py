@@ -46,7 +46,7 @@ app.main(sys.argv[1:])
 def _command_seconds(file: Path, environment: Environment) -> float:
     """The whole of ``choquet solve``, from the start of the process to its end."""
     words = [sys.executable, "-m", "choquet_gui.cli", "solve", str(file)]
-    return common.timed(subprocess.run, words, env=environment, capture_output=True, check=True)[0]
+    return common.timed(subprocess.run, words, env=environment, capture_output=True, check=True).seconds
 
 
 def _window_seconds(file: Path, environment: Environment) -> float:
@@ -57,7 +57,8 @@ def _window_seconds(file: Path, environment: Environment) -> float:
 
 def _cells(measure: Callable[[Path, Environment], float], files: list[Path]) -> list[str]:
     """First and later answers are taken in turns, so that a change in the machine's speed bears on both."""
-    firsts, laters = [], []
+    firsts = []
+    laters = []
     for file in files:
         with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryDirectory() as state:
             environment = os.environ | {"CHOQUET_STATE_DIR": state}
@@ -75,7 +76,7 @@ def _cases(folder: Path, seed: int) -> Iterator[tuple[str, list[Path]]]:
         return
     for aim in _AIMS:
         files = [folder / f"{aim}-{number}.json" for number in range(_TRIPS)]
-        for trip, file in zip(runs.trips(aims.adopt(city, aim).apply(city)[0], _TRIPS, seed), files, strict=True):
+        for trip, file in zip(runs.trips(days.aiming(city, aim), _TRIPS, seed), files, strict=True):
             core.save(trip, file)
         yield f"Manhattan, {_TRIPS} trips: {aims.AIMS[aim].title}", files
 

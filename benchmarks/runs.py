@@ -13,31 +13,35 @@ HEADER = "Work", "Median (range)", "Time", "Proved"
 
 
 class Run(NamedTuple):
+    """One solve. ``units`` is its time in D."""
+
     seconds: float
     units: float
     solution: core.Solution
 
 
 def timed_run(instance: core.Instance, most_units: float | None = None, **options: Any) -> Run:
+    """Solve once with these options, and stop after ``most_units`` D."""
     unit = common.unit(instance)
-    seconds, solution = timed(
-        core.solve, instance, **({"time_limit": most_units * unit} if most_units else {}), **options
-    )
+    if most_units:
+        options["time_limit"] = most_units * unit
+    seconds, solution = timed(core.solve, instance, **options)
     return Run(seconds, seconds / unit, solution)
 
 
 def summary(work: str, runs: Iterable[Run]) -> list[object]:
+    """A row under ``HEADER``."""
     runs = list(runs)
     gaps = [100 * run.solution.gap for run in runs if run.solution.status == "limit"]
-    proved = f"{len(runs) - len(gaps)} of {len(runs)}" + (f"; gap up to {max(gaps):.2g} %" if gaps else "")
-    return [
-        work,
-        spread((run.units for run in runs), " D"),
-        spread((1000 * run.seconds for run in runs), " ms"),
-        proved,
-    ]
+    proved = f"{len(runs) - len(gaps)} of {len(runs)}"
+    if gaps:
+        proved += f"; gap up to {max(gaps):.2g} %"
+    units = spread((run.units for run in runs), " D")
+    milliseconds = spread((1000 * run.seconds for run in runs), " ms")
+    return [work, units, milliseconds, proved]
 
 
 def trips(city: core.Instance, count: int, seed: int) -> Iterator[core.Instance]:
+    """The city with ``count`` random pairs of ends."""
     for start, goal in np.random.default_rng(seed).choice(city.network.ids, (count, 2)):
         yield city.with_ends(start, [goal])

@@ -1,10 +1,8 @@
 """The searches, timed on freshly built instances, with their heuristics and without compilation."""
 
-import itertools
-import statistics
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from choquet_gui.core.model.scenarios import add as add_scenarios
 from choquet_gui.core.search import solver
 
 _MILP_TIMEOUT = 90
+_JOBS = 40
 
 
 def _grids(side: int, scenarios: int, seeds: range, **more: Any) -> Iterator[core.Instance]:
@@ -24,153 +23,153 @@ def _grids(side: int, scenarios: int, seeds: range, **more: Any) -> Iterator[cor
 
 
 def _million_nodes(seed: int) -> tuple[Run, int]:
+    """A solve on a grid of a million nodes, and the peak memory of its process."""
     solver.warm_up("auto")
-    return timed_run(core.generate("grid", 1000, scenarios=5, seed=seed)), common.peak_bytes()
+    run = timed_run(core.generate("grid", 1000, scenarios=5, seed=seed))
+    return run, common.peak_bytes()
+
+
+def _target_rows(first_seed: int) -> Iterator[list[object]]:
+    seeds = range(first_seed, first_seed + 20)
+    for algorithm, title in (("3", "Algorithm 3"), ("auto", "`auto`"), ("2", "Algorithm 2")):
+        graphs = (core.generate("paper", 3000, scenarios=10, seed=seed) for seed in seeds[:5])
+        runs = [timed_run(graph, algorithm=algorithm) for graph in graphs]
+        yield summary(f"Paper's graph, 3,000 nodes, 10 scenarios: {title}", runs)
+
+    runs = [timed_run(grid, most_units=5000) for grid in _grids(100, 10, seeds)]
+    yield summary("100 × 100 grid, 10 scenarios", runs)
+
+    large_runs, peaks = zip(*(common.in_child(_million_nodes, seed) for seed in seeds[:5]), strict=True)
+    yield summary(f"1,000 × 1,000 grid, 5 scenarios (whole process: {max(peaks) / 2**30:.2f} GiB)", large_runs)
+
+    if city := common.city("chicago-regional.json"):
+        yield summary("Chicago Regional, random pairs", map(timed_run, trips(city, 20, first_seed)))
 
 
 def targets(seed: int) -> None:
-    def rows() -> Iterator[list[object]]:
-        for algorithm, title in (("3", "Algorithm 3"), ("auto", "`auto`"), ("2", "Algorithm 2")):
-            dense = (core.generate("paper", 3000, scenarios=10, seed=one) for one in range(seed, seed + 5))
-            yield summary(
-                f"Paper's graph, 3,000 nodes, 10 scenarios: {title}",
-                (timed_run(one, algorithm=algorithm) for one in dense),
-            )
-        yield summary(
-            "100 × 100 grid, 10 scenarios", (timed_run(grid, 5000) for grid in _grids(100, 10, range(seed, seed + 20)))
-        )
-        runs, peaks = zip(*(common.in_child(_million_nodes, one) for one in range(seed, seed + 5)), strict=True)
-        yield summary(f"1,000 × 1,000 grid, 5 scenarios (whole process: {max(peaks) / 2**30:.2f} GiB)", runs)
-        if city := common.city("chicago-regional.json"):
-            yield summary("Chicago Regional, random pairs", map(timed_run, trips(city, 20, seed)))
-
-    table(HEADER, rows())
+    table(HEADER, _target_rows(seed))
 
 
-def _with_p(instance: core.Instance, weights: Any) -> core.Instance:
+def _with_probabilities(instance: core.Instance, weights: np.ndarray) -> core.Instance:
+    """The instance under v₁, with probabilities in proportion to the weights."""
     spec = {"kind": "distortion", "probabilities": weights / weights.sum(), "exponent": 2}
     return replace(instance, capacity=core.Capacity.from_dict(spec, instance.scenarios))
 
 
-def hard(seed: int) -> None:
-    def rows() -> Iterator[list[object]]:
-        random, seeds = np.random.default_rng(seed), range(seed, seed + 20)
-        for title, weights in (("p from uniform draws", lambda: random.random(10)), ("equal p", lambda: np.ones(10))):
-            yield summary(
-                f"100 × 100 grid, 10 scenarios, {title}",
-                (timed_run(_with_p(one, weights()), 5000) for one in _grids(100, 10, seeds)),
-            )
-        for side, scenarios in ((30, 10), (100, 5), (100, 10)):
-            grids = _grids(side, scenarios, seeds[:5], capacity="worst-case")
-            yield summary(
-                f"Min-max, {side} × {side} grid, {scenarios} scenarios",
-                (timed_run(one, time_limit=10) for one in grids),
-            )
-        if city := common.city("chicago-regional.json"):
-            more = add_scenarios(city, [f"d{at}" for at in range(45)], disruptions(city, 0, 45, 5, 0.1, seed))
-            city = _with_p(more.apply(city)[0], np.ones(50)).indexed()
-            yield summary(
-                "Chicago Regional, 50 scenarios", (timed_run(one, time_limit=10) for one in trips(city, 20, seed))
-            )
+def _with_fifty_scenarios(city: core.Instance, seed: int) -> core.Instance:
+    names = [f"d{number}" for number in range(45)]
+    disrupted, _undo = add_scenarios(city, names, disruptions(city, 0, len(names), 5, 0.1, seed)).apply(city)
+    return _with_probabilities(disrupted, np.ones(50)).indexed()
 
-    table(HEADER, rows())
+
+def _hard_rows(first_seed: int) -> Iterator[list[object]]:
+    seeds = range(first_seed, first_seed + 20)
+    weights_by_title = {
+        "p from uniform draws": np.random.default_rng(first_seed).random((len(seeds), 10)),
+        "equal p": np.ones((len(seeds), 10)),
+    }
+    for title, weights in weights_by_title.items():
+        grids = map(_with_probabilities, _grids(100, 10, seeds), weights)
+        yield summary(f"100 × 100 grid, 10 scenarios, {title}", [timed_run(grid, most_units=5000) for grid in grids])
+
+    for side, scenarios in ((30, 10), (100, 5), (100, 10)):
+        runs = [timed_run(grid, time_limit=10) for grid in _grids(side, scenarios, seeds[:5], capacity="worst-case")]
+        yield summary(f"Min-max, {side} × {side} grid, {scenarios} scenarios", runs)
+
+    if city := common.city("chicago-regional.json"):
+        city = _with_fifty_scenarios(city, first_seed)
+        runs = [timed_run(trip, time_limit=10) for trip in trips(city, 20, first_seed)]
+        yield summary("Chicago Regional, 50 scenarios", runs)
+
+
+def hard(seed: int) -> None:
+    table(HEADER, _hard_rows(seed))
+
+
+class _Race(NamedTuple):
+    """The seconds that the search and HiGHS took on one grid."""
+
+    search: float
+    highs: float
+
+    @property
+    def times_sooner(self) -> float:
+        return self.highs / self.search
+
+
+def _race(grid: core.Instance) -> _Race:
+    seconds, solution = timed(core.solve, grid)
+    optimum = milp.solve_in_child(grid, _MILP_TIMEOUT)
+    if optimum is None:
+        return _Race(seconds, _MILP_TIMEOUT)
+    if abs(optimum.value - solution.value) > 1e-9 * optimum.value:
+        raise AssertionError(f"{grid.name}: the MILP gives {optimum.value}, the search {solution.value}")
+    return _Race(seconds, optimum.seconds)
 
 
 def against_milp(seed: int) -> None:
+    rows = []
     ratios = []
-
-    def rows() -> Iterator[list[object]]:
-        for scenarios in (3, 4, 5, 7, 10):
-            pairs, unfinished = [], 0
-            for grid in _grids(30, scenarios, range(seed, seed + 3), exponent=1):
-                seconds, solution = timed(core.solve, grid)
-                answer = milp.solve_in_child(grid, _MILP_TIMEOUT)
-                if answer and abs(answer.value - solution.value) > 1e-9 * answer.value:
-                    raise AssertionError(f"{grid.name}: the MILP gives {answer.value}, the search {solution.value}")
-                pairs.append((seconds, answer.seconds if answer else _MILP_TIMEOUT))
-                unfinished += answer is None
-            ours, theirs = np.array(pairs).T
-            ratios.extend(theirs / ours)
-            yield [scenarios, spread(1000 * ours, " ms"), spread(theirs, " s"), spread(theirs / ours), unfinished]
-
-    table(["Scenarios", "`auto`", "HiGHS", "Times sooner", "HiGHS timed out"], rows())
+    for scenarios in (3, 4, 5, 7, 10):
+        races = [_race(grid) for grid in _grids(30, scenarios, range(seed, seed + 3), exponent=1)]
+        ratios += [race.times_sooner for race in races]
+        rows.append(
+            [
+                scenarios,
+                spread((1000 * race.search for race in races), " ms"),
+                spread((race.highs for race in races), " s"),
+                spread(race.times_sooner for race in races),
+                sum(race.highs == _MILP_TIMEOUT for race in races),
+            ]
+        )
+    table(["Scenarios", "`auto`", "HiGHS", "Times sooner", "HiGHS timed out"], rows)
     print(f"Over all {len(ratios)} grids: {spread(ratios)}; below 1,000: {sum(ratio < 1000 for ratio in ratios)}\n")
 
 
-def table_1(seed: int) -> None:
-    """Mean milliseconds, and mean labels made, over five graphs."""
-    sizes, counts, bounds = (1000, 2000, 3000), (3, 5, 10), ("max-entropy", "shapley")
-    found: dict[tuple[Any, ...], list[tuple[float, int]]] = {}
-    for capacity, size, scenarios, one in itertools.product(("v1", "v2"), sizes, counts, range(seed, seed + 5)):
-        instance = core.generate("paper", size, scenarios=scenarios, seed=one, capacity=capacity)
-        gamma, optima = np.random.default_rng(one).uniform(0.7, 1), []
-        for algorithm, bound in itertools.product("23", bounds):
-            seconds, solution = timed(core.solve, instance, algorithm, bound, gamma)
-            found.setdefault((capacity, algorithm, size, scenarios, bound), []).append(
-                (1000 * seconds, solution.details["labels"]["generated"])
-            )
-            optima.append(solution.value)
-        np.testing.assert_allclose(optima, optima[0], rtol=1e-9)
-    columns = list(itertools.product(counts, bounds))
-    table(
-        [
-            "Capacity",
-            "Algorithm",
-            "Nodes",
-            *(f"{count}, {'p*' if bound == bounds[0] else 'φ'}" for count, bound in columns),
-        ],
-        (
-            [
-                *row,
-                *("{:.1f} ({:.0f}k)".format(*np.mean(found[*row, *column], axis=0) / (1, 1000)) for column in columns),
-            ]
-            for row in itertools.product(("v1", "v2"), "23", sizes)
-        ),
+def _job_costs(seed: int) -> np.ndarray:
+    """Costs by job, place in the order and scenario. Each job is cheap in the four places of its own group."""
+    random = np.random.default_rng(seed)
+    costs = random.uniform(20, 100, (_JOBS, _JOBS, 3))
+    for job in range(_JOBS):
+        first_place = job // 4 * 4
+        costs[job, first_place : first_place + 4] = random.uniform(8, 12, (4, 3))
+    return costs
+
+
+def _ordering_row(costs: np.ndarray, algorithm: str) -> list[object]:
+    """A state is the set of the jobs done, as bits."""
+    least = costs.min(axis=1)
+    expanded = []
+
+    def jobs_left(done: int) -> list[int]:
+        return [job for job in range(_JOBS) if not done >> job & 1]
+
+    def successors(done: int) -> list[tuple[int, Any]]:
+        expanded.append(done)
+        return [(done | 1 << job, costs[job, done.bit_count()]) for job in jobs_left(done)]
+
+    seconds, solution = timed(
+        core.solve_implicit,
+        0,
+        successors,
+        lambda done: done == 2**_JOBS - 1,
+        scenarios=list("abc"),
+        heuristic=lambda done: least[jobs_left(done)].sum(axis=0),
+        algorithm=algorithm,
+        rule_1=True,
+        time_limit=60,
     )
-    pairs = [
-        (a[1], b[1])
-        for key in found
-        if key[-1] == bounds[0]
-        for a, b in zip(found[key], found[*key[:-1], bounds[1]], strict=True)
+    return [
+        algorithm,
+        solution.status,
+        f"{solution.certainty_equivalent:.4f}",
+        f"{len(expanded):,}",
+        f"{seconds:.2f} s",
     ]
-    fewer, more = sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
-    print(f"p* made fewer labels than φ in {fewer} of {len(pairs)} pairs of runs, and more in {more}.")
-    ratios = [
-        a[0] / b[0]
-        for key in found
-        if key[1] == "2"
-        for a, b in zip(found[key], found[key[0], "3", *key[2:]], strict=True)
-    ]
-    print(f"Algorithm 2 took a median {statistics.median(ratios):.1f} times as long as Algorithm 3.\n")
 
 
 def implicit(seed: int) -> None:
     """Order 40 jobs, where a job's cost depends on its place in the order: 2^40 states."""
-    random, jobs = np.random.default_rng(seed), range(40)
-    costs = random.uniform(20, 100, (40, 40, 3))
-    for job in jobs:
-        for place in range(job // 4 * 4, job // 4 * 4 + 4):
-            costs[job, place] = random.uniform(8, 12, 3)
-    least, asked = costs.min(axis=1), []
-
-    def successors(done: int) -> list[tuple[int, Any]]:
-        asked.append(done)
-        return [(done | 1 << job, costs[job, done.bit_count()]) for job in jobs if not done >> job & 1]
-
-    def heuristic(done: int) -> Any:
-        return least[[job for job in jobs if not done >> job & 1]].sum(axis=0)
-
-    def rows() -> Iterator[list[object]]:
-        for algorithm in "23":
-            asked.clear()
-            more = {
-                "scenarios": list("abc"),
-                "heuristic": heuristic,
-                "algorithm": algorithm,
-                "rule_1": True,
-                "time_limit": 60,
-            }
-            seconds, found = timed(core.solve_implicit, 0, successors, (2**40 - 1).__eq__, **more)
-            yield [algorithm, found.status, f"{found.certainty_equivalent:.4f}", f"{len(asked):,}", f"{seconds:.2f} s"]
-
-    table(["Algorithm", "Status", "Certainty equivalent", "States expanded", "Time"], rows())
+    costs = _job_costs(seed)
+    rows = (_ordering_row(costs, algorithm) for algorithm in "23")
+    table(["Algorithm", "Status", "Certainty equivalent", "States expanded", "Time"], rows)

@@ -1,15 +1,13 @@
-"""The window: frames against a bare pyqtgraph plot in the same run, and start-up."""
+"""The window's frames, against a bare pyqtgraph plot in the same run, and its pauses after an edit."""
 
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
@@ -25,13 +23,14 @@ from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import editing, geometry
 from choquet_gui.core.model.capacity_table import Table
 from choquet_gui.core.model.edits import Edit, Remove, SetFields
-from choquet_gui.core.search import cache, solver
+from choquet_gui.core.search import solver
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.common import layouts
 from choquet_gui.widgets.shell.window import MainWindow
 from choquet_gui.widgets.state.solving import Result
 
-_LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+_LEFT = Qt.MouseButton.LeftButton
+_PLAIN = Qt.KeyboardModifier.NoModifier
 _BEATS = 70
 """Turns of the event loop that outlast the map's wait before it redraws in full."""
 
@@ -44,11 +43,13 @@ def _frame(change: Callable[[int], object]) -> float:
         QApplication.processEvents()
         QApplication.processEvents()
 
-    return statistics.median(common.timed(once, count)[0] for count in range(40))
+    return statistics.median(common.timed(once, count).seconds for count in range(40))
 
 
 def _bare(city: core.Instance, window: MainWindow) -> float:
-    network, plot = city.network, pg.PlotWidget()
+    """The seconds for a frame of a plain plot of the city's segments and nodes, which is being panned."""
+    network = city.network
+    plot = pg.PlotWidget()
     points, arc = geometry.polylines(network)
     begins = np.flatnonzero(np.diff(arc) == 0)
     ends = points[np.column_stack([begins, begins + 1]).ravel()]
@@ -88,7 +89,8 @@ def _moves(window: MainWindow) -> Iterator[tuple[str, float]]:
 
 
 def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tuple[str, float]]:
-    view, workspace = window.map, window.workspace
+    view = window.map
+    workspace = window.workspace
     yield from _moves(window)
     QTest.keyClick(view, Qt.Key.Key_Up)
     stack = workspace.document.undo_stack
@@ -99,14 +101,12 @@ def _actions(window: MainWindow, city: core.Instance, seed: int) -> Iterator[tup
     workspace.jobs.finish_all()
     steps = np.random.default_rng(seed).integers(len(trace), size=40).tolist()
     yield f"Scrubbing a trace of {len(trace.log):,} events", _frame(lambda count: workspace.playback.go(steps[count]))
-    many = core.generate("grid", 3, scenarios=16)
-    window.files.adopt(Opened(many))
+    sixteen = core.generate("grid", 3, scenarios=16)
+    window.files.adopt(Opened(sixteen))
     layouts.bring_forward(window.capacity)
-    table = Table.like(many.capacity)
-    yield (
-        "Editing a table of 16 scenarios",
-        _frame(lambda count: workspace.document.set("Edit", capacity=table.with_cells({7: count / 40}))),
-    )
+    table = Table.like(sixteen.capacity)
+    seconds = _frame(lambda count: workspace.document.set("Edit", capacity=table.with_cells({7: count / 40})))
+    yield "Editing a table of 16 scenarios", seconds
     stack.setClean()
 
 
@@ -122,7 +122,9 @@ def _longest_pause(window: MainWindow, change: Callable[[], object]) -> float:
 
 
 def _edits(city: core.Instance) -> dict[str, Callable[[core.Instance], Edit]]:
-    node, arc, scenario = editing.positions([500]), editing.positions([500]), editing.positions([0])
+    node = editing.positions([500])
+    arc = editing.positions([500])
+    scenario = editing.positions([0])
     place = city.network.xy[node] + np.ptp(city.network.xy, axis=0) / 100
     return {
         "Moving the goal": lambda _: SetFields(goals=(500,)),
@@ -177,79 +179,4 @@ def _report(city: core.Instance, actions: Callable[[MainWindow], Iterator[tuple[
     common.table(
         ["Frame", "Time", "Times the bare plot"],
         ([name, f"{1000 * took:.1f} ms", f"{took / bare:.2f}"] for name, took in rows),
-    )
-
-
-_FIRST_SOLVE = """
-import sys, time
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
-from choquet_gui import app
-application, beats = QApplication([]), []
-def beat():
-    window = next(one for one in application.topLevelWidgets() if one.inherits("QMainWindow"))
-    beats.append(time.time())
-    if len(beats) == 1:
-        window.workspace.solving.solve()
-    elif window.workspace.solving.result:
-        print(beats[0], beats[-1] - beats[0], max(b - a for a, b in zip(beats, beats[1:])))
-        timer.stop()
-        window.close()
-timer = QTimer(interval=5)
-timer.timeout.connect(beat)
-timer.start()
-app.main([])
-"""
-
-
-def start_up(seed: int) -> None:
-    """Solve is pressed the moment that the window is up. Cold means that no kernel has been compiled yet."""
-
-    def one_start(is_cold: bool) -> list[float]:
-        """The seconds until the window shows, those of the first solve, and the longest pause."""
-        with tempfile.TemporaryDirectory() as folder:
-            kernels = {cache.VARIABLE: folder} if is_cold else cache.environment()
-            environment = os.environ | kernels | {"CHOQUET_STATE_DIR": folder}
-            began = time.time()
-            run = subprocess.run([sys.executable, "-c", _FIRST_SOLVE], env=environment, capture_output=True, check=True)
-        shown, solved, pause = map(float, run.stdout.split())
-        return [shown - began, solved, pause]
-
-    def row(name: str) -> list[object]:
-        shown, solved, pause = np.median([one_start(is_cold=name == "cold") for _ in range(5)], axis=0)
-        return [name, f"{shown:.2f} s", f"{solved:.1f} s", f"{1000 * pause:.0f} ms"]
-
-    header = ["Cache", "Until the window shows", "First solve", "Longest pause of the window"]
-    common.table(header, map(row, ("cold", "warm")))
-
-
-_FIRST_RELEASE = "818ce42"
-_UNTIL_SHOWN = """
-import os
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
-from choquet_gui import app
-application = QApplication([])
-QTimer.singleShot(0, lambda: os._exit(0))
-app.main([])
-"""
-
-
-def beside_the_first(seed: int) -> None:
-    """Until the window is up, in turns with the first release, which is taken from git."""
-    root = Path(__file__).parents[1]
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", _FIRST_RELEASE], cwd=root, capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
-        environment["CHOQUET_STATE_DIR"] = folder
-        words = [sys.executable, "-c", _UNTIL_SHOWN]
-
-        def once(place: Path | str) -> float:
-            return common.timed(subprocess.run, words, cwd=place, env=environment, capture_output=True, check=True)[0]
-
-        first, now = np.array([[once(folder), once(root)] for _ in range(12)])[1:].T
-    common.table(
-        ["The first release", "This one", "Ratio"],
-        [[common.spread(first, " s"), common.spread(now, " s"), common.spread(now / first)]],
     )

@@ -39,12 +39,57 @@ def shoot(window: MainWindow, name: str) -> None:
 def flooded_miami() -> core.Instance:
     """The tutorial's trip, with floods that are rare."""
     with tempfile.TemporaryDirectory() as folder:
-        file, floods = f"{folder}/Miami Beach.json", map(str, sorted(MIAMI.glob("RP_*.tif")))
+        file = f"{folder}/Miami Beach.json"
+        floods = map(str, sorted(MIAMI.glob("RP_*.tif")))
         ends = "--start", "16th Street & Washington Avenue", "--goal", "5th Street & Washington Avenue"
         cli.main(["import", str(MIAMI / "base_graph_edges.gpkg"), *ends, "-o", file])
         cli.main(["hazard", file, *floods, "--flood", "-o", file])
         miami = core.load(file)
     return replace(miami, name="Miami Beach", capacity=Distortion((0.989, 0.01, 0.001)))
+
+
+def riverton(window: MainWindow) -> None:
+    """The search at its last pruning, and then the routes compared, with a sweep."""
+    workspace = window.workspace
+    playback = workspace.playback
+    window.files.open_example(EXAMPLES[0])
+    workspace.solving.solve()
+    settle(window)
+    playback.go(int(playback.traced.prunings[-1]))
+    shoot(window, "search")
+
+    playback.go(playback.last)
+    layouts.bring_forward(window.compare)
+    workspace.comparison.run_sweep(None)
+    settle(window)
+    workspace.comparison.show(workspace.comparison.routes[1:2])
+    shoot(window, "compare")
+
+
+def capacity(window: MainWindow) -> None:
+    window.files.open_example(EXAMPLES[-1])
+    revealing.reveal(window.findChild(TrianglePlot))
+    window.capacity.table.go_to(0b11)
+    shoot(window, "capacity")
+
+
+def trips(window: MainWindow) -> None:
+    city = core.generate("roads", 1500, scenarios=5, seed=3)
+    window.files.adopt(Opened(city))
+    pairs = np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist()
+    window.workspace.trip_solving.begin(Demand.between(pairs))
+    shoot(window, "trips")
+
+
+def flood(window: MainWindow) -> None:
+    if not MIAMI.is_dir():
+        print(f"The picture of the flood is left as it is, since {MIAMI} is not there.")
+        return
+    window.files.adopt(Opened(flooded_miami()))
+    window.workspace.solving.solve()
+    settle(window)
+    window.workspace.set_display(scenario=2)
+    shoot(window, "flood")
 
 
 def main() -> None:
@@ -53,37 +98,8 @@ def main() -> None:
     window.resize(1366, 768)
     window.reset_layout()
     window.show()
-    workspace = window.workspace
-
-    window.files.open_example(EXAMPLES[0])
-    workspace.solving.solve()
-    settle(window)
-    workspace.playback.go(int(workspace.playback.traced.prunings[-1]))
-    shoot(window, "search")
-
-    workspace.playback.go(workspace.playback.last)
-    layouts.bring_forward(window.compare)
-    workspace.comparison.run_sweep(None)
-    settle(window)
-    workspace.comparison.show(workspace.comparison.routes[1:2])
-    shoot(window, "compare")
-
-    window.files.open_example(EXAMPLES[-1])
-    revealing.reveal(window.findChild(TrianglePlot))
-    window.capacity.table.go_to(0b11)
-    shoot(window, "capacity")
-
-    city = core.generate("roads", 1500, scenarios=5, seed=3)
-    window.files.adopt(Opened(city))
-    workspace.trip_solving.begin(Demand.between(np.random.default_rng(0).choice(city.network.ids, (600, 2)).tolist()))
-    shoot(window, "trips")
-
-    if MIAMI.is_dir():
-        window.files.adopt(Opened(flooded_miami()))
-        workspace.solving.solve()
-        settle(window)
-        workspace.set_display(scenario=2)
-        shoot(window, "flood")
+    for scene in (riverton, capacity, trips, flood):
+        scene(window)
     window.close()
 
 
