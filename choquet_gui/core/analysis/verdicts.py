@@ -71,7 +71,9 @@ def fallback(solution: Solution) -> str:
     """Why the search that ran is not the one asked for, if it is not."""
     options = solution.details.get("options")
     if isinstance(options, dict) and options.get("algorithm") == "auto" and solution.algorithm == "2":
-        return "The fast search has no edge on a small network where ψ is not convex, so Algorithm 2 ran in its place."
+        return (
+            "The fast search is no quicker on a small network where ψ is not convex, so Algorithm 2 ran in its place."
+        )
     return ""
 
 

@@ -175,7 +175,8 @@ class ComparePanel(QWidget):
             more = " More are on their way…" if comparison.working else ""
             return f"Select a route to see it on the map.{more}"
         instance = comparison.result.instance
-        best, other = self._entrants[0].route, comparison.listed(comparison.shown[-1])
+        best = self._entrants[0].route
+        other = comparison.listed(comparison.shown[-1])
         sentences = [rivals.compared(instance, best, other)]
         if self._answering.shows_mathematics and other.arcs != best.arcs:
             sentences.append(reasons.side_by_side(names.titled(instance), best, other))

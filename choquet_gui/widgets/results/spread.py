@@ -28,7 +28,8 @@ class Curves(Plot):
     """For each of some routes, the share of the scenarios within a cost. ``listed`` gives the routes, best first."""
 
     def __init__(self, title: str, workspace: Workspace, listed: Callable[[], list[Route]]) -> None:
-        answering, comparison = workspace.answering, workspace.comparison
+        answering = workspace.answering
+        comparison = workspace.comparison
         signals = answering.changed, answering.judged_changed, comparison.changed, comparison.shown_changed
         super().__init__(title, *signals, help_text="Further left is better. Drag the deadline, or use the arrow keys.")
         self._answering = answering
