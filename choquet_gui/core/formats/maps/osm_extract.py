@@ -17,6 +17,7 @@ import osmium
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import files
 from choquet_gui.core.formats.maps import osm_landings, osm_places, osm_quantities, osm_rules
+from choquet_gui.core.formats.maps.junctions import Lines
 from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model.towns import Centre
 from choquet_gui.core.model.values import Floats, Ints
@@ -90,12 +91,12 @@ class Extract:
     centres: list[Centre] = field(default_factory=list)
 
     def add(self, element: osmium.osm.OSMObject) -> None:
-        tags = _tags(element)
         if element.is_relation():
-            if tags.get("type", "").startswith("restriction"):
+            if element.tags.get("type", "").startswith("restriction"):
                 members = [Member(member.role, member.type, member.ref) for member in element.members]
-                self.restrictions.append(Relation(element.id, tags, members))
+                self.restrictions.append(Relation(element.id, _tags(element), members))
             return
+        tags = _tags(element)
         if element.is_way() and ("highway" in tags or osm_rules.is_ferry(tags)):
             self._consider_way(element, tags)
             return
@@ -212,16 +213,18 @@ class OsmFile:
 
     def _add_approaches(self, extract: Extract) -> None:
         """Add the service roads that lead to a ferry where no other road does."""
-        table = np.array(extract.vertices, dtype=np.int64).reshape(-1, 3)
-        is_afloat = np.repeat(np.isin(np.arange(len(extract.sizes)), list(extract.ferries)), extract.sizes)
-        road_nodes = table[~is_afloat, 0]
-        landings = table[is_afloat]
-        landings = landings[~np.isin(landings[:, 0], road_nodes)]
-        nearby = self._service_roads(osm_landings.Surroundings(landings[:, 1:].tolist()))
+        vertices = self._vertices(extract)
+        is_afloat = np.isin(vertices.way, list(extract.ferries))
+        road_nodes = vertices.ids[~is_afloat]
+        is_end = Lines(vertices.xy, vertices.way).ends() & ~np.isnan(vertices.xy[:, 0])
+        is_landing = is_afloat & is_end & ~np.isin(vertices.ids, road_nodes)
+        if not is_landing.any():
+            return
+        nearby = self._service_roads(osm_landings.Surroundings(vertices.xy[is_landing].tolist()))
         nodes_of_way = {way: road.vertices[::3] for way, road in nearby.items()}
         their_nodes = np.array([node for nodes in nodes_of_way.values() for node in nodes], dtype=np.int64)
         on_roads = set(np.intersect1d(their_nodes, road_nodes).tolist())
-        for way in osm_landings.approaches(landings[:, 0].tolist(), nodes_of_way, on_roads):
+        for way in osm_landings.approaches(vertices.ids[is_landing].tolist(), nodes_of_way, on_roads):
             extract.add_way(way, *nearby[way])
 
     def _service_roads(self, surroundings: osm_landings.Surroundings) -> dict[int, _ServiceRoad]:
@@ -234,7 +237,8 @@ class OsmFile:
         )
         roads = {}
         for way in self._elements(processor):
-            if not len(way.nodes) or not surroundings.holds(way.nodes[0].x, way.nodes[0].y):
+            start = way.nodes[0].location if len(way.nodes) else None
+            if start is None or not start.valid() or not surroundings.holds(start.lon, start.lat):
                 continue
             tags = _tags(way)
             direction = osm_rules.passage_to_ferry(tags)
@@ -255,7 +259,8 @@ class OsmFile:
 
     def _vertices(self, extract: Extract) -> Vertices:
         table = np.frombuffer(extract.vertices, dtype=np.int64).reshape(-1, 3)
-        ids = table[:, 0]
+        # A copy, since the array cannot grow while a view of it lives.
+        ids = table[:, 0].copy()
         xy = table[:, 1:] / _UNITS_PER_DEGREE
         # Osmium puts a node that it has not seen off the globe.
         missing = (abs(xy) > (180, 90)).any(axis=1)

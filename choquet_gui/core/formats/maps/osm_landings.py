@@ -3,20 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-_CELL = 200_000
-"""In osmium's units: 0.02°, or about 2 km. A way is looked at if it begins in a landing's cell or in one beside it."""
+_CELL = 0.02
+"""In degrees, or about 2 km. A way is looked at if it begins in a landing's cell or in one beside it."""
 
 
 class Surroundings:
-    """The land around some landings, each given by its x and y in osmium's units."""
+    """The land around some landings, each given by its longitude and latitude."""
 
-    def __init__(self, landings: Iterable[Sequence[int]]) -> None:
+    def __init__(self, landings: Iterable[Sequence[float]]) -> None:
         offsets = (-1, 0, 1)
         self._cells = {
             (x // _CELL + east, y // _CELL + north) for x, y in landings for east in offsets for north in offsets
         }
 
-    def holds(self, x: int, y: int) -> bool:
+    def holds(self, x: float, y: float) -> bool:
         return (x // _CELL, y // _CELL) in self._cells
 
 

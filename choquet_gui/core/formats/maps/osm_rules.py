@@ -55,6 +55,7 @@ _SIDED_ACCESS_KEYS = {
     for mode, names in _ACCESS_KEYS.items()
     for side in ("forward", "backward")
 }
+_ALL_ACCESS_KEYS = frozenset(key for keys in _SIDED_ACCESS_KEYS.values() for key in keys)
 _ONE_WAY_KEYS = {mode: tuple(f"oneway:{name}" for name in names) for mode, names in VEHICLES.items()}
 _CONDITIONAL_KEYS = {
     mode: frozenset(
@@ -136,8 +137,8 @@ def passage_if_ordered(mode: str, tags: Tags) -> int | None:
 def _lawful_direction(mode: str, tags: Tags) -> int | None:
     """The direction that a way's access and one-way tags leave to a mode, whatever its class, or None."""
     one_way = _one_way(mode, tags)
-    if one_way is None:
-        return None
+    if one_way is None or _ALL_ACCESS_KEYS.isdisjoint(tags):
+        return one_way
     along = one_way != AGAINST and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "forward"]) is not False
     against = one_way != ALONG and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "backward"]) is not False
     if along and against:
