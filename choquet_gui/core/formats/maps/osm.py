@@ -47,7 +47,7 @@ def read(paths: Sequence[Path], reading: Reading) -> Source:
         where = f" in that box. Its roads span {extent}" if options.bbox and extent else ""
         raise ChoquetError(f"{path.name}: it has no roads for the mode {mode} (--mode, --bbox){where}.")
 
-    reading.remarks.append(f"{MODES[mode]} (--mode).")
+    reading.remarks.append(f"Mode of travel: {MODES[mode].lower()} (--mode).")
     barriers = np.intersect1d(streets.vertices.ids, extract.barriers).tolist() if extract.barriers else []
     if mode == "car" or barriers or (mode == "bike" and extract.restrictions):
         reading.extra_options.add("ignore_restrictions")
