@@ -25,7 +25,7 @@ def parts(monkeypatch):
 
     monkeypatch.setattr(neighbourhood.Projection, "of_part", listed)
     monkeypatch.setattr(solver, "_SMALL", 0)
-    for name, value in {"FEWEST_NODES": 0, "FEWEST_NODES_WITH_TURNS": 0, "MOST_EXPLORED": 1, "MOST_KEPT": 1}.items():
+    for name, value in {"FEWEST_NODES": 0, "FEWEST_NODES_WITH_TURNS": 0, "MOST_EXPLORED": 10, "MOST_KEPT": 1}.items():
         monkeypatch.setattr(neighbourhood, name, value)
     return shares
 

@@ -212,6 +212,12 @@ class Network:
                 return 0.0
         return 1e-3
 
+    @cached_property
+    def span(self) -> float:
+        """The longer side of the box round the nodes, in their coordinates. NaN if no node has a place."""
+        sides = np.fmax.reduce(self.xy, initial=np.nan) - np.fmin.reduce(self.xy, initial=np.nan)
+        return float(sides.max())
+
     def arcs_from(self, node: int) -> list[int]:
         """The arcs that leave a node."""
         outgoing = self.adjacency.outgoing

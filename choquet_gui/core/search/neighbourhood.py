@@ -7,6 +7,7 @@ weight of every path that is as good, and the arcs of those paths are cut out an
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -50,8 +51,18 @@ def ends_of(instance: Instance) -> Ends:
 
 def applies(network: Network, ends: Ends) -> bool:
     """Whether a trip's neighbourhood is looked for."""
-    fewest_nodes = FEWEST_NODES_WITH_TURNS if network.turns else FEWEST_NODES
-    return ends.has_doors or network.node_count >= fewest_nodes
+    if ends.has_doors:
+        return True
+    if network.turns:
+        return network.node_count >= FEWEST_NODES_WITH_TURNS
+    return network.node_count >= FEWEST_NODES and not _looks_long(network, ends)
+
+
+def _looks_long(network: Network, ends: Ends) -> bool:
+    """Whether a circle round the goal, as far as the start, would cover more of the map than is explored."""
+    assert not isinstance(ends.start, Door)
+    distance = np.hypot(*(network.xy[ends.goal_nodes] - network.xy[ends.start]).T).min()
+    return bool(math.pi * distance**2 > MOST_EXPLORED * network.span**2)
 
 
 def searched(instance: Instance, p: Floats | None, ends: Ends) -> Projection:
@@ -70,16 +81,35 @@ def pinned(instance: Instance, ends: Ends, tick: Tick = no_tick) -> Instance:
     measure = instance.measure
     if measure.kind == "cost" or measure.origins is not None:
         return instance
-    part = None
-    if applies(instance.network, ends):
-        yardstick = Yardstick(np.ones(len(instance.scenarios)), least=True, barring=_NO_SCENARIOS)
-        # No scenario's best route weighs more than this route costs there.
-        part = _part(instance, ends, yardstick, lambda costs: float(costs.max()) * (1 + _MARGINS[0]))
-    origins = (part or Projection(instance).between(ends)).instance.origins(tick)
+    origins = _least_costs_nearby(instance, ends, tick) if applies(instance.network, ends) else None
+    if origins is None:
+        origins = Projection(instance).between(ends).instance.origins(tick)
     if not isinstance(ends.start, Door) and not ends.arrivals:
         # The views ask the document for its origins, and must not have to wait for them.
         measures.remember(instance.network, ends.start, ends.goal_nodes, origins)
     return replace(instance, measure=replace(measure, origins=origins))
+
+
+def _least_costs_nearby(instance: Instance, ends: Ends, tick: Tick) -> Floats | None:
+    """Each scenario's least cost, from a neighbourhood of its own. None if one of them needs the whole network."""
+    size = len(instance.scenarios)
+    least = np.empty(size)
+    for scenario in range(size):
+        tick()
+        yardstick = Yardstick(np.eye(1, size, scenario)[0], least=False, barring=np.array([scenario], dtype=np.int64))
+        part = _part(instance, ends, yardstick, partial(_limit_in_scenario, scenario))
+        if part is None:
+            return None
+        # Added up once more, from the start, to agree in the last bit with what the whole network would give.
+        trip = part.instance
+        network = replace(trip.network, costs=trip.network.costs[:, [scenario]])
+        assert trip.start is not None
+        least[scenario] = measures.least_costs(network, trip.start, trip.goals)[0]
+    return least
+
+
+def _limit_in_scenario(scenario: int, costs: Floats) -> float:
+    return float(costs[scenario]) * (1 + _MARGINS[0])
 
 
 def _part_with_the_best(instance: Instance, p: Floats | None, ends: Ends) -> Projection | None:
