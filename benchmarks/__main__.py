@@ -5,7 +5,20 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmarks import asking, days, files, first_answer, lawful, many, maps, paper, searches, start_up, window
+from benchmarks import (
+    asking,
+    days,
+    files,
+    first_answer,
+    lawful,
+    many,
+    maps,
+    paper,
+    searches,
+    short_trips,
+    start_up,
+    window,
+)
 from choquet_gui import core
 
 BENCHMARKS = {
@@ -16,6 +29,7 @@ BENCHMARKS = {
     "held-out": days.held_out,
     "asking": asking.simulated,
     "trips": many.trips,
+    "short-trips": short_trips.ratios,
     "milp": searches.against_milp,
     "table-1": paper.table_1,
     "implicit": searches.implicit,

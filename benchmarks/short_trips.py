@@ -36,7 +36,12 @@ def _compared(title: str, plain: core.Instance, other: core.Instance, trips: Seq
     """Each trip is solved on one network and then on the other. The first solve on each is not counted."""
     pairs = [(_seconds(plain, trip), _seconds(other, trip)) for trip in [trips[0], *trips]][1:]
     plain_median, other_median = map(statistics.median, zip(*pairs, strict=True))
-    return [title, f"{1000 * plain_median:.3g} ms", f"{1000 * other_median:.3g} ms", f"{other_median / plain_median:.2f}"]
+    return [
+        title,
+        f"{1000 * plain_median:.3g} ms",
+        f"{1000 * other_median:.3g} ms",
+        f"{other_median / plain_median:.2f}",
+    ]
 
 
 def _middle_of(region: core.Instance) -> core.Instance:

@@ -3,13 +3,12 @@
 import argparse
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from choquet_gui.cli.console import tell
-from choquet_gui.core.analysis import aims
+from choquet_gui.core.analysis import aims, snapping
 from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import networks
@@ -18,6 +17,7 @@ from choquet_gui.core.model import delays, hazard_remarks, hazards, scenarios, u
 from choquet_gui.core.model.chances import Chance
 from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.splitting import Draft, whole_streets
 
 
 def _edited(instance: Instance, edit: Edit) -> Instance:
@@ -29,19 +29,35 @@ def with_ends(instance: Instance, given: argparse.Namespace, aliases: Mapping[st
     """Apply ``--start`` and ``--goal``. ``aliases`` are other spellings of ids, as an import found them."""
     if given.start is None and not given.goals:
         return instance
+    draft = Draft(instance)
     gazetteer = Gazetteer(instance.network)
 
-    def node(text: str, field: str) -> int:
+    def node(text: str, *, is_start: bool) -> int:
         if aliases and text not in instance.network.positions:
             text = aliases.get(text, text)
         try:
-            return gazetteer.node(text, whole=True)
+            if gazetteer.position(text) is None:
+                return gazetteer.node(text, whole=True)
+            return _node_at_position(draft, text, given.snap, is_start=is_start)
         except ChoquetError as error:
-            raise ChoquetError(f"{field}: {error}") from error
+            raise ChoquetError(f"{'start' if is_start else 'goals'}: {error}") from error
 
-    start = instance.start if given.start is None else node(given.start, "start")
-    goals = tuple(dict.fromkeys(node(goal, "goals") for goal in given.goals))
-    return replace(instance, start=start, goals=goals or instance.goals)
+    start = instance.start if given.start is None else node(given.start, is_start=True)
+    goals = [node(goal, is_start=False) for goal in given.goals]
+    draft.set_ends(start, goals or instance.goals)
+    return draft.instance
+
+
+def _node_at_position(draft: Draft, text: str, rule: str, *, is_start: bool) -> int:
+    """Join a position to the network as it now is, since the last position may have split the same street."""
+    network = draft.instance.network
+    gazetteer = Gazetteer(network)
+    snap = gazetteer.snap(text, is_start=is_start, rule=rule)
+    if snap is None:
+        return gazetteer.node(text, whole=True)
+    if snap.moved > snapping.AT_A_NODE:
+        tell(snapping.about_the_move(network, snap, is_start=is_start))
+    return draft.node_at(snap.end)
 
 
 def for_solving(instance: Instance, given: argparse.Namespace) -> Instance:
@@ -68,14 +84,17 @@ def _hold_out(instance: Instance, which: str, seed: int) -> Edit:
 
 def _hold_out_file(instance: Instance, name: str) -> Edit:
     """The file is a matrix of costs in the arcs' order, or a network with the same arcs."""
-    if matrix := networks.read_cost_matrix(Path(name), instance, Reading()):
-        return scenarios.add_held_out(instance, *matrix)
+    streets = whole_streets(instance)
+    if matrix := networks.read_cost_matrix(Path(name), streets.instance, Reading()):
+        names, costs = matrix
+        return scenarios.add_held_out(instance, names, streets.spread(costs))
     other = networks.read([Path(name)], Reading())
-    costs, _ = networks.matched_costs(instance, other)
+    costs, _ = networks.matched_costs(streets.instance, other)
     lacking = np.flatnonzero(np.isnan(costs[:, 0]))
     if len(lacking):
-        raise ChoquetError(f"{name}: it lacks the arc {instance.network.arc_name(lacking[0])}. It must have every arc.")
-    return scenarios.add_held_out(instance, other.scenarios, costs)
+        arc = streets.instance.network.arc_name(lacking[0])
+        raise ChoquetError(f"{name}: it lacks the arc {arc}. It must have every arc.")
+    return scenarios.add_held_out(instance, other.scenarios, streets.spread(costs))
 
 
 def with_hazards(

@@ -44,6 +44,16 @@ def add_ends(command: argparse.ArgumentParser) -> None:
     place = 'an id, a street, a town, or "latitude, longitude"'
     add("--start", metavar="PLACE", help=f"where paths begin: {place}")
     add("--goal", dest="goals", action="append", default=[], metavar="PLACE", help="where paths end; may be repeated")
+    add_snap(command)
+
+
+def add_snap(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--snap",
+        choices=("street", "junction"),
+        default="street",
+        help="join a position to the nearest point of a street (the default), or to the nearest junction",
+    )
 
 
 def add_layer(command: argparse.ArgumentParser) -> None:

@@ -25,8 +25,8 @@ def run(given: argparse.Namespace) -> Status:
     if given.output.suffix.casefold() not in (".html", ".htm"):
         raise ChoquetError(f"{given.output.name}: the report is a web page. End the name in .html.")
     instance = documents.open_file(given.file).instance
-    instance = adjusting.with_ends(instance, given)
     instance = adjusting.for_solving(instance, given)
+    instance = adjusting.with_ends(instance, given)
     scenario = documents.named_scenario(instance, given.scenario, "--scenario")
     solution = searching.search(given.file, instance, options.search_options(given))
     answer = searching.answer(instance, solution)

@@ -27,8 +27,8 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(given: argparse.Namespace) -> Status:
     search_options = options.search_options(given)
     instance = documents.open_file(given.file).instance
-    instance = adjusting.with_ends(instance, given)
     instance = adjusting.for_solving(instance, given)
+    instance = adjusting.with_ends(instance, given)
     deadline = None if given.deadline is None else units.read(given.deadline, instance.unit, "--deadline")
     solution = searching.search(given.file, instance, search_options)
 

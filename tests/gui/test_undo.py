@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from choquet_gui import core
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.model import editing, edits, scenarios
+from choquet_gui.core.model.edits import SetFields
 from choquet_gui.widgets.state.document import Document
 from tests.support import CAPACITY_KINDS, random_document
 
@@ -28,7 +29,7 @@ def random_edit(instance, random):
         lambda: editing.rename_node(instance, node, f"n{other}"),
         lambda: editing.reverse_arcs(instance, arcs),
         lambda: editing.add_opposites(instance, arcs),
-        lambda: editing.toggle_goals(instance, [node]),
+        lambda: SetFields(goals=tuple(set(instance.goals) ^ {node})),
         lambda: edits.SetFields(start=node),
         lambda: edits.SetCells("through", nodes, False),
         lambda: editing.paint(instance, arcs, np.array([scenario]), str(random.choice(list(editing.PAINTS))), point[0]),

@@ -49,12 +49,7 @@ def arc_metres(instance: Instance, arcs: Sequence[int]) -> Floats | None:
     network = instance.network
     if not network.geographic:
         return None
-    lengths = np.zeros(len(arcs))
-    for index, arc in enumerate(arcs):
-        points = network.full_shape(arc)
-        if points is None:
-            points = network.xy[[network.tails[arc], network.heads[arc]]]
-        lengths[index] = geometry.metres_between(points[:-1], points[1:]).sum()
+    lengths = np.array([geometry.arc_metres(network, arc) for arc in arcs])
     return None if np.isnan(lengths).any() else lengths
 
 

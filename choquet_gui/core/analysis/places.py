@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from choquet_gui.core.analysis.localities import Localities, folded
+from choquet_gui.core.analysis.snapping import FARTHEST, Snap, Snapper
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import geometry, towns, units, values
 from choquet_gui.core.model.network import Network, is_unset
@@ -24,8 +25,6 @@ _POSITION = re.compile(
     \)?""",
     re.IGNORECASE | re.VERBOSE,
 )
-_FARTHEST_SNAP = 2000
-"""In metres. A position further from every node is taken for a mistake, unless the network's arcs are long."""
 _LONGEST_SINGLE_PLACE = 1000
 """In metres. An unbroken street up to this length is one place, even where it passes from one town to the next."""
 _MOST_OFFERED = 30
@@ -39,12 +38,10 @@ def _may_have_streets(network: Network) -> bool:
 
 def corners(network: Network, nodes: Ints) -> list[str]:
     """For each node, up to two streets that meet there, joined by &. Empty where the arcs have no names."""
-    streets: dict[int, set[str]] = {node: set() for node in nodes.tolist()}
-    if _may_have_streets(network):
-        for ends in (network.tails, network.heads):
-            for arc in np.flatnonzero(np.isin(ends, nodes)).tolist():
-                streets[ends[arc]].add(network.street(arc))
-    return [" & ".join(sorted(streets[node] - {""})[:2]) for node in nodes.tolist()]
+    if not _may_have_streets(network):
+        return [""] * len(nodes)
+    streets = [set(map(network.street, network.arcs_from(node) + network.arcs_into(node))) for node in nodes.tolist()]
+    return [" & ".join(sorted(names - {""})[:2]) for names in streets]
 
 
 def has_names(network: Network) -> bool:
@@ -212,8 +209,23 @@ class Gazetteer:
                 return node_by_id[spelling]
         text = text.strip()
         if position := _POSITION.fullmatch(text):
-            return self._snap(position)
+            return self._nearest_junction(position)
         return self._node_by_name(text, whole, warn)
+
+    def snap(self, text: str, *, is_start: bool, rule: str = "street") -> Snap | None:
+        """Where a position joins the network, by the rule "street" or "junction". None if the text is no position."""
+        point = self.position(text)
+        if point is None:
+            return None
+        if rule == "junction" or not self.network.geographic or not self._snapper.has_streets:
+            node = self.node(text)
+            return Snap(node, self.network.xy[node], float(geometry.metres_between(self.network.xy[node], point)))
+        _require_on_the_globe(point, text)
+        return self._snapper.snap(point, is_start=is_start, name=values.quote(text.strip()))
+
+    @cached_property
+    def _snapper(self) -> Snapper:
+        return Snapper(self.network)
 
     def position(self, text: str) -> Floats | None:
         """The longitude and latitude that a text gives, or None if :meth:`node` takes it for an id or a name."""
@@ -343,7 +355,7 @@ class Gazetteer:
                 return f"{first} & {second}", nodes
         raise ChoquetError(f"{values.quote(first)} and {values.quote(second)} do not meet. Name one of them.")
 
-    def _snap(self, position: re.Match[str]) -> int:
+    def _nearest_junction(self, position: re.Match[str]) -> int:
         """The node for a latitude and a longitude."""
         network = self.network
         quoted = values.quote(position[0])
@@ -353,12 +365,11 @@ class Gazetteer:
             )
         north = _signed_degrees(position["latitude"], position["north_or_south"])
         east = _signed_degrees(position["longitude"], position["east_or_west"])
-        if abs(north) > 180 or abs(east) > 360:
-            raise ChoquetError(f"{quoted} is not on the globe. Give the latitude and the longitude in degrees.")
         point = np.array([east, north])
+        _require_on_the_globe(point, position[0])
         metres = np.nan_to_num(geometry.metres_between(network.xy, point), nan=np.inf)
         least = metres.min()
-        if least > max(_FARTHEST_SNAP, 5 * geometry.typical_length(network)):
+        if least > max(FARTHEST, 5 * geometry.typical_length(network)):
             raise ChoquetError(
                 f"{quoted} is {units.show(least, 'm')} from the nearest node. Give the latitude first; "
                 f"as west, south, east and north the network spans {geometry.extent_text(network.xy)}."
@@ -385,6 +396,12 @@ class Gazetteer:
             nodes = in_main_piece
         distances = geometry.distances(self.network.xy[nodes], point, self.network.geographic)
         return int(nodes[np.nan_to_num(distances).argmin()])
+
+
+def _require_on_the_globe(point: Floats, text: str) -> None:
+    east, north = point
+    if abs(north) > 180 or abs(east) > 360:
+        raise ChoquetError(f"{values.quote(text)} is not on the globe. Give the latitude and the longitude in degrees.")
 
 
 def _signed_degrees(number: str, hemisphere: str | None) -> float:

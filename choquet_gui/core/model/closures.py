@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from choquet_gui.core.model import projection, values
+from choquet_gui.core.model import geometry, projection, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 
@@ -36,22 +36,9 @@ class Cut(NamedTuple):
 
 def _reached(instance: Instance, usable: Mask, *, backward: bool = False) -> Mask:
     """The nodes that the usable arcs lead to from the start or, if ``backward``, from which they lead to a goal."""
-    from scipy.sparse import csgraph, csr_array
-
     network = instance.network
-    usable = usable & network.passable_from(instance.start)
-    tails, heads = network.tails[usable], network.heads[usable]
-    if backward:
-        tails, heads = heads, tails
-    sources = np.array(instance.goals if backward else [instance.start])
-    # One more node, with an arc to each source, lets a single walk start from all of them.
-    root = network.node_count
-    tails = np.append(tails, np.full(len(sources), root))
-    heads = np.append(heads, sources)
-    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(root + 1, root + 1))
-    reached = np.zeros(root + 1, dtype=bool)
-    reached[csgraph.breadth_first_order(graph, root, return_predecessors=False)] = True
-    return reached[:root]
+    sources = np.array(instance.goals if backward else [instance.start], dtype=np.int64)
+    return geometry.reached(network, usable & network.passable_from(instance.start), sources, backward=backward)
 
 
 def passable(instance: Instance, scenarios: Mask | list[int]) -> bool:

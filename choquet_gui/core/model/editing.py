@@ -16,7 +16,6 @@ from choquet_gui.core.model.edits import (
     Insert,
     Remove,
     SetCells,
-    SetFields,
     SetTurns,
 )
 from choquet_gui.core.model.instance import Instance
@@ -146,13 +145,6 @@ def move_nodes(instance: Instance, nodes: Ints, xy: Floats, keep_shapes: bool = 
 
 def rename_node(instance: Instance, node: int, name: str) -> Edit:
     return SetCells("ids", positions([node]), new_name(name, instance.network.positions, "node"))
-
-
-def toggle_goals(instance: Instance, nodes: Sequence[int]) -> Edit:
-    """Make the nodes goals or, if they all are already, ordinary nodes."""
-    if set(nodes) <= set(instance.goals):
-        return SetFields(goals=tuple(goal for goal in instance.goals if goal not in set(nodes)))
-    return SetFields(goals=tuple(dict.fromkeys([*instance.goals, *nodes])))
 
 
 def cost_place(instance: Instance, arc: int, scenario: int) -> str:

@@ -1,6 +1,7 @@
 """Where things lie on the map."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from choquet_gui.core.model.values import Floats, Ints
 
 EARTH_RADIUS = 6_371_009
 """The mean radius, in metres."""
-_METRES_PER_DEGREE = 111_195
+METRES_PER_DEGREE = 111_195
 _SAMPLED_ARCS = 2000
 """A larger sample of the arcs is more typical, and slower to measure."""
 
@@ -26,7 +27,7 @@ def axis_scales(network: Network) -> Floats:
     if not network.geographic or np.isnan(latitudes).all():
         return np.ones(2)
     middle = (np.nanmin(latitudes) + np.nanmax(latitudes)) / 2
-    return np.array([max(0.05, math.cos(math.radians(middle))), 1]) * _METRES_PER_DEGREE
+    return np.array([max(0.05, math.cos(math.radians(middle))), 1]) * METRES_PER_DEGREE
 
 
 def lengths(network: Network, tails: Ints, heads: Ints) -> Floats:
@@ -87,20 +88,61 @@ def extent_text(points: Floats) -> str:
     return ", ".join(f"{side:.7g}" for side in (*placed.min(axis=0), *placed.max(axis=0)))
 
 
-def polylines(network: Network) -> tuple[Floats, Ints]:
-    """All arcs' points from tail to head, and the arc that each belongs to."""
-    bends = np.array([0 if shape is None else len(shape) for shape in network.shapes], dtype=np.int64)
+def step_between(first: Floats, second: Floats) -> Floats:
+    """The differences of longitudes and of latitudes, the short way round the globe."""
+    step = second - first
+    return step - 360 * np.round(step / 360)
+
+
+def points_of(network: Network, arc: int) -> Floats:
+    """An arc's points from tail to head."""
+    points = network.full_shape(arc)
+    return network.xy[[network.tails[arc], network.heads[arc]]] if points is None else points
+
+
+def arc_metres(network: Network, arc: int) -> float:
+    """The length along its bends of an arc on the globe."""
+    points = points_of(network, arc)
+    return float(metres_between(points[:-1], points[1:]).sum())
+
+
+class ArcCut(NamedTuple):
+    """A point of an arc, and the arc's bends on each side of it. A bend at the point itself is among those before."""
+
+    point: Floats
+    bends_before: Floats
+    bends_after: Floats
+
+
+def cut(network: Network, arc: int, share: float) -> ArcCut:
+    """Cut an arc on the globe at a share of its length."""
+    points = points_of(network, arc)
+    metres = metres_between(points[:-1], points[1:])
+    so_far = np.cumsum(metres) - metres
+    wanted = share * metres.sum()
+    segment = int(np.searchsorted(so_far, wanted, side="right")) - 1
+    rest = (wanted - so_far[segment]) / metres[segment] if metres[segment] else 0.0
+    point = points[segment] + rest * step_between(points[segment], points[segment + 1])
+    return ArcCut(step_between(np.zeros(2), point), points[1 : segment + 1], points[segment + 1 : -1])
+
+
+def polylines(network: Network, arcs: Ints | None = None) -> tuple[Floats, Ints]:
+    """The points from tail to head of some arcs or of all, and the arc that each point belongs to."""
+    if arcs is None:
+        arcs = np.arange(network.arc_count)
+    shapes = network.shapes[arcs]
+    bends = np.array([0 if shape is None else len(shape) for shape in shapes], dtype=np.int64)
     point_counts = bends + 2
     head_rows = np.cumsum(point_counts) - 1
     tail_rows = head_rows - bends - 1
     points = np.empty((int(point_counts.sum()), 2))
-    points[tail_rows] = network.xy[network.tails]
-    points[head_rows] = network.xy[network.heads]
+    points[tail_rows] = network.xy[network.tails[arcs]]
+    points[head_rows] = network.xy[network.heads[arcs]]
     is_bend = np.ones(len(points), dtype=bool)
     is_bend[tail_rows] = False
     is_bend[head_rows] = False
-    points[is_bend] = np.concatenate([np.zeros((0, 2)), *network.shapes[bends > 0]])
-    return points, np.repeat(np.arange(network.arc_count), point_counts)
+    points[is_bend] = np.concatenate([np.zeros((0, 2)), *shapes[bends > 0]])
+    return points, np.repeat(arcs, point_counts)
 
 
 def component_ranks(network: Network, connection: str = "weak") -> Ints:
@@ -117,3 +159,20 @@ def component_ranks(network: Network, connection: str = "weak") -> Ints:
     largest_first = np.argsort(-arc_counts, kind="stable")
     rank = np.argsort(largest_first)
     return rank[component]
+
+
+def reached(network: Network, arcs: NDArray[Any], sources: Ints, *, backward: bool) -> NDArray[np.bool_]:
+    """The nodes to which some arcs lead from the sources or, if ``backward``, from which they lead to a source."""
+    from scipy.sparse import csgraph, csr_array
+
+    tails, heads = network.tails[arcs], network.heads[arcs]
+    if backward:
+        tails, heads = heads, tails
+    # One more node, with an arc to each source, lets a single walk start from all of them.
+    root = network.node_count
+    tails = np.append(tails, np.full(len(sources), root))
+    heads = np.append(heads, sources)
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), shape=(root + 1, root + 1))
+    is_reached = np.zeros(root + 1, dtype=bool)
+    is_reached[csgraph.breadth_first_order(graph, root, return_predecessors=False)] = True
+    return is_reached[:root]

@@ -4,14 +4,14 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from choquet_gui.core.model import editing, geometry
+from choquet_gui.core.model import editing, geometry, splitting
 from choquet_gui.core.model.edits import Batch, Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common.theme import Theme, faded
 from choquet_gui.widgets.map import pens
 from choquet_gui.widgets.map.surface import Surface
-from choquet_gui.widgets.state import goals
+from choquet_gui.widgets.state import ends
 
 _SLOP = 4
 """The pixels that the pointer may move during a click, since a hand trembles."""
@@ -218,7 +218,7 @@ class DrawArc(Gesture):
 
 
 class ChooseEnd(Gesture):
-    """A click that moves the start or the goal to a node. With Shift it adds a goal, and on a goal it removes it.
+    """A click that moves the start or the goal. With Shift it adds a goal, and on a goal it removes it.
 
     ``marked`` is the node whose marker was hit: in a city, other nodes lie under a marker too.
     """
@@ -228,23 +228,27 @@ class ChooseEnd(Gesture):
         self._marked = marked
 
     def finish(self) -> None:
-        node = self.view.picture.frame.nearest_node(self.pointer) if self._marked is None else self._marked
-        if node is None:
-            self.view.workspace.told.emit("There is no node there. Click on a node.")
-        elif self.view.workspace.display.tool == "goal":
-            goals.choose(self.document, [node], keep_others=self.shift)
-        elif node != self.document.instance.start:
-            self.document.set("Set start", start=node)
+        is_start = self.view.workspace.display.tool != "goal"
+        end = self.view.end_at(self.pointer, is_start=is_start) if self._marked is None else self._marked
+        if end is None:
+            what = "street" if self.document.instance.network.geographic else "node"
+            self.view.workspace.told.emit(f"There is no {what} there. Click on a {what}.")
+        elif is_start:
+            ends.choose_start(self.document, end)
+        else:
+            ends.choose_goals(self.document, [end], keep_others=self.shift)
 
 
 class MoveEnd(Gesture):
     """Drags the start or a goal from node to node. The document follows at once, and so does Live.
 
-    If the press turns out to be a click, the gesture ``click`` is finished instead.
+    On the globe it is let go at the nearest point of a street. If the press turns out to be a click, the gesture
+    ``click`` is finished instead.
     """
 
     def __init__(self, view: Surface, origin: Floats, node: int, click: Gesture) -> None:
         super().__init__(view, origin)
+        self._first_node = node
         self._node = node
         self._click = click
         self._is_start = node == self.document.instance.start and view.workspace.display.tool != "goal"
@@ -269,6 +273,22 @@ class MoveEnd(Gesture):
     def finish(self) -> None:
         if not self.dragged:
             self._click.finish()
+        elif self.document.instance.network.geographic:
+            self._let_go_on_a_street()
+
+    def _let_go_on_a_street(self) -> None:
+        """Splitting a street takes too long to do at every move, so the moves so far give way to one edit."""
+        end = self.view.end_at(self.pointer, is_start=self._is_start)
+        if end is None:
+            end = self._node
+        if end == self._node and not splitting.is_door(self.document.instance.network, self._first_node):
+            return
+        self.document.retract(self)
+        if self._is_start:
+            ends.choose_start(self.document, end, "Move start")
+        else:
+            goals = [end if goal == self._first_node else goal for goal in self.document.instance.goals]
+            ends.set_goals(self.document, goals, "Move goal")
 
     def cancel(self) -> None:
         self.document.retract(self)

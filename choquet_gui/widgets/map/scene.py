@@ -202,6 +202,14 @@ class Scene:
         height = width * image.height() / image.width()
         return np.array([top_left, top_left + np.array([width, -height])])
 
+    def arcs_near(self, point: Floats, reach: float) -> Ints:
+        """The arcs that may come within some distance of a point of the plane."""
+        network = self.instance.network
+        from_point = np.hypot(*(self.points - point).T)
+        chords = np.hypot(*(self.points[network.heads] - self.points[network.tails]).T)
+        from_ends = np.minimum(from_point[network.tails], from_point[network.heads])
+        return np.flatnonzero(from_ends <= reach + chords / 2 + self.shapes.bulge)
+
     def points_along(self, arcs: Ints) -> Floats:
         """The ends and the bends of some arcs."""
         network = self.instance.network

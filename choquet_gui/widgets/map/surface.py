@@ -3,12 +3,21 @@
 import math
 from typing import NamedTuple
 
+from choquet_gui.core.analysis import snapping
+from choquet_gui.core.analysis.snapping import Snapper
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import editing
+from choquet_gui.core.model.doors import End
 from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.map.canvas import Canvas
 from choquet_gui.widgets.state.workspace import Workspace
 
 _LEAST_GRID_PIXELS = 16
+_AT_A_NODE = 4
+"""A click on a street within so many pixels of a junction means the junction."""
+_STREET_REACH = 24
+_LEAST_STREET_REACH = 1000
+"""A click looks for streets within so many pixels, or so many metres if that is further."""
 
 
 class Hit(NamedTuple):
@@ -64,6 +73,30 @@ class Surface(Canvas):
         if arc is None:
             arc = self.picture.lettering.cost_label_at(pixel)
         return Hit(arc=arc)
+
+    def end_at(self, pixel: Floats, *, is_start: bool) -> End | None:
+        """Where a click puts the start or a goal: on a node or, on the globe, at a point of a street near by."""
+        frame = self.picture.frame
+        node = None
+        if not self.scene.streets:
+            node = frame.nearest_node(pixel)
+        elif frame.detailed:
+            node = frame.node_at(pixel)
+        if node is not None or not frame.network.geographic:
+            return node
+        point = self.camera.to_plane(pixel)
+        metres_a_pixel = 1 / self.camera.scale
+        reach = max(_STREET_REACH * metres_a_pixel, _LEAST_STREET_REACH)
+        snapper = Snapper(frame.network, self.scene.arcs_near(point, reach + snapping.FARTHEST_DETOUR))
+        try:
+            snap = snapper.snap(
+                point / self.scene.axis_scales, is_start=is_start, at_a_node=_AT_A_NODE * metres_a_pixel
+            )
+        except ChoquetError:
+            return None
+        if snap.moved > _STREET_REACH * metres_a_pixel or snap.moved >= snapping.WORTH_A_NOTE:
+            self.workspace.report_move(snap, is_start=is_start)
+        return snap.end
 
     def add_node(self, pixel: Floats) -> None:
         self._document.grow("Add node", lambda instance: editing.add_node(instance, self.place_of(pixel)))

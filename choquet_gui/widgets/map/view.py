@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QToolTip
 from choquet_gui.core.model import delays, editing, units
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
+from choquet_gui.core.model.turns import Run
 from choquet_gui.core.model.values import Floats, Ints
 from choquet_gui.widgets.common import controls
 from choquet_gui.widgets.common.theme import faded, font
-from choquet_gui.widgets.map import gestures, inline, marks, pens, showing
+from choquet_gui.widgets.map import gestures, inline, marks, pens, showing, turn_marks
 from choquet_gui.widgets.map.canvas import pixel_of
 from choquet_gui.widgets.map.marks import Marks
 from choquet_gui.widgets.map.surface import Surface
@@ -52,6 +53,8 @@ class MapView(Surface):
         self.gesture: gestures.Gesture | None = None
         self.editor = inline.InlineEditor(self)
         self._marks: Marks | None = None
+        self._turn: Run = ()
+        """The turn that the pointer is on, in the list of the selected node."""
         self._button = Qt.MouseButton.NoButton
         controls.named(self, "Map")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -61,6 +64,7 @@ class MapView(Surface):
         workspace.display_changed.connect(self._display_changed)
         workspace.wants_nodes.connect(self._show_nodes)
         workspace.wants_fit.connect(self.fit)
+        workspace.wants_turn.connect(self._point_at_turn)
         workspace.answering.changed.connect(self._answer_changed)
         workspace.answering.completed.connect(self._show_answer)
         workspace.solving.solved.connect(self._show_answer)
@@ -99,6 +103,10 @@ class MapView(Surface):
         # The map must not move under a pointer that is dragging on it.
         if self.gesture is None:
             self.fit(nodes)
+
+    def _point_at_turn(self, run: Run) -> None:
+        self._turn = tuple(run)
+        self.update()
 
     def _show_answer(self) -> None:
         answer = self.workspace.answering.fresh
@@ -307,7 +315,16 @@ class MapView(Surface):
             pens.hairlines(painter, frame.segments(arcs), colour)
             pens.dots(painter, centres, 2 * frame.radius, colour)
 
+    def _paint_turns(self, painter: QPainter) -> None:
+        frame = self.picture.frame
+        node = int(self._document.nodes[0])
+        pointed_at = self._turn if self._turn and self._turn[-1] in frame.network.arcs_from(node) else ()
+        if frame.node_in_sight[node]:
+            turn_marks.paint(painter, frame, self.picture.theme, turn_marks.banned_at(frame, node), pointed_at)
+
     def paint_above(self, painter: QPainter) -> None:
+        if len(self._document.nodes) == 1 and (self._turn or self.scene.instance.network.turns.banned):
+            self._paint_turns(painter)
         if self.gesture and self.gesture.dragged:
             self.gesture.paint(painter, self.picture.theme)
         if not len(self.scene.points) and not self.scene.instance.background:

@@ -9,10 +9,13 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from choquet_gui.core.analysis import places
+from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.model.doors import End
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.network.finder import NodeField
-from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state import ends
+from choquet_gui.widgets.state.workspace import Workspace
 
 _BOX_LETTERS = 52
 """The width that a box needs for two streets and a town."""
@@ -21,8 +24,10 @@ _BOX_LETTERS = 52
 class EndField(NodeField):
     """Shows one end. Enter, or leaving the field, moves the end to what was typed; Escape drops the typing."""
 
-    def __init__(self, document: Document, name: str, chosen: Callable[[int], None]) -> None:
-        super().__init__(document, name)
+    def __init__(self, workspace: Workspace, chosen: Callable[[End], None], *, is_start: bool) -> None:
+        super().__init__(workspace.document, "From" if is_start else "To")
+        self._workspace = workspace
+        self._is_start = is_start
         self._chosen = chosen
         self._words = ""
         self._just_clicked_into = False
@@ -39,12 +44,23 @@ class EndField(NodeField):
         if self.text() == self._words or not self.text().strip():
             self.show_end(self._words)
             return True
-        node = self.node()
-        if node is None:
+        end = self._end()
+        if end is None:
             return False
         self.show_end(self._words)
-        self._chosen(node)
+        self._chosen(end)
         return True
+
+    def _end(self) -> End | None:
+        try:
+            snap = self.places.snap(self.text(), is_start=self._is_start)
+        except ChoquetError as error:
+            self._document.refused.emit(str(error))
+            return None
+        if snap is None:
+            return self.node()
+        self._workspace.report_move(snap, is_start=self._is_start)
+        return snap.end
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -77,14 +93,15 @@ class EndsBar(QWidget):
     ``reveal`` is given the ends whenever one is typed, to bring them into view.
     """
 
-    def __init__(self, document: Document, reveal: Callable[[Ints], None]) -> None:
+    def __init__(self, workspace: Workspace, reveal: Callable[[Ints], None]) -> None:
         super().__init__()
+        document = workspace.document
         self._document = document
         self._reveal = reveal
         self._described: tuple[object, ...] = ()
         """The parts of the instance that the boxes' words were last made from."""
-        self.start = EndField(document, "From", self._set_start)
-        self.goal = EndField(document, "To", self._set_goal)
+        self.start = EndField(workspace, self._set_start, is_start=True)
+        self.goal = EndField(workspace, self._set_goal, is_start=False)
         self.swap = controls.icon_button("Swap From and To", "swap-horizontal", self._swap)
         from_caption = controls.caption("From")
         to_caption = controls.caption("To")
@@ -123,14 +140,12 @@ class EndsBar(QWidget):
             field.show_end(words)
         self.swap.setEnabled(len(instance.goals) < 2 and bool(start or goal))
 
-    def _set_start(self, node: int) -> None:
-        if node != self._document.instance.start:
-            self._document.set("Set start", start=node)
+    def _set_start(self, end: End) -> None:
+        ends.choose_start(self._document, end)
         self._reveal_ends()
 
-    def _set_goal(self, node: int) -> None:
-        if (node,) != self._document.instance.goals:
-            self._document.set("Set goal", goals=(node,))
+    def _set_goal(self, end: End) -> None:
+        ends.set_goals(self._document, [end], "Set goal")
         self._reveal_ends()
 
     def _reveal_ends(self) -> None:

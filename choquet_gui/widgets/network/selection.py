@@ -1,5 +1,6 @@
 """The properties of what is selected: a node, an arc, or many arcs to paint."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from choquet_gui.core.analysis import distributions, places
 from choquet_gui.core.formats.cells import as_text
 from choquet_gui.core.model import editing, precision, values
-from choquet_gui.core.model.edits import Edit, SetCells
+from choquet_gui.core.model.edits import Edit, SetCells, SetTurns
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles, titled
 from choquet_gui.core.model.scenarios import FEW
@@ -17,8 +18,8 @@ from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.controls import Entry, Text, check_box, shorten
 from choquet_gui.widgets.common.observing import Follow
 from choquet_gui.widgets.common.revealing import reveal
-from choquet_gui.widgets.state import goals
-from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.network.turns import TurnList
+from choquet_gui.widgets.state import ends
 from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -31,9 +32,10 @@ def counted(count: int, thing: str) -> str:
 class Page(QWidget):
     """The fields for one kind of selection, in one set of scenarios."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.document = document
+        self.workspace = workspace
+        self.document = workspace.document
         self.heading = Text(bold=True)
         self.build()
 
@@ -60,14 +62,29 @@ class Overview(Page):
         self.unit.setPlaceholderText("such as min")
         self._counts = Text()
         self.heading.setText("Network")
-        self.setLayout(layouts.column(self.heading, self._name, layouts.form({"Unit": self.unit}), self._counts))
+        self._u_turns = check_box(
+            "U-turns", self._allow_u_turns, "Whether a route may turn round in the street. At a dead end it always may"
+        )
+        unit = layouts.form({"Unit": self.unit})
+        self.setLayout(layouts.column(self.heading, self._name, unit, self._u_turns, self._counts))
+
+    def _allow_u_turns(self, allowed: bool) -> None:
+        title = "Allow U-turns" if allowed else "Ban U-turns"
+        self.document.perform(title, lambda instance: SetTurns(replace(instance.network.turns, u_turns=allowed)))
 
     def refresh(self) -> None:
         instance = self.document.instance
         selected_nodes = len(self.document.nodes)
         self._name.show_value(instance.name)
         self.unit.show_value(instance.unit)
-        sizes = f"{counted(instance.network.node_count, 'node')}, {counted(instance.network.arc_count, 'arc')}."
+        network = instance.network
+        # Without a ban to get round, no best route turns round anyway. The box stays for one who has just used it.
+        self._u_turns.setVisible(bool(network.turns) or self._u_turns.hasFocus())
+        self._u_turns.setChecked(network.turns.u_turns)
+        counts = [counted(network.node_count, "node"), counted(network.arc_count, "arc")]
+        if network.turns.banned:
+            counts.append(counted(len(network.turns.banned), "banned turn"))
+        sizes = f"{', '.join(counts)}."
         hint = (
             f"{selected_nodes:,} nodes are selected."
             if selected_nodes
@@ -77,7 +94,7 @@ class Overview(Page):
 
 
 class NodePage(Page):
-    """A single node: its name, its place, and whether routes start at it, end at it or may pass through it."""
+    """A single node: its name, its place, its turns, and whether routes start at it, end at it or may pass it."""
 
     def build(self) -> None:
         document = self.document
@@ -85,11 +102,11 @@ class NodePage(Page):
         self._axes = [Entry(name, partial(self._move, axis)) for axis, name in enumerate("xy")]
         self._start = check_box("Start", self._set_start)
         self._goal = check_box(
-            "Goal", lambda _: goals.choose(document, [self._node]), "It takes the other goals' place"
+            "Goal", lambda _: ends.choose_goals(document, [self._node]), "It takes the other goals' place"
         )
         self._add_goal = controls.button(
             "Add to the goals",
-            lambda: goals.choose(document, [self._node], keep_others=True),
+            lambda: ends.choose_goals(document, [self._node], keep_others=True),
             "A route may then end at any of them",
         )
         self._through = check_box("Through traffic", self._set_through, "If not, a path may only start or end here")
@@ -97,8 +114,9 @@ class NodePage(Page):
         fields = layouts.form({"Name": self._name})
         for title, entry in zip(self._titles, self._axes, strict=True):
             fields.addRow(title, entry)
-        ends = layouts.row(self._start, self._goal)
-        self.setLayout(layouts.column(self.heading, fields, ends, self._through, self._add_goal))
+        self._turns = TurnList(self.workspace)
+        roles = layouts.row(self._start, self._goal)
+        self.setLayout(layouts.column(self.heading, fields, roles, self._through, self._add_goal, self._turns))
 
     @property
     def _node(self) -> int:
@@ -108,7 +126,7 @@ class NodePage(Page):
         self.document.perform("Rename node", lambda instance: editing.rename_node(instance, self._node, name))
 
     def _set_start(self, is_start: bool) -> None:
-        self.document.set("Set start", start=self._node if is_start else None)
+        ends.choose_start(self.document, self._node if is_start else None)
 
     def _set_through(self, allowed: bool) -> None:
         self.document.perform("Change through traffic", lambda _: SetCells("through", self.document.nodes, allowed))
@@ -135,6 +153,7 @@ class NodePage(Page):
         self._goal.setChecked(node in instance.goals)
         self._add_goal.setVisible(bool(instance.goals) and node not in instance.goals)
         self._through.setChecked(bool(instance.network.through[node]))
+        self._turns.show_node(node)
 
 
 class ArcPage(Page):
@@ -258,7 +277,7 @@ class SelectionPanel(QWidget):
         kind = self._kind_of_page()
         wanted = kind, instance.scenarios, scenario_titles(instance)
         if self._page is None or wanted != self._built_for:
-            self._page = kind(self._document)
+            self._page = kind(self._workspace)
             self._built_for = wanted
             layouts.replace_content(self, self._page)
         self._page.refresh()

@@ -17,7 +17,7 @@ from choquet_gui.widgets.shell.editing import EditCommands
 from choquet_gui.widgets.shell.exports import Exports
 from choquet_gui.widgets.shell.sources import Sources
 from choquet_gui.widgets.shell.status import StatusBar
-from choquet_gui.widgets.state import goals
+from choquet_gui.widgets.state import ends
 from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.workspace import Workspace
 
@@ -257,7 +257,7 @@ def _selection_commands(parts: Parts) -> dict[str, Command]:
         return len(document.arcs) > 0
 
     def selected_are_goals() -> bool:
-        return goals.are_goals(document, document.nodes.tolist())
+        return ends.are_goals(document, document.nodes.tolist())
 
     def goal_title() -> str:
         several = len(document.nodes) > 1

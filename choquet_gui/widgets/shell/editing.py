@@ -21,7 +21,7 @@ from choquet_gui.core.model.values import Floats
 from choquet_gui.widgets.common import dialogs
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.network import finder
-from choquet_gui.widgets.state import goals
+from choquet_gui.widgets.state import ends
 
 _MIME = "application/x-choquet-instance"
 _PASTE_OFFSET = 32
@@ -126,13 +126,13 @@ class EditCommands(QObject):
         self._document.grow("Make two-way", lambda instance: editing.add_opposites(instance, self._document.arcs))
 
     def set_start(self) -> None:
-        self._document.set("Set start", start=int(self._document.nodes[0]))
+        ends.choose_start(self._document, int(self._document.nodes[0]))
 
     def set_goal(self) -> None:
-        goals.choose(self._document, self._document.nodes.tolist())
+        ends.choose_goals(self._document, self._document.nodes.tolist())
 
     def add_goal(self) -> None:
-        goals.choose(self._document, self._document.nodes.tolist(), keep_others=True)
+        ends.choose_goals(self._document, self._document.nodes.tolist(), keep_others=True)
 
     def toggle_through(self) -> None:
         """Allow through traffic at the selected nodes, or forbid it if all of them allow it already."""

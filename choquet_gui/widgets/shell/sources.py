@@ -15,7 +15,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import hazard_layers, networks
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import scenarios
+from choquet_gui.core.model import scenarios, splitting
 from choquet_gui.core.model.edits import Edit, SetFields
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
@@ -119,13 +119,13 @@ class Sources(QObject):
         if not held_out and self._hazards_among(paths):
             self._add_hazards(paths)
             return
-        instance = self._document.instance
+        streets = splitting.whole_streets(self._document.instance)
         reading = Reading()
         try:
             matrix = run_to_end(
                 self._window,
                 "Reading",
-                lambda job: networks.read_cost_matrix(paths[0], instance, replace(reading, tick=job.tick)),
+                lambda job: networks.read_cost_matrix(paths[0], streets.instance, replace(reading, tick=job.tick)),
             )
         except (Cancelled, ChoquetError) as error:
             self._workspace.told.emit(dialogs.without_flags(str(error)))
@@ -134,12 +134,13 @@ class Sources(QObject):
             self._add_matched_rows(paths[0], title, add)
             return
         names, costs = matrix
-        if self._document.perform(title, lambda current: add(current, names, costs)):
+        if self._document.perform(title, lambda current: add(current, names, streets.spread(costs))):
             self._workspace.told.emit(" ".join(reading.remarks))
 
     def _add_matched_rows(self, path: Path, title: str, add: _AddScenarios) -> None:
         """Import a table of arcs and match its rows to the document's arcs. Any mismatch is asked about first."""
-        instance = self._document.instance
+        streets = splitting.whole_streets(self._document.instance)
+        instance = streets.instance
         table = self._import([path], title, asks_unit=False)
         if table is None:
             return
@@ -161,7 +162,7 @@ class Sources(QObject):
             costs[missing] = instance.network.costs[missing, :1]
         if notes and dialogs.ask(self._window, title, "\n".join(notes), ["Add scenarios", "Cancel"]) == "Cancel":
             return
-        self._document.perform(title, lambda current: add(current, table.scenarios, costs))
+        self._document.perform(title, lambda current: add(current, table.scenarios, streets.spread(costs)))
 
     def solve_trips(self) -> None:
         """Ask for a file of trips or places, and begin to solve them. A dialog comes first unless all is plain."""

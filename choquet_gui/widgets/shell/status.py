@@ -103,6 +103,7 @@ class Notice(controls.Note):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.hide)
         workspace.told.connect(self._tell)
+        workspace.informed.connect(lambda text: self._tell(text, role="closed"))
         for signal in (workspace.document.changed, workspace.solving.solved):
             signal.connect(self._outdate)
         workspace.document.corrected.connect(self.hide)
@@ -116,8 +117,8 @@ class Notice(controls.Note):
             shown_ms = _LONGEST_MS - self._timer.remainingTime()
             self._timer.start(max(_SHORTEST_MS - shown_ms, 0))
 
-    def _tell(self, text: str) -> None:
-        self.report(text, "open")
+    def _tell(self, text: str, role: str = "open") -> None:
+        self.report(text, role)
         self._place()
         self._timer.start(_LONGEST_MS)
 

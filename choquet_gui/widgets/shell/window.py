@@ -60,7 +60,7 @@ class MainWindow(QMainWindow):
         self.status = status.StatusBar(self.workspace)
         self.notes = status.Notes(self.workspace)
         self.notice = status.Notice(self.map, self.workspace)
-        self.ends = EndsBar(self.workspace.document, self.map.reveal)
+        self.ends = EndsBar(self.workspace, self.map.reveal)
         self._build_commands()
         self._add_panels()
         self.menus.build()

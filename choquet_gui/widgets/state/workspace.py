@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from choquet_gui.core.analysis import snapping
+from choquet_gui.core.analysis.snapping import Snap
 from choquet_gui.core.model import validation
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import titled
@@ -20,6 +22,9 @@ from choquet_gui.widgets.state.solving import Solving
 from choquet_gui.widgets.state.trips import TripSolving
 
 COLOURINGS = {"none": "Plain arcs", "cost": "Colour by cost", "spread": "Colour by spread"}
+
+_MOST_WALKED_AT_ONCE = 50_000
+"""A network of more arcs is checked for a way to the goal only once the edits pause, so that a drag stays smooth."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +51,17 @@ def _reach_basis(instance: Instance) -> tuple[object, ...]:
 class Workspace(QObject):
     """The state of one window, and the ``findings`` that say what is wrong with its document.
 
-    ``told`` carries a message for the user. The ``wants_`` signals ask whichever view can to show something.
+    ``told`` carries a warning for the user, and ``informed`` a message that is none.
+    The ``wants_`` signals ask whichever view can to show something.
     """
 
     display_changed = Signal()
     findings_changed = Signal()
     told = Signal(str)
+    informed = Signal(str)
     wants_nodes = Signal(object)
     wants_fit = Signal()
+    wants_turn = Signal(object)
     wants_finding = Signal(object)
     wants_held_out = Signal()
     wants_setting = Signal(object)
@@ -69,6 +77,8 @@ class Workspace(QObject):
         self._reach_findings: list[Finding] = []
         """The findings that need a walk of the network, which a worker makes."""
         self._reach_basis: tuple[object, ...] = ()
+        self._reach_timer = QTimer(self, interval=500, singleShot=True)
+        self._reach_timer.timeout.connect(self._walk_the_network)
         self.document.replaced.connect(self._reset_display)
         self.document.changed.connect(self._edited)
         self.solving = Solving(self.document, self.jobs)
@@ -90,8 +100,15 @@ class Workspace(QObject):
         self.display = replace(self.display, **changes)
         self.display_changed.emit()
 
+    def report_move(self, snap: Snap, *, is_start: bool) -> None:
+        """Say how far a position was moved to reach the network."""
+        words = snapping.about_the_move(self.document.instance.network, snap, is_start=is_start)
+        signal = self.told if snap.moved >= snapping.WORTH_A_NOTE else self.informed
+        signal.emit(words)
+
     def shut_down(self) -> None:
         """Stop whatever runs, and wait for the workers."""
+        self._reach_timer.stop()
         self.solving.set_live(False)
         self.playback.pause()
         self.jobs.finish_all()
@@ -124,10 +141,16 @@ class Workspace(QObject):
         if not same_objects(basis, self._reach_basis):
             self._reach_basis = basis
             self._reach_findings = []
-            self.jobs.start(
-                "reach", title="", work=lambda _: validation.reach_findings(instance), done=self._take_reach
-            )
+            self.jobs.drop("reach")
+            if instance.network.arc_count > _MOST_WALKED_AT_ONCE:
+                self._reach_timer.start()
+            else:
+                self._walk_the_network()
         self._update_findings()
+
+    def _walk_the_network(self) -> None:
+        instance = self.document.instance
+        self.jobs.start("reach", title="", work=lambda _: validation.reach_findings(instance), done=self._take_reach)
 
     def _take_reach(self, findings: list[Finding]) -> None:
         self._reach_findings = findings

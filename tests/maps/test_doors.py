@@ -1,0 +1,197 @@
+"""Positions join the nearest point of a street that can be used. A step of the test towns takes 11.12 s."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from choquet_gui import core
+from choquet_gui.core.analysis.snapping import Snapper
+from choquet_gui.core.formats import instance_json, networks
+from choquet_gui.core.formats.reading import Reading
+from choquet_gui.core.model import editing, splitting
+from choquet_gui.core.model.doors import Door, Ends
+from choquet_gui.core.model.splitting import Draft
+from choquet_gui.core.search import neighbourhood
+from tests.core import walks
+from tests.maps import town
+
+STEP_SECONDS = town.STEP / 10
+
+
+def position(east, north):
+    east, north = town.degrees((east, north))
+    return f"{north:.7f},{east:.7f}"
+
+
+@pytest.fixture
+def town_file(run, tmp_path):
+    assert run("import", town.town(tmp_path / "town.osm"), "-o", "town.json")[0] == 0
+    return "town.json"
+
+
+def solved(run, file, start, goal, *more):
+    status, output, remarks = run("solve", file, "--start", start, "--goal", goal, "--json", *more)
+    assert status == 0, remarks
+    return json.loads(output), remarks
+
+
+@pytest.mark.parametrize(
+    ("start", "goal", "steps"),
+    [((0.5, 0.1), (1.5, -0.1), 1), ((1.5, 0.1), (0.5, 0.1), 1), ((1.5, 0.1), (3, 0.1), 1.5), ((1, 0.1), (1, 0.2), 0)],
+)
+def test_only_the_part_of_a_street_that_is_travelled_is_charged(run, town_file, start, goal, steps):
+    solution, _ = solved(run, town_file, position(*start), position(*goal))
+    assert solution["costs"][0] == pytest.approx(steps * STEP_SECONDS, rel=1e-3)
+
+
+def test_the_junction_rule_is_still_offered(run, town_file):
+    solution, _ = solved(run, town_file, position(0.5, 0.1), position(1.5, 0.1), "--snap", "junction")
+    assert solution["path"] == ["1", "2"]
+
+
+def test_each_move_is_reported_and_a_long_one_gets_a_note(run, town_file):
+    _, remarks = solved(run, town_file, position(1, 0.1), position(2.5, 8))
+    start, goal = remarks.splitlines()[:2]
+    assert start == "The start was moved 11 m, to River Road."
+    assert goal.startswith("The goal was moved 670 m, to Höhenweg. That is far")
+
+
+def test_a_position_far_from_every_street_is_refused(run, town_file):
+    status, _, remarks = run("solve", town_file, "--start", "10.0,0.001", "--goal", "3")
+    assert status == 2
+    assert "start: '10.0,0.001' is 1,564 km from the nearest street. Give the latitude first" in remarks
+
+
+def test_a_saved_solution_is_valid_in_its_own_file(run, town_file):
+    solution, _ = solved(run, town_file, position(0.5, 0.1), position(3, 0.1), "-o", "solved.json")
+    opened = instance_json.read("solved.json")
+    assert opened.remarks == []
+    assert opened.solution.arcs == solution["arcs"]
+
+
+def test_new_ends_join_up_the_streets_at_the_old_ones(run, town_file):
+    solved(run, town_file, position(0.5, 0.1), position(1.5, 0.1), "-o", "doors.json")
+    solved(run, "doors.json", "1", "3", "-o", "again.json")
+    again, first = core.load("again.json").to_dict(), core.load(town_file).to_dict()
+    assert again["nodes"] == first["nodes"]
+    assert [arc | {"costs": pytest.approx(arc["costs"])} for arc in again["arcs"]] == first["arcs"]
+
+
+def snapped_street(tmp_path, ways, place, is_start=True):
+    """The street for a place, where a block stands north of a road that runs from 5 to 6."""
+    nodes = {1: (0, 1), 2: (8, 1), 3: (8, 3), 4: (0, 3), 5: (1, 0), 6: (7, 0), 7: (4, 3)}
+    block = [([1, 2, 3], {"name": "Block"}), ([3, 7, 4], {"name": "Back"}), ([4, 1], {"name": "Side"})]
+    network = networks.read([town.osm(tmp_path / "a.osm", nodes, block + ways)], Reading()).network
+    snap = Snapper(network).snap(town.degrees(place), is_start=is_start)
+    return network.street(snap.end.arc)
+
+
+@pytest.mark.parametrize(
+    ("ways", "street"),
+    [
+        ([([1, 5, 6, 2], {"name": "Road"})], "Road"),
+        ([([1, 5, 6, 2], {"name": "Road", "highway": "motorway"})], "Block"),
+        ([([1, 5, 6, 2], {"name": "Road", "tunnel": "yes"})], "Block"),
+        ([([5, 6], {"name": "Road"})], "Block"),
+    ],
+    ids=["plain", "motorway", "tunnel", "cut off"],
+)
+def test_a_usable_street_is_preferred_to_a_nearer_one(tmp_path, ways, street):
+    assert snapped_street(tmp_path, ways, (4, 0.1)) == street
+
+
+def test_a_motorway_will_do_where_no_other_street_is_near(tmp_path):
+    nodes = {1: (0, 0), 2: (20, 0), 3: (20, 1), 4: (0, 1)}
+    ways = [([1, 2], {"highway": "motorway", "oneway": "no", "name": "M1"}), ([2, 3], {}), ([1, 4], {})]
+    network = networks.read([town.osm(tmp_path / "a.osm", nodes, ways)], Reading()).network
+    assert network.street(Snapper(network).snap(town.degrees((10, 0.1)), is_start=True).end.arc) == "M1"
+
+
+@pytest.mark.parametrize(("is_start", "street"), [(True, "Block"), (False, "Exit")])
+def test_a_street_that_leads_out_for_good_serves_a_goal_but_no_start(tmp_path, is_start, street):
+    ways = [([1, 5, 6], {"name": "Exit", "oneway": "yes"})]
+    assert snapped_street(tmp_path, ways, (4, 0.1), is_start) == street
+
+
+def placed_town(seed):
+    """A random town with bans, on the globe."""
+    document = walks.random_town(seed, columns=4, rows=3)
+    instance = core.Instance.from_dict(document | {"start": None, "goals": []})
+    xy = town.degrees([divmod(node, 4)[::-1] for node in range(12)])
+    return replace(instance, network=replace(instance.network, xy=xy, geographic=True))
+
+
+def random_door(network, random):
+    snapper = Snapper(network)
+    while not isinstance(end := snapper.snap(town.degrees(random.random(2) * (3, 2)), is_start=True).end, Door):
+        pass
+    return end
+
+
+def with_doors(instance, start, goal):
+    draft = Draft(instance)
+    start_node = draft.node_at(start)
+    second_part = instance.network.arc_count
+    if goal.arc == start.arc and goal.share > start.share:
+        goal = goal._replace(arc=second_part, share=(goal.share - start.share) / (1 - start.share))
+    elif goal.arc == start.arc:
+        goal = Door(goal.arc, goal.share / start.share, None if goal.opposite is None else second_part + 1)
+    draft.set_ends(start_node, [draft.node_at(goal)])
+    return draft.instance
+
+
+def has_twin_arcs(network):
+    return len({(tail, head) for tail, head in zip(network.tails, network.heads, strict=True)}) < network.arc_count
+
+
+def test_a_trip_between_doors_costs_the_same_whether_or_not_the_streets_are_split(monkeypatch):
+    monkeypatch.setattr(neighbourhood, "MOST_KEPT", 1)
+    compared = 0
+    for seed in range(150):
+        instance = placed_town(seed)
+        if has_twin_arcs(instance.network):
+            continue
+        random = np.random.default_rng(seed)
+        start, goal = (random_door(instance.network, random) for _ in range(2))
+        split = with_doors(instance, start, goal)
+        ends = Ends(start, (goal,))
+        searched = neighbourhood.searched(neighbourhood.pinned(instance, ends), None, ends)
+        expected = core.solve(split).value
+        value = core.solve(searched.instance).value
+        assert value == (None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-9)), seed
+        compared += expected is not None
+    assert compared > 15
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_door_changes_no_other_trip_and_leaves_no_trace(seed):
+    instance = placed_town(seed).with_ends("n0", ["n11"])
+    draft = Draft(instance)
+    door = draft.node_at(random_door(instance.network, np.random.default_rng(seed)))
+    if not has_twin_arcs(instance.network):
+        assert (core.solve(draft.instance).value or 0) == pytest.approx(core.solve(instance).value or 0)
+    draft.set_ends(door, [11])
+    draft.set_ends(0, [11])
+    assert draft.instance.to_dict() == instance.to_dict()
+
+
+def test_a_street_that_the_user_has_built_on_is_not_joined_up(tmp_path):
+    instance = networks.read([town.town(tmp_path / "town.osm")], Reading())
+    draft = Draft(instance)
+    door = draft.node_at(Snapper(instance.network).snap(town.degrees((1, 0)), is_start=True).end)
+    draft.set_ends(door, [])
+    draft.apply(editing.add_arcs(draft.instance, [door], [0]))
+    draft.set_ends(0, [])
+    assert splitting.is_door(draft.instance.network, door)
+
+
+def test_costs_for_whole_streets_are_shared_out_at_a_door(tmp_path):
+    instance = networks.read([town.town(tmp_path / "town.osm")], Reading())
+    draft = Draft(instance)
+    for place in ((0.5, 0), (1.5, 0), (4, 1)):
+        draft.node_at(Snapper(draft.instance.network).snap(town.degrees(place), is_start=True).end)
+    streets = splitting.whole_streets(draft.instance)
+    assert streets.instance.network.arc_count == instance.network.arc_count
+    assert streets.spread(instance.network.costs) == pytest.approx(draft.instance.network.costs)
