@@ -123,6 +123,10 @@ def test_a_place_without_a_position_is_not_found_by_its_own_number(trips):
     assert "t0.csv, row 3 has no position" in outcome.column("note")[1]
 
 
+def test_an_id_may_be_written_as_a_float(trips):
+    assert trips("from,to\n1.0,2.0\n").numbers("mean") == [LOW_ROAD]
+
+
 def test_one_end_may_be_a_node_and_the_other_a_position(trips):
     outcome = trips("trip_id,from,to_name,to_lat,to_lon\nT1,1,Mill,50,10.01\n")
     assert outcome.numbers("mean") == [LOW_ROAD]
@@ -344,6 +348,10 @@ def test_the_last_lines_give_the_weight_that_is_cut_off(trips):
     out = trips(HOMES, "--nearest", "--weight", "people", on=VALLEY).out
     assert "1 of 4 places, of weight 40 out of 148" in out
     assert "in “sea; high” 1 place, of weight 40" in out
+
+
+def test_a_row_that_is_no_place_does_not_swell_the_total_weight(trips):
+    assert "of weight 40 out of 148" in trips(HOMES + "Total,148\n", "--nearest", "--weight", "people", on=VALLEY).out
 
 
 def test_a_place_is_still_cut_off_when_closures_count_as_a_delay(trips):

@@ -156,7 +156,8 @@ def _sum_up(instance: Instance, demand: Demand, journal: Journal) -> None:
     moved_far = 0
     for row in map(Row, journal.records()):
         statuses[row.status] += 1
-        cut_off.add(row.cut_off_in(scenarios), row.weight)
+        if row.status != "unknown_place":
+            cut_off.add(row.cut_off_in(scenarios), row.weight)
         if comparison := row.comparison:
             totals.add(comparison, row.weight)
         if max(row.number("from_moved") or 0, row.number("to_moved") or 0) >= FAR_MOVE:

@@ -100,6 +100,9 @@ class Locator:
 
     def _by_text(self, place: Place) -> Spot:
         text = str(place.given)
+        if text not in self._network.positions and text.removesuffix(".0") in self._network.positions:
+            # pandas writes whole numbers so once their column has a blank.
+            text = text.removesuffix(".0")
         remarks: list[str] = []
         node = self._gazetteer.node(text, whole=True, warn=remarks.append)
         if remarks and not self._quiet:

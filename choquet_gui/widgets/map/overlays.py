@@ -9,7 +9,7 @@ from choquet_gui.widgets.common.theme import Theme, blend, faded, font
 from choquet_gui.widgets.map import pens, shading
 from choquet_gui.widgets.map.frame import Frame
 from choquet_gui.widgets.map.lettering import LEFT, RIGHT, Lettering
-from choquet_gui.widgets.map.marks import Marks
+from choquet_gui.widgets.map.marks import Crosses, Marks
 
 _MOST_SYMBOLS = 1500
 """With more nodes to mark, badges are plain dots, which are quicker to draw."""
@@ -45,19 +45,22 @@ def dots(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
 
 
 def places(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
-    """The goals of many trips, and a cross for each place that is cut off, in three sizes by its weight."""
+    """The places of many trips that are cut off, and over them the goals."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if marks.crosses is not None:
+        _crosses(painter, frame, marks.crosses, theme)
     if marks.goals is not None:
         centres = frame.places(marks.goals)
         pens.circles(painter, centres, radius=7, outline=pens.pen(theme.ink), fill=theme.tint("robust"))
         pens.circles(painter, centres, radius=4, outline=pens.pen(theme.ink))
-    if marks.crosses is None:
-        return
-    crowded = len(marks.crosses.nodes) > _MOST_SYMBOLS
-    thirds = np.ceil(3 * marks.crosses.shares).clip(1)
+
+
+def _crosses(painter: QPainter, frame: Frame, crosses: Crosses, theme: Theme) -> None:
+    """In three sizes, by weight."""
+    thirds = np.ceil(3 * crosses.shares).clip(1)
     for third in (1, 2, 3):
-        centres = frame.places(marks.crosses.nodes[thirds == third])
-        if crowded:
+        centres = frame.places(crosses.nodes[thirds == third])
+        if len(crosses.nodes) > _MOST_SYMBOLS:
             pens.dots(painter, centres, size=2 + third, colour=theme.colour("pruned"))
         else:
             # The dark edge sets them off from closed roads, which have the same colour.

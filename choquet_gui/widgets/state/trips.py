@@ -95,7 +95,8 @@ class SolvedTrips:
         self._add_routes(solved.trip, weight)
         self._add_status(solved)
         self.cut_off_in.append([self._scenario_titles[scenario] for scenario in solved.trip.cut_off_in])
-        self.cut_off.add(self.cut_off_in[-1], weight)
+        if solved.trip.solution.status != "unknown_place":
+            self.cut_off.add(self.cut_off_in[-1], weight)
         self.done += 1
 
     def _add_places(self, solved: "Solved") -> None:
