@@ -11,9 +11,11 @@ from choquet_gui.core.model.disutility import Disutility
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.validation import check
+from choquet_gui.core.plans.result import Plan
 
 if TYPE_CHECKING:
     from choquet_gui.core.learning.interview import Interview
+    from choquet_gui.core.plans.search import plan
     from choquet_gui.core.search.implicit import solve_implicit
     from choquet_gui.core.search.solver import solve, warm_up
     from choquet_gui.core.trips.running import solve_many
@@ -24,10 +26,12 @@ __all__ = [
     "Disutility",
     "Instance",
     "Interview",
+    "Plan",
     "Solution",
     "check",
     "generate",
     "load",
+    "plan",
     "save",
     "solve",
     "solve_implicit",
@@ -40,6 +44,7 @@ _LAZY = {
     "solve": "search.solver",
     "warm_up": "search.solver",
     "solve_implicit": "search.implicit",
+    "plan": "plans.search",
     "Interview": "learning.interview",
     "solve_many": "trips.running",
 }

@@ -5,7 +5,7 @@ import json
 import math
 import sys
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,21 +19,24 @@ from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import is_unset
 from choquet_gui.core.model.solution import Solution, read_solution
+from choquet_gui.core.plans.result import Plan
+from choquet_gui.core.plans.stored import read_plan
 
 _OBJECTS_PER_TICK = 4096
 
 
 @dataclass
 class Opened:
-    """A file's instance, its solution if that passed the check, and whatever the reader should be told."""
+    """A file's instance, its solution and its plan if they passed the check, and whatever the reader should be told."""
 
     instance: Instance
     solution: Solution | None = None
     remarks: list[str] = field(default_factory=list)
+    plan: Plan | None = None
 
 
 def read(path: PathLike, tick: Tick = no_tick) -> Opened:
-    """Open an instance file. A stored solution that does not fit the instance is left out, with a remark."""
+    """Open an instance file. A stored solution or plan that does not fit the instance is left out, with a remark."""
     name = Path(path).name
     data = files.read_bytes(path, tick)
     if not data.startswith(b"{"):
@@ -44,7 +47,9 @@ def read(path: PathLike, tick: Tick = no_tick) -> Opened:
         parser = _Parser(tick)
         document = json_batches.read(data, parser.parse, tick) or parser.parse(data)
         opened = Opened(Instance.from_dict(document))
-        _check_free_form(opened.instance, document.get("solution"))
+        # In a file of an older version, a field of this name is the user's own.
+        plan_block = document["plan"] if opened.instance.planning else {}
+        _check_free_form(opened.instance, document.get("solution"), plan_block)
     if encoding_remark:
         opened.remarks.append(f"{name}, {encoding_remark} If names look wrong, save it as UTF-8.")
     if document.get("solution") is not None:
@@ -52,6 +57,10 @@ def read(path: PathLike, tick: Tick = no_tick) -> Opened:
             opened.solution = read_solution(document["solution"], opened.instance)
         except ChoquetError as error:
             opened.remarks.append(f"{name}: the stored solution does not fit the instance and is ignored. {error}")
+    try:
+        opened.plan = read_plan(plan_block, opened.instance)
+    except ChoquetError as error:
+        opened.remarks.append(f"{name}: the stored plan does not fit the instance and is ignored. {error}")
     return opened
 
 
@@ -63,19 +72,26 @@ def load(path: PathLike) -> Instance:
     return opened.instance
 
 
-def save(instance: Instance, path: PathLike, solution: Solution | None = None) -> None:
-    """Write an instance file atomically, with a solution of that instance if one is given."""
-    write(instance, path, solution)
+def save(instance: Instance, path: PathLike, solution: Solution | None = None, plan: Plan | None = None) -> None:
+    """Write an instance file atomically, with a solution and a plan of that instance if they are given."""
+    write(instance, path, solution, plan=plan)
 
 
-def write(instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick) -> None:
+def write(
+    instance: Instance, path: PathLike, solution: Solution | None = None, tick: Tick = no_tick, plan: Plan | None = None
+) -> None:
     """Like :func:`save`, but it can be cancelled through ``tick``."""
+    if plan is not None:
+        instance = replace(instance, planning=plan.planning)
     writer = json_batches.Writer(instance.network)
     document = instance.parts() | {"nodes": Lines(writer.nodes()), "arcs": Lines(writer.arcs())}
     if solution is not None:
         document["solution"] = solution.to_dict()
         # This raises if the solution belongs to another instance.
         read_solution(document["solution"], instance)
+    if plan is not None:
+        document["plan"] = plan.to_dict()
+        read_plan(plan.to_dict(), instance)
     with writing.replacing(path) as file:
         write_json(file, document, tick)
 
@@ -147,12 +163,12 @@ def _too_deep() -> ChoquetError:
     return ChoquetError(f"contents: lists and objects are nested more than {limits.NESTING} deep. Flatten them.")
 
 
-def _check_free_form(instance: Instance, solution: object) -> None:
+def _check_free_form(instance: Instance, *blocks: object) -> None:
     """Make sure that the fields we only carry along can be written again."""
     network = instance.network
     # A column without a stride repeats one value, which is how a network without extras stores them.
     columns = [column for column in (network.node_extras, network.arc_extras) if not is_unset(column)]
-    for extras in itertools.chain([instance.extras, solution], *columns):
+    for extras in itertools.chain([instance.extras], blocks, *columns):
         if isinstance(extras, dict):
             for key, part in extras.items():
                 place = f"field {values.quote(values.text(key, 'a field name'))}"

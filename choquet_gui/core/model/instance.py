@@ -25,6 +25,7 @@ from choquet_gui.core.model.instance_fields import (
 )
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.planning import Planning
 from choquet_gui.core.model.values import Floats, Ints
 
 
@@ -34,7 +35,8 @@ class Instance:
 
     ``extras`` holds the file's other fields, so that saving keeps them. ``keys`` has the caller's nodes and edges, for
     an instance from NetworkX. ``underlays`` has the hazards' pictures by scenario. ``held_out`` names the scenarios
-    that no search sees, whose costs are in ``network.held``.
+    that no search sees, whose costs are in ``network.held``. ``planning`` is what the document says of plans, if
+    anything.
 
     >>> roads = Instance.from_arrays([0, 0], [1, 1], [[2, 10], [6, 6]], start=0, goals=[1],
     ...                              capacity={"kind": "worst_case"})
@@ -57,6 +59,7 @@ class Instance:
     underlays: Mapping[str, Underlay] = field(default_factory=dict)
     measure: Measure = field(default_factory=Measure)
     held_out: tuple[str, ...] = ()
+    planning: Planning | None = None
 
     def __repr__(self) -> str:
         sizes = f"{self.network.node_count} nodes, {self.network.arc_count} arcs, {len(self.scenarios)} scenarios"
@@ -214,6 +217,7 @@ class Instance:
             "disutility": self.disutility.to_dict(),
             "measure": None if self.measure.plain else self.measure.to_dict(),
             "held_out": self._held_records() if self.held_out else None,
+            "plan": self.planning.to_dict() if self.planning else None,
             "hazard_layers": write_underlays(self.underlays, self.scenarios) or None,
             "background": self.background.to_dict() if self.background else None,
         }
@@ -239,7 +243,7 @@ class Instance:
     @property
     def version(self) -> int:
         """The oldest version of the file that holds this instance."""
-        if self.network.turns:
+        if self.network.turns or self.planning:
             return 3
         needs_version_2 = (
             len(self.scenarios) > limits.SCENARIOS_IN_VERSION_1

@@ -16,6 +16,7 @@ from choquet_gui.core.model.capacity_odds import Distortion
 from choquet_gui.core.model.disutility import Disutility, Power
 from choquet_gui.core.model.measures import Measure
 from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.planning import Planning
 from choquet_gui.core.model.turns import Turns
 from choquet_gui.core.model.values import Floats, Ints
 
@@ -26,7 +27,7 @@ _FIELDS = frozenset(
     {"format", "version", "name", "notes", "scenarios", "geographic", "nodes", "arcs", "start", "goals"}
     | {"capacity", "disutility", "background", "solution"}
 )
-NEW_FIELDS = {"measure": 2, "held_out": 2, "turns": 3}
+NEW_FIELDS = {"measure": 2, "held_out": 2, "turns": 3, "plan": 3}
 """The version that gave each of these fields its meaning. In an older file it is carried along as an unknown one."""
 CapacityLike = Capacity | Mapping[str, Any] | None
 DisutilityLike = Disutility | Mapping[str, Any] | None
@@ -79,6 +80,7 @@ def of_document(document: Mapping[str, Any]) -> dict[str, Any]:
         "underlays": underlays,
         "measure": Measure.from_dict(meant.get("measure"), len(scenarios)),
         "held_out": held_out,
+        "planning": Planning.from_dict(meant.get("plan")),
     }
 
 

@@ -110,14 +110,14 @@ def read_solution(given: object, instance: Instance) -> Solution:
 def _read_bound(given: object, value: float | None) -> float | None:
     if given is None:
         return None
-    bound = _figure(given, "solution.lower_bound")
+    bound = figure(given, "solution.lower_bound")
     if value is not None and bound > value * (1 + _AGREEMENT):
         raise ChoquetError(f"solution.lower_bound: {bound:g} is above the path's value, {value:g}.")
     return bound
 
 
-def _figure(given: object, place: str) -> float:
-    # Any finite float will do, since ψ may exceed the limit on input numbers.
+def figure(given: object, place: str) -> float:
+    """A stored figure. Any finite float will do, since ψ may exceed the limit on input numbers."""
     if isinstance(given, float) and math.isfinite(given):
         return given
     return values.number(given, place)
@@ -151,18 +151,16 @@ def _agree(first: ArrayLike, second: ArrayLike, tolerance: float) -> bool:
 def _compare_figures(block: Mapping[str, Any], solution: Solution, w: Disutility) -> None:
     """Raise unless the block's costs, value and certainty equivalent are those that its path gives."""
     place = "solution.costs"
-    costs = [
-        math.inf if cost == values.CLOSED else _figure(cost, place) for cost in values.items(block["costs"], place)
-    ]
+    costs = [math.inf if cost == values.CLOSED else figure(cost, place) for cost in values.items(block["costs"], place)]
     _require_agreement(costs, solution.costs, place)
 
     place = "solution.value"
-    _require_agreement([_figure(block["value"], place)], solution.value, place)
+    _require_agreement([figure(block["value"], place)], solution.value, place)
 
     if block.get("certainty_equivalent") is None:
         return
     place = "solution.certainty_equivalent"
-    equivalent = _figure(block["certainty_equivalent"], place)
+    equivalent = figure(block["certainty_equivalent"], place)
     assert solution.certainty_equivalent is not None
     # Where w is flat, many costs are equivalent.
     equally_bad = equivalent >= 0 and _agree(w([equivalent]), w([solution.certainty_equivalent]), tolerance=1e-12)

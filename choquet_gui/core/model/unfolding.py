@@ -21,12 +21,24 @@ from choquet_gui.core.model.values import Ints
 _NO_ARC = -1
 
 
+class UTurns(NamedTuple):
+    """Moves from state to state, each by an arc of the document that leads straight back."""
+
+    sources: Ints
+    targets: Ints
+    arcs: Ints
+
+
 class Unfolded(NamedTuple):
-    """The unfolded ``network``, and the document's node or arc that each of its nodes and arcs stands for."""
+    """The unfolded ``network``, and the document's node or arc that each of its nodes and arcs stands for.
+
+    The network lacks the ``forbidden_u_turns``, which only a plan may make, at a closed road.
+    """
 
     network: Network
     nodes: Ints
     arcs: Ints
+    forbidden_u_turns: UTurns
 
     def states_at(self, nodes: Sequence[int]) -> tuple[int, ...]:
         """All the states at some of the document's nodes."""
@@ -72,8 +84,9 @@ def _unfold(network: Network) -> Unfolded:
     moves = _moves(network, states)
     _ban_pairs(network, states, moves)
     _follow_longer_bans(network, states, moves)
+    goes_back = _goes_back(network, states, moves)
     if not network.turns.u_turns:
-        _ban_u_turns(network, states, moves)
+        _ban_u_turns(states, moves, goes_back)
     kept = np.flatnonzero(moves.lawful)
     arcs = moves.arcs[kept]
     unfolded = Network.build(
@@ -83,7 +96,9 @@ def _unfold(network: Network) -> Unfolded:
         network.costs.take(arcs, axis=0),
         through=network.through[states.nodes],
     )
-    return Unfolded(unfolded, states.nodes, arcs)
+    forbidden = np.flatnonzero(goes_back & ~moves.lawful)
+    u_turns = UTurns(moves.sources[forbidden], moves.targets[forbidden], moves.arcs[forbidden])
+    return Unfolded(unfolded, states.nodes, arcs, u_turns)
 
 
 def _states(network: Network) -> _States:
@@ -141,24 +156,26 @@ def _ban_pairs(network: Network, states: _States, moves: _Moves) -> None:
 
 
 def _follow_longer_bans(network: Network, states: _States, moves: _Moves) -> None:
-    """At each state inside a ban of three arcs or more, stop the moves that complete a ban, and steer the rest."""
+    """At each state inside a ban of three arcs or more, stop the moves that complete a ban, and steer them all."""
     after_first_arcs = {run[:1]: int(states.after_arc[run[0]]) for run in states.after_run}
     for run, state in (after_first_arcs | states.after_run).items():
         for move in range(moves.offset[state], moves.offset[state + 1]):
             longer = (*run, int(moves.arcs[move]))
             if network.turns.completed_by(longer):
                 moves.lawful[move] = False
-                continue
             for begin in range(len(run)):
                 if longer[begin:] in states.after_run:
                     moves.targets[move] = states.after_run[longer[begin:]]
                     break
 
 
-def _ban_u_turns(network: Network, states: _States, moves: _Moves) -> None:
+def _goes_back(network: Network, states: _States, moves: _Moves) -> NDArray[np.bool_]:
     # The entry added here is the one that _NO_ARC reads.
     came_from = np.append(network.tails, -1)[states.last_arcs]
-    goes_back = network.heads[moves.arcs] == came_from[moves.sources]
+    return network.heads[moves.arcs] == came_from[moves.sources]
+
+
+def _ban_u_turns(states: _States, moves: _Moves, goes_back: NDArray[np.bool_]) -> None:
     has_another_way = np.zeros(len(states.nodes), dtype=bool)
     has_another_way[moves.sources[moves.lawful & ~goes_back]] = True
     moves.lawful[goes_back & has_another_way[moves.sources]] = False

@@ -114,11 +114,11 @@ def unchecked(
     ends = neighbourhood.ends_of(instance)
     try:
         # A time limit counts neither the wait for the kernels nor the origins of regret.
-        _get_kernels(instance, algorithm, should_stop)
+        get_kernels(instance, algorithm, should_stop)
         instance = neighbourhood.pinned(instance, ends, ticker(should_stop))
         watch = Watch(options, progress, should_stop)
         searched = neighbourhood.searched(instance, p, ends) if algorithm == "auto" else projection.unfolded(instance)
-        _get_kernels(searched.instance, algorithm, should_stop)
+        get_kernels(searched.instance, algorithm, should_stop)
     except Cancelled:
         cancelled = Outcome(algorithm, arcs=None, lower=0.0, stopped_by="cancelled")
         return cancelled.conclude(None, options, Watch(options)), None
@@ -135,7 +135,7 @@ def unchecked(
     return solution, trace
 
 
-def _get_kernels(instance: Instance, algorithm: str, should_stop: Callable[[], bool] | None) -> None:
+def get_kernels(instance: Instance, algorithm: str, should_stop: Callable[[], bool] | None) -> None:
     """Wait for the compiler if the instance needs it, and load what is compiled. Raises Cancelled."""
     if needs_compiled(instance) and not changeover.is_compiled():
         with clock.paused():
