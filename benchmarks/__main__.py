@@ -5,7 +5,6 @@ import os
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-<<<<<<< HEAD
 from benchmarks import (
     asking,
     days,
@@ -15,14 +14,12 @@ from benchmarks import (
     many,
     maps,
     paper,
+    plans,
     searches,
     short_trips,
     start_up,
     window,
 )
-=======
-from benchmarks import asking, days, files, first_answer, lawful, many, maps, plans, searches, window
->>>>>>> 1244ead (Find the Choquet-optimal plan)
 from choquet_gui import core
 
 BENCHMARKS = {
@@ -33,11 +30,8 @@ BENCHMARKS = {
     "held-out": days.held_out,
     "asking": asking.simulated,
     "trips": many.trips,
-<<<<<<< HEAD
     "short-trips": short_trips.ratios,
-=======
     "plans": plans.manhattan,
->>>>>>> 1244ead (Find the Choquet-optimal plan)
     "milp": searches.against_milp,
     "table-1": paper.table_1,
     "implicit": searches.implicit,
