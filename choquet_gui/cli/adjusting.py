@@ -85,7 +85,9 @@ def _hold_out(instance: Instance, which: str, seed: int) -> Edit:
 def _hold_out_file(instance: Instance, name: str) -> Edit:
     """The file is a matrix of costs in the arcs' order, or a network with the same arcs."""
     streets = whole_streets(instance)
-    if matrix := networks.read_cost_matrix(Path(name), streets.instance, Reading()):
+    reading = Reading()
+    if matrix := networks.read_cost_matrix(Path(name), streets.instance, reading):
+        tell(*reading.remarks)
         names, costs = matrix
         return scenarios.add_held_out(instance, names, streets.spread(costs))
     other = networks.read([Path(name)], Reading())

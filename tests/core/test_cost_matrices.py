@@ -82,8 +82,9 @@ def test_a_matrix_that_does_not_fit_the_ids_is_refused(imported, arcs, matrix, m
     assert message in result.messages
 
 
-def test_each_cost_on_a_line_of_dimacs_is_a_scenario(imported):
-    instance = imported("p sp 3 3\na 1 2 2 3\na 2 3 9 8\na 1 3 4 6\n", name="town.gr").instance
+@pytest.mark.parametrize("problem", ["p sp 3 3", "p sp 3 3 2"])
+def test_each_cost_on_a_line_of_dimacs_is_a_scenario(imported, problem):
+    instance = imported(f"{problem}\na 1 2 2 3\na 2 3 9 8\na 1 3 4 6\n", name="town.gr").instance
     assert instance.scenarios == ("town 1", "town 2")
     assert instance.network.costs.tolist() == COSTS
 
@@ -140,3 +141,16 @@ def test_f_and_t_in_a_plain_table_are_truth_values_with_a_remark(imported):
     result = imported("from,to,cost,oneway\n1,2,5,F\n2,3,5,T\n")
     assert result.instance.network.arc_count == 3
     assert "(--letters)" in result.messages
+
+
+@pytest.mark.parametrize(("heading", "ids"), [("Kante", ["17", "25", "31"]), ("stretch", ["ab", "bc", "ac"])])
+def test_ids_are_found_under_any_heading_that_both_files_have(imported, heading, ids):
+    arcs = "from,to,{}\nA,B,{}\nB,C,{}\nA,C,{}\n".format(heading, *ids)
+    matrix = "{0},dry,rain\n{3},4,6\n{1},2,3\n{2},9,8\n".format(heading, *ids)
+    assert imported(arcs, matrix=matrix).instance.network.costs.tolist() == COSTS
+
+
+def test_ids_that_the_arcs_lack_are_no_scenario(imported):
+    result = imported("from,to\nA,B\nB,C\nA,C\n", matrix="link_id,dry,rain\n101,2,3\n205,9,8\n307,4,6\n")
+    assert result.instance.network.costs.tolist() == COSTS
+    assert "check that its rows are in order" in result.messages

@@ -179,3 +179,14 @@ def test_bridges_tunnels_and_ferries_are_marked(imported, tmp_path):
     imported(town.lines(tmp_path / "a.gpkg", ROW, highway=["primary", "primary", ""], other_tags=tags))
     marks = [set(extras) - {"road"} for extras in core.load("map.json").network.arc_extras[:3]]
     assert marks == [{"bridge"}, {"tunnel"}, {"ferry"}]
+
+
+def test_a_layer_with_a_row_for_each_direction_keeps_each_rows_cost(imported, tmp_path):
+    attributes = {"source": [1, 2], "target": [2, 1], "minutes": [4, 9], "oneway": ["no", "no"]}
+    imported(town.lines(tmp_path / "a.gpkg", [ROW[0], ROW[0][::-1]], highway=["primary"] * 2, **attributes))
+    assert core.load("map.json").network.costs.tolist() == [[4], [9]]
+
+
+def test_unknown_directions_are_counted(imported, tmp_path):
+    imported(town.lines(tmp_path / "a.gpkg", STREET, highway=["primary"], oneway=["W"]))
+    assert "no known direction, such as 'W'" in imported.remarks

@@ -94,7 +94,7 @@ class _Graph:
                 raise ChoquetError(f"{self._path.name}, line {number}: {values.quote(line)} is not DIMACS: {rule}.")
 
     def _take_sizes(self, fields: list[str]) -> None:
-        problem, nodes, arcs = fields
+        problem, nodes, arcs, *_ = fields
         self._is_flow_problem = problem.casefold() == "min"
         self.node_count = int(node_number(nodes))
         self._declared_arcs = int(node_number(arcs))
@@ -165,8 +165,8 @@ class _Graph:
 
 
 def _is_problem_line(fields: list[str]) -> bool:
-    """Whether the fields after a "p" read like "sp NODES ARCS"."""
-    return len(fields) == 3 and all(map(node_number, fields[1:]))
+    """Whether the fields after a "p" read like "sp NODES ARCS". The number of costs may follow."""
+    return len(fields) in (3, 4) and all(map(node_number, fields[1:]))
 
 
 def read(paths: Sequence[Path], reading: Reading) -> Source:

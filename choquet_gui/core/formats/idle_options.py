@@ -37,7 +37,7 @@ _IDLE = {
     "one_way": _Idle("Making one arc of each line", "--one-way", "the arcs' directions are known"),
     "largest": _Idle("Keeping the largest piece", "--largest", "the network is in one piece"),
     "letters": _Idle("The meaning of F and T", "--letters", "no column of directions holds those alone"),
-    "ignore_tags": _Idle("Ignoring tags", "--ignore-tags", "it is only for a layer of OpenStreetMap data"),
+    "ignore_tags": _Idle("Ignoring tags", "--ignore-tags", "it is no layer whose lines are chosen by their tags"),
     "ignore_levels": _Idle("Ignoring levels", "--ignore-levels", "no lines are kept apart by their levels"),
     "loose_ends": _Idle("Leaving ends loose", "--loose-ends", "no end is joined to another line's side"),
     "ignore_restrictions": _Idle(

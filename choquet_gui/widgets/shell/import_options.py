@@ -42,8 +42,8 @@ class _TypedOption(NamedTuple):
     parse: Callable[[str], object]
 
 
-def _or_guess(titles: Mapping[str, str] | Mapping[bool, str]) -> dict[object, str]:
-    return dict([(None, "Work it out"), *titles.items()])
+def _or_guess(titles: Mapping[str, str] | Mapping[bool, str], unchosen: str = "Work it out") -> dict[object, str]:
+    return dict([(None, unchosen), *titles.items()])
 
 
 def _speed(text: str) -> float:
@@ -77,7 +77,7 @@ _LISTS = {
     "cost_rows": _ListOption("Matrix rows are", _or_guess(COST_ROWS)),
     "header": _ListOption("First row", _or_guess({True: "Headings", False: "An arc"})),
     "zeros": _ListOption("A zero is", _or_guess(ZEROS)),
-    "letters": _ListOption("F and T mean", _or_guess(LETTERS)),
+    "letters": _ListOption("F and T mean", _or_guess(LETTERS, unchosen="Not chosen")),
     "coordinates": _ListOption("Coordinates", _or_guess({"degrees": "Longitude, latitude", "plane": "Plain x, y"})),
     "decimal": _ListOption("Decimal mark", _or_guess(DECIMALS)),
     "encoding": _ListOption("Encoding", _or_guess(ENCODINGS)),
@@ -85,8 +85,8 @@ _LISTS = {
 _TYPED = {
     "bbox": _TypedOption("Cut to", "west, south, east, north", read_box),
     "speed": _TypedOption("Speed, km/h", "where a line has none", _speed),
-    "tolerance": _TypedOption("Join within, m", "0.5", _tolerance),
-    "crs": _TypedOption("Map system", "as the file says, or EPSG:…", str),
+    "tolerance": _TypedOption("Join within, m", "as stated below", _tolerance),
+    "crs": _TypedOption("Projection", "as the file says, or EPSG:…", str),
 }
 _SWITCHES = {
     "two_way": _Label("Every row is a two-way road"),

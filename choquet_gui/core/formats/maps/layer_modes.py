@@ -64,7 +64,7 @@ def apply(source: Source, form: Form, lengths: Floats, reading: Reading) -> Trav
     reading.extra_options.add("mode")
 
     survey = _Survey(form, lengths, layer_speeds.measured(source.columns), reading)
-    for feature, tags in enumerate(layer_tags.of_features(form, source.columns, reading)):
+    for feature, tags in enumerate(layer_tags.of_features(form, source, reading)):
         survey.add(feature, tags)
         reading.advance(1)
     survey.report(source.name)
@@ -144,9 +144,9 @@ class _Survey:
                 f"{layer_name}: none of its lines ({kinds}) is open to the mode {self.mode}. "
                 "Choose another (--mode), or keep every line (--ignore-tags)."
             )
-        remark = f"{MODES[self.mode]} (--mode)."
+        remark = f"Mode of travel: {MODES[self.mode].lower()} (--mode)."
         if self._barred:
-            remark += f" Lines that are not open to it, left out (--ignore-tags): {self._barred.total():,} ({kinds})."
+            remark += f" Lines that are closed to it, left out (--ignore-tags): {self._barred.total():,} ({kinds})."
         self._reading.remarks.append(remark)
         self._reading.remarks += [f"{caveat}: {count:,}." for caveat, count in self._caveats.items()]
 
@@ -186,4 +186,6 @@ def _set_directions(source: Source, form: Form, one_ways: list[str], reading: Re
         )
     name = find(columns, conventions.ONE_WAY) or "oneway"
     columns[name] = Column.of(one_ways)
-    source.roles[name] = Role.DIRECTION
+    # Another tool's layer may have a row for each direction that cars take, which the guessing of roles finds out.
+    if form is not Form.COLUMNS or reading.options.mode not in (None, "car"):
+        source.roles[name] = Role.DIRECTION

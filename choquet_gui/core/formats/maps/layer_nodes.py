@@ -110,8 +110,8 @@ def _heeds_levels(place_count: int, told_by: list[str], reading: Reading) -> boo
     reading.extra_options.add("ignore_levels")
     fate = "joined all the same" if reading.options.ignore_levels else "kept apart"
     reading.remarks.append(
-        f"Places where lines pass at different levels, by {values.some(told_by)}, "
-        f"and are {fate} (--ignore-levels): {place_count:,}."
+        f"Places where lines pass at different levels (going by {values.some(told_by)}), "
+        f"{fate} (--ignore-levels): {place_count:,}."
     )
     return not reading.options.ignore_levels
 

@@ -12,6 +12,8 @@ from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import conventions, directions, extras
 from choquet_gui.core.formats.tabular.columns import Column, Kind, is_missing
 from choquet_gui.core.formats.tabular.conventions import find
+from choquet_gui.core.formats.tabular.source import Source
+from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats
 
 Columns = Mapping[str, Column]
@@ -100,8 +102,9 @@ def tag_columns(columns: Columns) -> list[str]:
     return [name for name in columns if _KEYS.fullmatch(name.casefold())]
 
 
-def of_features(form: Form, columns: Columns, reading: Reading) -> Iterator[dict[str, str]]:
+def of_features(form: Form, source: Source, reading: Reading) -> Iterator[dict[str, str]]:
     """The tags of each feature in turn."""
+    columns = source.columns
     cells_by_key = {_key(name): _tag_values(columns[name]) for name in tag_columns(columns)}
     if form is Form.GEOFABRIK:
         classes = columns[find(columns, ["fclass"]) or ""].cells()
@@ -109,10 +112,9 @@ def of_features(form: Form, columns: Columns, reading: Reading) -> Iterator[dict
     if form is Form.OSM2PO:
         cells_by_key |= _osm2po_tags(columns)
     elif name := find(columns, conventions.ONE_WAY):
-        cells_by_key["oneway"] = _one_way_tags(name, columns, reading)
+        cells_by_key["oneway"] = _one_way_tags(source, name, reading)
     packed_name = find(columns, _PACKED)
-    feature_count = len(next(iter(columns.values())))
-    packed_cells = columns[packed_name].cells() if packed_name else [""] * feature_count
+    packed_cells = columns[packed_name].cells() if packed_name else [""] * len(source)
     if cut_short := sum(1 for cell in packed_cells if _is_cut_short(cell)):
         reading.remarks.append(
             f"Lines whose tags in '{packed_name}' are cut short, as in a Shapefile: {cut_short:,}. A one-way rule or "
@@ -145,14 +147,20 @@ def _geofabrik_class(cell: str) -> str:
     return "road" if cell == "unknown" else re.sub(r"_grade\d$", "", cell)
 
 
-def _one_way_tags(name: str, columns: Columns, reading: Reading) -> list[str]:
+def _one_way_tags(source: Source, name: str, reading: Reading) -> list[str]:
     """The tag ``oneway`` for a column in any of the spellings of directions. A blank stays one."""
-    column = columns[name]
+    column = source.columns[name]
     if column.kind is Kind.EMPTY:
         return [""] * len(column)
-    letters = directions.settled_letters(name, columns, reading, on_a_map=True)
-    ways = directions.ways(name, column, Role.DIRECTION, letters).tolist()
-    return [_ONE_WAY_TAGS.get(way, tag) if tag else "" for way, tag in zip(ways, _tag_values(column), strict=True)]
+    letters = directions.settled_letters(source, name, reading, on_a_map=True)
+    ways = directions.ways(name, column, Role.DIRECTION, letters)
+    if unknown := np.flatnonzero(ways == directions.UNKNOWN).tolist():
+        reading.remarks.append(
+            f"Lines in which '{name}' is no known direction, such as {values.quote(column[unknown[0]])}, "
+            f"taken as if it were blank: {len(unknown):,}."
+        )
+    tags = zip(ways.tolist(), _tag_values(column), strict=True)
+    return [_ONE_WAY_TAGS.get(way, tag) if tag else "" for way, tag in tags]
 
 
 def _osm2po_tags(columns: Columns) -> dict[str, list[str]]:

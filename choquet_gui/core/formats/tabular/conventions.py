@@ -154,7 +154,7 @@ BOTH = 0
 NEITHER = 2
 WAYS = {
     FORWARD: "1 true t yes y wahr vrai directed forward oneway ft ab →",
-    BACKWARD: "-1 reverse backward tf ba ←",
+    BACKWARD: "-1 reverse reversed backward tf ba ←",
     BOTH: "0 false f no n falsch faux undirected mutual both b twoway bidirectional alternating ↔",
     NEITHER: "reversible",
 }

@@ -69,7 +69,7 @@ def _read(path: Path, arc_count: int, reading: Reading, arcs: Source | None, ord
     column_labels = [table.headings.get(name, "") for name in figures]
     if rows_are_arcs:
         if naming and not match:
-            _refuse_ids_out_of_order(table, naming[0])
+            _pass_over_ids(table, naming[0], reading)
         costs = _costs(matrix, match.positions if match else order, reading)
     else:
         costs = _costs(matrix, np.arange(len(matrix)), reading).T[match.positions if match else order]
@@ -87,7 +87,7 @@ def _layout_remark(table: Table, match: Match | None, *, rows_are_arcs: bool) ->
     return f"Each row of {table.source.name} is {layout}. {matching}"
 
 
-def _refuse_ids_out_of_order(table: Table, name: str) -> None:
+def _pass_over_ids(table: Table, name: str, reading: Reading) -> None:
     """Ids that match nothing can be passed over if they rise. Otherwise the rows may well have been sorted anew."""
     numbers = table.source.columns[name].plain
     heading = table.headings.get(name, "")
@@ -96,6 +96,10 @@ def _refuse_ids_out_of_order(table: Table, name: str) -> None:
             f"{table.source.name}: the arcs have no ids that match its column '{heading}', and it is not in order. "
             "Import it together with a table of arcs that has those ids (--costs) or, if its rows are in the arcs' "
             "order, remove that column."
+        )
+    if heading:
+        reading.remarks.append(
+            f"The arcs have no ids that match '{heading}' in {table.source.name}, so check that its rows are in order."
         )
 
 

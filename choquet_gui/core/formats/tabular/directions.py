@@ -1,7 +1,7 @@
 """Columns that say which way a road runs, and columns that hold the costs of its two directions."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import conventions
 from choquet_gui.core.formats.tabular.columns import Column, Mask, is_missing
 from choquet_gui.core.formats.tabular.conventions import BOTH, FORWARD, simplified, words
+from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model.values import Floats, Ints
 
 UNKNOWN = 3
@@ -47,12 +48,12 @@ def ways(name: str, column: Column, role: Role, letters: str | None = None) -> I
     return np.array(way_of_text, dtype=np.int8)[codes]
 
 
-def settled_letters(name: str, columns: Mapping[str, Column], reading: Reading, *, on_a_map: bool) -> str | None:
+def settled_letters(source: Source, name: str, reading: Reading, *, on_a_map: bool) -> str | None:
     """What F and T mean in a column of directions that has no other cell to tell, or None for any other column.
 
     On a map, where both meanings are common, the user is asked. A plain table is taken to hold true and false.
     """
-    column = columns[name]
+    column = source.columns[name]
     letters = {cell for cell in column.coded().texts if not is_missing(cell)}
     if not letters or not letters <= set("FTft") or simplified(name) in ("directed", "isdirected"):
         return None
@@ -60,12 +61,12 @@ def settled_letters(name: str, columns: Mapping[str, Column], reading: Reading, 
     if reading.options.letters:
         return reading.options.letters
     # Geofabrik's layers have the column fclass, and HERE's have DIR_TRAVEL.
-    if conventions.find(columns, ["fclass"]) or simplified(name) == "dirtravel":
+    if conventions.find(source.columns, ["fclass"]) or simplified(name) == "dirtravel":
         return "forward-backward"
     # PostgreSQL writes its truth values in lower case.
     if on_a_map and not letters <= set("ft"):
         raise ChoquetError(
-            f"In '{name}', F and T may mean false and true, or forward and backward along the line. "
+            f"{source.name}: in '{name}', F and T may mean false and true, or forward and backward along the line. "
             "Say which (--letters false-true or --letters forward-backward)."
         )
     reading.remarks.append(

@@ -11,6 +11,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import cells
 from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import conventions, matrix_tables
+from choquet_gui.core.formats.tabular.columns import Kind
 from choquet_gui.core.formats.tabular.conventions import simplified
 from choquet_gui.core.formats.tabular.matrix_tables import Table
 from choquet_gui.core.formats.tabular.source import Source
@@ -43,14 +44,24 @@ def arc_ids(arcs: Source) -> ArcIds:
     return {
         name: [_plain(cell) for cell in column.cells()]
         for name, column in arcs.columns.items()
-        if name not in ends and (matrix_tables.is_arc_id(name) or simplified(name) in conventions.NAMED[Role.NAME])
+        if name not in ends and _may_hold_ids(arcs, name)
     }
+
+
+def _may_hold_ids(arcs: Source, name: str) -> bool:
+    """Whether a column is named like ids or streets, or has another text in every row of the file."""
+    if matrix_tables.is_arc_id(name) or simplified(name) in conventions.NAMED[Role.NAME]:
+        return True
+    column = arcs.columns[name]
+    return column.kind is Kind.TEXT and len(column.coded().texts) == len(np.unique(arcs.numbers))
 
 
 def by_row(table: Table, arcs: Source, ids: ArcIds, labels: list[str], reading: Reading) -> Match | None:
     """The match by a column of ids, or else by columns of ends. ``labels`` are the columns that hold no costs."""
     matrix = table.source
-    for key, arc_column in _id_pairs(table, ids, labels):
+    shuffled = _shuffled_namesakes(table, arcs)
+    ids = ids | shuffled
+    for key, arc_column in _id_pairs(table, ids, [*labels, *shuffled]):
         written = [_plain(cell) for cell in matrix.columns[key].cells()]
         is_namesake = simplified(table.headings.get(key, "")) == simplified(arc_column)
         if (is_namesake and matrix_tables.is_arc_id(arc_column)) or _mostly_shared(written, ids[arc_column]):
@@ -59,8 +70,18 @@ def by_row(table: Table, arcs: Source, ids: ArcIds, labels: list[str], reading: 
     return _by_ends(table, arcs, reading)
 
 
+def _shuffled_namesakes(table: Table, arcs: Source) -> ArcIds:
+    """The first column if, whatever its name, the arcs have it too, with the same ids in another order."""
+    name = next(iter(table.source.columns))
+    if name not in arcs.columns or not table.headings:
+        return {}
+    written, arc_ids = ([_plain(cell) for cell in source.columns[name].cells()] for source in (table.source, arcs))
+    are_ids = sorted(written) == sorted(set(arc_ids)) and name not in (conventions.find_ends(arcs.columns) or ())
+    return {name: arc_ids} if are_ids and written != arc_ids else {}
+
+
 def _id_pairs(table: Table, ids: ArcIds, labels: list[str]) -> list[tuple[str, str]]:
-    """Each column of the matrix that may hold ids, with each such column of the arcs. Namesakes come first."""
+    """Each column of the matrix that may hold ids, with each such column of the arcs. The likeliest come first."""
     pairs = [(key, arc_column) for key in labels for arc_column in ids]
     if not table.headings:
         # Without a header, only the cells tell. They must then be the very ids.
@@ -68,7 +89,13 @@ def _id_pairs(table: Table, ids: ArcIds, labels: list[str]) -> list[tuple[str, s
         for key in dict.fromkeys([names[0], names[-1]]):
             written = sorted(_plain(cell) for cell in table.source.columns[key].cells())
             pairs += [(key, arc_column) for arc_column in ids if _are_surely_ids(written, ids[arc_column])]
-    return sorted(pairs, key=lambda pair: simplified(table.headings.get(pair[0], "")) != simplified(pair[1]))
+
+    def likelihood(pair: tuple[str, str]) -> tuple[bool, int]:
+        key, arc_column = pair
+        is_namesake = simplified(table.headings.get(key, "")) == simplified(arc_column)
+        return is_namesake, len(set(ids[arc_column]))
+
+    return sorted(pairs, key=likelihood, reverse=True)
 
 
 def _are_surely_ids(sorted_cells: list[str], arc_ids: list[str]) -> bool:

@@ -87,7 +87,9 @@ def _take_last_row(source: Source) -> dict[str, str]:
 
 def is_arc_id(heading: str) -> bool:
     """Whether a heading says that its column holds ids."""
-    is_id = is_named(heading, f"{conventions.IDENTIFIER}|arcs?|edges?|links?|segments?") or has_word(heading, "id|fid")
+    is_id = is_named(heading, f"{conventions.IDENTIFIER}|arcs?|edges?|links?|segments?") or has_word(
+        heading, "id|fid|uid|code"
+    )
     # R heads its row numbers X, but a scenario may be called x too.
     return is_id and heading != "x"
 

@@ -91,11 +91,10 @@ class Guess:
 
     def ways(self, name: str, role: Role) -> Ints:
         """The way that each row runs, if a column has this role. Raises if its letters could mean two things."""
-        columns = self.source.columns
         if role is Role.DIRECTION and name not in self._letters:
             on_a_map = self.source.shapes is not None or bool(self.column_with(Role.SHAPE))
-            self._letters[name] = directions.settled_letters(name, columns, self.reading, on_a_map=on_a_map)
-        return directions.ways(name, columns[name], role, self._letters.get(name))
+            self._letters[name] = directions.settled_letters(self.source, name, self.reading, on_a_map=on_a_map)
+        return directions.ways(name, self.source.columns[name], role, self._letters.get(name))
 
     def give(self, name: str, role: Role, why_no_cost: str = "") -> None:
         """Settle a column's role. ``why_no_cost`` is told to the user, and completes "Not taken for a cost, as"."""

@@ -39,7 +39,9 @@ class _Signs:
     """What a row's ends and words suggest that it is, whatever its costs."""
 
     def __init__(self, source: Source, ends: Ends) -> None:
-        self._source = source
+        self._text_columns = [
+            column for column in source.columns.values() if column.is_written and column.plain is None
+        ]
         self._ends = ends
         self._visits = np.bincount(np.append(ends.tails, ends.heads), minlength=len(ends.ids))
 
@@ -48,7 +50,7 @@ class _Signs:
         tail, head = self._ends.tails[row], self._ends.heads[row]
         if np.isin([tail, head], self._ends.listed).all():
             return set()
-        cells = [column[row] for column in self._source.columns.values() if column.is_written]
+        cells = [column[row] for column in self._text_columns]
         statistics = {statistic for cell in cells if (statistic := summaries.labelled(cell))}
         is_alone = self._visits[tail] == self._visits[head] == (2 if tail == head else 1)
         # In a smaller table, either sign by itself may be chance.
