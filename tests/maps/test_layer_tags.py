@@ -190,3 +190,12 @@ def test_a_layer_with_a_row_for_each_direction_keeps_each_rows_cost(imported, tm
 def test_unknown_directions_are_counted(imported, tmp_path):
     imported(town.lines(tmp_path / "a.gpkg", STREET, highway=["primary"], oneway=["W"]))
     assert "no known direction, such as 'W'" in imported.remarks
+
+
+def test_what_an_answer_warns_of_is_marked_and_survives_an_export(imported, run, tmp_path):
+    tags = ['"access"=>"destination"', '"motor_vehicle:conditional"=>"no @ (7:00-9:00)"', ""]
+    imported(town.lines(tmp_path / "a.gpkg", ROW, highway=["primary"] * 3, name_=list("ABC"), other_tags=tags))
+    assert run("export", "map.json", "--what", "network", "-o", "b.geojson")[0] == 0
+    imported("b.geojson")
+    marks = [set(extras) - {"road", "name"} for extras in core.load("map.json").network.arc_extras[:3]]
+    assert marks == [{"access_only"}, {"conditional"}, set()]

@@ -24,6 +24,7 @@ from choquet_gui.core.model.values import Floats
 KINDS = {"geojson": "GeoJSON", "gpkg": "GeoPackage", "gpx": "GPX track"}
 PARTS = ("route", "alternatives", "network")
 _CLOSED_PART = "closed stretch"
+_ARC_FIELDS = ("name", "road", "osm_way", "bridge", "tunnel", "access_only", "conditional")
 
 
 class Feature(NamedTuple):
@@ -123,7 +124,7 @@ def network(instance: Instance) -> Iterator[Feature]:
     roads = instance.network
     for arc, extras in enumerate(roads.arc_extras):
         properties = {"from": roads.ids[roads.tails[arc]], "to": roads.ids[roads.heads[arc]], "directed": True}
-        properties |= {field: (extras or {}).get(field) for field in ("name", "road", "osm_way", "bridge")}
+        properties |= {field: (extras or {}).get(field) for field in _ARC_FIELDS}
         if delayed_in := delays.marked_scenarios(roads, arc):
             properties[delays.FIELD] = json.dumps(delayed_in, ensure_ascii=False)
         properties |= costs_by_name(instance, roads.costs[arc].tolist())

@@ -22,8 +22,10 @@ _SHOWN_TAGS = {
     "bridge": ["bridge"],
     "tunnel": ["tunnel"],
     "layer": ["layer"],
+    "access_only": ["accessonly"],
+    "conditional": ["conditional"],
 }
-"""The tags that get a column, unless the layer has one of these spellings."""
+"""The tags, and the flags worked out from tags, that get a column, unless the layer has one of these spellings."""
 _ONE_WAY_CELLS = {osm_rules.ALONG: "yes", osm_rules.AGAINST: "-1", osm_rules.BOTH_WAYS: "no"}
 _LACKING = {
     Form.GEOFABRIK: "turn restrictions, barriers or bans on access",
@@ -91,8 +93,8 @@ class _Survey:
         self._caveats: Counter[str] = Counter()
 
     def add(self, feature: int, tags: dict[str, str]) -> None:
-        for key, cells in self.shown_tags.items():
-            cells[feature] = tags.get(key, "")
+        for key in ("highway", "name", "bridge", "tunnel", "layer"):
+            self.shown_tags[key][feature] = tags.get(key, "")
         if osm_rules.is_ferry(tags):
             self.shown_tags["highway"][feature] = "ferry"
         is_present = self._lengths[feature] > 0
@@ -101,7 +103,7 @@ class _Survey:
             self.one_ways[feature] = _ONE_WAY_CELLS[direction]
             self.speeds[feature] = self._speeds(feature, tags)
             if is_present:
-                self._note_caveats(tags)
+                self._note_caveats(feature, tags)
         elif is_present:
             self._barred[self.shown_tags["highway"][feature] or "no road"] += 1
 
@@ -128,13 +130,15 @@ class _Survey:
                 return [given] * 2
         return [osm_rules.speed(self.mode, tags, side) for side in ("forward", "backward")]
 
-    def _note_caveats(self, tags: dict[str, str]) -> None:
+    def _note_caveats(self, feature: int, tags: dict[str, str]) -> None:
         if osm_rules.is_ferry(tags):
             self._caveats["Ferries, for which no wait is counted"] += 1
         if osm_rules.is_for_access_only(self.mode, tags):
-            self._caveats["Lines that are for access only, which routes may pass through all the same"] += 1
+            self._caveats["Lines for access only, which routes may still pass through"] += 1
+            self.shown_tags["access_only"][feature] = "yes"
         if osm_rules.has_conditions(self.mode, tags):
             self._caveats["Lines with rules for certain times, which are not applied"] += 1
+            self.shown_tags["conditional"][feature] = "yes"
 
     def report(self, layer_name: str) -> None:
         """Tell the user what was left out. Raises if that is everything."""

@@ -44,12 +44,16 @@ _READERS: dict[str, Callable[[str], Extra]] = {
     "osm_way": _way_ids,
     "bridge": _is_affirmed,
     "tunnel": _is_tunnel,
+    "access_only": _is_affirmed,
+    "conditional": _is_affirmed,
 }
 _MAP_SPELLINGS = {
     "road": conventions.ROAD_CLASS,
     "osm_way": conventions.WAY_ID,
     "bridge": ["bridge", "isbridge"],
     "tunnel": ["tunnel", "istunnel"],
+    "access_only": ["accessonly"],
+    "conditional": ["conditional"],
 }
 
 
