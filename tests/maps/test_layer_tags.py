@@ -199,3 +199,7 @@ def test_what_an_answer_warns_of_is_marked_and_survives_an_export(imported, run,
     imported("b.geojson")
     marks = [set(extras) - {"road", "name"} for extras in core.load("map.json").network.arc_extras[:3]]
     assert marks == [{"access_only"}, {"conditional"}, set()]
+
+
+def test_a_class_that_was_typed_with_a_capital_is_still_a_road(imported, tmp_path):
+    assert len(imported(town.lines(tmp_path / "a.gpkg", ROW, highway=["primary", "Primary", "primary"]))) == 6

@@ -116,8 +116,7 @@ class ImportOptions:
     def reads_like(self, other: "ImportOptions") -> bool:
         """Whether what was read from the files under the other options serves for these too."""
         assembly_options = {name: getattr(other, name) for name in _ASSEMBLY_OPTIONS}
-        # A layer is cut into arcs as it is read, unless columns give their ends.
-        return replace(self, **assembly_options) == other and self.end_column(Role.FROM) == other.end_column(Role.FROM)
+        return replace(self, **assembly_options) == other
 
     def end_column(self, end: Role) -> str | None:
         """The column that the user gives for the arcs' tails (``Role.FROM``) or heads."""

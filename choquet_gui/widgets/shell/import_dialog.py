@@ -51,6 +51,13 @@ class _Loaded(NamedTuple):
     source: "Source"
     reading: Reading
 
+    def serves(self, options: ImportOptions) -> bool:
+        """Whether the files need not be loaded again. A layer is cut as it is loaded, unless columns give its ends."""
+        former = self.reading.options
+        if self.source.feature_count and former.end_column(Role.FROM) != options.end_column(Role.FROM):
+            return False
+        return former.reads_like(options)
+
 
 class _Attempt(NamedTuple):
     """What came of one reading. ``loaded`` is None if the files themselves could not be read."""
@@ -64,7 +71,7 @@ def _read(paths: Sequence[Path], options: ImportOptions, loaded: _Loaded | None,
     """Make an instance of the files. They are loaded again only if an option changes how they are read."""
     reading = Reading(options, job.tick)
     try:
-        if loaded is None or not loaded.reading.options.reads_like(options):
+        if loaded is None or not loaded.serves(options):
             job.report(reading)
             # If loading fails, what the old options loaded must not be kept.
             loaded = None

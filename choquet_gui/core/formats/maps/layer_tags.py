@@ -40,7 +40,7 @@ _KEYS = re.compile(
     r"([:_](forward|backward|left|right|both|conditional|type|physical|oneway|bicycle|foot|motorcar|motor|vehicle))*"
 )
 """The tags that bear on a route. GDAL writes an underscore for each colon in a column's name."""
-_OTHER_CLASSES = {"motorway", "busway", "construction", "proposed", "platform", "raceway", "unknown"}
+_OTHER_CLASSES = {"busway", "construction", "proposed", "platform", "raceway"}
 _OSM2PO_CLASSES = {
     11: "motorway",
     12: "motorway_link",
@@ -93,7 +93,8 @@ def _holds_classes(columns: Columns, spelling: str) -> bool:
         return False
     known = _OTHER_CLASSES.union(*osm_rules.CLASSES.values())
     codes, cells = columns[name].coded()
-    is_class = np.array([_geofabrik_class(extras.first_text(cell)) in known for cell in cells])[codes]
+    # A layer whose classes all have capitals is somebody's own.
+    is_class = np.array([cell.islower() and _road_class(extras.first_text(cell)) in known for cell in cells])[codes]
     return bool(2 * is_class.sum() > np.count_nonzero(~columns[name].missing()))
 
 
@@ -106,9 +107,8 @@ def of_features(form: Form, source: Source, reading: Reading) -> Iterator[dict[s
     """The tags of each feature in turn."""
     columns = source.columns
     cells_by_key = {_key(name): _tag_values(columns[name]) for name in tag_columns(columns)}
-    if form is Form.GEOFABRIK:
-        classes = columns[find(columns, ["fclass"]) or ""].cells()
-        cells_by_key["highway"] = [_geofabrik_class(cell) for cell in classes]
+    if name := find(columns, ["fclass" if form is Form.GEOFABRIK else "highway"]):
+        cells_by_key["highway"] = [_road_class(cell) for cell in _tag_values(columns[name])]
     if form is Form.OSM2PO:
         cells_by_key |= _osm2po_tags(columns)
     elif name := find(columns, conventions.ONE_WAY):
@@ -143,7 +143,9 @@ def _tag_values(column: Column) -> list[str]:
     return np.array([booleans.get(tag, tag) for tag in tags], dtype=object)[codes].tolist()
 
 
-def _geofabrik_class(cell: str) -> str:
+def _road_class(cell: str) -> str:
+    """OpenStreetMap's class for a cell, which may have been typed by hand or be one of Geofabrik's own."""
+    cell = cell.casefold()
     return "road" if cell == "unknown" else re.sub(r"_grade\d$", "", cell)
 
 

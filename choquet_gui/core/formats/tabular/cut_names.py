@@ -87,11 +87,15 @@ def _completed(names: list[str], whole_names: list[str]) -> dict[str, str]:
         if len(name) != _LETTERS:
             continue
         start = _start(name, names)
-        fitting = [whole for whole in unclaimed if whole.casefold().startswith(start.casefold())]
+        fitting = [whole for whole in unclaimed if _spelling(whole).startswith(_spelling(start))]
         if fitting:
             completed[name] = fitting[0].upper() if name.isupper() else fitting[0]
             unclaimed.remove(fitting[0])
     return completed
+
+
+def _spelling(name: str) -> str:
+    return name.casefold().replace(" ", "_")
 
 
 def _start(name: str, names: list[str]) -> str:
