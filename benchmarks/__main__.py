@@ -10,6 +10,7 @@ from benchmarks import (
     days,
     files,
     first_answer,
+    hazards,
     lawful,
     many,
     maps,
@@ -43,6 +44,7 @@ BENCHMARKS = {
     "import": files.imports,
     "maps": maps.imports,
     "lawful": lawful.cities,
+    "rasters": hazards.rasters,
     "streets": window.streets,
     "largest": files.largest,
 }

@@ -45,7 +45,6 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
         dest="chances",
         action="append",
         default=[],
-        type=options.checked(lambda text: chances.read(text, "it")),
         metavar="P|LOW..HIGH",
         help='the share of trips that meet it, such as 0.01, 1..5%%, "1 in 500" or unknown; one for each layer',
     )
@@ -76,6 +75,7 @@ def run(given: argparse.Namespace) -> Status:
     instance = documents.open_file(given.file).instance
     instance = replace(instance, unit=given.unit or instance.unit)
     effect = _effect(instance, given)
+    expected = [chances.read(text, "--chance") for text in given.chances]
     asked = HazardOptions(**{field.name: getattr(given, field.name) for field in fields(HazardOptions)})
     reading = HazardReading(ImportOptions(sheet=given.sheet, crs=given.crs), hazard=asked)
     exposures = hazard_layers.read(given.layers, instance, reading)
@@ -84,10 +84,10 @@ def run(given: argparse.Namespace) -> Status:
     titles = values.some([exposure.title for exposure in exposures])
     if len(set(names)) != len(exposures) or len(names) != len(exposures):
         raise ChoquetError(f"--name: give each new scenario a name of its own. They are {titles}.")
-    if len(given.chances) not in (0, len(exposures)):
+    if len(expected) not in (0, len(exposures)):
         raise ChoquetError(f"--chance: give it once for each new scenario, in their order: {titles}.")
     layers = list(zip(names, exposures, strict=True))
-    documents.write(adjusting.with_hazards(instance, layers, effect, given.chances), given.output)
+    documents.write(adjusting.with_hazards(instance, layers, effect, expected), given.output)
     return Status.DONE
 
 

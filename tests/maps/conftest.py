@@ -1,6 +1,7 @@
 import pytest
 
 from tests.maps import town
+from tests.maps.floods import lay, refusal, square  # noqa: F401
 
 
 @pytest.fixture

@@ -54,7 +54,10 @@ def _likelihood(instance: Instance, route: Route) -> Assumption:
         return Assumption(f"your day is like one of these {count:,} scenarios, {how}", Setting.LIKELIHOOD)
     unusual = _unusual(instance, route)
     named = unusual[:_MOST_NAMED]
-    parts = [f"{phrases.noun(instance, scenario)} {_chance(instance, scenario)}" for scenario in named]
+    parts = []
+    for scenario in named:
+        mark = " (the default)" if not is_default and chances.is_default(instance, scenario) else ""
+        parts.append(f"{phrases.noun(instance, scenario)} {_chance(instance, scenario)}{mark}")
     if len(unusual) > _MOST_NAMED:
         parts.append("…")
     text = ", ".join(parts)
@@ -70,14 +73,9 @@ def _unusual(instance: Instance, route: Route) -> list[int]:
 
 
 def _chance(instance: Instance, scenario: int) -> str:
+    """Without probabilities, the range between the scenario's belief and its plausibility."""
     if chances.unknown(instance)[scenario]:
         return "on an unknown share of days"
-    share = _share_of_days(instance, scenario)
-    return f"{share} (the default)" if chances.is_default(instance, scenario) else share
-
-
-def _share_of_days(instance: Instance, scenario: int) -> str:
-    """Without probabilities, the range between the scenario's belief and its plausibility."""
     capacity = instance.capacity
     if isinstance(capacity, Probabilistic):
         return precision.days(float(capacity.p[scenario]))

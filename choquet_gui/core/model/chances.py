@@ -138,12 +138,13 @@ def may_be_rare(instance: Instance) -> NDArray[np.bool_]:
 
 
 def is_default(instance: Instance, scenario: int) -> bool:
-    """Whether a scenario that was added beside some of stated chance still has the equal share that it was given.
+    """Whether a hazard that was added without a chance still has the equal share that it was given.
 
     That share is the mean of those before it, and stays so however many scenarios follow.
     """
     is_stated = stated(instance)
-    if not scenario or is_stated[scenario] or not is_stated.any():
+    may_be_hazard = is_stated.any() or instance.scenarios[scenario] in instance.underlays
+    if not scenario or is_stated[scenario] or not may_be_hazard:
         return False
     middles = np.mean(bounds(instance.capacity), axis=0)
     return bool(np.isclose(middles[scenario], middles[:scenario].mean(), rtol=TOLERANCE, atol=0))

@@ -79,14 +79,17 @@ def unit_called(text: str) -> str:
 
 
 def unit_within(name: str) -> str:
-    """The key of the unit with which a name ends, or that it has in brackets. It is empty if there is none.
+    """The key of a unit that a name has in brackets or as a word. It is empty if there is none.
 
-    >>> unit_within("depth_cm"), unit_within("Depth (ft), 2050"), unit_within("1 in 100"), unit_within("depth_5m")
+    >>> unit_within("depth_cm_rp10"), unit_within("Depth (ft), 2050"), unit_within("1 in 100"), unit_within("depth_5m")
     ('cm', 'ft', '', '')
     """
     # After a figure, a unit belongs to that figure, which is most often the size of the cells.
     without_sizes = re.sub(r"\d+ ?(?:[cm]?m|ft)(?![a-z])|\bin[ _]?\d|_in_?\d|/.*", " 0", name, flags=re.IGNORECASE)
-    for part in [*re.findall(r"[(\[](.*?)[)\]]", without_sizes), *_words(without_sizes).split()[-1:]]:
+    words = _words(without_sizes).split()
+    # Before the end of a name, these are more often something else.
+    inner_words = [word for word in words if word not in ("m", "dm", "in")]
+    for part in [*re.findall(r"[(\[](.*?)[)\]]", without_sizes), *words[-1:], *inner_words]:
         if (key := unit_called(part)) in UNITS:
             return key
     return ""

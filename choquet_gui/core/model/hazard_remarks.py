@@ -30,7 +30,7 @@ def _understood(exposure: Exposure, effect: Effect) -> str:
     if effect.kind is None:
         return "Speeds or factors, as the table says"
     if not exposure.graded:
-        return "Every area or way counts alike"
+        return "Ways without depths" if exposure.lists_ways else "Areas without depths"
     if np.isnan(exposure.levels).all():
         return "No known values on the roads"
     gauge = exposure.gauge

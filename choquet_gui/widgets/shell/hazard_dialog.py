@@ -20,7 +20,7 @@ from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.widgets.common import controls, dialogs, layouts
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.map.canvas import Preview
-from choquet_gui.widgets.shell.hazard_options import ReadingForm
+from choquet_gui.widgets.shell.hazard_options import ReadingForm, section_heading
 from choquet_gui.widgets.shell.hazard_scenarios import ScenarioRows, text_box
 from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Display
@@ -82,7 +82,7 @@ class HazardDialog(QDialog):
                 controls.Text("On what share of trips do you expect it?", bold=True),
                 self._scenarios,
                 controls.Text(_RETURN_PERIODS),
-                controls.Text("What happens to the roads", bold=True),
+                section_heading("What happens to the roads"),
                 self._effect,
                 self._fields,
                 layouts.row(self._spare_bridges, self._spare_tunnels, None),
@@ -164,7 +164,10 @@ class HazardDialog(QDialog):
         for kind, title in hazards.EFFECTS.items():
             if kind != "flood" or (self._has_depths() and self._can_be_slowed()):
                 effects[kind] = title
+        offered_flood = self._effect.findText(hazards.EFFECTS["flood"]) >= 0
         self._effect.offer(effects)
+        if not offered_flood and None not in effects:
+            self._effect.show_key("flood")
         sets_speeds = self._has_depths() or any(exposure.speeds is not None for exposure in exposures)
         lacks_unit = self._instance.network.geographic and not self._instance.unit
         self._fields.setRowVisible(self._cost_unit, sets_speeds and lacks_unit)

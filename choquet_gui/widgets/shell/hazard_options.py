@@ -14,6 +14,13 @@ _AUTOMATIC = {None: "Work it out"}
 _VALUES_IN_SIGHT = 4
 
 
+def section_heading(text: str) -> controls.Text:
+    """A heading with room above it."""
+    heading = controls.Text(text, bold=True)
+    heading.setContentsMargins(0, 10, 0, 0)
+    return heading
+
+
 class ReadingForm(QWidget):
     """``changed`` is called whenever the files must be read again."""
 
@@ -45,7 +52,7 @@ class ReadingForm(QWidget):
             "Coordinates": self._crs,
         }
         self._form = layouts.form(self._rows)
-        self._heading = controls.Text("How to read the files" if file_count > 1 else "How to read the file", bold=True)
+        self._heading = section_heading("How to read the files" if file_count > 1 else "How to read the file")
         self.setLayout(layouts.column(self._heading, self._mosaic, self._form))
         self._mosaic.setVisible(file_count > 1)
         for control in self._rows.values():

@@ -41,7 +41,11 @@ def overlay(path: Path, network: Network, reading: HazardReading) -> Overlay:
         )
     if not is_area.all():
         reading.remarks.append(f"Features of {layer.name} that are no areas, left out: {(~is_area).sum():,}.")
-    rows = hazard_attributes.read(layer.name, layer.columns(), len(is_area), reading)
+
+    def place(row: int, attribute: str) -> str:
+        return f"{layer.name}, feature {row + 1}, attribute '{attribute}'"
+
+    rows = hazard_attributes.read(layer.name, layer.columns(), len(is_area), reading, place=place)
     features_of_areas = np.flatnonzero(is_area)
     areas = layer.geometries[is_area]
     if crs := overlap.shared_system(layer.crs, network, layer.name, reading):

@@ -31,7 +31,12 @@ def transformed(points: Floats, source: pyproj.CRS | str, target: pyproj.CRS | s
     """Points in another system, east before north. A point that has no place in that system is infinite."""
     if pyproj.CRS.from_user_input(source).equals(target, ignore_axis_order=True):
         return points
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    try:
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise ChoquetError(
+            "The layer's coordinate system cannot be converted to longitude and latitude. Name the right one (--crs)."
+        ) from error
     return np.column_stack(transformer.transform(*points.T))
 
 

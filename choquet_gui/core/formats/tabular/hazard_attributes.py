@@ -1,7 +1,7 @@
 """What the attributes of areas, or the columns of a table of ways, say of a hazard: which rows count, and how deep."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,8 +47,19 @@ class Rows(NamedTuple):
         return Exposure(name, levels, self.graded, gauge=self.gauge, values_met=distinct, unknown=unknown)
 
 
-def read(name: str, columns: Mapping[str, Column], count: int, reading: HazardReading, mark: str = "point") -> Rows:
-    """Apply the user's conditions to ``count`` rows, and read their levels. ``name`` is the layer's."""
+def read(
+    name: str,
+    columns: Mapping[str, Column],
+    count: int,
+    reading: HazardReading,
+    *,
+    place: Callable[[int, str], str],
+    mark: str = "point",
+) -> Rows:
+    """Apply the user's conditions to ``count`` rows, and read their levels.
+
+    ``name`` is the layer's, ``place`` words a row and a column for a message, and ``mark`` is the decimal mark.
+    """
     reading.numeric_attributes = [title for title, column in columns.items() if column.kind is Kind.NUMBERS]
     categories = _categories(columns)
     reading.categories |= categories
@@ -65,7 +76,13 @@ def read(name: str, columns: Mapping[str, Column], count: int, reading: HazardRe
     else:
         reading.extra_options |= {"depth_unit", "nodata"}
         reading.remarks.append(f"The values of {name} are those of '{attribute}' (--field).")
-        levels = _levels(name, attribute, columns[attribute], chosen, reading, mark)
+        column = columns[attribute]
+        numbers = column.numbers(mark)
+        unsound = np.isnan(numbers) & ~column.missing() & chosen
+        if unsound.any():
+            row = int(unsound.argmax())
+            raise ChoquetError(f"{place(row, attribute)}: {column.why_not(row, mark, 'value')}")
+        levels = _without_marks(numbers, attribute, reading)
         rows = _in_one_unit(name, columns, Rows(chosen, levels, True, Gauge(label=attribute)), reading)
     levels_tell_all = rows.graded and not np.isnan(rows.levels).any()
     if not reading.hazard.where and not levels_tell_all:
@@ -87,12 +104,8 @@ def level_attribute(name: str, columns: Mapping[str, Column], asked: str | None)
     return None
 
 
-def _levels(name: str, attribute: str, column: Column, chosen: Mask, reading: HazardReading, mark: str) -> Floats:
-    levels = column.numbers(mark)
-    unsound = np.isnan(levels) & ~column.missing() & chosen
-    if unsound.any():
-        row = int(unsound.argmax())
-        raise ChoquetError(f"{name}, feature {row + 1}, attribute '{attribute}': {column.why_not(row, mark, 'value')}")
+def _without_marks(levels: Floats, attribute: str, reading: HazardReading) -> Floats:
+    """The levels, with NaN for each mark that means that one is unknown."""
     # Where a byte has 255 for no data, an attribute has it for a depth in centimetres.
     is_unknown = (depths.marks_no_data(levels) & (levels != 255)) | np.isin(levels, reading.hazard.nodata)
     if "depth" in attribute.casefold():
@@ -139,7 +152,7 @@ def _differences(name: str, columns: Mapping[str, Column], categories: Mapping[s
         return []
     title = max(candidates, key=suspicion)
     listed = values.some([cell or "blank" for cell in categories[title]])
-    return [f"All features of {name} count, though they differ in '{title}': {listed}. Choose some (--where)."]
+    return [f"All features of {name} count, though they differ in '{title}': {listed}. Choose which count (--where)."]
 
 
 def _meeting(name: str, columns: Mapping[str, Column], conditions: Sequence[Condition]) -> Mask:

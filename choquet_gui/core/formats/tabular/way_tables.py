@@ -87,7 +87,7 @@ def _attributes(table: Source, reading: HazardReading) -> hazard_attributes.Rows
     columns = {name: column for name, column in table.columns.items() if name not in known or name in asked}
     depth_column = hazard_attributes.level_attribute(table.name, columns, reading.hazard.field)
     mark = table.decimal_mark([depth_column], reading) if depth_column else "point"
-    return hazard_attributes.read(table.name, columns, len(table), reading, mark)
+    return hazard_attributes.read(table.name, columns, len(table), reading, place=table.place, mark=mark)
 
 
 def _rows_of_ways(table: Source) -> dict[str, int]:
