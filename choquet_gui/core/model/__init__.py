@@ -8,7 +8,8 @@ Each group of modules builds on those before it:
    Algorithm 1, the probabilities of maximum entropy. ``disutility`` and ``measures`` say how bad a cost is.
 4. ``instance`` joins these. It is read through ``instance_fields``, ``network_codec`` and ``networkx_graphs``.
 5. ``edits`` are the elementary changes to an instance. ``editing``, ``scenarios``, ``delays`` and ``hazards`` turn a
-   user's requests into edits.
+   user's requests into edits. A hazard's values are judged by ``depths``, its likelihood is set by ``chances``, and
+   ``hazard_remarks`` words both.
 6. ``validation`` and ``closures`` say what is wrong with an instance, and ``solution`` holds a search's result.
 """
 
