@@ -76,6 +76,12 @@ def window(spawn, script, *words):
     return spawn("-c", WINDOW.format(script=textwrap.dedent(script)), *words)
 
 
+def idle_window(spawn, script):
+    """A window that solves nothing, and so is spared the second that it takes to load the searches."""
+    spared = "sys.modules[MainWindow.__module__].preload = lambda job: None\n"
+    return window(spawn, spared + textwrap.dedent(script))
+
+
 def wait_for(condition):
     deadline = time.monotonic() + 60
     while not condition():
@@ -176,7 +182,7 @@ def test_work_comes_back_after_a_crash_with_two_windows_open(spawn, tmp_path):
                 window().workspace.document.set("Rename", name="{name}")
                 say("dialog" if application.activeModalWidget() else "edited")
         """
-        child = window(spawn, script)
+        child = idle_window(spawn, script)
         assert child.stdout.readline() == "edited\n"
         return child
 
@@ -200,7 +206,7 @@ def test_work_comes_back_after_a_crash_with_two_windows_open(spawn, tmp_path):
             yield application.activeModalWidget
             press("Discard")
     """
-    child = window(spawn, script)
+    child = idle_window(spawn, script)
     question, name = child.communicate(timeout=60)[0].splitlines()
     assert ("“lost”" in question, name, child.returncode, autosaved()) == (True, "lost", 0, ["alive"])
 
@@ -220,7 +226,7 @@ def test_an_unexpected_exception_gives_a_dialog_and_the_document_survives(spawn,
             say(space.document.instance.name)
             window().close()
     """
-    child = window(spawn, script)
+    child = idle_window(spawn, script)
     assert child.communicate(timeout=60)[0].splitlines() == ["ZeroDivisionError: division by zero", "Riverton"]
     assert child.returncode == 0
 
@@ -355,26 +361,34 @@ def test_without_a_display_the_window_says_so_and_render_works(spawn, monkeypatc
     assert "best route" in (tmp_path / "a.svg").read_text()
 
 
-def choquet(*words, **more):
-    return subprocess.run([sys.executable, "-m", "choquet_gui.cli", *words], cwd=ROOT, check=True, **more)
+@pytest.fixture
+def choquet(tmp_path):
+    """Runs the command. Its cache is empty, since a small search is done sooner than Numba is imported."""
+
+    def choquet(*words, **more):
+        environment = os.environ | {cache.VARIABLE: str(tmp_path / "cache")}
+        command = [sys.executable, "-m", "choquet_gui.cli", *words]
+        return subprocess.run(command, cwd=ROOT, env=environment, check=True, **more)
+
+    return choquet
 
 
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"])
-def test_writing_to_standard_output_adds_to_the_file_that_it_goes_to(old, name):
+def test_writing_to_standard_output_adds_to_the_file_that_it_goes_to(choquet, old, name):
     with open(old, "a") as log:
         choquet("solve", CASES / "example-2.json", "-o", name, stdout=log)
     assert json.loads(old.read_text().removeprefix("the old file"))["solution"]["value"] == 0.25
     assert old.read_text().startswith("the old file")
 
 
-def test_gzip_on_standard_input():
+def test_gzip_on_standard_input(choquet):
     packed = gzip.compress((CASES / "example-2.json").read_bytes())
     assert (
         json.loads(choquet("solve", "/dev/stdin", "--json", input=packed, capture_output=True).stdout)["value"] == 0.25
     )
 
 
-def test_symbols_are_spelled_out_under_a_western_code_page(monkeypatch):
+def test_symbols_are_spelled_out_under_a_western_code_page(choquet, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     out = choquet("solve", CASES / "example-3.json", capture_output=True).stdout.decode("cp1252")
     assert ("Path: s -> P -> n -> t" in out, "psi: 0.7" in out, "\\" in out) == (True, True, False)

@@ -37,7 +37,7 @@ def shoot(window: MainWindow, name: str) -> None:
 
 
 def flooded_miami() -> core.Instance:
-    """The tutorial's trip, with floods that are rare."""
+    """The tutorial's trip, with the chances that it gives the floods."""
     with tempfile.TemporaryDirectory() as folder:
         file = f"{folder}/Miami Beach.json"
         floods = map(str, sorted(MIAMI.glob("RP_*.tif")))
@@ -45,7 +45,7 @@ def flooded_miami() -> core.Instance:
         cli.main(["import", str(MIAMI / "base_graph_edges.gpkg"), *ends, "-o", file])
         cli.main(["hazard", file, *floods, "--flood", "-o", file])
         miami = core.load(file)
-    return replace(miami, name="Miami Beach", capacity=Distortion((0.989, 0.01, 0.001)))
+    return replace(miami, name="Miami Beach", capacity=Distortion((1 - 1 / 365 - 1 / 7300, 1 / 365, 1 / 7300)))
 
 
 def riverton(window: MainWindow) -> None:

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
+from choquet_gui.widgets.shell.documents import EXAMPLES
 from choquet_gui.widgets.shell.window import MainWindow
 from tests.gui.user import User
 
@@ -15,6 +16,8 @@ def user(qtbot, compiled):
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     threads = set(threading.enumerate())
     window = MainWindow()
+    # Most jobs of a test end within a few milliseconds, so the usual wait for their results would be most of its time.
+    window.workspace.jobs._timer.setInterval(4)
     window.resize(1366, 768)
     window.reset_layout()
     window.show()
@@ -22,7 +25,8 @@ def user(qtbot, compiled):
     someone = User(window, qtbot)
     someone.activate()
     yield someone
-    unused, someone.otherwise = list(someone.answers), "Discard"
+    unused = list(someone.answers)
+    someone.otherwise = "Discard"
     someone.answers.clear()
     window.close()
     someone.watch.stop()
@@ -37,5 +41,7 @@ def user(qtbot, compiled):
 
 @pytest.fixture
 def town(user):
-    user.example("A town")
+    """At a window that shows Riverton, the first example."""
+    user.window.files.open_example(EXAMPLES[0])
+    user.settle()
     return user

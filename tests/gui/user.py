@@ -1,6 +1,7 @@
 """Someone at the window, with a mouse and a keyboard."""
 
 import collections
+import time
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
@@ -28,7 +29,7 @@ PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
 
 
 def press_button(dialog, text):
-    (button,) = (one for one in dialog.findChildren(QAbstractButton) if one.text().replace("&", "") == text)
+    (button,) = (child for child in dialog.findChildren(QAbstractButton) if child.text().replace("&", "") == text)
     QTest.mouseClick(button, LEFT)
 
 
@@ -36,9 +37,15 @@ class User:
     """Answers the dialogs that a test has announced with ``expect``, and notes any other as a failure."""
 
     def __init__(self, window, qtbot):
-        self.window, self.qtbot, self.map = window, qtbot, window.map
-        self.workspace, self.document = window.workspace, window.workspace.document
-        self.answers, self.messages, self.failures, self._met = collections.deque(), [], [], []
+        self.window = window
+        self.qtbot = qtbot
+        self.map = window.map
+        self.workspace = window.workspace
+        self.document = window.workspace.document
+        self.answers = collections.deque()
+        self.messages = []
+        self.failures = []
+        self._met = []
         self.otherwise = None
         self.watch = QTimer(interval=5)
         self.watch.timeout.connect(self._look_for_dialog)
@@ -74,11 +81,12 @@ class User:
         self.expect(answer)
 
     def settle(self):
-        def done():
-            return self.failures or (self.workspace.jobs.idle and not self.answers)
-
+        """Waits until all work is done, and every announced dialog has been answered."""
+        deadline = time.monotonic() + 120
         QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: bool(done()), timeout=120_000)
+        while not self.failures and (self.answers or not self.workspace.jobs.idle):
+            assert time.monotonic() < deadline, "the window did not come to rest"
+            self.qtbot.wait(2)
         if self.failures:
             raise self.failures.pop()
 
@@ -121,8 +129,8 @@ class User:
 
     def control(self, name, within=None):
         """By its accessible name, with its tab brought forward and its section unfolded."""
-        found = [one for one in (within or self.window).findChildren(QWidget) if one.accessibleName() == name]
-        for widget in reversed(found):
+        named = [child for child in (within or self.window).findChildren(QWidget) if child.accessibleName() == name]
+        for widget in reversed(named):
             layouts.bring_forward(widget)
             QApplication.processEvents()
             self.unfold(widget)
@@ -167,8 +175,8 @@ class User:
     def menu(self, *titles, root=None):
         holder = root or self.window.menuBar()
         for title in titles:
-            matches = (one for one in holder.actions() if one.text().replace("&", "").startswith(title))
-            action = min(matches, key=lambda one: len(one.text()))
+            matches = (action for action in holder.actions() if action.text().replace("&", "").startswith(title))
+            action = min(matches, key=lambda match: len(match.text()))
             assert action.isEnabled(), title
             at = holder.actionGeometry(action).center()
             # Older Qt menus ignore a click unless the pointer has moved over them.
@@ -178,7 +186,7 @@ class User:
                 QApplication.sendEvent(holder, QMouseEvent(*move))
             QTest.mouseClick(holder, LEFT, pos=at)
             if title is not titles[-1]:
-                holder = next(one for one in self.window.findChildren(QMenu) if one.menuAction() is action)
+                holder = next(menu for menu in self.window.findChildren(QMenu) if menu.menuAction() is action)
                 self.qtbot.waitUntil(holder.isVisible)
         QApplication.processEvents()
 

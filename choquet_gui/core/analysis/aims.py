@@ -36,7 +36,7 @@ AIMS = {
         "Cautious", "Bad scenarios and long delays weigh more: the paper's v₁ and w(t) = t².", Distortion, exponent=2
     ),
     "bad-days": Aim("Bad days", "The least mean cost over the worst tenth of outcomes.", lambda p: Cvar(p, tail=0.1)),
-    "19-in-20": Aim("19 days in 20", "The least cost that is kept to on 19 days out of 20.", Quantile),
+    "19-in-20": Aim("19 days in 20", "The least that you must allow, to be in time 19 days in 20.", Quantile),
     "worst-case": Aim("Worst case", "The least cost in the route's own worst scenario.", _worst_case),
     "least-regret": Aim(
         "Least regret", "Never far behind the best route of any scenario.", _worst_case, measure="regret"

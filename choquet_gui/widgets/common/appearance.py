@@ -28,13 +28,15 @@ _COLOURS = {
 
 
 class _VisibleBoxes(QProxyStyle):
-    """Fusion outlines a tick box in a darker shade of the window, which on a dark window cannot be seen."""
+    """Fusion outlines a tick box or a pressed tool in a darker shade of the window. A dark window hides that."""
 
     def drawPrimitive(
         self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
     ) -> None:
         super().drawPrimitive(element, option, painter, widget)
-        if element == QStyle.PrimitiveElement.PE_IndicatorCheckBox:
+        is_tool = element == QStyle.PrimitiveElement.PE_PanelButtonTool
+        is_pressed_tool = is_tool and bool(option.state & QStyle.StateFlag.State_On)
+        if is_pressed_tool or element == QStyle.PrimitiveElement.PE_IndicatorCheckBox:
             palette = option.palette
             painter.save()
             painter.setPen(blend(palette.window().color(), palette.windowText().color(), 0.6))
@@ -66,7 +68,7 @@ def apply() -> None:
 
 
 def show_boxes() -> None:
-    """Outline tick boxes if the palette is dark. A light one is left alone, since a style in Python slows painting."""
+    """Outline tick boxes and pressed tools if the palette is dark. A light one is left alone, since a style in Python slows painting."""
     style = QApplication.style()
     dark = QApplication.palette().window().color().lightness() < 128
     if dark and not isinstance(style, _VisibleBoxes) and style.name() == "fusion":

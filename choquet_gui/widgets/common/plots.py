@@ -61,9 +61,13 @@ class Plot(QWidget):
         self.layout().addWidget(self.canvas)  # type: ignore[union-attr]
         self.canvas.show()
 
-    def _redraw(self) -> None:
+    def prepare(self) -> None:
+        """Build the plot now, if that has not been done, so that its first drawing is quicker."""
         if self.axes is None:
             self.build()
+
+    def _redraw(self) -> None:
+        self.prepare()
         self.theme = Theme.current()
         self.canvas.setBackground(self.theme.paper)
         self.axes.clear()

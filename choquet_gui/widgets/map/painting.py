@@ -64,13 +64,15 @@ class Picture:
     def make_way_for(self, marks: Marks) -> bool:
         """Suit the text to what is drawn over the network. Returns whether ``figures`` has changed.
 
-        On a street map, names keep off every route, but not off the paths of a replay, which change at each step.
+        Text keeps off the routes of a street map or of a question, but not off a replay's, which change at each step.
         """
         searching = marks.open_counts is not None
+        is_question = marks.costs_wanted is not None and not searching
+        is_crowded = is_crowded_town(self.frame)
         route_arcs: list[int] = []
-        if self.frame.scene.streets and not searching:
+        if (self.frame.scene.streets and not searching) or (is_question and not is_crowded):
             route_arcs = [int(arc) for stroke in marks.strokes for arc in stroke.arcs]
-        costs_wanted = marks.costs_wanted if is_crowded_town(self.frame) else None
+        costs_wanted = marks.costs_wanted if is_crowded else None
         if route_arcs == self._route_arcs and costs_wanted == self._costs_wanted:
             return False
         self._route_arcs = route_arcs

@@ -189,6 +189,7 @@ class MainWindow(QMainWindow):
             if not self.recovery.offer() and path is not None:
                 self.sources.open_any([path])
             self.workspace.jobs.start("compile", "", _preload_for_good, lambda _: None)
+            later(self, self.answer.bars.prepare)
 
         later(self, settle)
 
