@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui import core
 from choquet_gui.core.formats.instance_json import Opened
+from choquet_gui.core.model import editing
+from choquet_gui.widgets.common import layouts
 from tests.gui.importing import drop, when_read
-from tests.gui.user import column, press_button, route_names
+from tests.gui.user import column, column_called, press_button, route_names
 from tests.test_days import DAYS, lines
 
 NAMES = [f"{'sat' if day % 5 == 4 else 'week'} {day}" for day in range(20)]
@@ -150,3 +152,21 @@ def test_a_matrix_of_costs_is_chosen_in_the_import_dialog(user, tmp_path):
     drop(user, tmp_path / "arcs.csv")
     user.settle()
     assert user.instance.network.costs.tolist() == DAYS.tolist()
+
+
+def test_solving_with_compare_in_front_fills_it(days):
+    layouts.bring_forward(days.window.compare)
+    days.solve()
+    assert route_names(days.window.compare.table)[0] == "This route"
+
+
+def test_compare_follows_a_route_over_an_arc_that_the_last_answer_did_not_have(days):
+    days.solve()
+    layouts.bring_forward(days.window.compare)
+    days.document.perform("Add", lambda instance: editing.add_arcs(instance, [0], [1]))
+    new_arc = editing.positions([3])
+    scenarios = editing.positions(range(len(NAMES)))
+    days.document.perform("Type", lambda instance: editing.typed_costs(instance, new_arc, scenarios, "1"))
+    days.solve()
+    assert days.solution.arcs == [3]
+    assert float(column_called(days.window.compare.table, "Worst")[0]) == 1

@@ -48,6 +48,7 @@ def test_the_toolbar_shows_the_title(city):
 
 
 def test_the_chances_show_the_title(city):
+    city.press("Chances, P")
     assert "Usual" in labels(city.window.capacity)
 
 

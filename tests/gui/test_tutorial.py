@@ -22,9 +22,10 @@ def says(words):
 
 def in_sight(user, name):
     """Unlike ``user.control``, this opens no tab that the tutorial does not."""
-    (found,) = (one for one in user.window.findChildren(QWidget) if one.accessibleName() == name and one.isVisible())
-    assert not found.visibleRegion().isEmpty()
-    return found
+    visible = filter(QWidget.isVisible, user.window.findChildren(QWidget))
+    (control,) = (widget for widget in visible if widget.accessibleName() == name)
+    assert not control.visibleRegion().isEmpty()
+    return control
 
 
 def open_tab(user, title):
@@ -93,10 +94,12 @@ def test_draw_an_instance(reader):
     reader.click_cell(in_sight(reader, "Capacity"), 0, 1)
     reader.type("2/3")
     reader.type("2/3")
-    says("Under **How bad a cost is**, set the scale to 10")
+    says("Unfold **How bad a cost is**, and set the scale to 10")
+    QTest.mouseClick(in_sight(reader, "How bad a cost is, w"), LEFT)
+    reader.lay_out()
     in_sight(reader, "Scale of w")
     reader.fill("Scale of w", "10")
-    says("The even path wins. Under **The mathematics**, it has ψ = 0.25")
+    says("The path that costs 5 in both scenarios wins. Under **The mathematics**, it has ψ = 0.25")
     reader.solve()
     assert (reader.solution.algorithm, reader.solution.costs, reader.solution.value) == ("2", [5, 5], 0.25)
     assert len(reader.workspace.playback.trace.node)
@@ -133,7 +136,7 @@ def test_which_way_if_it_floods(user):
     user.solve()
     assert "“RP_20” 1 day in 1,000" in answer.assumptions.links[0].assumption.text
     assert (answer.heading.text(), "Collins Avenue" in answer.title.text()) == ("", True)
-    says("Choose the aim **19 days in 20**, and solve. Now Washington Avenue wins")
+    says("In the **Capacity** tab, choose the aim **19 days in 20**, and solve. Now Washington Avenue wins")
     user.choose("Aim", "19 days in 20")
     user.solve()
     assert (answer.heading.text(), "Washington Avenue" in answer.title.text()) == ("✗ Impassable in “RP_20”", True)

@@ -142,6 +142,8 @@ class ComparePanel(QWidget):
         return [entrant.route for entrant in comparison.lineup if entrant.route.arcs in wanted][:_MOST_CURVES]
 
     def _refresh(self) -> None:
+        if self._answering.is_behind:
+            return
         comparison = self._comparison
         result = comparison.result
         drawing = self._workspace.display.tool == "route"

@@ -48,7 +48,7 @@ class Curves(Plot):
     def draw(self) -> None:
         answering = self._answering
         routes = self._listed()
-        if answering.answer is None or not routes:
+        if answering.answer is None or answering.is_behind or not routes:
             self.instead("There is no route to show.")
             return
         spreads = [answering.spread(route) for route in routes]
@@ -158,7 +158,7 @@ class SpreadPanel(QWidget):
         self._judged.setVisible(bool(held))
         self._judged.show_key(answering.on_held_out)
         answer = answering.answer
-        if answer is None or answer.route is None:
+        if answer is None or answer.route is None or answering.is_behind:
             return
         instance = answer.instance
         self._deadline.show_value(precision.say(answering.deadline, instance.unit))

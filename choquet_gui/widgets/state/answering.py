@@ -61,6 +61,12 @@ class Answering(QObject):
         """The answer, unless the problem has changed since it was found."""
         return None if self._solving.stale else self.answer
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether a new result has yet to be answered. The comparison hears of it first; ``changed`` follows."""
+        result = self._solving.result
+        return result is not None and (self.answer is None or self.answer.solution is not result.solution)
+
     def _forget(self) -> None:
         self.judge(None, on_held_out=True)
         self.show_mathematics(settings.store().value(_MATHEMATICS, False, bool) is True)
