@@ -30,6 +30,7 @@ BENCHMARKS = {
     "thousands": days.thousands,
     "held-out": days.held_out,
     "asking": asking.simulated,
+    "asking-waits": asking.waits,
     "trips": many.trips,
     "short-trips": short_trips.ratios,
     "plans": plans.manhattan,

@@ -74,7 +74,7 @@ def criteria(seed: int) -> None:
         common.table(HEADER, _criteria_rows(city, seed))
 
 
-def _resampled(city: core.Instance, size: int, random: np.random.Generator) -> core.Instance:
+def resampled(city: core.Instance, size: int, random: np.random.Generator) -> core.Instance:
     """The city with ``size`` scenarios, each of which is one of its own under 10 % noise."""
     network = city.network
     drawn = random.integers(len(city.scenarios), size=size)
@@ -97,7 +97,7 @@ def _thousands_rows(city: core.Instance, seed: int) -> Iterator[list[object]]:
     for title, aim in (("v₁", "cautious"), ("`cvar`", "bad-days")):
         row: list[object] = [title]
         for size in _SCENARIO_COUNTS:
-            instance = aiming(_resampled(city, size, random), aim)
+            instance = aiming(resampled(city, size, random), aim)
             usage = common.median_usage(map(_usage_of_solve, trips(instance, 15, seed)))
             row.append(f"{1e6 * usage.seconds / size:.0f} µs, {usage.memory / size / 1000:.0f} kB")
         yield row

@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from benchmarks.asking import person
+from benchmarks.people import person
 from choquet_gui import core
 from choquet_gui.core.analysis.alternatives import Limited
 from choquet_gui.core.cancelling import Cancelled

@@ -5,35 +5,154 @@ from dataclasses import replace
 import numpy as np
 
 from choquet_gui import core
-from choquet_gui.core.model import editing, replies
+from choquet_gui.core.model import delays, editing, replies
 from choquet_gui.core.model.replies import Reply
+from tests.gui import documents
 from tests.gui.user import column, route_names
 
+STEADY = (6, 6, 6)
+RISKY = (2, 12, 2)
 
-def test_answering_by_mouse_ends_on_the_hidden_route(town, tmp_path):
-    usual = core.solve(town.instance).arcs
-    spec = {"kind": "contamination", "probabilities": [0.97, 0.01, 0.02], "epsilon": 0.02}
+
+def begin(user):
+    user.press("Help me choose")
+    user.settle()
+    return user.window.capacity.interview
+
+
+def press(user, name):
+    user.press(name, user.window.capacity.interview)
+    user.settle()
+
+
+def answer_as(user, value):
+    """Answer by mouse, as someone whose ψ is ``value``, until the ending."""
+    while question := user.workspace.interviewing.standing.question:
+        press(user, "Route A" if value(question.first) <= value(question.second) else "Route B")
+
+
+def neutral(instance, probabilities):
+    spec = {"kind": "distortion", "probabilities": probabilities, "exponent": 1}
+    return replace(instance, capacity=core.Capacity.from_dict(spec, instance.scenarios))
+
+
+def two_roads(user, costs=(STEADY, RISKY)):
+    roads = core.Instance.from_arrays([0, 0], [1, 1], costs, 0, [1], scenarios=["dry", "flood", "fog"], xy=np.eye(2))
+    documents.adopt(user, replace(roads, unit="min"))
+
+
+def save_replies(user, given):
+    user.document.set("Answers", extras=replies.extras_with(user.instance, given))
+
+
+def test_a_question_is_two_routes_on_the_map_with_their_times(user):
+    two_roads(user)
+    begin(user)
+    titles = {tuple(stroke.arcs): stroke.title[7:] for stroke in user.map.marks().strokes}
+    assert titles == {(0,): ": 6 min", (1,): ": 2 min to 12 min"}
+
+
+def test_the_account_of_the_capacity_is_under_the_mathematics(town):
+    panel = begin(town)
+    assert not panel.mathematics.isVisible()
+    assert town.control("What the beliefs can still be").isVisible()
+    assert panel.mathematics.isVisible()
+
+
+def test_it_ends_on_the_route_and_a_sentence_about_the_person(user):
+    two_roads(user)
+    panel = begin(user)
+    answer_as(user, max)
+    assert panel.heading.text() == "Go straight to node 1, by arc 1 of 2"
+    assert panel.verdict.text().startswith("Very likely your best route (an estimate")
+    assert panel.person.text() == "You would give 4 min when dry to save 6 min in a flood."
+    assert [stroke.arcs for stroke in user.map.marks().strokes] == [[0]]
+
+
+def test_using_the_route_solves_to_it_and_keeps_the_chances(town):
     before = town.instance.capacity
-    hidden = replace(town.instance, capacity=core.Capacity.from_dict(spec, town.instance.scenarios))
-    town.press("Help me choose")
-    town.settle()
-    panel = town.window.capacity.interview
-    interviewing = town.workspace.interviewing
-    assert "you lose at most" in panel.outlook.text()
-    assert panel.trade.text() == (
-        "Route A is 10 min quicker in a flood. Route B is 13 min quicker in “market”, and also quicker when dry."
-    )
-    while question := interviewing.standing.question:
-        assert [stroke.arcs for stroke in town.map.marks().strokes] == [question.first_arcs, question.second_arcs]
-        town.press("Route A" if hidden.value(question.first) <= hidden.value(question.second) else "Route B")
-        town.settle()
-    assert "certainly the best" in panel.outlook.text()
-    town.press("Stop and use these beliefs")
-    town.settle()
-    assert town.solution.arcs == core.solve(hidden).arcs != usual
+    hidden = replace(town.instance, capacity=core.Capacity.from_dict({"kind": "worst_case"}, town.instance.scenarios))
+    panel = begin(town)
+    assert "The chances that you gave are kept" in panel.assumed.text()
+    answer_as(town, hidden.value)
+    press(town, "Use this route")
+    assert town.solution.arcs == core.solve(hidden).arcs
+    assert town.instance.capacity != before
+    assert town.instance.capacity.probabilities == before.probabilities
+
+
+def test_answers_against_the_chances_are_told_and_the_chances_can_be_let_go(town):
+    hidden = neutral(town.instance, [0.97, 0.01, 0.02])
+    panel = begin(town)
+    answer_as(town, hidden.value)
+    assert "do not fit the chances" in panel.doubts.text()
+    assert "Only a guess" in panel.verdict.text()
+    press(town, "Keep my chances")
+    answer_as(town, hidden.value)
+    press(town, "Use this route")
+    assert town.solution.arcs == core.solve(hidden).arcs
+
+
+def test_undo_brings_back_the_old_beliefs_and_leaves_the_answers(town):
+    before = town.instance.capacity
+    begin(town)
+    answer_as(town, max)
+    press(town, "Use this route")
     town.keys("Ctrl+Z", to=town.map)
     assert town.instance.capacity == before
     assert replies.saved(town.instance)
+
+
+def test_stopping_early_claims_little_and_one_can_go_on(user):
+    documents.adopt(user, neutral(core.generate("grid", 5, scenarios=4, seed=1), [0.25] * 4))
+    panel = begin(user)
+    press(user, "Stop here")
+    assert "Only a guess at your best route" in panel.verdict.text()
+    press(user, "Go on")
+    assert panel.heading.text() == "Question 1: which would you take?"
+
+
+def test_a_likely_slip_is_marked_in_the_list(user):
+    two_roads(user)
+    save_replies(user, [Reply(STEADY, RISKY, choice) for choice in ("first", "second", "first", "first")])
+    panel = begin(user)
+    assert "Answer 2 looks like a slip" in panel.doubts.text()
+    assert column(panel.given, 1) == ["Route A", "Route B (a slip?)", "Route A", "Route A"]
+
+
+def test_a_question_that_comes_again_says_so(user):
+    two_roads(user)
+    panel = begin(user)
+    press(user, "Route A")
+    assert panel.remarks.text().startswith("You have seen these two before")
+
+
+def test_a_closure_that_counts_as_a_delay_is_told_in_the_question_and_the_ending(user):
+    two_roads(user, [STEADY, (2, np.inf, 2)])
+    user.document.perform("Delay", lambda instance: delays.count_as_delay(instance, 10))
+    panel = begin(user)
+    assert "is closed in a flood" in panel.remarks.text()
+    answer_as(user, min)
+    assert "Impassable in a flood" in panel.warning.text()
+
+
+def test_with_no_open_route_it_says_so_and_asks_nothing(user):
+    two_roads(user, [(6, np.inf, 6), (2, np.inf, 2)])
+    panel = begin(user)
+    assert "No route from the start to a goal is open" in panel.outlook.text()
+    assert "Question" not in panel.heading.text()
+
+
+def test_taking_every_answer_as_true_ends_in_a_proof(town):
+    hidden = neutral(town.instance, [0.97, 0.01, 0.02])
+    panel = begin(town)
+    press(town, "Take every answer as true")
+    assert "you lose at most" in panel.outlook.text()
+    assert "chances that you gave are set aside" in panel.assumed.text()
+    answer_as(town, hidden.value)
+    assert "certainly your best route" in panel.verdict.text()
+    press(town, "Use this route")
+    assert town.solution.arcs == core.solve(hidden).arcs
 
 
 def test_keys_answer_and_an_answer_is_taken_back(town):
@@ -60,11 +179,10 @@ def test_the_keys_answer_nothing_once_the_interview_is_closed(town):
 
 def test_a_conflict_is_shown_and_mended(town):
     given = [Reply((30, 20, 20), (22, 22, 22), "first"), Reply((30, 20, 20), (29, 29, 29), "second")]
-    town.document.set("Answers", extras=replies.extras_with(town.instance, given))
-    town.press("Help me choose")
-    town.settle()
-    panel = town.window.capacity.interview
-    assert "answers 1, 2 together" in panel.outlook.text()
+    save_replies(town, given)
+    panel = begin(town)
+    press(town, "Take every answer as true")
+    assert "answers 1 and 2 together" in panel.doubts.text()
     town.click_cell(panel.given, 1, 1)
     town.press("Reverse", panel)
     town.settle()

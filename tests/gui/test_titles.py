@@ -85,4 +85,3 @@ def test_the_interview_shows_the_title(town):
     town.settle()
     (ticks,) = town.control("The two routes").axes.getAxis("left")._tickLevels
     assert [name for _, name in ticks] == ["Usual", "flood", "market"]
-    assert "travel_time" not in town.window.capacity.interview.trade.text()

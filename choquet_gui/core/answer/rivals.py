@@ -13,7 +13,7 @@ from choquet_gui.core.answer.evidence import Candidate
 from choquet_gui.core.answer.terms import Terms
 from choquet_gui.core.model import delays, precision
 from choquet_gui.core.model.instance import Instance
-from choquet_gui.core.model.values import Floats, weighted_sum
+from choquet_gui.core.model.values import weighted_sum
 from choquet_gui.core.search.records import TIE
 
 _NEARLY_LEVEL = "and by your aim it is only just behind"
@@ -55,30 +55,6 @@ def compared(instance: Instance, route: Route, other: Route) -> str:
     words = phrases.vocabulary(_unit(instance))
     gain = f"is hardly {words.less} anywhere" if gains.max() > 0 else f"is never {words.less}"
     return f"{other.name} {gain}, and {duel.drawback().partition(' ')[2]}."
-
-
-def trade_off(instance: Instance, first: Floats, second: Floats) -> str:
-    """Where each of a question's two routes, A and B, gains most on the other."""
-    sentences = [_greatest_gain(instance, "A", first, second), _greatest_gain(instance, "B", second, first)]
-    return " ".join(filter(None, sentences)) or "The two routes cost the same."
-
-
-def _greatest_gain(instance: Instance, name: str, ours: Floats, theirs: Floats) -> str:
-    gains = differences(theirs, ours) / instance.measure.divisors(len(ours))
-    if gains.max() <= 0:
-        return ""
-    scenario = int(gains.argmax())
-    unit = _unit(instance)
-    less = phrases.vocabulary(unit).less
-    saving = precision.gap(float(ours[scenario]), float(theirs[scenario]), unit)
-    amount = precision.say(saving, unit) if saving else "a little"
-    sentence = f"Route {name} is {amount} {less} {phrases.when(instance, scenario)}"
-    others = [other for other in np.flatnonzero(gains > 0).tolist() if other != scenario]
-    if len(others) == 1:
-        return f"{sentence}, and also {less} {phrases.when(instance, others[0])}."
-    if others:
-        return f"{sentence}, and also {less} in {len(others):,} other scenarios."
-    return f"{sentence}."
 
 
 def _unit(instance: Instance) -> str:

@@ -54,7 +54,7 @@ def _steps(disutilities: Floats) -> tuple[Ints, Floats]:
     return order, -np.diff(disutilities[order], append=0)
 
 
-def _concave_table(cells: Floats) -> Capacity:
+def concave_table(cells: Floats) -> Capacity:
     """The table of these cells, made concave and monotone if they narrowly miss it.
 
     A linear program meets its constraints only nearly. Mixing in a trace of a strictly concave capacity mends that.
@@ -94,7 +94,7 @@ class AllConcave(Family):
         return features
 
     def capacity(self, parameters: Floats) -> Capacity:
-        return _concave_table(np.concatenate([[0], parameters[:-1], [1]]))
+        return concave_table(np.concatenate([[0], parameters[:-1], [1]]))
 
 
 class ByRank(Family):
@@ -158,7 +158,7 @@ class Mixed(Family):
 
     def capacity(self, parameters: Floats) -> Capacity:
         shares = parameters.clip(0)
-        return _concave_table(self._tables @ (shares / shares.sum()))
+        return concave_table(self._tables @ (shares / shares.sum()))
 
 
 def suited_to(size: int) -> Family:

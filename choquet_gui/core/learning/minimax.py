@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.learning.polytope import Constraint, Polytope
-from choquet_gui.core.learning.rivals import Rivals
+from choquet_gui.core.learning.rivals import FamilyRivals
 from choquet_gui.core.model.values import Floats
 
 _SAMPLE_SIZE = 600
@@ -39,7 +39,7 @@ class Minimax:
     only shrinks, a pair's last regret bounds it from above, and is still exact while its worst point is inside.
     """
 
-    def __init__(self, rivals: Rivals, polytope: Polytope) -> None:
+    def __init__(self, rivals: FamilyRivals, polytope: Polytope) -> None:
         self._rivals = rivals
         self.polytope = polytope
         self.points = list(polytope.corners())

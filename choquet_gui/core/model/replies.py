@@ -1,5 +1,6 @@
 """A person's replies about pairs of routes. They are saved among the instance's extras, and change no search."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -83,12 +84,12 @@ def _read(given: object, instance: Instance) -> Reply | None:
 
 def _read_costs(record: Mapping[str, Any], key: str) -> tuple[float, ...]:
     costs = values.items(record.get(key, []), FIELD)
-    return tuple(values.real(values.typed(cost, FIELD, low=0)) for cost in costs)
+    return tuple(math.inf if cost == values.CLOSED else values.real(values.typed(cost, FIELD, low=0)) for cost in costs)
 
 
 def _write(reply: Reply, scenarios: Sequence[str]) -> dict[str, Any]:
     record: dict[str, Any] = {"scenarios": list(scenarios)}
     for key, value in reply._asdict().items():
         if value:
-            record[key] = list(value) if isinstance(value, tuple) else value
+            record[key] = values.written_costs(value) if isinstance(value, tuple) else value
     return record

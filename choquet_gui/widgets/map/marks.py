@@ -147,14 +147,27 @@ def _paths_at(trace: Trace, step: int) -> list[Stroke]:
 
 
 def of_interview(standing: Standing) -> Marks:
-    """The two routes of the question or, if no question is left, the recommended route."""
+    """The two routes of the question, each with its costs, or at the end the recommended route."""
+    instance = standing.instance
     question = standing.question
-    if question is None:
-        return Marks([Stroke(standing.best.arcs or [], "recommended", "robust", width=7)])
-    first = Stroke(question.first_arcs, "route A", "closed", width=9)
-    second = Stroke(question.second_arcs, "route B", "open", width=4.5)
-    # Costs on the arcs would hide the two routes, whose totals are in the question.
-    return Marks([first, second], costs_wanted=())
+    if question is None or standing.ending:
+        strokes = [Stroke(standing.best.arcs or [], "your route", "robust", width=7)]
+    else:
+        first = Stroke(question.first_arcs, f"route A{_span(instance, question.first)}", "closed", width=9)
+        second = Stroke(question.second_arcs, f"route B{_span(instance, question.second)}", "open", width=4.5)
+        strokes = [first, second]
+    with_closures = [part for stroke in strokes for part in (stroke, *closed_on_route(instance, stroke.arcs))]
+    # Costs on the arcs would hide the routes, whose totals are in the legend and the bars.
+    return Marks(with_closures, costs_wanted=())
+
+
+def _span(instance: Instance, costs: list[float]) -> str:
+    """Such as ": 28 min to 40 min". Criteria on scales of their own have no such span."""
+    if instance.measure.scales:
+        return ""
+    least = precision.say(min(costs), instance.unit)
+    greatest = precision.say(max(costs), instance.unit)
+    return f": {least}" if least == greatest else f": {least} to {greatest}"
 
 
 def of_trips(trips: SolvedTrips, column: int, picked: int | None, cut_off_in: str | None) -> Marks:

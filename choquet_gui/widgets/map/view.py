@@ -68,6 +68,7 @@ class MapView(Surface):
         workspace.answering.changed.connect(self._answer_changed)
         workspace.answering.completed.connect(self._show_answer)
         workspace.solving.solved.connect(self._show_answer)
+        workspace.interviewing.changed.connect(self._show_question)
         for signal in (
             workspace.playback.moved,
             workspace.comparison.shown_changed,
@@ -113,6 +114,13 @@ class MapView(Surface):
         if answer is None or self.gesture is not None:
             return
         if arcs := marks.arcs_in_sight(answer):
+            self.show_route(np.array(arcs), close_up=not self._document.small)
+
+    def _show_question(self) -> None:
+        standing = self.workspace.interviewing.standing
+        if standing is None or self.gesture is not None:
+            return
+        if arcs := [arc for stroke in marks.of_interview(standing).strokes for arc in stroke.arcs]:
             self.show_route(np.array(arcs), close_up=not self._document.small)
 
     def _answer_changed(self) -> None:

@@ -8,9 +8,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from choquet_gui.core.answer.composing import compose
+from choquet_gui.core.answer.evidence import Evidence
+from choquet_gui.core.answer.model import Answer
 from choquet_gui.core.errors import ChoquetError
+from choquet_gui.core.learning import chances
 from choquet_gui.core.model import replies
 from choquet_gui.core.model.capacity import Capacity
+from choquet_gui.core.model.capacity_kinds import WorstCase
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.replies import Reply
 from choquet_gui.core.model.solution import Solution
@@ -19,30 +24,61 @@ from choquet_gui.widgets.state.document import Document
 from choquet_gui.widgets.state.solving import Solving, prepare_for, same_problem
 
 if TYPE_CHECKING:
-    from choquet_gui.core.learning.interview import Interview, Question
+    from choquet_gui.core.learning.interview import Interview
+    from choquet_gui.core.learning.questions import Question
+
+SLIPS = 0.1
+"""The share of answers that the window expects to be wrong, unless the user takes every answer as true."""
+
+
+@dataclass(frozen=True)
+class Ending:
+    """The recommended route under the capacity learnt, and a sentence about the person, which may be empty."""
+
+    answer: Answer
+    capacity: Capacity
+    trade_off: str
 
 
 @dataclass(frozen=True)
 class Standing:
-    """Where an interview stands, with the instance and the replies that it was worked out from."""
+    """Where an interview stands, with the instance and the replies that it was worked out from.
+
+    It has an ``ending`` if no question is left, or the user has stopped. ``confidence`` is None if no slip is allowed.
+    """
 
     instance: Instance
     replies: list[Reply]
     question: "Question | None"
+    ending: Ending | None
     best: Solution
+    confidence: float | None
     regret: float
     loss: float | None
     complete: bool
     family: str
     ranges: dict[str, tuple[float, float]]
     conflict: list[int]
+    has_chances: bool
+    keeps_chances: bool
+    contradicts_chances: bool
+
+
+def _ending(interview: "Interview", instance: Instance) -> Ending:
+    capacity = interview.capacity()
+    learnt = replace(instance, capacity=capacity)
+    # The route is the best for these beliefs. How likely they are to be the person's is said apart.
+    solution = replace(Solution.of_path(learnt, interview.best.arcs or []), status="optimal")
+    return Ending(compose(learnt, solution, Evidence()), capacity, interview.trade_off())
 
 
 class _Conversation:
     """One interview, which one worker at a time may carry on."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, slips: float, keeps_chances: bool) -> None:
         self.instance = instance
+        self._slips = slips
+        self._keeps_chances = keeps_chances and slips > 0
         self._lock = threading.Lock()
         self._job: Job | None = None
         self._interview: Interview | None = None
@@ -57,36 +93,39 @@ class _Conversation:
 
         self._job = job
         if self._interview is None:
-            self._interview = Interview(instance, self._should_stop)
+            given = instance if self._keeps_chances else replace(instance, capacity=WorstCase(len(instance.scenarios)))
+            self._interview = Interview(given, self._should_stop, slips=self._slips)
         saved = replies.saved(instance)
         if self._interview.answers != saved:
             self._interview.answers = saved
         return self._interview
 
-    def standing(self, instance: Instance, job: Job) -> Standing:
+    def standing(self, instance: Instance, stopped: bool, job: Job) -> Standing:
         with self._lock:
             interview = self._resume(instance, job)
+            question = interview.question()
+            has_chances = chances.given_in(instance.capacity, instance.scenarios) is not None
             return Standing(
                 instance=instance,
+                replies=interview.answers,
+                question=question,
+                best=interview.best,
+                confidence=interview.confidence,
                 regret=interview.regret,
                 loss=interview.loss,
                 complete=interview.complete,
                 family=interview.family,
                 ranges=interview.ranges(),
                 conflict=interview.conflict,
-                replies=interview.answers,
-                question=interview.question(),
-                best=interview.best,
+                has_chances=has_chances,
+                keeps_chances=has_chances and self._keeps_chances,
+                contradicts_chances=interview.contradicts_chances,
+                ending=_ending(interview, instance) if stopped or question is None else None,
             )
 
-    def capacity(self, instance: Instance, job: Job) -> Capacity:
-        with self._lock:
-            return self._resume(instance, job).capacity()
 
-
-def _same_replies_and_names(first: Instance, second: Instance) -> bool:
-    same_names = first.scenarios == second.scenarios and first.unit == second.unit
-    return same_names and replies.saved(first) == replies.saved(second)
+def _same_names(first: Instance, second: Instance) -> bool:
+    return first.scenarios == second.scenarios and first.unit == second.unit
 
 
 class Interviewing(QObject):
@@ -103,7 +142,10 @@ class Interviewing(QObject):
         self._asked_of: Instance | None = None
         self.standing: Standing | None = None
         self.fault = ""
-        document.replaced.connect(self.leave)
+        self.forgives = True
+        self.keeps_chances = True
+        self._stopped = False
+        document.replaced.connect(self._forget)
         solving.solved.connect(self.leave)
         document.changed.connect(self._follow)
 
@@ -120,9 +162,33 @@ class Interviewing(QObject):
     def begin(self) -> None:
         """Begin an interview, or go on with the present one, and work out its next question."""
         if self._conversation is None:
-            self._conversation = _Conversation(self._document.instance)
-        self._asked_of = None
-        self._follow()
+            self._converse_anew()
+        self._stopped = False
+        self._work_out()
+
+    def stop(self) -> None:
+        """End on the best route so far, although questions are left."""
+        self._stopped = True
+        self._work_out()
+
+    def set_forgiving(self, forgives: bool) -> None:
+        """Allow for slips, or take every answer as true."""
+        self.forgives = forgives
+        self._begin_anew()
+
+    def set_keeping_chances(self, keeps: bool) -> None:
+        """Keep the document's chances, or learn those too."""
+        self.keeps_chances = keeps
+        self._begin_anew()
+
+    def _begin_anew(self) -> None:
+        self._converse_anew()
+        self.begin()
+
+    def _forget(self) -> None:
+        self.forgives = True
+        self.keeps_chances = True
+        self.leave()
 
     def leave(self) -> None:
         """End the interview. Its replies stay in the document."""
@@ -131,19 +197,29 @@ class Interviewing(QObject):
         self.standing = None
         self.changed.emit()
 
+    def _converse_anew(self) -> None:
+        self._conversation = _Conversation(self._document.instance, SLIPS if self.forgives else 0, self.keeps_chances)
+
     def _follow(self) -> None:
-        if self._conversation is None:
+        if self._conversation is None or self._asked_of is None:
             return
         instance = self._document.instance
-        # The capacity is what the interview learns, so a change of it does not make another problem.
-        if not same_problem(replace(self._conversation.instance, capacity=instance.capacity), instance):
-            self._conversation = _Conversation(instance)
-        elif self._asked_of and _same_replies_and_names(self._asked_of, instance):
+        if not same_problem(self._conversation.instance, instance):
+            self._begin_anew()
+        elif replies.saved(self._asked_of) != replies.saved(instance):
+            self.begin()
+        elif not _same_names(self._asked_of, instance):
+            # The interview's sentences have the old names.
+            self._converse_anew()
+            self._work_out()
+
+    def _work_out(self) -> None:
+        if self._conversation is None:
             return
-        self._asked_of = instance
+        self._asked_of = self._document.instance
         self.standing = None
         self.fault = ""
-        work = partial(self._conversation.standing, instance)
+        work = partial(self._conversation.standing, self._asked_of, self._stopped)
         self._jobs.start("interview", "Choosing a question", work, self._take, self._fail)
         self.changed.emit()
 
@@ -158,8 +234,8 @@ class Interviewing(QObject):
     def reply(self, reply: str) -> None:
         """Reply to the present question, if there is one."""
         standing = self.standing
-        if standing and standing.question:
-            from choquet_gui.core.learning.interview import reply_to
+        if standing and standing.question and not standing.ending:
+            from choquet_gui.core.learning.questions import reply_to
 
             self.revise([*standing.replies, reply_to(standing.question, reply, standing.instance)], "Answer")
 
@@ -168,13 +244,8 @@ class Interviewing(QObject):
         self._document.set(title, extras=replies.extras_with(self._document.instance, given))
 
     def finish(self) -> None:
-        """Write a central capacity into the document, and solve with it."""
-
-        def done(capacity: Capacity) -> None:
+        """Write the ending's capacity into the document, and solve with it."""
+        if self.standing and (ending := self.standing.ending):
             self.leave()
-            self._document.set("Use the beliefs learnt", capacity=capacity)
+            self._document.set("Use the beliefs learnt", capacity=ending.capacity)
             self._solving.solve()
-
-        if self._conversation:
-            work = partial(self._conversation.capacity, self._document.instance)
-            self._jobs.start("interview", "Finding central beliefs", work, done, self._fail)
