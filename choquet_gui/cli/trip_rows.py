@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from choquet_gui import __version__
 from choquet_gui.cli.console import tell
+from choquet_gui.core.analysis.snapping import WORTH_A_NOTE
 from choquet_gui.core.answer import phrases
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import geodata, maps
@@ -23,7 +24,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.trips import rows, running
 from choquet_gui.core.trips.demand import Demand
-from choquet_gui.core.trips.locating import FAR_MOVE, Locator
+from choquet_gui.core.trips.locating import Locator
 from choquet_gui.core.trips.rows import Row
 from choquet_gui.core.trips.running import Pool
 from choquet_gui.core.trips.solving import Problem
@@ -41,7 +42,7 @@ def run(given: argparse.Namespace, instance: Instance, options: Options) -> None
     fingerprint = _fingerprint(given, instance, demand)
     with _pool(given, problem) as pool, contextlib.closing(Journal(given.output, header, fingerprint)) as journal:
         _say_where_it_begins(journal)
-        _solve_remaining(instance, problem, demand, pool, journal)
+        _solve_remaining(instance, Locator(instance, snap=given.snap), problem, demand, pool, journal)
         journal.verify()
         if given.routes:
             geodata.write(given.routes, {"trips": _route_features(instance, journal)}, instance.credit)
@@ -123,9 +124,11 @@ def _pool(given: argparse.Namespace, problem: Problem) -> contextlib.AbstractCon
     return cluster.connected(given.scheduler, problem, given.wait, tell)
 
 
-def _solve_remaining(instance: Instance, problem: Problem, demand: Demand, pool: Pool, journal: Journal) -> None:
+def _solve_remaining(
+    instance: Instance, locator: Locator, problem: Problem, demand: Demand, pool: Pool, journal: Journal
+) -> None:
     """Add a row for each trip that the journal does not have yet."""
-    solving = running.solve_journeys(Locator(instance), problem, demand.journeys(journal.row_count), pool)
+    solving = running.solve_journeys(locator, problem, demand.journeys(journal.row_count), pool)
     with contextlib.closing(solving), _progress_bar(journal.row_count, len(demand)) as bar:
         for solved in solving:
             cells = rows.cells(solved, instance)
@@ -144,7 +147,8 @@ def _progress_bar(done: int, total: int) -> tqdm:
 def _route_features(instance: Instance, journal: Journal) -> Iterator[geodata.Feature]:
     for row in map(Row, journal.records()):
         if arcs := row.arcs:
-            yield geodata.Feature(geodata.line_of(instance, arcs), row.properties())
+            line = geodata.line_between(instance, arcs, begins=row.number("begins") or 0, ends=row.number("ends") or 1)
+            yield geodata.Feature(line, row.properties())
 
 
 def _sum_up(instance: Instance, demand: Demand, journal: Journal) -> None:
@@ -160,11 +164,13 @@ def _sum_up(instance: Instance, demand: Demand, journal: Journal) -> None:
             cut_off.add(row.cut_off_in(scenarios), row.weight)
         if comparison := row.comparison:
             totals.add(comparison, row.weight)
-        if max(row.number("from_moved") or 0, row.number("to_moved") or 0) >= FAR_MOVE:
+        if max(row.number("from_moved") or 0, row.number("to_moved") or 0) >= WORTH_A_NOTE:
             moved_far += 1
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
     tell(f"Wrote {journal.path}: {counts}.")
     if moved_far and instance.network.geographic:
         trips = phrases.counted(moved_far, "trip")
-        tell(f"On {trips}, a place was moved {FAR_MOVE} m or more to reach the network: see from_moved and to_moved.")
+        tell(
+            f"On {trips}, a place was moved {WORTH_A_NOTE} m or more to reach the network: see from_moved and to_moved."
+        )
     print("\n".join(words for words in (cut_off.words(), totals.words(instance)) if words))

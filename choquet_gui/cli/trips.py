@@ -33,6 +33,7 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     add("--to-sheet", "--to-layer", metavar="NAME", help="the same for the file of --to")
     add("--decimal", choices=DECIMALS, help="the decimal mark, if the numbers do not show it")
     add("--encoding", metavar="NAME", help="the encoding of the places' files, such as cp1250")
+    options.add_snap(command)
     add("--routes", type=Path, metavar="OUT.geojson|gpkg", help="also write the robust routes")
     add(
         "--jobs",

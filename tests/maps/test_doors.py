@@ -1,7 +1,10 @@
 """Positions join the nearest point of a street that can be used. A step of the test towns takes 11.12 s."""
 
+import csv
+import itertools
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,10 +13,11 @@ from choquet_gui import core
 from choquet_gui.core.analysis.snapping import Snapper
 from choquet_gui.core.formats import instance_json, networks
 from choquet_gui.core.formats.reading import Reading
-from choquet_gui.core.model import editing, splitting
+from choquet_gui.core.model import closures, editing, splitting
 from choquet_gui.core.model.doors import Door, Ends
 from choquet_gui.core.model.splitting import Draft
 from choquet_gui.core.search import neighbourhood
+from choquet_gui.core.trips.cut_off import CutOff
 from tests.core import walks
 from tests.maps import town
 
@@ -195,3 +199,57 @@ def test_costs_for_whole_streets_are_shared_out_at_a_door(tmp_path):
     streets = splitting.whole_streets(draft.instance)
     assert streets.instance.network.arc_count == instance.network.arc_count
     assert streets.spread(instance.network.costs) == pytest.approx(draft.instance.network.costs)
+
+
+def trip_rows(run, town_file, pairs, *more):
+    lines = ["from,to", *(f'"{position(*start)}","{position(*goal)}"' for start, goal in pairs)]
+    Path("trips.csv").write_text("\n".join(lines))
+    status, _, remarks = run("trips", town_file, "trips.csv", "-o", "out.csv", *more)
+    assert status == 0, remarks
+    return list(csv.DictReader(Path("out.csv").read_text(encoding="utf-8-sig").splitlines()))
+
+
+def test_many_trips_are_charged_as_single_ones_are(run, town_file):
+    places = [(0.5, 0.1), (1.5, -0.1), (3, 0.1), (4.1, 1), (2, 0), (1, 2.1)]
+    pairs = list(itertools.product(places, repeat=2))
+    for (start, goal), row in zip(pairs, trip_rows(run, town_file, pairs), strict=True):
+        single, _ = solved(run, town_file, position(*start), position(*goal))
+        assert float(row["mean"]) == pytest.approx(single["costs"][0], abs=1e-6)
+        assert float(row["neutral_mean"]) == pytest.approx(single["costs"][0], abs=1e-6)
+
+
+def test_many_trips_can_keep_to_junctions(run, town_file):
+    (row,) = trip_rows(run, town_file, [((0.5, 0), (1.5, 0))], "--snap", "junction")
+    assert float(row["mean"]) == pytest.approx(2 * STEP_SECONDS, rel=1e-3)
+    assert float(row["from_moved"]) == pytest.approx(town.STEP / 2, abs=0.1)
+
+
+def test_the_line_of_a_trip_runs_from_door_to_door(run, town_file):
+    trip_rows(run, town_file, [((0.5, 0.1), (3, 0.1)), ((1.5, 0), (0.5, 0))], "--routes", "routes.geojson")
+    lines = [
+        feature["geometry"]["coordinates"] for feature in json.loads(Path("routes.geojson").read_text())["features"]
+    ]
+    assert np.array(lines[0]) == pytest.approx(town.degrees([(0.5, 0), (2, 0), (3, 0)]), abs=1e-7)
+    assert np.array(lines[1]) == pytest.approx(town.degrees([(1.5, 0), (0.5, 0)]), abs=1e-7)
+
+
+def test_of_several_doors_the_best_is_taken(town_file):
+    goals = [position(3.5, 0), position(1.5, 0), position(1, 0)]
+    (solution,) = core.solve_many(core.load(town_file), [(position(0.5, 0), goals)])
+    assert solution.path == [position(0.5, 0), position(1, 0)]
+    assert (solution.details["begins"], solution.details["ends"]) == pytest.approx((0.25, 0.5))
+
+
+def test_a_door_is_cut_off_in_the_scenarios_that_leave_its_split_street_no_way():
+    cut = 0
+    for seed in range(80):
+        instance = placed_town(seed)
+        if has_twin_arcs(instance.network) or not len(instance.network.closures):
+            continue
+        random = np.random.default_rng(seed)
+        start, goal = (random_door(instance.network, random) for _ in range(2))
+        split = with_doors(instance, start, goal)
+        expected = [scenario for scenario in range(len(split.scenarios)) if not closures.passable(split, [scenario])]
+        assert CutOff(instance).scenarios(Ends(start, (goal,)), route=None) == expected, seed
+        cut += len(expected)
+    assert cut > 0

@@ -16,7 +16,7 @@ from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import maps, writing
-from choquet_gui.core.model import delays, values
+from choquet_gui.core.model import delays, geometry, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats
@@ -48,6 +48,19 @@ def line_of(instance: Instance, arcs: Sequence[int]) -> Floats:
     line = np.vstack(parts)
     if np.isnan(line).any():
         raise ChoquetError("A node on the way has no coordinates. Give it x and y.")
+    return line
+
+
+def line_between(instance: Instance, arcs: Sequence[int], begins: float, ends: float) -> Floats:
+    """The :func:`line_of` some arcs, from a share of the first one's length to a share of the last one's."""
+    network = instance.network
+    line = line_of(instance, arcs)
+    if ends < 1:
+        last = geometry.cut(network, arcs[-1], ends)
+        line = np.vstack([line[: -1 - len(last.bends_after)], last.point])
+    if begins > 0:
+        first = geometry.cut(network, arcs[0], begins)
+        line = np.vstack([first.point, line[1 + len(first.bends_before) :]])
     return line
 
 
@@ -161,12 +174,12 @@ def _geojson(features: Iterable[Feature], credit: str) -> Iterator[str]:
 def _geojson_feature(feature: Feature) -> dict[str, Any]:
     line = feature.points.tolist()
     if len(line) > 1:
-        geometry = {"type": "LineString", "coordinates": line}
+        geojson_geometry = {"type": "LineString", "coordinates": line}
     else:
-        geometry = {"type": "Point", "coordinates": line[0]}
+        geojson_geometry = {"type": "Point", "coordinates": line[0]}
     given = {key: value for key, value in feature.properties.items() if value is not None}
     properties = {key: values.CLOSED if value == math.inf else value for key, value in given.items()}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+    return {"type": "Feature", "geometry": geojson_geometry, "properties": properties}
 
 
 def _gpx(features: Iterable[Feature], credit: str) -> Iterator[str]:

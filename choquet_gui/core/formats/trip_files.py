@@ -140,7 +140,7 @@ class TripReader:
                 f"Goals that are not on the network are left out, {len(lost):,} of {len(spots):,}: {titles}. "
                 f"The first: {lost[0].remark}"
             )
-        kept = [spot.place for spot in spots if spot.node is not None]
+        kept = [spot.place for spot in spots if spot.end is not None]
         return Demand(starts.places, kept, Pairing.NEAREST, self._weights(starts.table, self.first))
 
     def _list(self, path: Path, reading: Reading) -> _List:

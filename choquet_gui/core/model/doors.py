@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from choquet_gui.core.model import values
 from choquet_gui.core.model.values import Floats
 
 
@@ -59,6 +60,25 @@ class Ends(NamedTuple):
     @property
     def goal_nodes(self) -> list[int]:
         return [goal for goal in self.goals if not isinstance(goal, Door)]
+
+
+class Leg(NamedTuple):
+    """A route to a ``goal``. It ``begins`` at a share of its first arc, and ``ends`` at a share of its last."""
+
+    arcs: list[int]
+    goal: End
+    begins: float = 0.0
+    ends: float = 1.0
+
+    def costs(self, arc_costs: Floats) -> Floats:
+        """Its cost in each scenario, given a row for every arc of the network."""
+        rows = arc_costs[self.arcs]
+        if len(rows) == 1:
+            rows[0] = part_of(rows[0], self.ends - self.begins)
+        elif len(rows):
+            rows[0] = part_of(rows[0], 1 - self.begins)
+            rows[-1] = part_of(rows[-1], self.ends)
+        return values.added_up(rows)
 
 
 def _passages(ends: Sequence[End]) -> list[Passage]:

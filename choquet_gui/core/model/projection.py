@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from choquet_gui.core.model.doors import Door, Ends, part_of
+from choquet_gui.core.model.doors import Door, Ends, Leg, part_of
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.unfolding import unfold
@@ -45,6 +45,27 @@ class Projection(NamedTuple):
     def document_arcs(self, arcs: Sequence[int] | Ints) -> Ints:
         arcs = np.asarray(arcs, dtype=np.int32)
         return arcs if self.arcs is None else self.arcs[arcs]
+
+    def leg(self, path: Sequence[int] | Ints, ends: Ends) -> Leg:
+        """The route in the document for a path of a projection :meth:`between` these ends."""
+        arcs = self.document_arcs(path).tolist()
+        last_node = int(self.document_nodes(np.array(self.instance.path_nodes(path)))[-1])
+        begins = dict(ends.departures)[arcs[0]] if ends.departures else 0.0
+        if last_node != _NOWHERE:
+            return Leg(arcs, last_node, begins)
+        # The goal is the first door that the last arc comes to.
+        passed = begins if len(arcs) == 1 else 0.0
+        ahead = {
+            share: goal
+            for goal in ends.goals
+            if isinstance(goal, Door)
+            for arc, share in goal.passages()
+            if arc == arcs[-1] and share >= passed
+        }
+        share = min(ahead)
+        if len(arcs) == 1 and share == begins:
+            return Leg([], ahead[share])
+        return Leg(arcs, ahead[share], begins, share)
 
     def own_arcs(self, path: Sequence[int]) -> list[int]:
         """This instance's arcs for a lawful path of the document that leaves the start."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.model import measures, values
-from choquet_gui.core.model.doors import Door, Ends
+from choquet_gui.core.model.doors import Door, Ends, Passage
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.projection import Projection
@@ -183,11 +183,18 @@ class _Trip:
         self._ends = ends
         self._yardstick = yardstick
         self._explorer = explorer
-        self._departures = np.array([passage.arc for passage in ends.departures], dtype=np.int32)
-        self._arrivals = np.array([passage.arc for passage in ends.arrivals], dtype=np.int32)
+        self._departures = self._open_arcs(ends.departures)
+        self._arrivals = self._open_arcs(ends.arrivals)
+        self._start_tails = network.tails[[passage.arc for passage in ends.departures]]
         starts = network.heads[self._departures] if isinstance(ends.start, Door) else [ends.start]
         self._starts = np.unique(np.array(starts, dtype=np.int32))
         self._goals = np.union1d(np.array(ends.goal_nodes, dtype=np.int32), network.tails[self._arrivals])
+
+    def _open_arcs(self, passages: list[Passage]) -> Ints:
+        arcs = np.array([passage.arc for passage in passages], dtype=np.int32)
+        if not len(arcs):
+            return arcs
+        return arcs[(self._instance.network.costs[arcs][:, self._yardstick.barring] < math.inf).all(axis=1)]
 
     def shortest_path(self) -> Ints | None:
         network = self._instance.network
@@ -216,7 +223,7 @@ class _Trip:
         nodes = self._explorer.nodes_within(self._starts, self._yardstick, limit, most_nodes)
         if nodes is None:
             return None
-        nodes = np.union1d(nodes, network.tails[self._departures])
+        nodes = np.union1d(nodes, self._start_tails)
         # Every arc out of these nodes is kept, since whether a U-turn is lawful depends on all the other ways on.
         outgoing = network.adjacency.outgoing
         arcs = np.sort(outgoing.arc[ranges(outgoing.first[nodes], outgoing.last[nodes])])

@@ -2,15 +2,14 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from choquet_gui.core.model import delays, projection
+from choquet_gui.core.model import delays, geometry, projection
 from choquet_gui.core.model.closures import Mask
+from choquet_gui.core.model.doors import Door, End, Ends, Passage
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
-from choquet_gui.core.model.values import Ints
 
 _KEPT_BYTES = 1 << 26
 """For the nodes that lead to the latest goals. With less, trips to the same goals walk the network again."""
@@ -38,7 +37,7 @@ class CutOff:
     def _network(self) -> Network:
         return self._lawful.instance.network
 
-    def scenarios(self, start: int, goals: tuple[int, ...], route: Sequence[int] | None) -> list[int]:
+    def scenarios(self, ends: Ends, route: Sequence[int] | None) -> list[int]:
         """The scenarios without a way. A ``route``, if one is known, settles those in which it is open."""
         if route is None:
             doubtful = np.arange(len(self._pattern_of))
@@ -47,40 +46,40 @@ class CutOff:
         else:
             return []
         patterns = self._pattern_of[doubtful]
-        cutting = [pattern for pattern in set(patterns.tolist()) if not self._has_way(start, goals, pattern)]
+        cutting = [pattern for pattern in set(patterns.tolist()) if not self._has_way(ends, pattern)]
         return doubtful[np.isin(patterns, cutting)].tolist()
 
-    def _has_way(self, start: int, goals: tuple[int, ...], pattern: int) -> bool:
-        network = self._network
-        leads_to_goal = self._leading_to(goals, pattern)
-        if leads_to_goal[start] or network.through[start]:
-            return bool(leads_to_goal[start])
-        # No path passes through this node, but one may begin there.
-        first_arcs = self._is_open(pattern) & (network.tails == start)
-        return bool(leads_to_goal[network.heads[first_arcs]].any())
+    def _has_way(self, ends: Ends, pattern: int) -> bool:
+        leads_to_goal = self._leading_to(ends.goals, pattern)
+        if isinstance(ends.start, Door):
+            departures = ends.departures
+        elif ends.start in ends.goals:
+            return True
+        else:
+            departures = [Passage(arc, 0.0) for arc in self._instance.network.arcs_from(ends.start)]
+        closed = self._closable[self._patterns[pattern]]
+        for arc, share in departures:
+            if arc in closed:
+                continue
+            passes_a_goal = any(arrival.arc == arc and arrival.share >= share for arrival in ends.arrivals)
+            if passes_a_goal or leads_to_goal[self._state_after(arc)]:
+                return True
+        return False
 
-    def _is_open(self, pattern: int) -> Mask:
+    def _state_after(self, arc: int) -> int:
+        """Where a route that begins with an arc of the document has come to."""
+        own_arcs = self._network.arcs_from(self._instance.network.tails[arc])
+        own_arc = own_arcs[self._lawful.document_arcs(own_arcs).tolist().index(arc)]
+        return int(self._network.heads[own_arc])
+
+    def _walk_back(self, goals: tuple[End, ...], pattern: int) -> Mask:
+        """Whether a path that comes to each node is at a goal, or can go on to one."""
+        network = self._network
+        ends = Ends(0, goals)
+        document_arcs = self._lawful.document_arcs(np.arange(network.arc_count))
         is_open = np.ones(self._instance.network.arc_count, dtype=bool)
         is_open[self._closable[self._patterns[pattern]]] = False
-        return is_open[self._lawful.document_arcs(np.arange(self._network.arc_count))]
-
-    def _walk_back(self, goals: tuple[int, ...], pattern: int) -> Mask:
-        """Whether a path through each node can go on to a goal."""
-        from scipy.sparse import csgraph
-
-        network = self._network
-        arrivals = np.flatnonzero(np.isin(self._lawful.document_nodes(np.arange(network.node_count)), goals))
-        usable = self._is_open(pattern) & network.through[network.tails]
-        # One more node, with an arc to each goal, lets a single walk start from all of them.
-        root = network.node_count
-        sources = np.append(network.heads[usable], np.full(len(arrivals), root))
-        targets = np.append(network.tails[usable], arrivals)
-        reached = np.zeros(root + 1, dtype=bool)
-        reached[csgraph.breadth_first_order(_graph(sources, targets, root + 1), root, return_predecessors=False)] = True
-        return reached
-
-
-def _graph(sources: Ints, targets: Ints, node_count: int) -> Any:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(len(sources)), (sources, targets)), shape=(node_count, node_count))
+        usable = is_open[document_arcs] & network.through[network.tails]
+        at_goals = np.flatnonzero(np.isin(self._lawful.document_nodes(np.arange(network.node_count)), ends.goal_nodes))
+        before_doors = network.tails[usable & np.isin(document_arcs, [arrival.arc for arrival in ends.arrivals])]
+        return geometry.reached(network, usable, np.append(at_goals, before_doors), backward=True)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from choquet_gui.core.model.doors import Leg
 from choquet_gui.core.model.solution import Solution
 
 
@@ -39,13 +40,18 @@ class Trip(NamedTuple):
     """A solved trip. If a comparison was asked for, it has the figures of each of its two routes that exists."""
 
     solution: Solution
+    leg: Leg | None = None
     figures: Figures | None = None
-    neutral_arcs: list[int] | None = None
+    neutral_leg: Leg | None = None
     neutral_figures: Figures | None = None
     closures: str = ""
     """In words, which sections of the robust route are closed in some scenario, or why closures leave no route."""
     cut_off_in: Sequence[int] = ()
     """The scenarios in which no way at all leads to a goal."""
+
+    @property
+    def neutral_arcs(self) -> list[int] | None:
+        return self.neutral_leg.arcs if self.neutral_leg else None
 
     @property
     def comparison(self) -> Comparison | None:

@@ -19,7 +19,7 @@ _BETWEEN_SCENARIOS = "; "
 _NUMBERS = {
     *Figures._fields,
     *(_NEUTRAL + figure for figure in Figures._fields),
-    *("value", "caution_costs", "caution_saves", "lower_bound", "from_moved", "to_moved", "weight"),
+    *("value", "caution_costs", "caution_saves", "lower_bound", "from_moved", "to_moved", "weight", "begins", "ends"),
 }
 
 
@@ -40,6 +40,8 @@ def header(instance: Instance, demand: Demand, *, with_arcs: bool) -> list[str]:
         columns.append("neutral_to")
     if instance.held_out:
         columns += ["held_out_closed", "neutral_held_out_closed"]
+    if with_arcs:
+        columns += ["begins", "ends"]
     return columns
 
 
@@ -58,6 +60,9 @@ def cells(solved: Solved, instance: Instance) -> dict[str, Cell]:
         "weight": solved.journey.weight,
     }
     by_column |= _place_cells("from", solved.start)
+    if trip.leg:
+        by_column["begins"] = trip.leg.begins
+        by_column["ends"] = trip.leg.ends
     if solved.goal:
         by_column |= _place_cells("to", solved.goal)
     if solved.neutral_goal:
@@ -134,5 +139,5 @@ class Row:
         return {
             column: self.number(column) if column in _NUMBERS else cell
             for column, cell in self._written.items()
-            if column != "arcs" and cell
+            if column not in ("arcs", "begins", "ends") and cell
         }

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays, validation, values
+from choquet_gui.core.model.doors import Door
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.solution import Solution
@@ -59,6 +60,8 @@ def solve_many(
     trips: Iterable[tuple[Any, Any]],
     jobs: int | None = None,
     executor: Executor | None = None,
+    *,
+    snap: str = "street",
     **options: Any,
 ) -> Iterator[Solution]:
     """Solve each (start, goal), and yield the solutions in order. ``trips`` is read only a little ahead.
@@ -68,7 +71,9 @@ def solve_many(
     solved has the status ``unknown_place`` or ``error``, and a ``message`` in its details.
 
     A goal that is a list of places means the best of them. Where they apply, the details also have ``to``, which is
-    that place, ``cut_off_in``, and ``from_moved`` and ``to_moved``.
+    that place, ``cut_off_in``, and ``from_moved`` and ``to_moved``. A position joins the nearest point of a street or,
+    if ``snap`` is "junction", the nearest node. The details then say at which share of its first arc the route
+    ``begins``, and at which of its last it ``ends``.
 
     >>> roads = Instance.from_arrays([0, 1], [1, 2], [[1, 2], [3, 4]])
     >>> [(solution.status, solution.costs) for solution in solve_many(roads, [(0, 2), (2, 0), (0, 7)])]
@@ -76,7 +81,7 @@ def solve_many(
     """
     problem = shared_problem(instance, Options(**options), compare=False)
     journeys = (_journey(start, goal) for start, goal in trips)
-    solving = solve_journeys(Locator(instance), problem, journeys, Pool(jobs, executor))
+    solving = solve_journeys(Locator(instance, snap=snap), problem, journeys, Pool(jobs, executor))
     return (_with_details(solved, instance) for solved in solving)
 
 
@@ -97,7 +102,19 @@ def _with_details(solved: "Solved", instance: Instance) -> Solution:
         details["to"] = solved.goal.place.given
     if solved.trip.cut_off_in:
         details["cut_off_in"] = [instance.scenarios[scenario] for scenario in solved.trip.cut_off_in]
-    return replace(solution, details=details)
+    return replace(solution, path=_path_between_places(solved), details=details)
+
+
+def _path_between_places(solved: "Solved") -> list[Any] | None:
+    """The solution's nodes, with the place as it was given for an end that is a door."""
+    path = solved.trip.solution.path
+    if path is None or solved.goal is None:
+        return path
+    path = list(path) or [solved.start.place.given]
+    for index, spot in ((0, solved.start), (-1, solved.goal)):
+        if isinstance(spot.end, Door):
+            path[index] = spot.place.given
+    return path
 
 
 def shared_problem(instance: Instance, options: Options, *, compare: bool) -> Problem:
@@ -135,21 +152,18 @@ class Solved(NamedTuple):
     neutral_goal: Spot | None
 
     @classmethod
-    def of(cls, located: Located, trip: Trip, network: Network) -> "Solved":
-        def goal_of(arcs: list[int] | None) -> Spot | None:
-            if len(located.goals.spots) == 1:
-                return located.goals.spots[0]
-            if arcs is None or located.start.node is None:
-                return None
-            return located.goals.by_node[int(network.heads[arcs[-1]]) if arcs else located.start.node]
-
-        neutral_goal = None if trip.neutral_arcs is None else goal_of(trip.neutral_arcs)
-        return cls(located.journey, trip, located.start, goal_of(trip.solution.arcs), neutral_goal)
+    def of(cls, located: Located, trip: Trip) -> "Solved":
+        goals = located.goals
+        goal = goals.by_end[trip.leg.goal] if trip.leg else None
+        if len(goals.spots) == 1:
+            goal = goals.spots[0]
+        neutral_goal = goals.by_end[trip.neutral_leg.goal] if trip.neutral_leg else None
+        return cls(located.journey, trip, located.start, goal, neutral_goal)
 
     @property
     def note(self) -> str:
         """The trip's note, and what there is to say of the way that its places were found."""
-        remarks = [spot.remark for spot in (self.start, self.goal) if spot and spot.node is not None]
+        remarks = [spot.remark for spot in (self.start, self.goal) if spot and spot.end is not None]
         return "; ".join(remark for remark in dict.fromkeys([self.trip.note, *remarks]) if remark)
 
 
@@ -163,7 +177,7 @@ def solve_journeys(
     def with_places() -> Generator[Solved, None, None]:
         with contextlib.closing(trips):
             for trip, located in zip(trips, to_report, strict=True):
-                yield Solved.of(located, trip, problem.instance.network)
+                yield Solved.of(located, trip)
 
     return with_places()
 

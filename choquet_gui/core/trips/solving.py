@@ -9,9 +9,12 @@ import numpy as np
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.analysis.routes import expectation, neutral_probabilities
 from choquet_gui.core.answer import cautions, phrases
+from choquet_gui.core.cancelling import Cancelled, ticker
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays
+from choquet_gui.core.model.doors import Ends, Leg
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.projection import Projection
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, weighted_sum
 from choquet_gui.core.search import neighbourhood, sharing, solver
@@ -28,13 +31,6 @@ class Problem(NamedTuple):
     instance: Instance
     options: Options
     compare: bool
-
-
-class Ends(NamedTuple):
-    """The nodes at which a trip starts, and at one of which it ends."""
-
-    start: int
-    goals: tuple[int, ...]
 
 
 class UnknownPlace(NamedTuple):
@@ -88,21 +84,39 @@ class TripSolver:
     def _solve_trip(self, request: Request, should_stop: Callable[[], bool]) -> Trip:
         if isinstance(request, UnknownPlace):
             return self._failed("unknown_place", request.message)
-        instance = _between(self._instance, request)
         try:
-            solution, _ = solver.search(instance, self._options, should_stop=should_stop)
+            instance = neighbourhood.pinned(self._instance, request, ticker(should_stop))
+            solution, leg = self._search(instance, request, should_stop)
         except ChoquetError as error:
             return self._failed("error", str(error))
-        cut_off_in = self._cut_off.scenarios(request.start, request.goals, solution.arcs)
-        trip = Trip(solution, closures=self._about_closures(instance, solution, cut_off_in), cut_off_in=cut_off_in)
-        if not self._compare or solution.arcs is None:
+        except Cancelled:
+            return self._failed("limit", "cancelled")
+        cut_off_in = self._cut_off.scenarios(request, solution.arcs)
+        trip = Trip(solution, leg, closures=self._about_closures(instance, solution, cut_off_in), cut_off_in=cut_off_in)
+        if not self._compare or leg is None:
             return trip
-        trip = trip._replace(figures=self._figures(instance, solution))
-        neutral_arcs = self._neutral_path(request)
-        if neutral_arcs is None:
+        trip = trip._replace(figures=self._figures(instance, solution, leg))
+        neutral_leg = self._neutral_leg(request)
+        if neutral_leg is None:
             return trip
-        neutral = solution if neutral_arcs == solution.arcs else Solution.of_path(instance, neutral_arcs)
-        return trip._replace(neutral_arcs=neutral_arcs, neutral_figures=self._figures(instance, neutral))
+        if neutral_leg == leg:
+            return trip._replace(neutral_leg=leg, neutral_figures=trip.figures)
+        costs = neutral_leg.costs(instance.network.costs)
+        neutral = Solution.scored([], [], costs, instance.capacity, instance.disutility, instance.outcomes(costs))
+        return trip._replace(neutral_leg=neutral_leg, neutral_figures=self._figures(instance, neutral, neutral_leg))
+
+    def _search(self, instance: Instance, ends: Ends, should_stop: Callable[[], bool]) -> tuple[Solution, Leg | None]:
+        """Between doors, the solution names the first and the last arc, but costs only the parts that are travelled."""
+        if ends.has_doors:
+            p = core_vector(instance.capacity, instance.disutility, instance.scenarios, self._options)
+            searched = neighbourhood.searched(instance, p, ends)
+        else:
+            searched = Projection(instance).with_ends(ends)
+        solution, _ = solver.search(searched.instance, self._options, should_stop=should_stop)
+        if solution.arcs is None:
+            return solution, None
+        leg = searched.leg(solution.arcs, ends)
+        return (_in_document(instance, solution, leg) if ends.has_doors else solution), leg
 
     def _about_closures(self, instance: Instance, solution: Solution, cut_off_in: list[int]) -> str:
         if not self._has_closures:
@@ -120,13 +134,12 @@ class TripSolver:
     def _failed(self, status: str, message: str) -> Trip:
         return Trip(Solution(status, self._options.algorithm, details={"message": message}))
 
-    def _neutral_path(self, ends: Ends) -> list[int] | None:
-        instance = _between(self._neutral, ends)
-        searched = neighbourhood.searched(instance, self._probabilities, neighbourhood.ends_of(instance))
+    def _neutral_leg(self, ends: Ends) -> Leg | None:
+        searched = neighbourhood.searched(self._neutral, self._probabilities, ends)
         path = neighbourhood.lightest_route(searched.instance, self._neutral_weights)
-        return None if path is None else searched.document_arcs(path).tolist()
+        return None if path is None else searched.leg(path, ends)
 
-    def _figures(self, instance: Instance, route: Solution) -> Figures:
+    def _figures(self, instance: Instance, route: Solution, leg: Leg) -> Figures:
         costs = np.array(route.costs) / self._scales
         figures = Figures(
             certainty_equivalent=route.certainty_equivalent or 0.0,
@@ -135,13 +148,24 @@ class TripSolver:
         )
         if not instance.held_out:
             return figures
-        held_out = Distribution.of(instance, route.arcs or [], held_out=True)
+        count = len(instance.held_out)
+        held_out = Distribution(instance.held_out, leg.costs(instance.network.held), np.full(count, 1 / count))
         return figures._replace(
             held_out_mean=held_out.mean,
             held_out_worst_tenth=held_out.worst_tenth,
-            held_out_closed=cautions.closed_days_held_out(instance, route.arcs or []),
+            held_out_closed=cautions.closed_days_held_out(instance, leg.arcs),
         )
 
 
-def _between(instance: Instance, ends: Ends) -> Instance:
-    return replace(instance, start=ends.start, goals=ends.goals)
+def _in_document(instance: Instance, solution: Solution, leg: Leg) -> Solution:
+    """The solution of a trip between doors. A path that ties is left out, since it may have other doors."""
+    network = instance.network
+    nodes = [*network.tails[leg.arcs[:1]].tolist(), *network.heads[leg.arcs].tolist()]
+    details = {key: detail for key, detail in solution.details.items() if key != "tied_with"}
+    return replace(
+        solution,
+        arcs=leg.arcs,
+        path=[instance.node_names[node] for node in nodes],
+        edges=[instance.keys.edges[arc] for arc in leg.arcs] if instance.keys else None,
+        details=details | {"begins": leg.begins, "ends": leg.ends},
+    )

@@ -105,8 +105,9 @@ class SolvedTrips:
         for end, spot in enumerate((solved.start, solved.goal)):
             if spot and spot.moved is not None:
                 self.moved[self.done, end] = spot.moved
-        if not self.everywhere and solved.start.node is not None:
-            self.nodes[self.done] = solved.start.node
+        node = solved.start.node_in(self.instance.network)
+        if not self.everywhere and node is not None:
+            self.nodes[self.done] = node
 
     def _add_figures(self, trip: Trip, weight: float) -> None:
         if comparison := trip.comparison:
@@ -143,7 +144,8 @@ def _solve(trips: SolvedTrips, options: Options, job: Job) -> None:
     if trips.everywhere:
         trips.corners = corners(instance.network, trips.nodes)
     if trips.to_nearest:
-        trips.goal_nodes = editing.positions(locator.goals(trips.demand.goals).nodes)
+        nodes = [spot.node_in(instance.network) for spot in locator.goals(trips.demand.goals).spots]
+        trips.goal_nodes = editing.positions(node for node in nodes if node is not None)
     problem = running.shared_problem(instance, options, compare=True)
     pool = running.Pool(jobs=None if trips.count >= _FEWEST_FOR_PROCESSES else 1)
     solving = running.solve_journeys(locator, problem, trips.demand.journeys(), pool, job.tick)
