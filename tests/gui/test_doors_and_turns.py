@@ -1,14 +1,17 @@
 """Ends in the middle of a block, and the turns of a junction, through the mouse and the keyboard."""
 
+import itertools
+
 import numpy as np
 import pytest
+from PySide6.QtTest import QTest
 
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
 from tests.core.test_turns import block
 from tests.gui import documents
-from tests.gui.user import SHIFT
+from tests.gui.user import LEFT, SHIFT
 from tests.maps import town
 
 
@@ -111,3 +114,18 @@ def test_the_map_marks_the_banned_turns_of_the_selected_node(user):
     user.map.setFocus()
     user.workspace.wants_turn.emit(())
     assert (picture() != with_the_ban).any()
+
+
+def test_with_live_on_routes_come_while_the_goal_is_still_being_dragged(city):
+    city.press("Live")
+    city.settle()
+    first = city.workspace.solving.result
+    QTest.mousePress(city.map, LEFT, pos=city.at("44"))
+    junctions = itertools.cycle(["45", "55", "54"])
+    for _ in range(2000):
+        QTest.mouseMove(city.map, city.at(next(junctions)))
+        city.qtbot.wait(1)
+        if city.workspace.solving.result is not first:
+            break
+    assert city.workspace.solving.result.instance.goals != first.instance.goals
+    QTest.mouseRelease(city.map, LEFT, pos=city.at("45"))

@@ -18,7 +18,9 @@ OVER_THE_HILL = town.degrees([(0, 0), (0, 2), (4, 2), (4, 0)])
 @pytest.fixture
 def solved(run, dry, tmp_path):
     run("hazard", "map.json", town.flood(tmp_path / "flood.tif", 1), "--flood", "-o", "map.json")
-    return run("solve", "map.json", "--start", "West Lane & River Road", "--goal", "-0.0001, 10.0041", "-o", "s.json")[1]
+    return run("solve", "map.json", "--start", "West Lane & River Road", "--goal", "-0.0001, 10.0041", "-o", "s.json")[
+        1
+    ]
 
 
 @pytest.mark.parametrize(

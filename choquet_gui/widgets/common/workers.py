@@ -54,6 +54,11 @@ class Job:
         if self.should_stop():
             raise Cancelled
 
+    def pause(self, seconds: float) -> None:
+        """On the worker: do nothing for a while, and raise Cancelled if the job is stopped meanwhile."""
+        self._stop.wait(seconds)
+        self.tick()
+
     def report(self, progress: Any) -> None:
         """On the worker: leave the latest progress where the GUI thread can read it."""
         self.progress = progress

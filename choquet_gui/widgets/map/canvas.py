@@ -47,6 +47,7 @@ class Canvas(QWidget):
         self.keep_clear: Sequence[int] = ()
         """Arcs that no text may cover."""
         self._picture: Picture | None = None
+        self._frame_in_use: Frame | None = None
         self._shading: Shading | None = None
         self._shading_basis: tuple[object, ...] = ()
         self._ground_layer: QPixmap | None = None
@@ -61,8 +62,9 @@ class Canvas(QWidget):
     def picture(self) -> Picture:
         """What is on the screen, without its marks. It lasts until the next :meth:`redraw`."""
         if self._picture is None:
+            self._frame_in_use = self._frame_in_use or Frame(self.scene, self.camera)
             self._picture = Picture(
-                Frame(self.scene, self.camera),
+                self._frame_in_use,
                 self.display,
                 Theme.current(),
                 shading=self._current_shading(),
@@ -87,8 +89,15 @@ class Canvas(QWidget):
 
     def redraw(self) -> None:
         """Paint everything anew. If only the marks have changed, ``update`` is enough."""
-        self._picture = None
+        self._frame_in_use = None
         self._ground_layer = None
+        self.redraw_figures()
+
+    def redraw_figures(self, *, moving: bool = False) -> None:
+        """Paint all but the ground anew, as when only the ends or the route have changed."""
+        if moving:
+            self._rest_timer.start()
+        self._picture = None
         self._figure_layer = None
         self.update()
 

@@ -90,7 +90,13 @@ class MapView(Surface):
         if self._document.instance.network.xy is not self.scene.instance.network.xy:
             self.fitted = False
         self.scene.update(self._document.instance)
-        self.redraw()
+        self._redraw_after_change()
+
+    def _redraw_after_change(self) -> None:
+        if isinstance(self.gesture, gestures.MoveEnd):
+            self.redraw_figures(moving=True)
+        else:
+            self.redraw()
 
     def _display_changed(self) -> None:
         self.cancel_gesture()
@@ -127,7 +133,7 @@ class MapView(Surface):
         answer = self.workspace.answering.fresh
         self.keep_clear = answer.route.arcs if answer and answer.route else []
         self._marks = None
-        self.redraw()
+        self._redraw_after_change()
 
     def _renew_marks(self) -> None:
         self._marks = None

@@ -15,7 +15,7 @@ from choquet_gui.widgets.common import settings
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.comparison import Comparison, side_solver
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.state.solving import Result, Solving
+from choquet_gui.widgets.state.solving import Result, Solving, wait_for_a_lull
 
 _MATHEMATICS = "mathematics"
 """The key of the preference for showing the paper's terms."""
@@ -23,6 +23,7 @@ _USUAL_LEVEL = 0.95
 
 
 def _gather(result: Result, job: Job) -> Evidence:
+    wait_for_a_lull(result, job)
     return evidence.gather(result.instance, result.solution, side_solver(job), job.tick)
 
 

@@ -15,7 +15,7 @@ from choquet_gui.core.answer.lineup import Entrant
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.widgets.common.theme import ROUTE_ROLES
 from choquet_gui.widgets.common.workers import Job, Jobs
-from choquet_gui.widgets.state.solving import Result, Solving, prepare
+from choquet_gui.widgets.state.solving import Result, Solving, prepare, wait_for_a_lull
 
 if TYPE_CHECKING:
     from choquet_gui.core.analysis.alternatives import Limited
@@ -34,6 +34,7 @@ def side_solver(job: Job) -> "Limited":
 
 def _alternatives(result: Result, job: Job) -> list[Route]:
     """On a worker: the routes worth comparing. Those found so far are reported as the job's progress."""
+    wait_for_a_lull(result, job)
     solve = side_solver(job)
     from choquet_gui.core.analysis import alternatives
 

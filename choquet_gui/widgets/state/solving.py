@@ -1,5 +1,6 @@
 """Running the search in a worker, and keeping its result with the snapshot that it belongs to."""
 
+import time
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -21,6 +22,10 @@ from choquet_gui.widgets.state.document import Document
 COMPILING = "Compiling the search, this first time only"
 DEFAULT_RULES: dict[str, Any] = {"rule_1": None, "rule_2": True}
 """The options that leave each algorithm with its usual pruning rules."""
+_MOST_ARCS_FOLLOWED_UP_AT_ONCE = 5000
+_LULL_SECONDS = 0.3
+_GRACE_SECONDS = 0.2
+"""Under Live, a search that an edit has overtaken may run for so long. In a steady drag, none would end otherwise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class Result:
     trace: Trace | None = None
     stored: bool = False
     cut: Cut | None = None
+    fleeting: bool = False
+    """Whether Live found it on a large network, where side searches are dear and another edit is likely to follow."""
 
     def named(self, instance: Instance) -> "Result":
         """This result for an instance that is the same problem under other names."""
@@ -87,7 +94,14 @@ def _search(instance: Instance, options: Options, trace_limit: int, job: Job) ->
     cut = closures.why_unreachable(instance) if solution.status == "unreachable" else None
     if cut:
         trace = None
-    return Result(instance, solution, trace, cut=cut)
+    fleeting = not trace_limit and instance.network.arc_count > _MOST_ARCS_FOLLOWED_UP_AT_ONCE
+    return Result(instance, solution, trace, cut=cut, fleeting=fleeting)
+
+
+def wait_for_a_lull(result: Result, job: Job) -> None:
+    """On a worker: put off a fleeting result's side searches, which would slow a drag and be thrown away."""
+    if result.fleeting:
+        job.pause(_LULL_SECONDS)
 
 
 def _same_columns(first: Instance, second: Instance, *columns: str) -> bool:
@@ -140,7 +154,8 @@ class Solving(QObject):
         self.drawable = False
         """Whether the document still has the result's arcs, so that even a stale route can be drawn."""
         self._running_on = document.instance
-        self._live_timer = QTimer(self, interval=40, singleShot=True)
+        self._running_since = 0.0
+        self._live_timer = QTimer(self, interval=20, singleShot=True)
         self._live_timer.timeout.connect(self._solve_live)
         document.replaced.connect(self._forget)
         document.changed.connect(self._edited)
@@ -206,12 +221,20 @@ class Solving(QObject):
                 self.solved.emit()
 
         self._running_on = self._document.instance
+        self._running_since = time.monotonic()
         work = partial(_search, self._running_on, self.options, trace_limit)
         self._jobs.start("solve", "Solving", work, done)
 
     def _solve_live(self) -> None:
-        if not self.live or self.fresh or self.running:
+        if not self.live or self.fresh:
             return
+        if self.running:
+            if same_problem(self._running_on, self._document.instance):
+                return
+            if time.monotonic() < self._running_since + _GRACE_SECONDS:
+                self._live_timer.start()
+                return
+            self._jobs.drop("solve")
         if not any(finding.blocks for finding in validation.quick_findings(self._document.instance)):
             self._start(trace_limit=0)
 
@@ -243,7 +266,5 @@ class Solving(QObject):
         self._compare_with_document()
         if before != (self.stale, self.drawable, self.result):
             self.changed.emit()
-        if self.live:
-            if not same_problem(self._running_on, self._document.instance):
-                self._jobs.drop("solve")
+        if self.live and not self._live_timer.isActive():
             self._live_timer.start()
