@@ -68,7 +68,7 @@ def apply() -> None:
 
 
 def show_boxes() -> None:
-    """Outline tick boxes and pressed tools if the palette is dark. A light one is left alone, since a style in Python slows painting."""
+    """Outline tick boxes and pressed tools, but only if the palette is dark: a style in Python slows painting."""
     style = QApplication.style()
     dark = QApplication.palette().window().color().lightness() < 128
     if dark and not isinstance(style, _VisibleBoxes) and style.name() == "fusion":
