@@ -117,8 +117,8 @@ def test_the_map_marks_the_banned_turns_of_the_selected_node(user):
 
 
 def test_with_live_on_routes_come_while_the_goal_is_still_being_dragged(city):
+    city.solve()
     city.press("Live")
-    city.settle()
     first = city.workspace.solving.result
     QTest.mousePress(city.map, LEFT, pos=city.at("44"))
     junctions = itertools.cycle(["45", "55", "54"])

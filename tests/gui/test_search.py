@@ -176,7 +176,7 @@ def test_a_newer_edit_drops_a_live_run(user):
     user.qtbot.waitUntil(lambda: user.workspace.solving.running)
     older = user.workspace.jobs.on("solve")
     user.fill("Scale of w", "78")
-    assert older.should_stop()
+    user.qtbot.waitUntil(older.should_stop)
 
 
 def test_opening_another_document_drops_the_search(user):
