@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from choquet_gui import __version__
-from choquet_gui.cli import check, export, generate, hazard, importing, render, report, solve, trips
+from choquet_gui.cli import check, export, generate, hazard, importing, plan, render, report, solve, trips
 from choquet_gui.cli.console import Status
 
 _EXIT_STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 unreachable, 4 stopped by a limit."
@@ -21,6 +21,7 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "solve": Command("find the robust path", solve.add_arguments, solve.run),
+    "plan": Command("find which way to go, and what to do if a road is shut", plan.add_arguments, plan.run),
     "trips": Command("solve many trips, each beside its route of least expected cost", trips.add_arguments, trips.run),
     "check": Command("say whether an instance is complete, monotone and concave", check.add_arguments, check.run),
     "import": Command("read a table, a street map, TNTP, GraphML or DIMACS", importing.add_arguments, importing.run),

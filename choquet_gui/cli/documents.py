@@ -1,12 +1,16 @@
 """Opening and writing instance files, with a word on standard error."""
 
+import sys
 from pathlib import Path
+from typing import TextIO
 
 from choquet_gui.cli.console import tell
 from choquet_gui.core.errors import ChoquetError
-from choquet_gui.core.formats import instance_json, networks
+from choquet_gui.core.formats import instance_json, networks, writing
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import some
+
+_STANDARD_OUTPUT = 1
 
 
 def open_file(path: Path) -> instance_json.Opened:
@@ -23,6 +27,11 @@ def open_file(path: Path) -> instance_json.Opened:
 def write(instance: Instance, path: Path) -> None:
     instance_json.write(instance, path)
     tell(f"Wrote {path}: {size_in_words(instance)}.")
+
+
+def stream_beside(output: Path | None) -> TextIO:
+    """Where to print results. A file that is going to standard output must be alone there."""
+    return sys.stderr if output and writing.descriptor(output) == _STANDARD_OUTPUT else sys.stdout
 
 
 def size_in_words(instance: Instance) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from choquet_gui.cli import documents, options
 from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.analysis.routes import Route
-from choquet_gui.core.formats import geodata, networks
+from choquet_gui.core.formats import geodata, networks, plan_features
 from choquet_gui.core.formats.instance_json import Opened
 
 
@@ -15,7 +15,9 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
     options.add_file(command)
     options.add_output(command, "OUT.csv|graphml|gr|geojson|gpkg|gpx")
     command.add_argument(
-        "--what", choices=geodata.PARTS, help="for a map (default: the route, or all for a GeoPackage)"
+        "--what",
+        choices=(*geodata.PARTS, "plan"),
+        help="for a map (default: the route and the plan, or all for a GeoPackage)",
     )
 
 
@@ -24,7 +26,10 @@ def run(given: argparse.Namespace) -> Status:
     instance = opened.instance
     if given.output.suffix.casefold()[1:] in geodata.KINDS:
         parts = [given.what] if given.what else _usual_parts(opened, given.output)
-        geodata.write(given.output, {part: _features(opened, part) for part in parts}, instance.credit)
+        layers = {part: _features(opened, part) for part in parts if part != "plan"}
+        if "plan" in parts:
+            layers |= plan_features.layers(instance, opened.plan)
+        geodata.write(given.output, layers, instance.credit)
         written = [given.output]
     else:
         parts = ["network"]
@@ -38,10 +43,11 @@ def run(given: argparse.Namespace) -> Status:
 
 def _usual_parts(opened: Opened, path: Path) -> Sequence[str]:
     """Only a GeoPackage has layers, so it gets all that there is."""
-    if path.suffix.casefold() != ".gpkg":
-        return ["route"]
     has_path = opened.solution is not None and opened.solution.arcs is not None
-    return geodata.PARTS if has_path else ["network"]
+    plan = ["plan"] if opened.plan and opened.plan.routes else []
+    if path.suffix.casefold() != ".gpkg":
+        return ["route", *plan] if has_path or not plan else plan
+    return [*geodata.PARTS, *plan] if has_path else ["network", *plan]
 
 
 def _features(opened: Opened, part: str) -> Iterable[geodata.Feature]:

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -62,11 +63,18 @@ def add_layer(command: argparse.ArgumentParser) -> None:
 
 
 def add_search(command: argparse.ArgumentParser) -> None:
-    """The search's options, and those that :func:`adjusting.for_solving` applies to the instance."""
+    """The search's options, with its limits and its aim."""
     add = command.add_argument
     add("--algorithm", choices=ALGORITHMS, default="auto", help="auto, the default, is the fast exact search")
     add("--bound", choices=BOUNDS, default="max-entropy", help="the probability vector (default: %(default)s)")
     add("--heuristic-weight", type=float, default=1, metavar="G", help="gamma, from 0 to 1, for Algorithms 2 and 3")
+    add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
+    add_limits(command)
+    add_aim(command)
+
+
+def add_limits(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
     add("--time-limit", type=float, metavar="S", help="stop after this many seconds, with the best path so far")
     add("--gap", type=float, default=0, metavar="R", help="stop once 1 - lower_bound / value <= R")
     add(
@@ -76,7 +84,11 @@ def add_search(command: argparse.ArgumentParser) -> None:
         metavar="MIB",
         help="for labels (default: %(default)s)",
     )
-    add("--rule-1", action=argparse.BooleanOptionalAction, help="prune dominated labels (default: on, but off for 3)")
+
+
+def add_aim(command: argparse.ArgumentParser) -> None:
+    """The options that :func:`adjusting.for_solving` applies to the instance."""
+    add = command.add_argument
     add("--aim", choices=AIMS, help="in place of the file's capacity, disutility and measure")
     add(
         "--hold-out",
@@ -87,13 +99,15 @@ def add_search(command: argparse.ArgumentParser) -> None:
     add("--closure-delay", metavar="DELAY", help='count each closure as this delay, such as 600 or "10 min"')
 
 
+def limits(given: argparse.Namespace) -> Options:
+    return Options(time_limit=given.time_limit, gap=given.gap, memory_limit=given.memory_limit * 2**20)
+
+
 def search_options(given: argparse.Namespace) -> Options:
-    return Options(
+    return replace(
+        limits(given),
         algorithm=given.algorithm,
         bound=given.bound,
         heuristic_weight=given.heuristic_weight,
-        time_limit=given.time_limit,
-        gap=given.gap,
-        memory_limit=given.memory_limit * 2**20,
         rule_1=given.rule_1,
     )

@@ -11,6 +11,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.scenarios import FEW
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show, some
+from choquet_gui.core.plans.result import Plan
 
 _MOST_COLUMNS = 5
 _MOST_NODES_BESIDE_STREETS = 12
@@ -31,6 +32,28 @@ def summary(instance: Instance, solution: Solution, deadline: float | None = Non
             lines += _held_out(instance, solution.arcs, deadline)
     lines += [verdicts.tie_text(solution), verdicts.fallback(solution), verdicts.effort(solution)]
     return "\n".join(line for line in lines if line)
+
+
+def plan_summary(instance: Instance, plan: Plan) -> str:
+    """The status, each route with the scenarios that take it, and the plan's value."""
+    lines = [f"Status: {plan.status}."]
+    if plan.routes is None or plan.costs is None or plan.arrives is None:
+        return lines[0]
+    scenarios_by_route: dict[tuple[int, ...], list[int]] = {}
+    for scenario, route in enumerate(plan.routes):
+        scenarios_by_route.setdefault(tuple(route), []).append(scenario)
+    stopping = "stranded" if plan.planning.give_up is None else "gives up"
+    for arcs, scenarios in scenarios_by_route.items():
+        path = verdicts.route_text(instance.network.ids[instance.path_nodes(arcs)].tolist(), _MOST_NODES_BESIDE_STREETS)
+        ending = "" if plan.arrives[scenarios[0]] else f"; {stopping}"
+        lines.append(f"Path in {some([instance.scenarios[scenario] for scenario in scenarios])}: {path}{ending}")
+    named = zip(instance.scenarios, plan.costs, strict=True)
+    lines.append(f"Costs: {some([f'{name} {units.show(cost, instance.unit, _DIGITS)}' for name, cost in named], FEW)}")
+    lines.append(verdicts.headline(instance, plan, _DIGITS))
+    lines.append(f"Choquet expected disutility, ψ: {show(plan.value or 0, _DIGITS)}")
+    if plan.status == "limit":
+        lines.append(f"Lower bound: {show(plan.lower_bound or 0, _DIGITS)}")
+    return "\n".join(lines)
 
 
 def _to_five_digits(unit: str) -> Callable[[float], str]:

@@ -6,6 +6,7 @@ import re
 from choquet_gui.cli import documents, options, searching
 from choquet_gui.cli.console import Status
 from choquet_gui.core.analysis import layout
+from choquet_gui.core.answer.evidence import Planned
 from choquet_gui.core.model import validation
 from choquet_gui.core.search.options import Options
 
@@ -37,7 +38,10 @@ def run(given: argparse.Namespace) -> Status:
     is_solvable = not any(finding.blocks for finding in validation.quick_findings(instance))
     if solution is None and is_solvable and not given.no_solve:
         solution = searching.search(given.file, instance, Options(time_limit=_SECONDS_TO_SOLVE))
+    planned = Planned(opened.plan, stored=True) if opened.plan else None
+    if solution and not planned and not given.no_solve:
+        planned = searching.side_plan(instance, solution)
     from choquet_gui.widgets.map import headless
 
-    headless.render(instance, solution, given.output, given.size, scenario, given.colour)
+    headless.render(instance, solution, given.output, given.size, scenario, given.colour, planned)
     return Status.DONE

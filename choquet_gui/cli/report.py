@@ -6,6 +6,7 @@ import itertools
 from choquet_gui.cli import adjusting, documents, options, searching
 from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.answer import thoughts
 from choquet_gui.core.answer.mathematics import mathematics
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats import report
@@ -33,8 +34,11 @@ def run(given: argparse.Namespace) -> Status:
     from choquet_gui.widgets.map import headless
 
     picture = headless.report_map(instance, answer, answer.telling_scenario if scenario is None else scenario)
-    report.write(given.output, answer, mathematics(instance, solution, _compared(instance, solution)), picture)
+    in_symbols = mathematics(instance, solution, _compared(instance, solution))
+    report.write(given.output, answer, in_symbols._replace(plan=thoughts.worked_out(answer)), picture)
     tell(f"Wrote {given.output}.")
+    if answer.plan and answer.route is None:
+        return Status.DONE if answer.plan.plan.status == "optimal" else Status.LIMIT
     return searching.ending(instance, solution)
 
 

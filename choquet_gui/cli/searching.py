@@ -4,17 +4,21 @@ import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.analysis import verdicts
 from choquet_gui.core.answer import evidence
 from choquet_gui.core.answer.composing import compose
+from choquet_gui.core.answer.evidence import Planned
 from choquet_gui.core.answer.model import Answer
 from choquet_gui.core.formats import files
 from choquet_gui.core.model import closures, validation
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.planning import Planning
 from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.plans.result import Plan, keeping_to
 from choquet_gui.core.search import changeover
 from choquet_gui.core.search.options import Options, Progress
 
@@ -61,11 +65,40 @@ def search(path: Path, instance: Instance, options: Options) -> Solution:
     return solution
 
 
-def answer(instance: Instance, solution: Solution) -> Answer:
+def plan(path: Path, instance: Instance, planning: Planning, limits: Options) -> tuple[Solution, Plan]:
+    """The best fixed route, which may take half of the time limit, and the best plan. Errors name the file."""
+    with files.naming(path):
+        validation.require_solvable(instance)
+        compile_if_large(instance)
+        from choquet_gui.core.plans import search as plan_search
+        from choquet_gui.core.search import solver
+
+        lines = _ProgressLines()
+        with _stop_on_interrupt() as should_stop:
+            half = replace(limits, time_limit=limits.time_limit and limits.time_limit / 2)
+            solution, _ = solver.search(instance, half, progress=lines.report, should_stop=should_stop)
+            if limits.time_limit:
+                spent = min(solution.details["seconds"], limits.time_limit / 2)
+                limits = replace(limits, time_limit=limits.time_limit - spent)
+            routes = None if solution.arcs is None else keeping_to(instance, solution.arcs)
+            return solution, plan_search.search(instance, planning, limits, lines.report, should_stop, routes)
+
+
+def side_plan(instance: Instance, solution: Solution) -> Planned | None:
+    """The plan to set beside a solution, if the instance calls for one. It is sought under a side search's limits."""
+    from choquet_gui.core.analysis import alternatives
+
+    if not evidence.calls_for_plan(instance):
+        return None
+    return evidence.seek_plan(instance, instance.planning or Planning(), solution, alternatives.Limited().options)
+
+
+def answer(instance: Instance, solution: Solution, planned: Planned | None = None) -> Answer:
     """The solution in plain words, with the side searches that this takes."""
     from choquet_gui.core.analysis import alternatives
 
-    return compose(instance, solution, evidence.gather(instance, solution, alternatives.Limited()))
+    gathered = evidence.gather(instance, solution, alternatives.Limited())
+    return compose(instance, solution, replace(gathered, planned=planned or side_plan(instance, solution)))
 
 
 def ending(instance: Instance, solution: Solution) -> Status:
@@ -76,7 +109,10 @@ def ending(instance: Instance, solution: Solution) -> Status:
     if solution.status != "unreachable":
         return Status.DONE
     if cut := closures.why_unreachable(instance):
-        tell(f"{cut.sentence(instance)} A closure can count as a delay instead (--closure-delay).")
+        tell(
+            f"{cut.sentence(instance)} 'choquet plan' can change course on the way, or give up (--give-up). "
+            "A closure can also count as a delay (--closure-delay)."
+        )
     return Status.UNREACHABLE
 
 

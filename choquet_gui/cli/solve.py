@@ -2,16 +2,13 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from choquet_gui.cli import adjusting, documents, options, printing, searching
 from choquet_gui.cli.console import Status, tell
 from choquet_gui.core.answer import cautions, text
-from choquet_gui.core.formats import instance_json, writing
+from choquet_gui.core.formats import instance_json
 from choquet_gui.core.model import units
-
-_STANDARD_OUTPUT = 1
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -32,9 +29,7 @@ def run(given: argparse.Namespace) -> Status:
     deadline = None if given.deadline is None else units.read(given.deadline, instance.unit, "--deadline")
     solution = searching.search(given.file, instance, search_options)
 
-    # The file may be going to standard output, and must be alone there.
-    file_is_piped = given.output and writing.descriptor(given.output) == _STANDARD_OUTPUT
-    stream = sys.stderr if file_is_piped else sys.stdout
+    stream = documents.stream_beside(given.output)
     if given.json:
         print(json.dumps(solution.to_dict()), file=stream, flush=True)
         if closed := cautions.about_closed_sections(instance, solution.arcs or []):

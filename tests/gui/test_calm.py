@@ -67,11 +67,11 @@ def count_controls(panel):
 
 def test_the_first_start_has_few_menu_items(town):
     """An item is a line of one of the bar's menus, so a submenu counts once."""
-    assert sum(len(items(menu)) for menu in opened_menus(town)) <= 39
+    assert sum(len(items(menu)) for menu in opened_menus(town)) <= 40
 
 
 def test_the_submenus_hide_few_more(town):
-    assert len(listed(town)) <= 52
+    assert len(listed(town)) <= 53
 
 
 def test_the_first_start_has_few_controls_and_the_table_with_its_verdict(town):

@@ -129,6 +129,8 @@ def test_solve_closes_with_the_answer(run, flooded):
         "Go by West Lane and Höhenweg. (Proved best.)",
         "1.5 min in every scenario.",
         "By River Road is 44 s quicker on a usual day, but is closed in a flood.",
+        "By your aim, changing course on the way would gain nothing. "
+        "Knowing the scenario before leaving would be worth 8.8 s.",
         "Assumes: a flood 1 day in 2 (equal chances, the default); you are cautious, so bad days count for more; "
         "you turn round only at dead ends, and no other turn is banned.",
         "890 m in all.",

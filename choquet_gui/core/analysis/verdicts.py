@@ -10,6 +10,7 @@ from choquet_gui.core.model import units, values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import show
+from choquet_gui.core.plans.result import Plan
 from choquet_gui.core.search.options import ALGORITHMS, Progress
 from choquet_gui.core.search.records import TIE
 
@@ -21,7 +22,7 @@ STOPS = {
 }
 
 
-def why_stopped(solution: Solution) -> str:
+def why_stopped(solution: Solution | Plan) -> str:
     """Completes "The search stopped because …"."""
     return STOPS.get(str(solution.details.get("stopped_by")), "a limit was reached")
 
@@ -43,7 +44,7 @@ def verdict(solution: Solution) -> str:
     )
 
 
-def headline(instance: Instance, solution: Solution, digits: int) -> str:
+def headline(instance: Instance, solution: Solution | Plan, digits: int) -> str:
     """The certainty equivalent, and what it is of."""
     title = "Certainty equivalent"
     if instance.measure.scales:

@@ -8,6 +8,9 @@ import numpy as np
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer.model import Answer
 from choquet_gui.core.model import delays, precision, values
+from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.values import Floats
+from choquet_gui.core.plans.result import Plan
 
 
 class Bar(NamedTuple):
@@ -19,23 +22,50 @@ class Bar(NamedTuple):
 
 
 class Series(NamedTuple):
-    route: Route
+    """``route`` is None for a plan."""
+
+    name: str
+    route: Route | None
     bars: list[Bar]
 
 
 def series(answer: Answer) -> list[Series]:
-    """A bar in each scenario for the route, and then for its rival if it has one."""
+    """A bar in each scenario for the route, and then for the plan or else the rival, if it has either."""
     instance = answer.instance
-    routes = [route for route in (answer.route, answer.rival) if route]
-    costs = np.array([route.costs for route in routes])
+    assert answer.route is not None
+    if answer.plan:
+        plan = answer.plan.plan
+        fixed, planned = _lengths(instance, np.array([answer.route.costs, plan.costs]))
+        fixed_bars = _route_bars(instance, answer.route, fixed)
+        return [
+            Series("Fixed route", answer.route, fixed_bars),
+            Series("Plan", None, _plan_bars(instance, plan, planned)),
+        ]
+    named = [("This route", answer.route), *([(answer.rival.name, answer.rival)] if answer.rival else [])]
+    lengths = _lengths(instance, np.array([route.costs for _, route in named]))
+    rows = zip(named, lengths, strict=True)
+    return [Series(name, route, _route_bars(instance, route, row)) for (name, route), row in rows]
+
+
+def _lengths(instance: Instance, costs: Floats) -> list[list[float]]:
     lengths = np.where(costs < math.inf, costs, 0) / instance.measure.divisors(len(instance.scenarios))
-    lengths /= lengths.max(initial=0) or 1
+    return (lengths / (lengths.max(initial=0) or 1)).tolist()
+
+
+def _route_bars(instance: Instance, route: Route, lengths: list[float]) -> list[Bar]:
+    cells = zip(lengths, route.costs.tolist(), delays.closing(instance, route.arcs).tolist(), strict=True)
+    return [Bar(length, _text(cost, instance.outcome_unit, closed), closed) for length, cost, closed in cells]
+
+
+def _plan_bars(instance: Instance, plan: Plan, lengths: list[float]) -> list[Bar]:
     drawn = []
-    for route, route_lengths in zip(routes, lengths.tolist(), strict=True):
-        closed = delays.closing(instance, route.arcs).tolist()
-        cells = zip(route_lengths, route.costs.tolist(), closed, strict=True)
-        bars = [Bar(length, _text(cost, instance.outcome_unit, shut), shut) for length, cost, shut in cells]
-        drawn.append(Series(route, bars))
+    cells = zip(lengths, plan.routes or (), plan.costs or (), plan.arrives or (), strict=True)
+    for scenario, (length, route, cost, arrives) in enumerate(cells):
+        closed = bool(delays.closing(instance, route)[scenario])
+        text = _text(cost, instance.outcome_unit, closed)
+        if not arrives:
+            text = "stranded" if cost == math.inf else f"give up; {text}"
+        drawn.append(Bar(length, text, closed or not arrives))
     return drawn
 
 

@@ -12,7 +12,9 @@ from choquet_gui.core.model.closures import Cut
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Ints
+from choquet_gui.core.plans.result import Plan
 
+TURNS_UNCHECKED = "Banned turns are not checked."
 _MOST_SCENARIOS = 3
 _MOST_ROADS = 3
 
@@ -78,14 +80,15 @@ def where_closed(instance: Instance, arcs: Sequence[int]) -> str:
     return f"Closed: {_roads(instance, arcs)}."
 
 
-def about_the_stop(instance: Instance, solution: Solution) -> str:
+def about_the_stop(instance: Instance, solution: Solution | Plan) -> str:
     """Why a search ended without a proof, and how much that may cost."""
     stopped = f"The search stopped because {verdicts.why_stopped(solution)}"
-    if solution.arcs is None:
-        return f"{stopped}, before it had found a route."
+    noun = "plan" if isinstance(solution, Plan) else "route"
+    if solution.costs is None:
+        return f"{stopped}, before it had found a {noun}."
     equivalent = solution.certainty_equivalent
     if not solution.lower_bound or not equivalent or equivalent == math.inf:
-        return f"{stopped}. A better route may exist."
+        return f"{stopped}. A better {noun} may exist."
     share = 1 - instance.disutility.inverse(solution.lower_bound) / equivalent
     at_most = precision.percent(max(math.ceil(1000 * share), 1) / 1000)
-    return f"{stopped}. A better route may exist, but by your aim none is more than {at_most} better."
+    return f"{stopped}. A better {noun} may exist, but by your aim none is more than {at_most} better."

@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.analysis import itinerary, verdicts
 from choquet_gui.core.analysis.routes import Route
-from choquet_gui.core.answer import assumptions, cautions, evidence, headlines, naming, phrases, rivals
+from choquet_gui.core.answer import assumptions, cautions, evidence, headlines, naming, phrases, planning, rivals
 from choquet_gui.core.answer.evidence import Evidence, Fallback
 from choquet_gui.core.answer.model import Answer, Assumption, Assurance
 from choquet_gui.core.model import delays, precision
@@ -16,11 +16,15 @@ from choquet_gui.core.model.settings import Setting
 from choquet_gui.core.model.solution import Solution
 
 _MOST_NODES_NAMED = 14
-_TURNS = "Banned turns are not checked."
 
 
 def compose(instance: Instance, solution: Solution, gathered: Evidence, stored: bool = False) -> Answer:
     """``stored`` marks a solution from a file, whose optimality is taken on trust."""
+    answer = _for_fixed_routes(instance, solution, gathered, stored)
+    return planning.with_plan(answer, gathered.planned, gathered.cut) if gathered.planned else answer
+
+
+def _for_fixed_routes(instance: Instance, solution: Solution, gathered: Evidence, stored: bool) -> Answer:
     if solution.arcs is not None:
         answer = _with_route(instance, instance, solution, gathered)
         if stored and answer.assurance == Assurance.PROVED:
@@ -170,5 +174,5 @@ def _way(instance: Instance, arcs: list[int], has_streets: bool) -> str:
     if metres is not None:
         sentences.append(f"{precision.say(metres, 'm')} in all.")
         if not instance.network.turns:
-            sentences[-1] += f" {_TURNS}"
+            sentences[-1] += f" {cautions.TURNS_UNCHECKED}"
     return "\n".join(sentences)

@@ -9,10 +9,14 @@ import numpy as np
 from choquet_gui.core.analysis import routes
 from choquet_gui.core.answer import terms
 from choquet_gui.core.cancelling import Tick, no_tick
+from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import closures, delays, scenarios, validation
 from choquet_gui.core.model.closures import Cut
 from choquet_gui.core.model.instance import Instance
+from choquet_gui.core.model.planning import Planning
 from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.plans.result import Plan, keeping_to
+from choquet_gui.core.search.options import Options, Progress
 
 Solve = Callable[[Instance], Solution]
 
@@ -32,6 +36,14 @@ class Fallback(NamedTuple):
     solution: Solution
 
 
+class Planned(NamedTuple):
+    """A ``plan``, which may be ``stored`` in the file, or else the search's ``refusal``."""
+
+    plan: Plan | None
+    stored: bool = False
+    refusal: str = ""
+
+
 @dataclass(frozen=True)
 class Evidence:
     """It holds positions and no names, so it outlasts a renaming.
@@ -42,6 +54,7 @@ class Evidence:
     candidates: list[Candidate] = field(default_factory=list)
     cut: Cut | None = None
     fallback: Fallback | None = None
+    planned: Planned | None = None
 
 
 def gather(instance: Instance, solution: Solution, solve: Solve, tick: Tick = no_tick) -> Evidence:
@@ -61,6 +74,32 @@ def gather(instance: Instance, solution: Solution, solve: Solve, tick: Tick = no
     if best.arcs is None:
         return Evidence(cut=cut)
     return Evidence(_candidates(rest, best.arcs, solve), cut, Fallback(left_out, best))
+
+
+def calls_for_plan(instance: Instance) -> bool:
+    """Whether the document speaks of plans, or has closures in scenarios that are kinds of day and not criteria."""
+    if instance.planning:
+        return True
+    has_closures = len(instance.network.closures) or len(delays.marked_arcs(instance.network))
+    return bool(has_closures) and not instance.measure.scales
+
+
+def seek_plan(
+    instance: Instance,
+    planning: Planning,
+    solution: Solution,
+    options: Options,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Planned:
+    """The best plan, which keeps to the solution's route unless another plan is better."""
+    from choquet_gui.core.plans import search
+
+    routes = None if solution.arcs is None else keeping_to(instance, solution.arcs)
+    try:
+        return Planned(search.search(instance, planning, options, progress, should_stop, routes))
+    except ChoquetError as error:
+        return Planned(None, refusal=str(error))
 
 
 def without(instance: Instance, left_out: list[int]) -> Instance:

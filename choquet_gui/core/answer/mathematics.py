@@ -21,6 +21,7 @@ class Mathematics(NamedTuple):
     value: str = ""
     path: str = ""
     explanations: Sequence[str] = ()
+    plan: Sequence[str] = ()
 
 
 class Level(NamedTuple):

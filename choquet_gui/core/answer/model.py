@@ -7,16 +7,20 @@ from typing import NamedTuple
 from choquet_gui.core.analysis import distributions
 from choquet_gui.core.analysis.itinerary import Stretch
 from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.answer.directions import Directions
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.settings import Setting
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Ints
+from choquet_gui.core.plans.result import Plan
 
 
 class Assurance(Enum):
     """What may be said of the route. Only ``PROVED`` earns a tick."""
 
     PROVED = "Proved best"
+    OUTDONE = "Best fixed route"
+    """It is proved the best of routes, and a plan is offered beside it."""
     STORED = "Best, says the file"
     UNPROVED = "Not proved best"
     CLOSED = "Uses closed roads"
@@ -38,11 +42,24 @@ class Assumption(NamedTuple):
 
 
 @dataclass(frozen=True)
+class PlanAnswer:
+    """A plan that is worth offering. ``worth`` sets it against the fixed route, and against knowing the scenario."""
+
+    plan: Plan
+    assurance: Assurance
+    title: str
+    headline: str
+    details: list[str]
+    directions: Directions
+    worth: str
+
+
+@dataclass(frozen=True)
 class Answer:
     """Nothing in it needs the paper. The routes' costs are for all of the instance's scenarios.
 
     Where closures leave no route, ``route`` is the best for the other scenarios, and ``judged`` is the instance with
-    those alone. Otherwise ``judged`` is the instance.
+    those alone. Otherwise ``judged`` is the instance. If a ``plan`` serves where no route does, there is no ``route``.
     """
 
     instance: Instance
@@ -71,6 +88,11 @@ class Answer:
     """Where closures cut every way."""
     telling_scenario: int | None = None
     """The scenario whose hazard, laid under the map, best shows why the route is as it is."""
+    plan: PlanAnswer | None = None
+    plan_note: str = ""
+    """Why no plan is offered, although one was sought."""
+    question: str = ""
+    """What a failed trip costs, where a scenario strands the traveller."""
 
     @property
     def chart(self) -> Chart:

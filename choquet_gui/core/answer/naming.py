@@ -25,17 +25,17 @@ def title(instance: Instance, arcs: Sequence[int]) -> str:
     """Which way to go, such as "Go by Library and Park"."""
     if not arcs:
         return "You are already there"
-    goal = _node_name(instance, instance.path_nodes(arcs)[-1])
+    goal = node_name(instance, instance.path_nodes(arcs)[-1])
     to_goal = f" to {goal}" if len(instance.goals) > 1 else ""
-    if streets := _streets_for_a_title(instance, arcs):
+    if streets := streets_in_order(instance, arcs):
         return f"Go{to_goal} by {phrases.listed(streets)}"
     if passed := landmarks(instance, arcs):
         if len(passed) > _MOST_IN_A_TITLE:
             passed = [passed[(len(passed) - 1) // 3], passed[2 * len(passed) // 3]]
         return f"Go{to_goal} by {phrases.listed(passed)}"
     if len(arcs) == 1:
-        parallel = _parallel(instance, arcs[0])
-        return f"Go straight to {goal}, by {parallel}" if parallel else f"Go straight to {goal}"
+        which = parallel(instance, arcs[0])
+        return f"Go straight to {goal}, by {which}" if which else f"Go straight to {goal}"
     metres = itinerary.metres(instance, arcs)
     length = "" if metres is None else f"{precision.say(metres, 'm')} "
     return f"Take this {length}route{to_goal}"
@@ -47,7 +47,7 @@ def trip(instance: Instance) -> str:
     goals = instance.goals[:_MOST_GOALS]
     nodes = [instance.start, *goals]
     corners = places.corners(instance.network, np.array(nodes))
-    start, *ends = (corner or _node_name(instance, node) for corner, node in zip(corners, nodes, strict=True))
+    start, *ends = (corner or node_name(instance, node) for corner, node in zip(corners, nodes, strict=True))
     if len(instance.goals) > len(goals):
         ends.append("another goal")
     return f"from {start} to {' or '.join(ends)}"
@@ -67,7 +67,7 @@ def beside(instance: Instance, arcs: Sequence[int], best: Sequence[int], taken: 
         options += [f"{options[0]} and {mark}" for mark in own_marks if f"By {mark}" != options[0]]
     options += [f"Avoiding {mark}" for mark in best_marks if mark not in own_marks]
     if len(arcs) == 1 and not own_marks:
-        options.insert(0, f"By {_parallel(instance, arcs[0]) or 'the direct arc'}")
+        options.insert(0, f"By {parallel(instance, arcs[0]) or 'the direct arc'}")
     options += ["Another route", *(f"Route {number}" for number in range(len(taken) + 1, 2 * len(taken) + 2))]
     return next(option for option in options if option not in taken)
 
@@ -77,14 +77,15 @@ def _marks(instance: Instance, arcs: Sequence[int]) -> list[str]:
     return _main_streets(instance, arcs) or _middle_first(landmarks(instance, arcs))
 
 
-def _cut_short(name: str) -> str:
+def cut_short(name: str) -> str:
+    """A name on one line, and short enough for a sentence."""
     name = " ".join(name.split())
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def _node_name(instance: Instance, node: int) -> str:
+def node_name(instance: Instance, node: int) -> str:
     name = str(instance.network.ids[node])
-    return f"node {name}" if name.isdigit() else _cut_short(name)
+    return f"node {name}" if name.isdigit() else cut_short(name)
 
 
 def _main_streets(instance: Instance, arcs: Sequence[int]) -> list[str]:
@@ -100,29 +101,29 @@ def _length_by_street(instance: Instance, arcs: Sequence[int]) -> Counter[str]:
         lengths = np.nan_to_num(mean_costs(network.costs[named]), posinf=0)
     along: Counter[str] = Counter()
     for arc, length in zip(named, lengths.tolist(), strict=True):
-        along[_cut_short(network.street(arc))] += length
+        along[cut_short(network.street(arc))] += length
     return along
 
 
-def _streets_for_a_title(instance: Instance, arcs: Sequence[int]) -> list[str]:
+def streets_in_order(instance: Instance, arcs: Sequence[int]) -> list[str]:
     """The streets that the route follows furthest, in the order of travel."""
     along = _length_by_street(instance, arcs)
     least = _LEAST_SHARE_IN_A_TITLE * max(along.values(), default=0)
     streets = [street for street, length in along.most_common(_STREETS_IN_A_TITLE) if length >= least]
-    passed = [_cut_short(instance.network.street(arc)) for arc in arcs]
+    passed = [cut_short(instance.network.street(arc)) for arc in arcs]
     return sorted(streets, key=passed.index)
 
 
 def landmarks(instance: Instance, arcs: Sequence[int]) -> list[str]:
     """The nodes between the ends, if their names mean something to a reader."""
     nodes = instance.path_nodes(arcs)[1:-1]
-    numbered = any(_is_a_number(str(instance.network.ids[node])) for node in nodes)
+    numbered = any(is_a_number(str(instance.network.ids[node])) for node in nodes)
     if numbered and (len(nodes) > _MOST_NUMBERED or instance.network.geographic):
         return []
-    return [_node_name(instance, node) for node in nodes]
+    return [node_name(instance, node) for node in nodes]
 
 
-def _is_a_number(name: str) -> bool:
+def is_a_number(name: str) -> bool:
     """Such as 1042, n17 or 3,4."""
     return sum(letter.isalpha() for letter in name) < 2 and any(letter.isdigit() for letter in name)
 
@@ -132,7 +133,7 @@ def _middle_first(passed: list[str]) -> list[str]:
     return [passed[index] for index in sorted(range(len(passed)), key=lambda index: abs(index - middle))]
 
 
-def _parallel(instance: Instance, arc: int) -> str:
+def parallel(instance: Instance, arc: int) -> str:
     """Which of several arcs between the same nodes this is. Nothing if it is the only one."""
     network = instance.network
     twins = np.flatnonzero((network.tails == network.tails[arc]) & (network.heads == network.heads[arc])).tolist()

@@ -23,6 +23,9 @@ from choquet_gui.core.model.values import Floats
 
 KINDS = {"geojson": "GeoJSON", "gpkg": "GeoPackage", "gpx": "GPX track"}
 PARTS = ("route", "alternatives", "network")
+FORKS = "forks"
+"""The only layer of points."""
+FORK_PART = "fork"
 _CLOSED_PART = "closed stretch"
 _ARC_FIELDS = ("name", "road", "osm_way", "bridge", "tunnel", "access_only", "conditional")
 
@@ -69,7 +72,7 @@ def costs_by_name(instance: Instance, costs: Iterable[float]) -> dict[str, float
     return {f"cost:{name}": cost for name, cost in zip(instance.scenarios, costs, strict=True)}
 
 
-def _about(instance: Instance, arcs: Sequence[int]) -> dict[str, Any]:
+def about(instance: Instance, arcs: Sequence[int]) -> dict[str, Any]:
     """What a person needs of any route: its streets, its length, the costs' unit, and what of it is closed."""
     streets = [stretch.street for stretch in itinerary.stretches(instance, arcs)]
     metres = itinerary.metres(instance, arcs)
@@ -99,7 +102,7 @@ def _closed_stretches(instance: Instance, arcs: Sequence[int]) -> list[Feature]:
         if closing:
             along = list(run)
             name = f"{street or itinerary.UNNAMED}: closed in {closing}"
-            properties = {"name": name, "part": _CLOSED_PART} | _about(instance, along)
+            properties = {"name": name, "part": _CLOSED_PART} | about(instance, along)
             features.append(Feature(line_of(instance, along), properties))
     return features
 
@@ -116,7 +119,7 @@ def route(instance: Instance, solution: Solution | None) -> list[Feature]:
     solution = with_path(solution)
     assert solution.arcs is not None
     properties = {"name": instance.name, "scenarios": instance.scenarios} | solution.to_dict()
-    properties |= _about(instance, solution.arcs) | costs_by_name(instance, solution.costs or ())
+    properties |= about(instance, solution.arcs) | costs_by_name(instance, solution.costs or ())
     return [Feature(line_of(instance, solution.arcs), properties), *_closed_stretches(instance, solution.arcs)]
 
 
@@ -125,7 +128,7 @@ def alternatives(instance: Instance, routes: Sequence[Route]) -> list[Feature]:
         Feature(
             line_of(instance, listed.arcs),
             {"name": listed.name, "proved": listed.proved, "certainty_equivalent": listed.equivalent}
-            | _about(instance, listed.arcs)
+            | about(instance, listed.arcs)
             | costs_by_name(instance, listed.costs.tolist()),
         )
         for listed in routes
@@ -151,7 +154,7 @@ def write(path: Path, layers: dict[str, Iterable[Feature]], credit: str = "", ti
     if kind == "gpkg":
         with maps.needing_extra():
             from choquet_gui.core.formats.maps import geopackage
-        geopackage.write(path, layers, credit, tick)
+        geopackage.write(path, layers, credit, tick, of_points=[FORKS])
     elif kind == "gpx" and "network" not in layers:
         writing.write_lines(path, _gpx(features, credit), tick)
     elif kind == "geojson":
@@ -192,7 +195,7 @@ def _gpx(features: Iterable[Feature], credit: str) -> Iterator[str]:
     tracks = []
     # A closed stretch is a waypoint, since a second track would be offered as a way to go. Waypoints come first.
     for feature in features:
-        if feature.properties.get("part") == _CLOSED_PART:
+        if feature.properties.get("part") in (_CLOSED_PART, FORK_PART):
             east, north = feature.points[0].tolist()
             yield f'<wpt lat="{north:.7f}" lon="{east:.7f}"><name>{text(feature.properties["name"])}</name></wpt>'
         else:

@@ -11,9 +11,9 @@ import numpy as np
 
 from choquet_gui import __version__
 from choquet_gui.core.analysis.distributions import Distribution
-from choquet_gui.core.answer import bars, naming, sheet
+from choquet_gui.core.answer import bars, directions, naming, sheet, text
 from choquet_gui.core.answer.mathematics import Mathematics
-from choquet_gui.core.answer.model import Answer, Assurance, Chart
+from choquet_gui.core.answer.model import Answer, Assurance, Chart, PlanAnswer
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import writing
 from choquet_gui.core.model import names
@@ -49,6 +49,7 @@ tr { break-inside: avoid }
 .key { width: .9em; margin-left: .8em }
 .route { background: #009e73; stroke: #009e73 }
 .rival { background: #b8508a; stroke: #b8508a }
+.plan { background: #0072b2 }
 .closed .bar { opacity: .3 }
 svg text { font-size: 12px; fill: #333 }
 footer { margin-top: 2em; border-top: 1px solid #ccc; padding-top: .5em; break-inside: avoid }
@@ -85,6 +86,9 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
     yield f"<title>{_text(trip)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>"
     yield from _paragraphs([trip], "trip")
     yield from _words(answer)
+    if answer.plan:
+        yield from _plan(answer, answer.plan)
+    yield from _paragraphs([answer.plan_note])
     picture = base64.b64encode(map_png).decode()
     yield f'<figure><img alt="The map, with its legend" src="data:image/png;base64,{picture}"></figure>'
     if answer.chart == Chart.BARS:
@@ -95,6 +99,12 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
         yield "<h2>This assumes</h2>\n<ul>"
         yield from (f"<li>{_text(assumption.text)}</li>" for assumption in answer.assumptions)
         yield "</ul>"
+    if answer.plan:
+        yield "<h2>What happens in each scenario</h2>"
+        plan = answer.plan.plan
+        yield from _paragraphs(
+            directions.story(instance, plan, scenario) for scenario in range(len(instance.scenarios))
+        )
     if answer.route:
         yield "<h2>The way</h2>"
         yield from _paragraphs(answer.way.split("\n"))
@@ -102,7 +112,7 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
         yield from _streets(answer)
     yield "<h2>The mathematics</h2>"
     yield from _paragraphs([mathematics.equivalent, mathematics.value, mathematics.verdict, *mathematics.explanations])
-    yield from _paragraphs([mathematics.path])
+    yield from _paragraphs([mathematics.path, *mathematics.plan])
     yield "<footer>"
     yield from _paragraphs([instance.credit, f"Made with Choquet Explorer {__version__}."])
     yield "<p>The method is from Lucie Galand and Patrice Perny,"
@@ -119,30 +129,42 @@ def _words(answer: Answer) -> Iterator[str]:
         yield "</div>"
     if answer.route is None:
         return
-    if answer.assurance == Assurance.PROVED:
-        badge = f'<span class="badge proved">✓ {answer.assurance.value}</span>'
-    else:
-        badge = f'<span class="badge">{answer.assurance.value}</span>'
-    yield f"<h1>{_text(answer.title)} {badge}</h1>"
+    yield _title(answer.title, answer.assurance)
     yield from _paragraphs([answer.headline], "headline")
     yield from _paragraphs([" ".join(answer.details), answer.why])
 
 
-def _key(answer: Answer, ending: str = "") -> str:
-    titles = ["This route", *([answer.rival.name] if answer.rival else [])]
-    keys = (
-        f'<span class="key {style}"></span>{_text(title)}'
-        for style, title in zip(_SERIES_CLASSES, titles, strict=False)
-    )
+def _title(title: str, assurance: Assurance) -> str:
+    if assurance == Assurance.PROVED:
+        badge = f'<span class="badge proved">✓ {assurance.value}</span>'
+    else:
+        badge = f'<span class="badge">{assurance.value}</span>'
+    return f"<h1>{_text(title)} {badge}</h1>"
+
+
+def _plan(answer: Answer, offered: PlanAnswer) -> Iterator[str]:
+    if answer.route:
+        yield f"<h2>{text.BESIDE_THE_ROUTE}</h2>"
+    yield _title(offered.title, offered.assurance)
+    yield from _paragraphs([offered.headline], "headline")
+    for turning in offered.directions.turnings:
+        words = _text(directions.numbered(answer.instance, turning))
+        yield f'<p style="margin-left:{1.2 * turning.depth:.1f}em">{words}</p>'
+    yield from _paragraphs([" ".join(offered.details), offered.worth])
+
+
+def _key(titles: Sequence[str], styles: Sequence[str], ending: str = "") -> str:
+    keys = (f'<span class="key {style}"></span>{_text(title)}' for style, title in zip(styles, titles, strict=False))
     return f"<figcaption>{''.join(keys)} {ending}</figcaption>"
 
 
 def _bars(answer: Answer) -> Iterator[str]:
     series = bars.series(answer)
-    yield f'<figure>{_key(answer)}\n<table class="bars">'
+    styles = ("route", "plan") if answer.plan else _SERIES_CLASSES
+    yield f'<figure>{_key([drawn.name for drawn in series], styles)}\n<table class="bars">'
     for scenario, title in enumerate(names.scenario_titles(answer.instance)):
         yield f'<tr><th scope="row">{_text(title)}</th><td>'
-        for style, drawn in zip(_SERIES_CLASSES, series, strict=False):
+        for style, drawn in zip(styles, series, strict=False):
             bar = drawn.bars[scenario]
             shape = f'<span class="bar {style}" style="width:{_LONGEST_BAR * bar.length:.1f}%"></span>'
             yield f'<div class="{"closed" if bar.closed else "open"}">{shape}{_text(bar.text)}</div>'
@@ -167,7 +189,9 @@ def _curves(answer: Answer) -> Iterator[str]:
         return _CURVE_BOTTOM - (_CURVE_BOTTOM - _CURVE_TOP) * share
 
     measure = f"so many {_text(unit.name)}" if unit.unit else "a cost"
-    yield f"<figure>{_key(answer, f'· The share of the scenarios within {measure}. Further left is better.')}"
+    titles = ["Fixed route" if answer.plan else "This route", *(route.name for route in routes[1:])]
+    ending = f"· The share of the scenarios within {measure}. Further left is better."
+    yield f"<figure>{_key(titles, _SERIES_CLASSES, ending)}"
     yield '<svg viewBox="0 0 710 215" role="img" aria-label="Cumulative curves of the costs">'
     for share in (0, 0.5, 1):
         yield f'<path d="M{_CURVE_LEFT} {y(share)}H{_CURVE_RIGHT}" stroke="#ddd"/>'

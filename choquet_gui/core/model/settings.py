@@ -20,3 +20,7 @@ class Setting(Enum):
     HELD_OUT = auto()
     TURNS = auto()
     """The banned turns, and the rule on U-turns."""
+    SIGHT = auto()
+    """What the traveller sees on the way."""
+    FAILED_TRIP = auto()
+    """What it costs to give up."""

@@ -340,6 +340,6 @@ def _refuse_too_many_kinds(terrain: Terrain) -> None:
     kinds = max((terrain.sight.kinds(group) for group in groups if len(group) > MOST_KINDS), default=0)
     if kinds > MOST_KINDS and not terrain.is_goal[terrain.start]:
         raise ChoquetError(
-            f"scenarios: {kinds:,} of them look alike at the start and differ in their {terrain.planning.sees} further "
+            f"{kinds:,} scenarios look alike at the start and differ in their {terrain.planning.sees} further "
             f"on. A plan can be found for up to {MOST_KINDS}. Merge or delete some scenarios, or take a fixed route."
         )

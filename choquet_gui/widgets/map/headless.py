@@ -10,6 +10,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QGuiApplication
 
 from choquet_gui.core.analysis import layout
+from choquet_gui.core.answer.evidence import Planned
 from choquet_gui.core.answer.model import Answer
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
@@ -55,12 +56,14 @@ def render(
     size: tuple[int, int],
     scenario: int | None,
     colouring: str,
+    planned: Planned | None = None,
 ) -> None:
-    """Write the whole network, with the solution's route if there is one, as PNG, SVG or PDF."""
+    """Write the whole network, with the solution's route and the plan if there are any, as PNG, SVG or PDF."""
     picture = _picture(instance, QSize(*size), Display(scenario=scenario, colouring=colouring))
     if solution and solution.arcs:
         picture.keep_clear = solution.arcs
-    figures.write(path, QSize(*size), lambda painter: picture.paint(painter, marks.of_solution(instance, solution)))
+    shown = marks.of_solution(instance, solution, planned, scenario)
+    figures.write(path, QSize(*size), lambda painter: picture.paint(painter, shown))
 
 
 def report_map(instance: Instance, answer: Answer, scenario: int | None) -> bytes:

@@ -108,6 +108,8 @@ def _paint_symbol(painter: QPainter, name: str, x: float, y: float, theme: Theme
         pens.circles(painter, centre, radius=3.5, outline=pens.pen(theme.ink))
     elif name == "disc":
         pens.closed_nodes(painter, centre, radius=5, colour=theme.colour("closed"))
+    elif name == "fork":
+        pens.circles(painter, centre, radius=5, outline=pens.pen(theme.ink, width=2))
     elif name == "zone":
         pens.circles(painter, centre, radius=5, outline=pens.pen(theme.colour("quiet"), width=1.2, dashed=True))
     else:

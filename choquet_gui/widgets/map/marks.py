@@ -1,15 +1,17 @@
 """What is drawn over the network: paths, and the labels of a search."""
 
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from choquet_gui.core.answer import phrases
 from choquet_gui.core.answer.composing import compose
-from choquet_gui.core.answer.evidence import Evidence
-from choquet_gui.core.answer.model import Answer, Assurance
+from choquet_gui.core.answer.directions import Directions
+from choquet_gui.core.answer.evidence import Evidence, Planned
+from choquet_gui.core.answer.model import Answer, Assurance, PlanAnswer
 from choquet_gui.core.model import delays, precision
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
@@ -21,6 +23,8 @@ from choquet_gui.widgets.state.interviewing import Standing
 from choquet_gui.widgets.state.trips import SolvedTrips
 
 _MOST_RINGED = 12
+_MOST_BRANCHES_NAMED = 10
+_BRANCH_ROLES = "active", "open", "violet", "brown", "selected"
 _MOST_NODES_WITH_LAST_LABELS = 300
 """On a larger network, the labels that are left at the last step would only bury the answer."""
 _FIGURE_TITLES = "the trip, by your aim", "what caution adds", "what caution saves"
@@ -69,15 +73,20 @@ class Marks:
     crosses: Crosses | None = None
     goals: Ints | None = None
     """The goals of trips to the nearest, which need not be the document's."""
+    forks: dict[int, list[int]] = field(default_factory=dict)
+    """The numbers of a plan's forks at each node."""
     costs_wanted: tuple[int, ...] | None = None
     """Where a drawing has no room for these marks and all its costs, only these arcs show theirs."""
 
 
-def of_solution(instance: Instance, solution: Solution | None) -> Marks:
-    """The route alone, with its closed arcs."""
-    if solution is None:
+def of_solution(
+    instance: Instance, solution: Solution | None, planned: Planned | None = None, scenario: int | None = None
+) -> Marks:
+    """The route with its closed arcs, and the plan, but no rival."""
+    if solution is None and planned is None:
         return Marks()
-    return of_answer(compose(instance, solution, Evidence()), rival_role=None)
+    answer = compose(instance, solution or Solution("unreachable", ""), Evidence(planned=planned))
+    return of_answer(answer, rival_role=None, scenario=scenario)
 
 
 def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
@@ -90,26 +99,80 @@ def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
     return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", width=5, dashed=True)]
 
 
-def of_answer(answer: Answer, rival_role: str | None) -> Marks:
-    """The route with its closed arcs, the rival if it is given a colour, and where closures cut the way."""
+def of_answer(answer: Answer, rival_role: str | None, scenario: int | None = None) -> Marks:
+    """The route with its closed arcs, the rival if it is given a colour, and where closures cut the way.
+
+    A plan takes the place of the rival and of the cut. Of its routes, that of the ``scenario`` stands out.
+    """
     marks = Marks()
-    if answer.rival and rival_role:
+    if answer.rival and rival_role and not answer.plan:
         marks.strokes.append(Stroke(answer.rival.arcs, answer.rival.name, rival_role, width=3.5))
     if answer.route:
         proved = answer.route.proved
         title = "best route" if proved else "best route so far"
         if answer.assurance == Assurance.PARTIAL:
             title = "route for the other days"
-        marks.strokes.append(Stroke(answer.route.arcs, title, "robust", width=7, dashed=not proved))
+        if answer.plan:
+            title = "fixed route"
+        # A plan is drawn over the fixed route, which must show on both sides of it.
+        width = 13 if answer.plan else 7
+        marks.strokes.append(Stroke(answer.route.arcs, title, "robust", width=width, dashed=not proved))
         marks.strokes += closed_on_route(answer.instance, answer.route.arcs)
-    if answer.cut_arcs is not None and answer.solution.arcs is None:
+    if answer.plan:
+        _add_plan(marks, answer, answer.plan, scenario)
+    elif answer.cut_arcs is not None and answer.solution.arcs is None:
         marks.strokes.append(Stroke(answer.cut_arcs, "where the way is cut", "pruned", width=10))
         marks.ringed = answer.cut_arcs[:_MOST_RINGED].tolist()
     return marks
 
 
+def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int | None) -> None:
+    instance = answer.instance
+    routes = offered.plan.routes or []
+    way = offered.directions
+    role = "closed" if answer.route else "robust"
+    if scenario is None:
+        marks.strokes += _plan_strokes(instance, way, role)
+    else:
+        elsewhere = sorted({arc for route in routes for arc in route} - set(routes[scenario]))
+        marks.strokes.append(Stroke(elsewhere, "plan in other scenarios", "quiet", width=3, dashed=True))
+        marks.strokes.append(Stroke(routes[scenario], f"plan {phrases.when(instance, scenario)}", role, width=6))
+    marks.strokes[:] = [stroke for stroke in marks.strokes if len(stroke.arcs)]
+    for turning in way.turnings:
+        numbers = marks.forks.setdefault(turning.node, [])
+        if turning.number not in numbers:
+            numbers.append(turning.number)
+    failing = [each for each, arrives in enumerate(offered.plan.arrives or ()) if not arrives]
+    if failing := [each for each in failing if scenario in (None, each)]:
+        ends = np.unique([instance.path_nodes(routes[each])[-1] for each in failing])
+        verb = "stranded" if offered.plan.planning.give_up is None else "give up"
+        marks.crosses = Crosses(ends, np.ones(len(ends)), f"{verb} {phrases.whenever(instance, failing, most=2)}")
+
+
+def _plan_strokes(instance: Instance, way: Directions, role: str) -> list[Stroke]:
+    """The trunk, the rest of the main line, and each turning, with its scenarios. Later strokes are narrower."""
+    strokes = [
+        Stroke(way.trunk, "plan in every scenario", role, width=8),
+        Stroke(way.main.arcs[len(way.trunk) :], f"onward {_scenarios(instance, way.main.scenarios)}", role, width=4.5),
+    ]
+    roles = itertools.cycle(_BRANCH_ROLES)
+    for rank, turning in enumerate(turning for turning in way.turnings if turning.line.arcs):
+        title = (
+            f"from fork {turning.number} {_scenarios(instance, turning.group)}" if rank < _MOST_BRANCHES_NAMED else ""
+        )
+        strokes.append(Stroke(turning.line.arcs, title, next(roles), width=3))
+    return strokes
+
+
+def _scenarios(instance: Instance, group: Sequence[int]) -> str:
+    return phrases.whenever(instance, group, most=2)
+
+
 def arcs_in_sight(answer: Answer) -> list[int]:
-    """The arcs that must be in sight for an answer to be seen: the route, its rival, and the cut."""
+    """The arcs that must be in sight for an answer to be seen: the route, and the plan or the rival and the cut."""
+    if answer.plan:
+        routes = [answer.route.arcs if answer.route else [], *(answer.plan.plan.routes or ())]
+        return list(dict.fromkeys(itertools.chain(*routes)))
     arcs = [arc for route in (answer.route, answer.rival) if route for arc in route.arcs]
     if answer.cut_arcs is not None and answer.solution.arcs is None:
         arcs += answer.cut_arcs[:_MOST_RINGED].tolist()
@@ -120,6 +183,8 @@ def at_step(trace: Trace, step: int, ending: Marks) -> Marks:
     """The search at one step. The last step shows the ``ending``, which is the answer, even if recording stopped."""
     is_last = step == len(trace) - 1
     marks = Marks(list(ending.strokes) if is_last and ending.strokes else _paths_at(trace, step))
+    if is_last and (ending.forks or ending.crosses):
+        return replace(ending, strokes=marks.strokes)
     if len(trace.node) and (not is_last or trace.node_count < _MOST_NODES_WITH_LAST_LABELS):
         marks.open_counts = np.bincount(trace.node[trace.open_at(step)], minlength=trace.node_count)
         marks.closed_counts = np.bincount(trace.node[trace.closed_at(step)], minlength=trace.node_count)

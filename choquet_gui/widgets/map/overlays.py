@@ -68,6 +68,21 @@ def _crosses(painter: QPainter, frame: Frame, crosses: Crosses, theme: Theme) ->
             pens.symbols(painter, centres, "cross", size=2 + 2 * third, colour=theme.colour("pruned"))
 
 
+def forks(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
+    """A ring at each fork of a plan, and beside it the number that the fork has in the directions."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setFont(font(11, bold=True))
+    radius = max(frame.radius + 3, 6)
+    for node, numbers in marks.forks.items():
+        x, y = frame.pixels[node].tolist()
+        text = ", ".join(map(str, numbers))
+        width = 9 + painter.fontMetrics().horizontalAdvance(text)
+        pens.circles(painter, frame.pixels[[node]], radius, outline=pens.pen(theme.ink, width=2))
+        pens.tag(
+            painter, QRectF(x - 0.6 * radius - width, y - 0.6 * radius - 16, width, 16), text, theme.paper, theme.ink
+        )
+
+
 def alerts(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
     """The cross where a label was pruned, and the rings round arcs that must be seen."""
     colour = theme.colour("pruned")

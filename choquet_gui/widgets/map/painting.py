@@ -96,6 +96,7 @@ class Picture:
             overlays.dots(painter, frame, marks, theme)
             overlays.paths(painter, frame, marks, theme)
             figures(painter)
+        overlays.forks(painter, frame, marks, theme)
         overlays.places(painter, frame, marks, theme)
         overlays.alerts(painter, frame, marks, theme)
         legend_top = legend.paint(painter, self.legend_entries(marks), frame.camera, theme)
@@ -320,6 +321,8 @@ class Picture:
             yield Entry(None, self.lettering.cost_words())
         if marks.goals is not None and not instance.goals:
             yield Entry("goal", "goal")
+        if marks.forks:
+            yield Entry("fork", "fork")
         if marks.crosses is not None:
             yield Entry("pruned", marks.crosses.title)
         if marks.dots is not None:

@@ -30,7 +30,7 @@ def _for_the_answer(workspace: Workspace, answer: Answer) -> Marks:
     comparison = workspace.comparison
     is_comparing = comparison.shown or comparison.draft or comparison.stretch
     rival_role = comparison.role(answer.rival) if answer.rival and not is_comparing else None
-    shown = marks.of_answer(answer, rival_role)
+    shown = marks.of_answer(answer, rival_role, workspace.display.scenario)
     if playback.trace and not is_comparing:
         shown = marks.at_step(playback.trace, playback.step, shown)
     if playback.trace and playback.picked is not None:

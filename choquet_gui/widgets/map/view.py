@@ -70,6 +70,7 @@ class MapView(Surface):
         workspace.solving.solved.connect(self._show_answer)
         workspace.interviewing.changed.connect(self._show_question)
         for signal in (
+            workspace.display_changed,
             workspace.playback.moved,
             workspace.comparison.shown_changed,
             workspace.comparison.changed,

@@ -5,7 +5,7 @@ import html
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from choquet_gui.core.answer.model import Answer, Assumption, Assurance, Chart
+from choquet_gui.core.answer.model import Answer, Assumption, Chart
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.folding import Fold
 from choquet_gui.widgets.common.observing import Follow, PaletteWatch
@@ -14,12 +14,12 @@ from choquet_gui.widgets.results.charts import PairedBars
 from choquet_gui.widgets.results.delay import DelayOffer
 from choquet_gui.widgets.results.directions import Directions
 from choquet_gui.widgets.results.mathematics import MathematicsPanel
+from choquet_gui.widgets.results.plan import PlanAssumptions, PlanPanel
 from choquet_gui.widgets.results.spread import SpreadPanel
+from choquet_gui.widgets.results.verdict import VerdictRow
 from choquet_gui.widgets.state.workspace import Workspace
 
 _STALE = "Out of date: the document has changed since. Solve again."
-_ROLES = {Assurance.PROVED: "robust", Assurance.STORED: "closed", Assurance.UNPROVED: "open"}
-"""A route that is closed somewhere has no badge: its warning stands above it."""
 
 
 class AssumptionLink(QLabel):
@@ -83,14 +83,14 @@ class AnswerPanel(QWidget):
         font.setBold(True)
         self.heading.setFont(font)
         self.cautions = controls.Text()
-        self.title = controls.Text(bold=True, scale=1.3)
-        self.badge = controls.Note()
-        self.badge.setWordWrap(False)
-        self.badge.setMinimumWidth(0)
-        self.badge.setMargin(3)
+        self.plan_assumptions = PlanAssumptions(workspace)
+        self._verdict = VerdictRow()
+        self.title = self._verdict.title
+        self.badge = self._verdict.badge
         self.headline = controls.Text(scale=1.15)
         self.details = controls.Text()
         self.why = controls.Text()
+        self.plan = PlanPanel(workspace)
         self.bars = PairedBars(workspace)
         self.spread = SpreadPanel(workspace)
         # Qt shows a panel's children before the panel, so the chart that is not wanted would be built too.
@@ -107,18 +107,18 @@ class AnswerPanel(QWidget):
         self.fold = Fold("The mathematics", self.mathematics)
         self.fold.toggled.connect(lambda shown: answering.show_mathematics(shown, remember=True))
 
-        title_row = layouts.row(self.title, self.badge, grow=self.title)
-        title_row.setAlignment(self.badge, Qt.AlignmentFlag.AlignTop)
         layout = layouts.column(
             self.state,
             self.heading,
             self.cautions,
-            title_row,
+            self.plan_assumptions,
+            self._verdict,
             self.headline,
             self.details,
             self.why,
-            self.bars,
             self.spread,
+            self.plan,
+            self.bars,
             self.assumptions,
             self.way,
             self.directions,
@@ -145,16 +145,14 @@ class AnswerPanel(QWidget):
 
     def _show_words(self, answer: Answer | None, stale: bool) -> None:
         if answer is None:
-            for label in (self.heading, self.badge, self.cautions, self.title, self.headline, self.details, self.why):
+            for label in (self.heading, self.cautions, self.headline, self.details, self.why, self.way):
                 label.say("")
-            self.way.say("")
+            self._verdict.show_verdict("", None)
             self.assumptions.show_list([])
             return
         self.heading.report(answer.heading, "pruned")
         self.cautions.say(" ".join(answer.cautions))
-        self.title.say(answer.title)
-        has_badge = answer.assurance in _ROLES and not stale
-        self.badge.report(answer.assurance.value if has_badge else "", _ROLES.get(answer.assurance, "open"))
+        self._verdict.show_verdict(answer.title, None if stale else answer.assurance)
         self.headline.say(answer.headline)
         self.details.say(" ".join(answer.details))
         self.why.say(answer.why)

@@ -32,15 +32,15 @@ class PairedBars(Plot):
         rows = -np.arange(len(answer.instance.scenarios), dtype=np.float64)
         thickness = 0.8 / len(series)
         keys = []
-        for rank, (route, route_bars) in enumerate(series):
-            colour = self.theme.colour(self._comparison.role(route))
+        for rank, (name, route, route_bars) in enumerate(series):
+            colour = self.theme.colour(self._comparison.role(route) if route else "closed")
             heights = rows + 0.4 - (rank + 0.5) * thickness
             for bar, height in zip(route_bars, heights.tolist(), strict=True):
                 self.bars([0], [bar.length], [height], faded(colour, 0.25 if bar.closed else 0.8), 0.92 * thickness)
                 self.note(bar.length, height, bar.text, (0, 0.5), self.theme.colour("pruned") if bar.closed else None)
-            keys.append((f"■ {controls.shorten(route.name, 30) if rank else 'This route'}", colour))
+            keys.append((f"■ {controls.shorten(name, 30)}", colour))
         self.name_rows(names.scenario_titles(answer.instance))
-        longest_text = max(len(bar.text) for _, route_bars in series for bar in route_bars)
+        longest_text = max(len(bar.text) for drawn in series for bar in drawn.bars)
         self.axes.setXRange(0, 1 + _LABEL_ROOM * max(1, longest_text / 7), padding=0)
         self.caption(*keys)
         self.axes.hideAxis("bottom")

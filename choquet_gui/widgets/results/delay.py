@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit
 
+from choquet_gui.core.answer.model import Assurance
 from choquet_gui.core.model import delays, units
 from choquet_gui.core.model.edits import Batch, Edit
 from choquet_gui.core.model.instance import Instance
@@ -47,6 +48,7 @@ class DelayOffer(Fold):
             self.hide()
             return
         is_delayed = bool(delays.delayed(answer.instance, answer.closed_arcs).any())
+        is_delayed |= answer.plan is not None and answer.plan.assurance == Assurance.CLOSED
         self.setVisible(is_delayed or (answer.solution.arcs is None and answer.cut_arcs is not None))
         self._close.setVisible(is_delayed)
         if not self._delay.text():

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from choquet_gui.core.analysis import distributions
 from choquet_gui.core.analysis.routes import Route
+from choquet_gui.core.answer import thoughts
 from choquet_gui.core.answer.mathematics import Mathematics, levels, mathematics
 from choquet_gui.core.model import names, units
 from choquet_gui.core.model.instance import Instance
@@ -135,9 +136,23 @@ class MathematicsPanel(QWidget):
         self.costs = CostBars(self._solving)
         self.staircase = Staircase(self._solving)
         self.weights = WorstCaseBars(self._solving)
-        texts = self.equivalent, self.value, self.verdict, self.explanations
+        self.plan = controls.Text()
+        texts = self.plan, self.equivalent, self.value, self.verdict, self.explanations
         self.setLayout(layouts.column(*texts, self.staircase, self.costs, self.weights))
         Follow(self, self._refresh, self._solving.changed, self._comparison.changed)
+        self._answering = workspace.answering
+        Follow(self, self._show_plan, self._answering.changed, self._answering.plan_seeking.thought)
+
+    def _show_plan(self) -> None:
+        """The second thoughts take searches, so they are worked out only once they would be seen."""
+        answer = self._answering.answer
+        if answer is None or answer.plan is None:
+            self.plan.say("")
+            return
+        seeking = self._answering.plan_seeking
+        seeking.think_again(answer.instance, answer.plan.plan)
+        paragraphs = thoughts.about_the_plan(answer.instance, answer.plan.plan, seeking.thoughts)
+        self.plan.say("\n\n".join([*paragraphs, "For a fixed route:"]))
 
     def _refresh(self) -> None:
         result = self._solving.result

@@ -175,7 +175,7 @@ def _export_commands(parts: Parts) -> dict[str, Command]:
 
     def has_route() -> bool:
         answer = workspace.answering.fresh
-        return answer is not None and answer.route is not None
+        return answer is not None and bool(answer.route or answer.plan)
 
     def for_a_map(title: str, run: Callable[[], object], is_ready: Callable[[], object]) -> Command:
         return Command(title, run, enabled=lambda: on_globe() and is_ready(), called_for=on_globe)

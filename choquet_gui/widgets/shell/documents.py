@@ -14,6 +14,7 @@ from choquet_gui.core.formats import instance_json
 from choquet_gui.core.formats.instance_json import Opened
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.plans.result import Plan
 from choquet_gui.widgets.common import dialogs, settings
 from choquet_gui.widgets.common.workers import Job
 from choquet_gui.widgets.state.solving import Result
@@ -29,14 +30,19 @@ class Example(NamedTuple):
     title: str
     file: str
     options: dict[str, str | float]
-    from_the_paper: bool = True
+    shows_mathematics: bool = True
 
 
 EXAMPLES = (
     Example(
-        "A town in three kinds of day", "town.json", {"algorithm": "2", "heuristic_weight": 0.7}, from_the_paper=False
+        "A town in three kinds of day",
+        "town.json",
+        {"algorithm": "2", "heuristic_weight": 0.7},
+        shows_mathematics=False,
     ),
-    Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}, from_the_paper=False),
+    Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}, shows_mathematics=False),
+    Example("A plan beats every route", "plan.json", {"algorithm": "auto"}, shows_mathematics=False),
+    Example("Second thoughts on a plan", "second-thoughts.json", {"algorithm": "auto"}),
     Example("Example 1: Ellsberg's paradox, P1 or P2", "example-1a.json", {"algorithm": "2"}),
     Example("Example 1: Ellsberg's paradox, P3 or P4", "example-1b.json", {"algorithm": "2"}),
     Example("Example 2: diversification", "example-2.json", {"algorithm": "2"}),
@@ -132,8 +138,13 @@ class Documents(QObject):
         self._workspace.jobs.drop("load", "layout", "repair", "race")
         self._document.replace(opened.instance, saved=saved)
         self._attach(path, stamp)
+        if opened.plan:
+            self._workspace.answering.plan_seeking.expect(opened.instance, opened.plan)
         if opened.solution:
             self._workspace.solving.show(Result(opened.instance, opened.solution, stored=True))
+        elif opened.plan:
+            # A plan is shown beside the fixed route, which the file lacks.
+            self._workspace.solving.solve()
         self._workspace.told.emit(" ".join(opened.remarks))
         return True
 
@@ -143,7 +154,7 @@ class Documents(QObject):
     def open_example(self, example: Example) -> None:
         if self.adopt(instance_json.read(assets.path("resources", "examples", example.file))):
             self._workspace.solving.suggest(**example.options)
-            if example.from_the_paper:
+            if example.shows_mathematics:
                 self._workspace.answering.show_mathematics(True)
 
     def open(self, path: Path) -> None:
@@ -181,10 +192,11 @@ class Documents(QObject):
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
-        # A solution that came with the file stays in it until an edit puts it out of date.
+        # A solution or a plan that came with the file stays in it until an edit puts it out of date.
         result = self._workspace.solving.fresh
         solution = result.solution if result and result.stored else None
-        if not self._write(path, solution):
+        planned = self._workspace.answering.plan_seeking.planned
+        if not self._write(path, solution, planned.plan if result and planned and planned.stored else None):
             return False
         self._mark_saved(path)
         return True
@@ -193,23 +205,24 @@ class Documents(QObject):
         self._document.undo_stack.setClean()
         self._attach(path, _stamp(path))
 
-    def _write(self, path: Path, solution: Solution | None) -> bool:
+    def _write(self, path: Path, solution: Solution | None, plan: Plan | None) -> bool:
         instance = self._document.instance
         written = dialogs.attempt(
-            self._window, "Saving", lambda job: instance_json.write(instance, path, solution, job.tick)
+            self._window, "Saving", lambda job: instance_json.write(instance, path, solution, job.tick, plan)
         )
         if written:
             self.announced.emit(f"Saved {path.name}")
         return written
 
     def export_solved(self) -> None:
-        """Write the instance with its solution. Writing over the document's own file counts as saving."""
+        """Write the instance with its solution and its plan. Writing over the document's own file counts as saving."""
         result = self._workspace.solving.fresh
         if result is None:
             return
         path = dialogs.file_to_write(self._window, "Export solved instance", f"{self.stem} solved", _KIND)
         if path is None:
             return
-        written = self._write(path, result.solution)
+        answer = self._workspace.answering.fresh
+        written = self._write(path, result.solution, answer.plan.plan if answer and answer.plan else None)
         if written and path.absolute() == self.path:
             self._mark_saved(path)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
+from choquet_gui.core.answer import thoughts
 from choquet_gui.core.answer.mathematics import mathematics
-from choquet_gui.core.formats import geodata, gif, networks, report, trace_json
+from choquet_gui.core.formats import geodata, gif, networks, plan_features, report, trace_json
 from choquet_gui.core.formats.geodata import Feature
 from choquet_gui.widgets.common import controls, dialogs, figures, layouts
 from choquet_gui.widgets.common.workers import Job
@@ -15,6 +16,8 @@ from choquet_gui.widgets.map import headless
 from choquet_gui.widgets.map.view import MapView
 from choquet_gui.widgets.shell import animation
 from choquet_gui.widgets.shell.documents import Documents
+
+Layers = dict[str, Iterable[Feature]]
 
 
 class Exports(QObject):
@@ -68,20 +71,27 @@ class Exports(QObject):
         instance = self._workspace.document.instance
         answer = self._workspace.answering.fresh
         solution = answer.exported_solution if answer else None
-        self._export_layer("route", lambda: geodata.route(instance, solution))
+
+        def layers() -> Layers:
+            if answer is None or answer.plan is None:
+                return {"route": geodata.route(instance, solution)}
+            route = {"route": geodata.route(instance, solution)} if answer.route else {}
+            return {**route, **plan_features.layers(instance, answer.plan.plan)}
+
+        self._export_layers("route", layers)
 
     def alternatives(self) -> None:
         instance = self._workspace.document.instance
         routes = [route for route in self._workspace.comparison.routes if route.kind != "rival"]
-        self._export_layer("alternatives", lambda: geodata.alternatives(instance, routes))
+        self._export_layers("alternatives", lambda: {"alternatives": geodata.alternatives(instance, routes)})
 
-    def _export_layer(self, layer: str, features: Callable[[], Iterable[Feature]]) -> None:
+    def _export_layers(self, what: str, layers: Callable[[], Layers]) -> None:
         credit = self._workspace.document.instance.credit
 
         def write(path: Path, job: Job) -> None:
-            geodata.write(path, {layer: features()}, credit, job.tick)
+            geodata.write(path, layers(), credit, job.tick)
 
-        self._export(f"Export {layer}", geodata.KINDS, write, ending=f" {layer}")
+        self._export(f"Export {what}", geodata.KINDS, write, ending=f" {what}")
 
     def report(self) -> None:
         workspace = self._workspace
@@ -98,7 +108,12 @@ class Exports(QObject):
         picture = headless.report_map(workspace.document.instance, answer, scenario)
         in_symbols = mathematics(result.instance, result.solution, workspace.comparison.routes, result.stored)
         named = replace(answer, instance=replace(answer.instance, name=workspace.document.instance.name))
-        self._write(title, path.name, lambda job: report.write(path, named, in_symbols, picture, job.tick))
+
+        def write(job: Job) -> None:
+            with_plan = in_symbols._replace(plan=thoughts.worked_out(named, job.should_stop))
+            report.write(path, named, with_plan, picture, job.tick)
+
+        self._write(title, path.name, write)
 
     def trace(self) -> None:
         instance = self._workspace.document.instance

@@ -25,6 +25,7 @@ HINTS = {
 }
 _OUTCOMES = {
     Assurance.PROVED: "Solved",
+    Assurance.OUTDONE: "Solved",
     Assurance.STORED: "Solved",
     Assurance.UNPROVED: "Stopped before a proof",
     Assurance.CLOSED: "The route uses closed roads",

@@ -1,5 +1,6 @@
 """The answer to the latest search, and how the user looks at it."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -15,6 +16,7 @@ from choquet_gui.widgets.common import settings
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.comparison import Comparison, side_solver
 from choquet_gui.widgets.state.document import Document
+from choquet_gui.widgets.state.planning import PlanSeeking
 from choquet_gui.widgets.state.solving import Result, Solving, wait_for_a_lull
 
 _MATHEMATICS = "mathematics"
@@ -30,8 +32,8 @@ def _gather(result: Result, job: Job) -> Evidence:
 class Answering(QObject):
     """The answer in words, composed as soon as the search ends.
 
-    Its rival, or its route round a cut, needs side searches and follows from a worker. ``completed`` is emitted when
-    that arrives, if the user asked for the search. ``judged_changed`` follows a change of the deadline, or of whether
+    Its rival, its plan and its route round a cut need side searches on workers. ``completed`` is emitted when
+    one arrives, if the user asked for the search. ``judged_changed`` follows a change of the deadline, or of whether
     routes are judged on the scenarios that are held out.
     """
 
@@ -53,6 +55,8 @@ class Answering(QObject):
         """The answer to the last result, even if it is stale."""
         self.on_held_out = True
         self.shows_mathematics = False
+        self.plan_seeking = PlanSeeking(document, solving, jobs)
+        self.plan_seeking.changed.connect(self._complete)
         solving.changed.connect(self._follow)
         solving.solved.connect(self._note_request)
         document.replaced.connect(self._forget)
@@ -88,11 +92,15 @@ class Answering(QObject):
         self._jobs.drop("answer")
         self._requested = False
         self._evidence = Evidence(cut=result.cut if result else None)
+        self.plan_seeking.begin(result)
         if result:
             self._jobs.start("answer", title="", work=partial(_gather, result), done=self._take)
 
     def _take(self, gathered: Evidence) -> None:
         self._evidence = gathered
+        self._complete()
+
+    def _complete(self) -> None:
         self._compose()
         self._announce()
         if self._requested and not self._solving.stale:
@@ -107,7 +115,8 @@ class Answering(QObject):
 
     def _compose(self) -> None:
         result = self._result
-        self.answer = compose(result.instance, result.solution, self._evidence, result.stored) if result else None
+        gathered = replace(self._evidence, planned=self.plan_seeking.planned)
+        self.answer = compose(result.instance, result.solution, gathered, result.stored) if result else None
 
     def show_mathematics(self, shown: bool, remember: bool = False) -> None:
         """Unfold or fold the paper's terms. Unless that is remembered, it lasts until another document is opened."""

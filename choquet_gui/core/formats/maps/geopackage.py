@@ -1,11 +1,11 @@
-"""Writing layers of lines as a GeoPackage."""
+"""Writing layers of lines or points as a GeoPackage."""
 
 import itertools
 import json
 import pickle
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,20 +34,25 @@ _ARROW_TYPES = {
 """A column's type, by the names of its cells' types. Any other column is written as JSON."""
 
 
-def write(path: Path, layers: Mapping[str, _Features], credit: str, tick: Tick) -> None:
-    """Write layers whose points are in degrees. The credit becomes each layer's description."""
+def write(
+    path: Path, layers: Mapping[str, _Features], credit: str, tick: Tick, of_points: Collection[str] = ()
+) -> None:
+    """Write layers whose points are in degrees. The credit becomes each layer's description.
+
+    In the layers ``of_points`` each feature is one point, and in the others a line.
+    """
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft.gpkg")
         for layer, features in layers.items():
             try:
                 with tempfile.TemporaryFile(dir=folder) as file:
                     pyogrio.write_arrow(
-                        _Spool(file, features, tick).reader(),
+                        _Spool(file, features, _point_wkb if layer in of_points else _line_wkb, tick).reader(),
                         draft,
                         layer,
                         driver="GPKG",
                         geometry_name="geom",
-                        geometry_type="LineString",
+                        geometry_type="Point" if layer in of_points else "LineString",
                         crs="EPSG:4326",
                         layer_options={"DESCRIPTION": credit},
                     )
@@ -60,13 +65,13 @@ def write(path: Path, layers: Mapping[str, _Features], credit: str, tick: Tick) 
 class _Spool:
     """Features that wait in a temporary file, since the columns' types are known only after the last of them."""
 
-    def __init__(self, file: IO[bytes], features: _Features, tick: Tick) -> None:
+    def __init__(self, file: IO[bytes], features: _Features, encode: Callable[[Floats], bytes], tick: Tick) -> None:
         self._file = file
         self._batch_count = 0
         self._cell_types: dict[str, set[str]] = {}
         pending = iter(features)
         while batch := list(itertools.islice(pending, _FEATURES_PER_BATCH)):
-            lines = [_line_wkb(points) for points, _ in batch]
+            lines = [encode(points) for points, _ in batch]
             records = [properties for _, properties in batch]
             self._note_types(records)
             pickle.dump((lines, records), file)
@@ -96,6 +101,10 @@ class _Spool:
         for key, cell_types in self._cell_types.items():
             columns.append(_column([record.get(key) for record in records], cell_types))
         return pa.record_batch(columns, self._column_names)
+
+
+def _point_wkb(points: Floats) -> bytes:
+    return shapely.points(points[0]).wkb
 
 
 def _line_wkb(points: Floats) -> bytes:
