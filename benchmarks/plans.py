@@ -17,7 +17,7 @@ _RADIUS = 400
 _METRES_PER_DEGREE = 111_200
 _GIVE_UP = 7200
 _SECONDS = 10
-_TRIPS = {5: 100, 8: 100, 12: 40, 16: 20, 24: 20, 64: 10}
+_TRIPS = {5: 100, 8: 100, 12: 40, 16: 20, 24: 10, 64: 4}
 """How many trips are run for each number of scenarios."""
 
 

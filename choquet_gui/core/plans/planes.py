@@ -13,7 +13,9 @@ _LEAST_WEIGHT = 1e-30
 but a group without any weight is still sent by its shortest ways."""
 _ROUNDING = 1e-12
 """A plane's height may be wrong by this share of its terms."""
+_STEEPEST = 1e150
 _HUGE = 1e300
+"""In place of a disutility that overflows."""
 
 
 class Plane(NamedTuple):

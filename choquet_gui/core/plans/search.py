@@ -40,7 +40,10 @@ _FIRST_SHARE = 1 / 8
 _BYTES_PER_ARC = 200
 _BYTES_PER_COST = 48
 """What an unrolled network takes while it is solved, with its adjacencies and the smaller graphs made from it."""
+_COPIES_TO_BEGIN = {"closures": 4, "costs": 8}
+"""The terrain is built in one go, which takes about so many times the memory of the costs."""
 _TIE_BREAKING_WEIGHT = 1e-9
+"""The share of the greatest slope that a scenario without weight is given, once the best value is known."""
 
 
 class _Stopped(Exception):
@@ -94,7 +97,9 @@ def search(
         solver.get_kernels(instance, "auto", should_stop)
         instance = neighbourhood.pinned(instance, neighbourhood.ends_of(instance), ticker(should_stop))
     except Cancelled:
-        return Plan("limit", planning, lower_bound=0.0, details={"stopped_by": "cancelled", "seconds": 0.0})
+        return _not_begun(planning, "cancelled")
+    if _COPIES_TO_BEGIN[planning.sees] * instance.network.costs.nbytes > options.memory_limit:
+        return _not_begun(planning, "memory")
     watch = Watch(options, progress, should_stop)
     searching = _Search(instance, Terrain(instance, planning, so_far), options, watch)
     try:
@@ -104,6 +109,10 @@ def search(
     except MemoryError:
         return searching.conclude("memory")
     return searching.conclude(None)
+
+
+def _not_begun(planning: Planning, reason: Stop) -> Plan:
+    return Plan("limit", planning, lower_bound=0.0, details={"stopped_by": reason, "seconds": 0.0})
 
 
 class _Search:

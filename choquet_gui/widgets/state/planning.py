@@ -14,13 +14,14 @@ from choquet_gui.core.plans.second_thoughts import Thought, second_thoughts
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.common.workers import Job, Jobs
 from choquet_gui.widgets.state.document import Document
-from choquet_gui.widgets.state.solving import Result, Solving, same_problem
+from choquet_gui.widgets.state.solving import Result, Solving, same_problem, wait_for_a_lull
 
 _SECONDS = 30
 """Nobody has asked for this search, so it has a time limit even if the user has set none."""
 
 
 def _seek(result: Result, planning: Planning, options: Options, job: Job) -> Planned:
+    wait_for_a_lull(result, job)
     return evidence.seek_plan(result.instance, planning, result.solution, options, job.report, job.should_stop)
 
 
