@@ -11,6 +11,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import show, show_vector
 from choquet_gui.core.plans.result import Plan
 from choquet_gui.core.plans.second_thoughts import Thought, Verdict, second_thoughts
+from choquet_gui.core.plans.sight import Group, event_of
 
 _RULE = (
     "Would someone who thought again keep to the plan? On learning that the scenario lies in E, they update by the "
@@ -37,8 +38,8 @@ def worked_out(answer: Answer, should_stop: Callable[[], bool] | None = None) ->
     return about_the_plan(answer.instance, plan, list(second_thoughts(answer.instance, plan, should_stop)))
 
 
-def _event(instance: Instance, group: Sequence[int]) -> str:
-    return events.show(sum(1 << scenario for scenario in group), names.scenario_titles(instance))
+def _event(instance: Instance, group: Group) -> str:
+    return events.show(event_of(group), names.scenario_titles(instance))
 
 
 def _sentence(instance: Instance, plan: Plan, thought: Thought) -> str:

@@ -27,7 +27,8 @@ class Plane(NamedTuple):
 
     @classmethod
     def of(cls, slopes: Floats, offset: float, *, bounds: bool) -> "Plane":
-        if not (np.isfinite(slopes).all() and math.isfinite(offset) and _LEAST_WEIGHT * slopes.max() > 1 / _HUGE):
+        """The plane with these slopes or, if sums under them could overflow or vanish, one that bounds nothing."""
+        if not (1 / _STEEPEST < slopes.max() < _STEEPEST and math.isfinite(offset)):
             return cls(np.ones(len(slopes)), 0.0, bounds=False)
         return cls(np.maximum(slopes, _LEAST_WEIGHT * slopes.max()), offset, bounds)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.plans.sight import Group
+from choquet_gui.core.plans.sight import Group, event_of
 from choquet_gui.core.plans.terrain import Terrain, Ways
 from choquet_gui.core.search.scoring import open_costs
 
@@ -71,6 +71,8 @@ class Policy:
         self._informed = informed
         self._check = check
         self._ways: dict[Group, Ways] = {}
+        self._group_of_event: dict[int, Group] = {}
+        """The groups whose ways are known, by their bit masks."""
         self._stopping_weights: dict[Group, float] = {}
 
     @property
@@ -99,13 +101,25 @@ class Policy:
         """Find a group's ways anew, from what is now known of its parts."""
         self._check()
         terrain = self._terrain
-        layer = terrain.layer(group)
-        at_forks = np.zeros(terrain.state_count)
-        for part, states in layer.parts.items():
-            at_forks[states] += self.weights_at(part, states)
-        self._ways[group] = terrain.ways_to(layer.forks, at_forks[layer.forks], terrain.weigh(group, self.weights))
+        forks = terrain.layer(group).forks
+        at_forks = self._weights_at_forks(group, forks)
+        self._ways[group] = terrain.ways_to(forks, at_forks, terrain.weigh(group, self.weights))
+        self._group_of_event[event_of(group)] = group
         members = list(group)
         self._stopping_weights[group] = float(self.weights[members] @ self._informed.stopping_costs[members])
+
+    def _weights_at_forks(self, group: Group, forks: Ints) -> Floats:
+        """At each of a group's forks, the sum of :meth:`weight_at` over the parts."""
+        members = np.array(group)
+        shares = self.weights[members, None] * self._informed.costs_or_stopping[:, forks][members]
+        for event, states in self._terrain.parts_among(group, self._group_of_event):
+            part = self._group_of_event[event]
+            rows = np.searchsorted(members, part)
+            columns = np.searchsorted(forks, states)
+            # A part whose ways are known has one weight, which takes the place of its scenarios' shares.
+            shares[rows[:, None], columns] = 0
+            shares[rows[0], columns] = self.weights_at(part, states)
+        return shares.sum(axis=0)
 
     def ensure(self, group: Group) -> None:
         """Find a group's ways, unless that has been done."""

@@ -44,6 +44,8 @@ _COPIES_TO_BEGIN = {"closures": 4, "costs": 8}
 """The terrain is built in one go, which takes about so many times the memory of the costs."""
 _TIE_BREAKING_WEIGHT = 1e-9
 """The share of the greatest slope that a scenario without weight is given, once the best value is known."""
+_MOST_TIE_PASSES = 20
+"""Enough to settle a dozen scenarios. With more, the ties could take far longer than the proof did."""
 
 
 class _Stopped(Exception):
@@ -152,12 +154,13 @@ class _Search:
         else:
             self._guess_rounds(costs)
         self._close_gap()
-        # The proof stands, whatever stops this.
-        with contextlib.suppress(_Stopped):
-            self._break_ties()
+        self._break_ties()
 
     def conclude(self, stopped_by: Stop | None) -> Plan:
         """The result. Raises :class:`ChoquetError` if w cannot rank the plan."""
+        if self._proved:
+            # Only the breaking of ties was cut short.
+            stopped_by = None
         details: dict[str, object] = {"stopped_by": stopped_by} if stopped_by else {}
         details["seconds"] = round(self._watch.seconds, 6)
         informed_costs = None if self._least_costs is None else self._least_costs.tolist()
@@ -235,7 +238,7 @@ class _Search:
             costs = self._offer(traced.moves)
             weight = policy.least_weight()
             self._raise_lower(math.inf if weight == math.inf else plane.bound(weight))
-            if traced.settled or self._lower == math.inf or (self._proved and len(self._policies) > 1):
+            if traced.settled or self._proved:
                 break
         if len(self._policies) == 1 or plane.bound(weight) > self._plane.bound(self._policy.least_weight()):
             self._plane = plane
@@ -335,9 +338,11 @@ class _Search:
         if slopes.min() < least and self._best.costs != np.asarray(self._least_costs).tolist():
             policy = Policy(self._terrain, self._informed, np.maximum(slopes, least), self._check)
             self._policies = [policy]
-            while not (traced := policy.trace()).settled:
-                pass
-            self._offer(traced.moves)
+            for _ in range(_MOST_TIE_PASSES):
+                traced = policy.trace()
+                self._offer(traced.moves)
+                if traced.settled:
+                    break
 
 
 def _dominates(costs: Floats, others: Floats) -> bool:

@@ -42,13 +42,21 @@ class Sight:
         self.views[rows] = views
         self.view_at = np.full(network.node_count, NO_VIEW)
         self.view_at[nodes] = rows
+        self._events_alike: dict[int, list[int]] = {}
 
     def split(self, group: Group, node: int) -> list[Group]:
         """The groups into which a group falls at a node."""
         view = self.view_at[node]
         if view == NO_VIEW:
             return [group]
-        return parts(group, self.views[view, group].tolist())
+        return _parts(group, self.views[view, group].tolist())
+
+    def events_alike(self, view: int) -> list[int]:
+        """The scenarios that look alike in a view, as bit masks."""
+        if view not in self._events_alike:
+            numbers = self.views[view].tolist()
+            self._events_alike[view] = [event_of(part) for part in _parts(tuple(range(len(numbers))), numbers)]
+        return self._events_alike[view]
 
     def kinds(self, group: Group) -> int:
         """Into how many groups a group would fall if everything were seen."""
@@ -75,7 +83,12 @@ def looks(instance: Instance, arcs: Ints, sees: str) -> Floats:
     return appearances
 
 
-def parts(group: Group, view: Sequence[int]) -> list[Group]:
+def event_of(group: Group) -> int:
+    """A group as a bit mask."""
+    return sum(1 << scenario for scenario in group)
+
+
+def _parts(group: Group, view: Sequence[int]) -> list[Group]:
     """A group's parts, given the number that each of its scenarios bears in a view."""
     members: dict[int, list[int]] = {}
     for scenario, number in zip(group, view, strict=True):

@@ -4,7 +4,7 @@ A *state* is a node, with as much of the way there as banned turns need. A *move
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +19,9 @@ from choquet_gui.core.plans import sight
 from choquet_gui.core.plans.sight import NO_VIEW, Group, Sight
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.records import GOAL, NONE, THROUGH
+
+_BYTES_PER_LAYER = 2000
+"""A rough price of the objects that hold a group's arrays."""
 
 
 class Moves(NamedTuple):
@@ -36,12 +39,12 @@ class Moves(NamedTuple):
 class Layer(NamedTuple):
     """The terrain as one group finds it.
 
-    ``forks`` are the states that split the group, and ``parts`` says at which of them each smaller group comes into
-    being. The ``barred`` moves are closed to the group, or leave a fork.
+    ``forks`` are the states that split the group, by these ``views``. The ``barred`` moves are closed to the group, or
+    leave a fork.
     """
 
+    views: Ints
     forks: Ints
-    parts: dict[Group, Ints]
     barred: Ints
 
 
@@ -75,7 +78,8 @@ class Terrain:
 
         view_at = np.where(self.is_goal, NO_VIEW, self.sight.view_at[self.nodes])
         self._states_by_view = _positions_by_value(view_at, len(self.sight.views))
-        self._moves_by_view = _positions_by_value(view_at[self.moves.tails], len(self.sight.views))
+        self._view_at = view_at
+        self._view_before_move = view_at[self.moves.tails]
         self._layers: dict[Group, Layer] = {}
 
         # Ways begin and end at these states. An arc from each to one more node, the hub, carries the weight of that.
@@ -83,7 +87,7 @@ class Terrain:
         self._end_arc = np.full(self.state_count, NONE)
         self._end_arc[self._ends] = len(usable) + np.arange(len(self._ends))
         self._backward = self._with_hub(self.moves.tails, self.moves.heads, self.moves.costs)
-        self.used_bytes = 3 * self.moves.costs.nbytes
+        self.used_bytes = 4 * self.moves.costs.nbytes + 150 * len(usable)
 
     @property
     def state_count(self) -> int:
@@ -97,8 +101,19 @@ class Terrain:
         if group not in self._layers:
             layer = self._new_layer(group)
             self._layers[group] = layer
-            self.used_bytes += layer.barred.nbytes + 3 * layer.forks.nbytes
+            self.used_bytes += _BYTES_PER_LAYER + 16 * len(group) + sum(array.nbytes for array in layer)
         return self._layers[group]
+
+    def parts_among(self, group: Group, wanted: Container[int]) -> Iterator[tuple[int, Ints]]:
+        """Those of some events that come into being at a group's forks, each with the states where it does."""
+        whole = sight.event_of(group)
+        views_by_part: dict[int, list[int]] = {}
+        for view in self.layer(group).views.tolist():
+            for alike in self.sight.events_alike(view):
+                if (part := alike & whole) in wanted:
+                    views_by_part.setdefault(part, []).append(view)
+        for part, views in views_by_part.items():
+            yield part, np.concatenate([self._states_by_view[view] for view in views])
 
     def weigh(self, group: Group, weights: Floats) -> Floats:
         """Each move's costs in a group's scenarios, weighted and added. A barred move weighs infinitely much."""
@@ -160,17 +175,14 @@ class Terrain:
 
     def _new_layer(self, group: Group) -> Layer:
         views = self.sight.views[:, group]
-        splitting = np.flatnonzero((views != views[:, :1]).any(axis=1)).tolist()
-        states_by_part: dict[Group, list[Ints]] = {}
-        for view, numbers in zip(splitting, views[splitting].tolist(), strict=True):
-            for part in sight.parts(group, numbers):
-                states_by_part.setdefault(part, []).append(self._states_by_view[view])
+        # The last entry is the one that NO_VIEW reads.
+        splits = np.append((views != views[:, :1]).any(axis=1), False)
         # Anywhere but at a fork, a move that is closed in one of the scenarios is closed in all.
-        closed = np.flatnonzero(self._backward.incoming.costs[group[0]] == math.inf)
+        is_closed = self._backward.incoming.costs[group[0], : len(self.moves.arcs)] == math.inf
         return Layer(
-            forks=_joined(self._states_by_view[view] for view in splitting),
-            parts={part: _joined(states) for part, states in states_by_part.items()},
-            barred=_joined([closed, *(self._moves_by_view[view] for view in splitting)]),
+            views=np.flatnonzero(splits).astype(np.int32),
+            forks=np.flatnonzero(splits[self._view_at]).astype(np.int32),
+            barred=np.flatnonzero(is_closed | splits[self._view_before_move]).astype(np.int32),
         )
 
 
@@ -207,7 +219,3 @@ def _positions_by_value(numbers: Ints, count: int) -> list[Ints]:
     positions = np.flatnonzero(numbers >= 0)
     positions = positions[np.argsort(numbers[positions], kind="stable")]
     return np.split(positions, np.searchsorted(numbers[positions], np.arange(1, count)))
-
-
-def _joined(arrays: Iterable[Ints]) -> Ints:
-    return np.concatenate([np.zeros(0, dtype=np.int64), *arrays])
