@@ -23,8 +23,11 @@ _COMPILING_SECONDS = 30.0
 _POLL_SECONDS = 0.02
 _CHILD_SCRIPT = """
 import os, sys, threading
-# The pipe closes when the parent ends, even if it is killed.
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+# The pipe closes when the parent ends, even if it is killed. It is moved off standard input first, because on Windows
+# NumPy and SciPy cannot be imported while a thread is reading that.
+lifeline = os.dup(0)
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+threading.Thread(target=lambda: (os.read(lifeline, 1), os._exit(1)), daemon=True).start()
 sys.path.insert(0, sys.argv[1])
 from choquet_gui.core.search.solver import warm_up
 warm_up()

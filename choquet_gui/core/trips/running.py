@@ -6,12 +6,14 @@ import ctypes
 import itertools
 import multiprocessing
 import os
+import pickle
 import sys
 import threading
 import uuid
 from collections.abc import Generator, Hashable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from dataclasses import replace
+from multiprocessing.context import BaseContext
 from typing import Any, NamedTuple
 
 from choquet_gui.core.cancelling import Tick, no_tick
@@ -39,6 +41,8 @@ _BATCHES_PER_JOB = 3
 _FEWEST_FOR_A_POOL = 24
 """Fewer trips than this are not worth another process."""
 _SECONDS_BETWEEN_TICKS = 0.05
+_MOST_PROCESSES_ON_WINDOWS = 61
+"""A process pool there refuses more."""
 
 
 class Pool(NamedTuple):
@@ -227,7 +231,15 @@ def _on_this_machine(
                 break
     remaining, requests = _peek(requests, most=1)
     if remaining:
-        yield from _on_executor(_own_pool(key, problem, jobs), problem, requests, jobs, key, tick)
+        processes = pool_size(jobs, sys.platform)
+        yield from _on_executor(_own_pool(key, problem, processes), problem, requests, processes, key, tick)
+
+
+def pool_size(jobs: int, platform: str) -> int:
+    """How many processes a pool for so many jobs has, on a platform as ``sys.platform`` names it."""
+    if platform == "win32":
+        return min(jobs, _MOST_PROCESSES_ON_WINDOWS)
+    return jobs
 
 
 def _in_this_process(problem: Problem, requests: Iterator[Request], tick: Tick) -> Iterator[Trip]:
@@ -250,14 +262,27 @@ def _own_pool(key: str, problem: Problem, jobs: int) -> Iterator[Executor]:
         for algorithm in {problem.options.algorithm, "2"}:
             solver.load_if_compiled(algorithm)
     stop_flag = context.RawValue(ctypes.c_byte, 0)
+    handed_over = problem if forking else _in_shared_memory(problem, context)
     executor = ProcessPoolExecutor(
-        jobs, context, initializer=workers.start, initargs=(key, problem, stop_flag, cache.environment())
+        jobs, context, initializer=workers.start, initargs=(key, handed_over, stop_flag, cache.environment())
     )
     try:
         yield executor
     finally:
         stop_flag.value = 1
         executor.shutdown(cancel_futures=True)
+
+
+def _in_shared_memory(problem: Problem, context: BaseContext) -> workers.PickledProblem:
+    """The problem, in a form that takes a few bytes to send.
+
+    A spawned process gets its arguments through a pipe. With more than the pipe holds, the parent would wait, beyond
+    the reach of Stop, until that process has read them, and for ever if it dies first.
+    """
+    pickled = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
+    shared = context.RawArray(ctypes.c_char, len(pickled))
+    shared.raw = pickled
+    return shared
 
 
 def _on_executor(

@@ -3,11 +3,12 @@
 import ctypes
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from choquet_gui.core.analysis.alternatives import never
 from choquet_gui.core.trips.results import Trip
@@ -15,6 +16,8 @@ from choquet_gui.core.trips.solving import Problem, Request, TripSolver
 
 _MOST_KEPT = 4
 """Nothing tells the workers of a caller's executor that a run is over, so they drop their oldest problems."""
+
+PickledProblem: TypeAlias = ctypes.Array[ctypes.c_char]
 
 
 class _Kept(NamedTuple):
@@ -55,11 +58,13 @@ def solve(key: str, batch: Sequence[Request], problem: Problem | None = None) ->
     return SolvedBatch(trips, time.perf_counter() - began)
 
 
-def start(key: str, problem: Problem, stop_flag: ctypes.c_byte, environment: dict[str, str]) -> None:
+def start(key: str, problem: Problem | PickledProblem, stop_flag: ctypes.c_byte, environment: dict[str, str]) -> None:
     """Prepare a worker of our own pool. It leaves Ctrl-C to its parent, and does not outlive the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.update(environment)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if not isinstance(problem, Problem):
+        problem = pickle.loads(problem)
     keep(key, problem, should_stop=lambda: bool(stop_flag.value))
 
 
