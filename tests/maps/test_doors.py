@@ -16,7 +16,7 @@ from choquet_gui.core.formats.reading import Reading
 from choquet_gui.core.model import closures, editing, splitting
 from choquet_gui.core.model.doors import Door, Ends
 from choquet_gui.core.model.splitting import Draft
-from choquet_gui.core.search import neighbourhood
+from choquet_gui.core.search import neighbourhood, origins
 from choquet_gui.core.trips.cut_off import CutOff
 from tests.core import walks
 from tests.maps import town
@@ -161,7 +161,7 @@ def test_a_trip_between_doors_costs_the_same_whether_or_not_the_streets_are_spli
         start, goal = (random_door(instance.network, random) for _ in range(2))
         split = with_doors(instance, start, goal)
         ends = Ends(start, (goal,))
-        searched = neighbourhood.searched(neighbourhood.pinned(instance, ends), None, ends)
+        searched = neighbourhood.searched(origins.pinned(instance, ends), None, ends)
         expected = core.solve(split).value
         value = core.solve(searched.instance).value
         assert value == (None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-9)), seed

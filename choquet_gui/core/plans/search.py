@@ -20,7 +20,7 @@ from choquet_gui.core.plans.policy import Informed, Policy
 from choquet_gui.core.plans.result import Plan
 from choquet_gui.core.plans.terrain import Terrain
 from choquet_gui.core.plans.unrolling import Limits, TooLarge, Unrolling
-from choquet_gui.core.search import neighbourhood, refusals, scoring, solver
+from choquet_gui.core.search import neighbourhood, origins, refusals, scoring, solver
 from choquet_gui.core.search.fast import linear_program
 from choquet_gui.core.search.options import MEMORY_LIMIT, Options, Progress, Stop, Watch
 
@@ -97,7 +97,7 @@ def search(
     validation.require_solvable(instance)
     try:
         solver.get_kernels(instance, "auto", should_stop)
-        instance = neighbourhood.pinned(instance, neighbourhood.ends_of(instance), ticker(should_stop))
+        instance = origins.pinned(instance, neighbourhood.ends_of(instance), ticker(should_stop))
     except Cancelled:
         return _not_begun(planning, "cancelled")
     if _COPIES_TO_BEGIN[planning.sees] * instance.network.costs.nbytes > options.memory_limit:

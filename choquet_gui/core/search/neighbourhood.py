@@ -6,13 +6,10 @@ weight of every path that is as good, and the arcs of those paths are cut out an
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from choquet_gui.core.cancelling import Tick, no_tick
-from choquet_gui.core.model import measures, values
+from choquet_gui.core.model import values
 from choquet_gui.core.model.doors import Door, Ends, Passage
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
@@ -76,40 +73,11 @@ def searched(instance: Instance, p: Floats | None, ends: Ends) -> Projection:
     return part or Projection(instance).between(ends)
 
 
-def pinned(instance: Instance, ends: Ends, tick: Tick = no_tick) -> Instance:
-    """``instance.pinned()`` for a trip between these ends, from their neighbourhood if it can be."""
-    measure = instance.measure
-    if measure.kind == "cost" or measure.origins is not None:
-        return instance
-    origins = _least_costs_nearby(instance, ends, tick) if applies(instance.network, ends) else None
-    if origins is None:
-        origins = Projection(instance).between(ends).instance.origins(tick)
-    if not isinstance(ends.start, Door) and not ends.arrivals:
-        # The views ask the document for its origins, and must not have to wait for them.
-        measures.remember(instance.network, ends.start, ends.goal_nodes, origins)
-    return replace(instance, measure=replace(measure, origins=origins))
-
-
-def _least_costs_nearby(instance: Instance, ends: Ends, tick: Tick) -> Floats | None:
-    """Each scenario's least cost, from a neighbourhood of its own. None if one of them needs the whole network."""
-    size = len(instance.scenarios)
-    least = np.empty(size)
-    for scenario in range(size):
-        tick()
-        yardstick = Yardstick(np.eye(1, size, scenario)[0], least=False, barring=np.array([scenario], dtype=np.int64))
-        part = _part(instance, ends, yardstick, partial(_limit_in_scenario, scenario))
-        if part is None:
-            return None
-        # Added up once more, from the start, to agree in the last bit with what the whole network would give.
-        trip = part.instance
-        network = replace(trip.network, costs=trip.network.costs[:, [scenario]])
-        assert trip.start is not None
-        least[scenario] = measures.least_costs(network, trip.start, trip.goals)[0]
-    return least
-
-
-def _limit_in_scenario(scenario: int, costs: Floats) -> float:
-    return float(costs[scenario]) * (1 + _MARGINS[0])
+def with_the_cheapest_in(scenario: int, instance: Instance, ends: Ends) -> Projection | None:
+    """A part without banned turns that holds one scenario's best route. None if that takes the whole network."""
+    factors = np.eye(1, len(instance.scenarios), scenario)[0]
+    yardstick = Yardstick(factors, least=False, barring=np.array([scenario], dtype=np.int64))
+    return _part(instance, ends, yardstick, lambda costs: float(costs[scenario]) * (1 + _MARGINS[0]))
 
 
 def _part_with_the_best(instance: Instance, p: Floats | None, ends: Ends) -> Projection | None:

@@ -20,6 +20,7 @@ from choquet_gui.core.search import (
     clock,
     heuristics,
     neighbourhood,
+    origins,
     refusals,
     ties,
     warming,
@@ -115,7 +116,7 @@ def unchecked(
     try:
         # A time limit counts neither the wait for the kernels nor the origins of regret.
         get_kernels(instance, algorithm, should_stop)
-        instance = neighbourhood.pinned(instance, ends, ticker(should_stop))
+        instance = origins.pinned(instance, ends, ticker(should_stop))
         watch = Watch(options, progress, should_stop)
         searched = neighbourhood.searched(instance, p, ends) if algorithm == "auto" else projection.unfolded(instance)
         get_kernels(searched.instance, algorithm, should_stop)

@@ -17,7 +17,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.projection import Projection
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, weighted_sum
-from choquet_gui.core.search import neighbourhood, sharing, solver
+from choquet_gui.core.search import neighbourhood, origins, sharing, solver
 from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.options import Options
 from choquet_gui.core.search.outcome import core_vector
@@ -85,7 +85,7 @@ class TripSolver:
         if isinstance(request, UnknownPlace):
             return self._failed("unknown_place", request.message)
         try:
-            instance = neighbourhood.pinned(self._instance, request, ticker(should_stop))
+            instance = origins.pinned(self._instance, request, ticker(should_stop))
             solution, leg = self._search(instance, request, should_stop)
         except ChoquetError as error:
             return self._failed("error", str(error))
