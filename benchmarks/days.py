@@ -1,5 +1,6 @@
 """Measured days: criteria that are not convex, thousands of scenarios, and days that are held out."""
 
+import itertools
 import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
@@ -65,6 +66,9 @@ def _criteria_rows(city: core.Instance, seed: int) -> Iterator[list[object]]:
         together += runs
         yield summary(title, runs)
     yield summary("Those four together", together)
+    criteria = itertools.cycle(_not_convex(city).values())
+    in_turn = [replace(next(criteria), start=trip.start, goals=trip.goals) for trip in trips(city, 100, seed + 1)]
+    yield summary("Those four in turn, on other trips", (timed_run(trip, most_units=1000) for trip in in_turn))
     for aim in ("cautious", "bad-days", "least-regret"):
         yield summary(aims.AIMS[aim].title, _hundred_trips(aiming(city, aim), seed))
 

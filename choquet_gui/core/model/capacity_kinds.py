@@ -140,6 +140,10 @@ class Owa(Capacity):
         return self.by_count[total(np.ones(self.size)).astype(np.int64)]
 
     def defect(self, scenarios: Sequence[str]) -> str | None:
+        return self._defect
+
+    @cached_property
+    def _defect(self) -> str | None:
         return sum_defect(self.weights, "weights")
 
     @cached_property

@@ -6,7 +6,7 @@ give the same figures to the last bit, since all of them add a path's costs up f
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -112,10 +112,15 @@ def _tree_from_the_start(graph: Graph) -> Tree:
     return turned_round.tree(weights[outgoing.arc])
 
 
+@cache
+def _best_case(size: int) -> Owa:
+    return Owa((0.0,) * (size - 1) + (1.0,))
+
+
 def _short_of(route_costs: Floats, admitted: Mask) -> Cutoff:
     """The test that a node is nearer than a known route's costs in some scenario, which any better route's are."""
     size = len(route_costs)
     if not 0 < route_costs.min() <= route_costs.max() < math.inf:
         return Cutoff.at(scoring.weighted_sum(np.ones(size), nodes=0), math.inf, np.ones_like(admitted))
-    best_case = scoring.plain_criterion(Owa((0.0,) * (size - 1) + (1.0,)), Power(1), nodes=0)
+    best_case = scoring.plain_criterion(_best_case(size), Power(1), nodes=0)
     return Cutoff.at(best_case._replace(scales=route_costs, measured=True), 1 + 1e-9, admitted)

@@ -125,6 +125,10 @@ def _sorting_depth(capacity: Capacity) -> int:
         tail = capacity.ignored
     elif isinstance(capacity, Capped):
         _, shares, tail = capacity.terms()
+    elif isinstance(capacity, Owa):
+        # Nor does the order matter among the last ranks, if they have no weight.
+        shares = np.ones(capacity.size)
+        tail = float(np.flatnonzero(np.diff(capacity.by_count)).max(initial=0))
     else:
         return capacity.size
     depth = 2 + int(np.searchsorted(np.cumsum(np.sort(shares)), tail * (1 + 1e-9)))

@@ -89,11 +89,14 @@ def contracted(graph: Graph, tree: Tree) -> Graph:
     )
 
     def unjoined(path: Ints) -> Ints:
-        pieces: list[Ints] = [np.zeros(0, dtype=first_arcs.dtype)]
-        for arc in path:
-            pieces.append(first_arcs[arc : arc + 1])
-            pieces.append(graph.path(runs, int(run_starts[arc])))
-        return np.concatenate(pieces)
+        # Memory views give Python's own numbers, several times sooner than arrays give NumPy's.
+        next_arc, heads = runs.arc.data, graph.heads.data
+        arcs = []
+        for arc in first_arcs[path].tolist():
+            while arc != NONE:
+                arcs.append(arc)
+                arc = next_arc[heads[arc]]
+        return np.array(arcs, dtype=np.int32)
 
     return graph.smaller(is_fork, joined, unjoined)
 

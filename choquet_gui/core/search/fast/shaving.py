@@ -29,11 +29,11 @@ from choquet_gui.core.search.problem import NO_SURCHARGE, Estimates, Surcharge
 from choquet_gui.core.search.records import TIE
 from choquet_gui.core.search.scoring import psi
 
-_FIRST_STEPS = 2500
-_MOST_STEPS = 50_000
+_FIRST_STEPS = 4000
+_MOST_STEPS = 64_000
 """A label search that would be allowed more runs to its end."""
 _FIRST_SCAN_LIMIT = 4
-_WORTH_SHAVING_AGAIN = 0.93
+_WORTH_SHAVING_AGAIN = 0.8
 """Shaving is repeated while it keeps less than this share of the arcs."""
 _SURELY_NEAR = 1.03
 """A node whose mean distance is within this factor of the start's is admitted without the cost of taking ψ."""
