@@ -21,7 +21,10 @@ def uneven_town(seed):
 
 @pytest.mark.parametrize(
     "settings",
-    [[(origins, "_FEWEST_SWEPT", 1)], [(neighbourhood, name, 0) for name in ("FEWEST_NODES", "FEWEST_NODES_WITH_TURNS")]],
+    [
+        [(origins, "_FEWEST_SWEPT", 1)],
+        [(neighbourhood, name, 0) for name in ("FEWEST_NODES", "FEWEST_NODES_WITH_TURNS")],
+    ],
     ids=["sweeps", "neighbourhoods"],
 )
 def test_the_origins_are_those_of_dijkstra(settings, monkeypatch):
