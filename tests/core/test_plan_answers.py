@@ -65,7 +65,7 @@ def test_adapting_and_knowing_are_worth_differences_of_certainty_equivalents():
 def test_the_plan_leads_where_there_is_no_fixed_route():
     answer = answer_to(no_fixed_route())
     assert (answer.route, answer.heading, answer.question) == (None, "", "")
-    assert text.lines(answer)[1] == "Go by Bay Drive and Alton Road, with a plan B. (Proved best.)"
+    assert text.lines(answer)[1] == "Go by Bay Drive and Alton Road, with a fallback. (Proved best.)"
 
 
 def test_a_plan_that_gains_nothing_is_not_offered():
@@ -90,8 +90,7 @@ def test_a_failure_that_is_cheaper_than_the_trip_keeps_one_at_home():
 
 
 def test_a_plan_that_passes_a_delayed_closure_says_so_and_has_no_tick():
-    instance = with_costs(cut_off(), arc_3=[5, 5], arc_1=[2, SHUT], arc_6=[5, SHUT], arc_7=[7, 1], arc_8=[5, 1])
-    instance = with_costs(instance, arc_3=[5, 50])
+    instance = with_costs(example("plan"), arc_1=[2, SHUT], arc_3=[5, 50], arc_6=[5, SHUT], arc_7=[7, 1], arc_8=[5, 1])
     offered = answer_to(delays.count_as_delay(instance, 10).apply(instance)[0]).plan
     assert offered.assurance == Assurance.CLOSED
     assert "passes closed roads in a flood" in offered.details[0]
@@ -114,6 +113,16 @@ def test_a_sign_that_was_seen_earlier_is_recalled():
     )
     (turning,) = answer_to(instance).plan.directions.turnings
     assert turning.text == "If the road to node 4 was shut at the start, then at node 1 go by node 3, at no extra cost."
+
+
+def test_a_street_that_leads_two_ways_is_named_with_its_direction():
+    document = on_the_globe(example("plan")).to_dict()
+    document["arcs"][4] |= {"name": "Alton Road", "costs": [2, 2]}
+    document["arcs"][5] |= {"to": "Work"}
+    named = core.Instance.from_dict(document)
+    numbered = replace(named, network=replace(named.network, ids=np.array(list("1234567"), dtype=object)))
+    assert signs.road(named, 3, so_far=[0, 1]) == "Alton Road towards Work"
+    assert signs.onward(numbered, [4, 5], so_far=[0, 1]) == "take Alton Road going south and 17th Street"
 
 
 def legs_of(leg):

@@ -44,7 +44,7 @@ def test_the_example_offers_its_plan_beside_the_fixed_route(user):
     user.example("A plan beats")
     user.solve()
     shown = words(user)
-    assert shown.index("Best fixed route") < shown.index("with a plan B")
+    assert shown.index("Best fixed route") < shown.index("with a fallback")
     assert f"1. {TURN_BACK.removesuffix('.')} (in a flood)." in shown
 
 
@@ -55,7 +55,7 @@ def test_a_document_without_closures_says_nothing_of_plans(town):
 
 def test_the_plan_leads_where_there_is_no_fixed_route(user):
     shown = solved(user, no_fixed_route())
-    assert "with a plan B" in shown
+    assert "with a fallback" in shown
     assert "On other days" not in shown
 
 

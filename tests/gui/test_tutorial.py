@@ -128,7 +128,8 @@ def test_which_way_if_it_floods(user):
     user.fill("To", "5th Street & Washington Avenue")
     says("Straight down Washington Avenue is 54 s quicker on a usual day, but the 20-year flood closes it")
     user.solve()
-    assert (answer.title.text(), answer.badge.text()) == ("Go by Lincoln Road and Collins Avenue", "✓ Proved best")
+    assert (answer.title.text(), answer.badge.text()) == ("Go by Lincoln Road and Collins Avenue", "Best fixed route")
+    assert answer.plan.verdict.title.text() == "Go by Washington Avenue, with a fallback"
     assert answer.why.text() == "By Washington Avenue is 54 s quicker on a usual day, but is closed in “RP_20”."
     says("Click that assumption, type `1 in 1000` for RP_20, and solve again")
     click_assumption(user, Setting.LIKELIHOOD)

@@ -16,7 +16,7 @@ from choquet_gui.core.plans.sight import Group
 
 _MOST_ALTERNATIVES = 3
 _MOST_NODES_NAMED = 14
-_NEGLIGIBLE = 0.005
+NEGLIGIBLE = 0.005
 """Of the cost of the trip. A smaller difference is not worth a figure."""
 
 
@@ -125,10 +125,11 @@ class _Reader:
                 break
             retraced += 1
         if not retraced:
-            return signs.onward(self._instance, line.arcs)
+            return signs.onward(self._instance, line.arcs, so_far)
         if retraced == len(line.arcs):
             return "turn back"
-        return f"turn back and {signs.onward(self._instance, line.arcs[retraced:])}"
+        back = [*so_far, *line.arcs[:retraced]]
+        return f"turn back and {signs.onward(self._instance, line.arcs[retraced:], back)}"
 
     def _outcome(self, so_far: list[int], line: Line) -> str:
         """What the trip then costs beside the main line's, or where it ends short."""
@@ -142,7 +143,7 @@ class _Reader:
         least, most = (precision.say(abs(amount), instance.unit) for amount in (extra.min(), extra.max()))
         if not extra.any():
             return ", at no extra cost"
-        if abs(extra).max() < _NEGLIGIBLE * self._costs[self._usual]:
+        if abs(extra).max() < NEGLIGIBLE * self._costs[self._usual]:
             return ", at about the same cost"
         if extra.min() >= 0:
             return f": {least} more" if least == most else f": {least} to {most} more"

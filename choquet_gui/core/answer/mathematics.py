@@ -12,6 +12,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
 from choquet_gui.core.model.values import Floats, show
 
+AFTER_THE_PLAN = "For a fixed route:"
 _MOST_NODES_NAMED = 14
 
 
@@ -22,6 +23,7 @@ class Mathematics(NamedTuple):
     path: str = ""
     explanations: Sequence[str] = ()
     plan: Sequence[str] = ()
+    """The paragraphs on the plan, which come first."""
 
 
 class Level(NamedTuple):

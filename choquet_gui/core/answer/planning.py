@@ -8,7 +8,7 @@ import numpy as np
 from choquet_gui.core.analysis import verdicts
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import assumptions, cautions, headlines, naming, phrases, terms
-from choquet_gui.core.answer.directions import Directions, directions
+from choquet_gui.core.answer.directions import NEGLIGIBLE, Directions, directions
 from choquet_gui.core.answer.evidence import Planned
 from choquet_gui.core.answer.model import Answer, Assumption, Assurance, PlanAnswer
 from choquet_gui.core.answer.terms import Terms
@@ -147,7 +147,7 @@ def _title(instance: Instance, plan: Plan, way: Directions) -> str:
     if not any(plan.arrives or ()):
         return "Do not set out"
     title = naming.title(instance, way.main.arcs)
-    return f"{title}, with a plan B" if way.turnings else title
+    return f"{title}, with a fallback" if way.turnings else title
 
 
 def _figures(instance: Instance, plan: Plan, way: Directions) -> list[str]:
@@ -221,6 +221,8 @@ def _worth_of_knowing(instance: Instance, plan: Plan, another: str) -> str:
     gain = _difference(plan.certainty_equivalent or 0, informed.certainty_equivalent or 0)
     if not gain:
         return "Knowing the scenario before leaving would be worth nothing more."
+    if gain < NEGLIGIBLE * (plan.certainty_equivalent or 0):
+        return "Knowing the scenario before leaving would be worth next to nothing."
     return f"Knowing the scenario before leaving would be worth {another}{precision.say(gain, instance.outcome_unit)}."
 
 

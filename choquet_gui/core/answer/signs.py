@@ -68,15 +68,22 @@ def sign_text(instance: Instance, sees: str, so_far: Sequence[int], sign: Sign) 
         state = f"{verb} open, at {units.show(sign.look, instance.unit)},"
     else:
         state = f"{verb} open"
-    return f"{road(instance, sign.arc)} {state} {place(instance, so_far[: sign.steps], sign.arc)}"
+    before = so_far[: sign.steps]
+    return f"{road(instance, sign.arc, before)} {state} {place(instance, before, sign.arc)}"
 
 
-def road(instance: Instance, arc: int) -> str:
-    """An arc by its street, or by where it leads."""
+def road(instance: Instance, arc: int, so_far: Sequence[int]) -> str:
+    """An arc by its street, or by where it leads, for someone who has come by the arcs ``so_far``."""
     network = instance.network
-    if street := network.street(arc).strip():
-        return naming.cut_short(street)
     head = int(network.heads[arc])
+    if street := naming.cut_short(network.street(arc)):
+        behind = network.tails[so_far[-1]] if so_far else None
+        ways_on = [other for other in network.arcs_from(network.tails[arc]) if network.heads[other] != behind]
+        if all(other == arc or network.street(other) != network.street(arc) for other in ways_on):
+            return street
+        if _has_a_name(instance, head):
+            return f"{street} towards {naming.node_name(instance, head)}"
+        return f"{street} going {_bearing(instance, arc)}"
     if _has_a_name(instance, head):
         return f"{naming.parallel(instance, arc) or 'the road'} to {naming.node_name(instance, head)}"
     return f"the road going {_bearing(instance, arc)}"
@@ -100,16 +107,17 @@ def place(instance: Instance, so_far: Sequence[int], along: int | None = None) -
     return f"after {precision.say(itinerary.metres(instance, so_far) or 0, 'm')}"
 
 
-def onward(instance: Instance, arcs: Sequence[int]) -> str:
-    """Which way some arcs lead, such as "take 17th Street and West Avenue" or "go by Ring"."""
+def onward(instance: Instance, arcs: Sequence[int], so_far: Sequence[int]) -> str:
+    """Which way some arcs lead on from those ``so_far``, such as "take 17th Street and West Avenue" or "go by Ring"."""
     network = instance.network
-    first_street = naming.cut_short(network.street(arcs[0]))
+    first_road = road(instance, arcs[0], so_far)
     if streets := naming.streets_in_order(instance, arcs):
         # The first turn is the one that must not be missed.
-        return f"take {phrases.listed(list(dict.fromkeys([first_street or road(instance, arcs[0]), *streets])))}"
+        later = [street for street in streets if street != naming.cut_short(network.street(arcs[0]))]
+        return f"take {phrases.listed([first_road, *later])}"
     nodes = network.heads[list(arcs)].tolist()
     if len(arcs) == 1 or not _has_a_name(instance, nodes[0]) or naming.parallel(instance, arcs[0]):
-        return f"take {road(instance, arcs[0])}"
+        return f"take {first_road}"
     passed = dict.fromkeys([nodes[0], nodes[(len(nodes) - 1) // 2]])
     return f"go by {phrases.listed([naming.node_name(instance, node) for node in passed])}"
 

@@ -76,11 +76,12 @@ def _instead(instance: Instance, thought: Thought, so_far: list[int]) -> str:
     shared = [_shared_length(kept, best) if kept != best else None for kept, best in pairs]
     first = min(length for length in shared if length is not None)
     best = pairs[shared.index(first)][1]
-    action = signs.onward(instance, best[first:]) if best[first:] else "give up"
+    before = [*so_far, *best[:first]]
+    action = signs.onward(instance, best[first:], before) if best[first:] else "give up"
     routes = zip(thought.group, thought.best.routes or (), strict=True)
     concerned = [scenario for scenario, route in routes if route[: first + 1] == best[: first + 1]]
     if first:
-        action += f" {signs.place(instance, [*so_far, *best[:first]])}"
+        action += f" {signs.place(instance, before)}"
     if len(concerned) < len(thought.group):
         action += f" {phrases.whenever(instance, concerned)}"
     return action

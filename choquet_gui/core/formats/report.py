@@ -12,7 +12,7 @@ import numpy as np
 from choquet_gui import __version__
 from choquet_gui.core.analysis.distributions import Distribution
 from choquet_gui.core.answer import bars, directions, naming, sheet, text
-from choquet_gui.core.answer.mathematics import Mathematics
+from choquet_gui.core.answer.mathematics import AFTER_THE_PLAN, Mathematics
 from choquet_gui.core.answer.model import Answer, Assurance, Chart, PlanAnswer
 from choquet_gui.core.cancelling import Tick, no_tick
 from choquet_gui.core.formats import writing
@@ -111,8 +111,10 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
     if answer.streets:
         yield from _streets(answer)
     yield "<h2>The mathematics</h2>"
+    if mathematics.plan:
+        yield from _paragraphs([*mathematics.plan, AFTER_THE_PLAN])
     yield from _paragraphs([mathematics.equivalent, mathematics.value, mathematics.verdict, *mathematics.explanations])
-    yield from _paragraphs([mathematics.path, *mathematics.plan])
+    yield from _paragraphs([mathematics.path])
     yield "<footer>"
     yield from _paragraphs([instance.credit, f"Made with Choquet Explorer {__version__}."])
     yield "<p>The method is from Lucie Galand and Patrice Perny,"

@@ -73,9 +73,7 @@ class Solution:
     @property
     def gap(self) -> float | None:
         """1 − lower_bound / value."""
-        if self.value is None or self.lower_bound is None:
-            return None
-        return 1 - self.lower_bound / self.value if self.value else 0.0
+        return gap_below(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The ``solution`` block."""
@@ -86,6 +84,13 @@ class Solution:
         if self.costs is not None:
             block["costs"] = values.written_costs(self.costs)
         return {key: part for key, part in block.items() if part is not None} | dict(self.details)
+
+
+def gap_below(value: float | None, lower_bound: float | None) -> float | None:
+    """The share of a value by which a bound falls short of it."""
+    if value is None or lower_bound is None:
+        return None
+    return 1 - lower_bound / value if value else 0.0
 
 
 def read_solution(given: object, instance: Instance) -> Solution:

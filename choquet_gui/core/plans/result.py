@@ -9,7 +9,7 @@ import numpy as np
 from choquet_gui.core.model import values
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.planning import Planning
-from choquet_gui.core.model.solution import Solution
+from choquet_gui.core.model.solution import Solution, gap_below
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,7 @@ class Plan:
     @property
     def gap(self) -> float | None:
         """1 − lower_bound / value."""
-        if self.value is None or self.lower_bound is None:
-            return None
-        return 1 - self.lower_bound / self.value if self.value else 0.0
+        return gap_below(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The ``plan`` block of a file, which is also what ``choquet plan --json`` prints."""

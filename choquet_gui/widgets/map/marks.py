@@ -135,7 +135,7 @@ def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int |
         marks.strokes += _plan_strokes(instance, way, role)
     else:
         elsewhere = sorted({arc for route in routes for arc in route} - set(routes[scenario]))
-        marks.strokes.append(Stroke(elsewhere, "plan in other scenarios", "quiet", width=3, dashed=True))
+        marks.strokes.append(Stroke(elsewhere, "plan in other scenarios", "violet", width=3.5))
         marks.strokes.append(Stroke(routes[scenario], f"plan {phrases.when(instance, scenario)}", role, width=6))
     marks.strokes[:] = [stroke for stroke in marks.strokes if len(stroke.arcs)]
     for turning in way.turnings:

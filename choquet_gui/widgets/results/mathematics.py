@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from choquet_gui.core.analysis import distributions
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import thoughts
-from choquet_gui.core.answer.mathematics import Mathematics, levels, mathematics
+from choquet_gui.core.answer.mathematics import AFTER_THE_PLAN, Mathematics, levels, mathematics
 from choquet_gui.core.model import names, units
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.solution import Solution
@@ -152,7 +152,7 @@ class MathematicsPanel(QWidget):
         seeking = self._answering.plan_seeking
         seeking.think_again(answer.instance, answer.plan.plan)
         paragraphs = thoughts.about_the_plan(answer.instance, answer.plan.plan, seeking.thoughts)
-        self.plan.say("\n\n".join([*paragraphs, "For a fixed route:"]))
+        self.plan.say("\n\n".join([*paragraphs, AFTER_THE_PLAN]))
 
     def _refresh(self) -> None:
         result = self._solving.result

@@ -166,6 +166,8 @@ class PlanAssumptions(QWidget):
             return _assuming(replace(self._planning, give_up=give_up))
 
         if self._document.perform("Set the cost of a failed trip", build):
+            # The map may be showing only the scenario that cuts the way.
+            self._workspace.set_display(scenario=None)
             self._refresh()
 
     def _set_sight(self, sees_costs: bool) -> None:
