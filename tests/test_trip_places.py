@@ -401,3 +401,16 @@ def test_an_optimal_row_keeps_its_figures_without_a_neutral_route(trips):
     outcome = trips("from,to\n0,1\n", on=core.Instance.from_arrays([0], [1], [[3, math.inf]], capacity=capacity))
     assert (outcome.column("status"), outcome.column("neutral_mean")) == (["optimal"], [""])
     assert (outcome.column("mean"), outcome.column("worst")) == (["closed"], ["closed"])
+
+
+def test_exchanged_coordinates_are_pointed_out(trips):
+    assert "longitude and latitude exchanged" in trips("name,x,y\nFarm,50.0,10.0\n", "--to", AT_NODE_2).remarks
+
+
+def test_a_coordinate_system_that_puts_the_places_elsewhere_is_pointed_out(trips):
+    outcome = trips(f"name,x,y\nFarm,{EAST},{NORTH}\n", "--to", AT_NODE_2, "--crs", "EPSG:3857")
+    assert "Pseudo-Mercator, its places are far from the network" in outcome.remarks
+
+
+def test_the_summary_of_a_single_trip_is_in_the_singular(trips):
+    assert "the one trip that has a route" in trips("from,to\n1,2\n").out

@@ -10,7 +10,7 @@ from choquet_gui.cli import check, export, generate, hazard, importing, plan, re
 from choquet_gui.cli.console import Status
 
 _EXIT_STATUS = "Exit status: 0 done, 1 check has findings, 2 bad input or usage, 3 unreachable, 4 stopped by a limit."
-_TAKE_POSITIONS = ("--start", "--goal", "--bbox")
+_TAKE_NEGATIVES = ("--start", "--goal", "--bbox", "--nodata", "--above")
 
 
 class Command(NamedTuple):
@@ -49,10 +49,10 @@ def parser() -> argparse.ArgumentParser:
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
-    """Parse a command. A position south or west of zero, such as -30.03,-51.23, is not taken for an option."""
+    """Parse a command. A value with a minus sign, such as -30.03,-51.23 or -3.4e38, is not taken for an option."""
     joined: list[str] = []
     for word in words:
-        if joined and joined[-1] in _TAKE_POSITIONS and re.match(r"-\d", word):
+        if joined and joined[-1] in _TAKE_NEGATIVES and re.match(r"-(\.?\d|inf)", word, re.IGNORECASE):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

@@ -171,3 +171,62 @@ def test_a_table_of_ways_has_depths_and_conditions_too(run, lay, table, words):
     run("import", SAMPLES / "tunnel.osm", "-o", "ways.json")
     Path("a.csv").write_text(table)
     assert lay("a.csv", *words, on="ways.json").closed == LOW
+
+
+@pytest.mark.parametrize("unit", ["Zentimeter", "centimètres", "cm.", "cm above ground", "cm of water"])
+def test_other_spellings_of_a_unit_are_understood(lay, unit):
+    assert lay(raster("a.tif", cells(30, 29), units=[unit]), "--flood").closed == LOW
+
+
+def test_a_unit_is_found_under_other_tags(lay):
+    assert lay(raster("a.tif", cells(30, 29), tags={"DATA_UNITS": "cm"}), "--flood").closed == LOW
+
+
+def test_a_band_that_is_named_for_velocity_is_no_depth(refusal):
+    assert "do not look like depths" in refusal(raster("a.tif", cells(0.5), descriptions=["Velocity (Max)"]), "--flood")
+
+
+@pytest.mark.parametrize("mark", ["-3.4e38", "-9999", "-inf"])
+def test_a_negative_mark_for_no_data_may_be_a_word_of_its_own(lay, mark):
+    outcome = lay(raster("a.tif", cells(0.5, float(mark))), "--flood", "--nodata", mark)
+    assert outcome.closed == LOW
+    assert "--nodata" not in outcome.said
+
+
+@pytest.mark.parametrize(
+    ("deep", "shallow"),
+    [
+        ("30 cm", "29 cm"),
+        ("0.3m", "29CM"),
+        ("0,4", "0,1"),
+        ("1 ft", '11"'),
+        ("0.15 - 0.5", "0 to 0.15"),
+        ("15cm–50cm", "< 15 cm"),
+        ("> 0.1 m", "up to 0.1 m"),
+        ("40 cm", "0"),
+    ],
+)
+def test_depths_may_be_written_as_text(lay, deep, shallow):
+    assert lay(zones({"depth": deep}, {"depth": shallow}), "--flood").closed == LOW
+
+
+def test_the_reading_of_a_range_is_told(lay):
+    assert "'0.1 - 0.5' counts as its deep end" in lay(zones({"depth": "0.1 - 0.5"}, {"depth": "0"}), "--flood").said
+
+
+def test_a_bare_depth_among_those_with_units_is_asked_about(refusal):
+    message = refusal(zones({"depth": "10 cm"}, {"depth": "0.4"}), "--flood")
+    assert "feature 2, attribute 'depth': this depth has no unit" in message
+
+
+def test_the_users_unit_is_for_the_depths_that_lack_one(lay):
+    assert lay(zones({"depth": "0.4"}, {"depth": "10 cm"}), "--flood", "--depth-unit", "m").closed == LOW
+
+
+def test_a_cell_that_is_no_depth_is_pointed_out(refusal):
+    message = refusal(zones({"depth": "40 cm"}, {"depth": "3 m/s"}), "--flood", "--field", "depth")
+    assert "feature 2, attribute 'depth': '3 m/s' is not a number" in message
+
+
+def test_a_single_whole_value_is_not_called_a_range(lay):
+    assert "its one value on the roads, 2, may be a class" in lay(zones({"depth": 2}, {"depth": 2}), "--flood").said

@@ -203,3 +203,50 @@ def test_what_an_answer_warns_of_is_marked_and_survives_an_export(imported, run,
 
 def test_a_class_that_was_typed_with_a_capital_is_still_a_road(imported, tmp_path):
     assert len(imported(town.lines(tmp_path / "a.gpkg", ROW, highway=["primary", "Primary", "primary"]))) == 6
+
+
+@pytest.mark.parametrize(
+    ("attribute", "cells"),
+    [
+        ("ONEWAY_IND", ["Y", "N", "N"]),
+        ("ONEWAYDIR", ["FT", "", ""]),
+        ("einbahn", ["ja", "nein", "nein"]),
+        ("TrafDir", ["FT", "TW", "TW"]),
+        ("direction", ["FT", "", "B"]),
+        ("traffic", ["One-way", "Two-way", "Two-way"]),
+        ("sens", ["Sens direct", "Double sens", "Double sens"]),
+        ("flow", ["inDirection", "bothDirections", "bothDirections"]),
+    ],
+)
+def test_one_way_streets_are_found_under_other_names_and_codes(imported, tmp_path, attribute, cells):
+    path = town.lines(tmp_path / "a.gpkg", ROW, **IDS, **{attribute: cells})
+    assert set(imported(path)) == {"1>2", "2>3", "3>2", "3>4", "4>3"}
+
+
+def test_an_attribute_of_feet_gives_no_directions(imported, tmp_path):
+    assert len(imported(town.lines(tmp_path / "a.gpkg", ROW, **IDS, measure=["FT"] * 3))) == 6
+
+
+def test_a_second_attribute_of_directions_is_pointed_out(imported, tmp_path):
+    imported(town.lines(tmp_path / "a.gpkg", ROW, **IDS, oneway=["Y", "Y", "N"], travel=["FT", "TF", ""]))
+    assert "Directions come from 'oneway'. If 'travel' gives them" in imported.remarks
+
+
+def test_a_layer_whose_costs_give_directions_is_not_called_two_way(imported):
+    imported(ROADS / "cut_names.zip", "--scenarios", "length")
+    assert "every line is taken as two-way" not in imported.remarks
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
+def test_our_own_export_of_unnamed_streets_comes_back_with_classes_and_no_names(imported, run, tmp_path, suffix):
+    imported(town.osm(tmp_path / "a.osm", {1: (0, 0), 2: (1, 0)}, [([1, 2], {})]))
+    run("export", "map.json", "--what", "network", "-o", f"a.{suffix}")
+    imported(f"a.{suffix}")
+    arc = core.load("map.json").to_dict()["arcs"][0]
+    assert (arc.get("name"), arc["road"]) == (None, "residential")
+
+
+@pytest.mark.parametrize(("cells", "street"), [(["A1", "B2", "C3"], "A1"), (["primary", "track", "service"], None)])
+def test_an_attribute_called_road_names_the_streets_unless_it_holds_classes(imported, tmp_path, cells, street):
+    imported(town.lines(tmp_path / "a.gpkg", ROW, **IDS, road=cells))
+    assert core.load("map.json").to_dict()["arcs"][0].get("name") == street

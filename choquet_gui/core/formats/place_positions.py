@@ -158,6 +158,11 @@ class PlaceMaker:
             )
         if not is_stated:
             self._remark(f"{name}: x and y are taken for longitude and latitude. Another system can be named (--crs).")
+        if not self._lands(stated) and self._lands(Positions(stated.xy[:, ::-1])):
+            self._remark(
+                f"{name}: its places are far from the network, but would be on it with longitude and latitude "
+                "exchanged. Exchange the two headings: x is the longitude, and y the latitude."
+            )
         return stated
 
     def _as_stated(self, positions: Positions) -> Positions:
@@ -176,6 +181,8 @@ class PlaceMaker:
             return stated
         if positions.crs is not None and not crs.equals(positions.crs, ignore_axis_order=True):
             self._remark(f"{name}: it is read as {crs.name}, though it says {positions.crs.name} (--crs).")
+        if not self._lands(asked):
+            self._remark(f"{name}: read as {crs.name}, its places are far from the network. Check the system (--crs).")
         return asked
 
     def _lands(self, positions: Positions) -> bool:

@@ -17,13 +17,14 @@ class Unit(NamedTuple):
     spellings: str
 
 
+_METRE = "m[eè]t(?:er|re|ro)s?"
 UNITS = {
-    "m": Unit("metres", 1, "m|met(?:er|re)s?"),
-    "dm": Unit("decimetres", 0.1, "dm|decimet(?:er|re)s?"),
-    "cm": Unit("centimetres", 0.01, "cm|centimet(?:er|re)s?"),
-    "mm": Unit("millimetres", 0.001, "mm|millimet(?:er|re)s?"),
-    "ft": Unit("feet", 0.3048, "(?:us ?(?:survey )?|international )?(?:ft|feet|foot)(?: ?us)?"),
-    "in": Unit("inches", 0.0254, "in|inch|inches"),
+    "m": Unit("metres", 1, f"m|{_METRE}"),
+    "dm": Unit("decimetres", 0.1, f"dm|d[eé][cz]i{_METRE}"),
+    "cm": Unit("centimetres", 0.01, f"cm|[cz]ent[ií]{_METRE}"),
+    "mm": Unit("millimetres", 0.001, f"mm|mill?[ií]{_METRE}"),
+    "ft": Unit("feet", 0.3048, "(?:us ?(?:survey )?|international )?(?:ft|feet|foot)(?: ?us)?|['′]"),
+    "in": Unit("inches", 0.0254, 'in|inch|inches|["″]'),
 }
 DEEPEST = 30
 """In metres. A road under more is a misreading. Real maps show under 20 where a bridge crosses a shipping channel."""
@@ -35,6 +36,7 @@ _SHALLOW = 2
 _HEIGHT_WORDS = re.compile(
     r"\b(?:wse|wsel|wsl|elevation|water ?surface|sea level|m?asl|a s l|a?msl|nap|ahd|m?aod|navd|ngvd|n?hn|ngf)\b"
 )
+_OTHER_QUANTITIES = re.compile(r"\b(?:velocity|speed|discharge|duration|arrival|probability|frequency)\b")
 _NO_DATA_MARKS = (255, 999, 8888, 9999, 32767, 32768, 65535, 99999, 999999, 9999999, 2**31 - 1, 2**31, 2**32 - 1)
 _HUGE = 1e9
 
@@ -69,11 +71,11 @@ def unit_called(text: str) -> str:
     >>> unit_called("Centimeters"), unit_called("US survey foot"), unit_called("m/s"), unit_called("unknown")
     ('cm', 'ft', 'm/s', '')
     """
-    plain = text.strip(" []()").casefold().replace("_", " ").replace("-", " ").strip()
+    plain = text.strip(" []()").casefold().replace("_", " ").replace("-", " ").strip(" .")
     if plain in ("unknown", "none", "unspecified"):
         return ""
     for key, unit in UNITS.items():
-        if re.fullmatch(unit.spellings, plain):
+        if re.fullmatch(f"(?:{unit.spellings})(?: (?:of )?water| above (?:the )?ground)?", plain):
             return key
     return text.strip() if plain else ""
 
@@ -114,6 +116,12 @@ def check(name: str, met: Floats, gauge: Gauge) -> None:
         if gauge.unit and gauge.unit not in UNITS:
             raise ChoquetError(
                 f"{name}: its values are in {values.quote(gauge.unit)}, which is no unit of depth. "
+                "Choose the depths (--band, --field) or, if these are depths, name their unit (--depth-unit)."
+            )
+        label = _words(gauge.label)
+        if not gauge.unit and "depth" not in label and _OTHER_QUANTITIES.search(label):
+            raise ChoquetError(
+                f"{name}: its values are called {values.quote(gauge.label)}, so they do not look like depths. "
                 "Choose the depths (--band, --field) or, if these are depths, name their unit (--depth-unit)."
             )
     wet = met[met > 0] * gauge.metres
@@ -164,8 +172,12 @@ def question(name: str, met: Floats, gauge: Gauge) -> str:
             "Name the unit of its depths (--depth-unit)."
         )
     if gauge.classes or (wet == wet.round()).all():
+        levels = met[met >= 0]
+        doubted = f"whole numbers from {show(levels[0])} to {show(levels[-1])} may be classes"
+        if len(levels) == 1:
+            doubted = f"its one value on the roads, {show(levels[0])}, may be a class"
         return (
-            f"{name}: whole numbers from {show(met[met >= 0][0])} to {show(wet[-1])} may be classes, and not metres. "
+            f"{name}: {doubted}, and not metres. "
             "If they are depths, name their unit (--depth-unit). "
             "If they are classes, close the roads above one of them (--close --above)."
         )

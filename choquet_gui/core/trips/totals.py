@@ -85,6 +85,8 @@ class Totals:
             return ""
         if self.changed.count:
             sentences = [self._how_many_changed(), self._on_searched()]
+        elif self.compared.count == 1:
+            sentences = ["Caution does not change the costs of the one trip that has a route."]
         else:
             sentences = [f"Caution changes the costs of none of the {self.compared.count:,} trips that have a route."]
         if self._held_out_closed.robust or self._held_out_closed.neutral:

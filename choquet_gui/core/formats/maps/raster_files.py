@@ -39,7 +39,7 @@ from choquet_gui.core.model.values import Floats
 _CACHE_BYTES = 1 << 25
 """For GDAL's decoded blocks. Each is used once, so a larger cache would only take memory."""
 _COPY_BYTES = 1 << 22
-_UNIT_TAGS = ("units", "unit", "unittype", "depth_unit", "depth_units")
+_UNIT_TAGS = ("units", "unit", "unittype", "depth_unit", "depth_units", "data_units", "vertical_units", "verticalunits")
 _NO_DATA_TAGS = ("_fillvalue", "missing_value", "nodata", "nodata_value")
 
 

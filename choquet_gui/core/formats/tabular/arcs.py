@@ -134,9 +134,9 @@ class Judge:
             if name := self.guess.column_with(role):
                 ways = self._ways_in_column(name, role)
         has_opposites = any(cost.opposite for cost in self.plan.costs)
-        if self.source.measured and not self._has_direction_column() and not has_opposites:
-            ways[:] = self._way_of_lines()
         costs_give_directions = self.plan.signs or (has_opposites and not self._has_direction_column())
+        if self.source.measured and not self._has_direction_column() and not costs_give_directions:
+            ways[:] = self._way_of_lines()
         if not costs_give_directions and (ways != BOTH).any():
             self.reading.heeded_options.add("two_way")
         two_way = (ways == BOTH) | self.reading.options.two_way

@@ -141,10 +141,18 @@ NAMED = {
 }
 """The spellings of the roles that a column gets by its name."""
 
-ONE_WAY = ["oneway", "isoneway", "onewaystreet"]
+ONE_WAY = [
+    "oneway",
+    "isoneway",
+    *(f"oneway{ending}" for ending in ("street", "dir", "direction", "flag", "fl", "ind", "code", "yn")),
+    "einbahn",
+    "einbahnstrasse",
+    "sensunique",
+    "sentidounico",
+]
 """A blank under these means both ways, and such a table may list both directions of a road."""
 DIRECTION = ["directed", "isdirected", *ONE_WAY, "direction", "dir", "dirtravel", "arrows", "type"]
-LIKE_A_DIRECTION = r".*(oneway|dir|direction|directionality|flow)|(oneway|dir).*"
+LIKE_A_DIRECTION = r".*(oneway|dir|direction|directionality|flow|richtung)|(oneway|dir|rijricht|sentido).*|sens"
 """Names that may stand over directions, in codes that we do not know."""
 
 # The ways that a row can run. They are plain numbers, because NumPy arrays hold them.
@@ -153,12 +161,15 @@ BACKWARD = -1
 BOTH = 0
 NEITHER = 2
 WAYS = {
-    FORWARD: "1 true t yes y wahr vrai directed forward oneway ft ab →",
-    BACKWARD: "-1 reverse reversed backward tf ba ←",
-    BOTH: "0 false f no n falsch faux undirected mutual both b twoway bidirectional alternating ↔",
+    FORWARD: "1 true t yes y wahr vrai ja oui si sí directed forward oneway ft ab → indirection sensdirect",
+    BACKWARD: "-1 reverse reversed backward tf ba ← inoppositedirection sensinverse",
+    BOTH: "0 false f no n falsch faux nein non undirected mutual both b twoway tw bidirectional alternating ↔ "
+    "bothways bothdirections doublesens",
     NEITHER: "reversible",
 }
 """The cells that stand for each way, in a column of directions."""
+ONLY_WAYS = {"ft", "tf", "oneway", "twoway", "indirection", "inoppositedirection", "sensdirect", "sensinverse"}
+"""The cells that mark a layer's attribute as one of directions, whatever it is called."""
 WAYS_BESIDE = {"b": {"f": FORWARD, "t": BACKWARD}, "ft": {"n": NEITHER}, "tf": {"n": NEITHER}}
 """Letters that mean something else if the key is in their column too: beside B, an F is forward and not false."""
 NO = r"(?i:no|false|f|n|0|0\.0)"
@@ -228,6 +239,11 @@ SPEED = [
     "speedlimit",
 ]
 ROAD_CLASS = ["highway", "fclass", "road", "roadclass", "facilitytype"]
+OSM_CLASSES = (
+    r"(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential|living_street|service|road|track"
+    r"|path|(foot|cycle|bridle|bus)way|pedestrian|steps|ferry"
+)
+"""The usual values of OpenStreetMap's tag highway, which are no streets' names."""
 WAY_ID = ["osmway", "osmwayid", "wayid", "osmid", "osmidoriginal", "way"]
 UNITS = {
     "s": "s|secs?|seconds?",

@@ -36,16 +36,30 @@ def is_one_way_flag(name: str | None) -> bool:
 def ways(name: str, column: Column, role: Role, letters: str | None = None) -> Ints:
     """The way that each row runs: a key of ``conventions.WAYS``, or ``UNKNOWN``. ``letters`` says what F and T mean."""
     codes, texts = column.coded()
-    spellings = [re.sub(r"\.0+$|(?<=\w)[-_ ]|^\+", "", text.casefold()) for text in texts]
+    spellings = [_spelling(text) for text in texts]
     meanings = _meanings(spellings, role)
     if letters == "forward-backward":
         meanings |= conventions.WAYS_BESIDE["b"]
-    if_blank = BOTH if is_one_way_flag(name) else FORWARD
+    # ArcGIS, whose codes FT and TF are, leaves a two-way street blank.
+    if_blank = BOTH if is_one_way_flag(name) or {"ft", "tf"} & set(spellings) else FORWARD
     way_of_text = [
         if_blank if is_missing(text) else meanings.get(spelling, UNKNOWN)
         for text, spelling in zip(texts, spellings, strict=True)
     ]
     return np.array(way_of_text, dtype=np.int8)[codes]
+
+
+def _spelling(cell: str) -> str:
+    return re.sub(r"\.0+$|(?<=\w)[-_ ]|^\+", "", cell.casefold())
+
+
+def shows_ways(name: str, column: Column) -> bool:
+    """Whether a column's cells are plainly directions, such as FT, TF and B, or "One way" and "Two way"."""
+    spellings = {_spelling(text) for text in column.coded().texts if not is_missing(text)}
+    if not spellings & conventions.ONLY_WAYS or not spellings <= _meanings([], Role.DIRECTION).keys():
+        return False
+    # FT alone may be feet.
+    return spellings != {"ft"} or conventions.is_named(name, conventions.LIKE_A_DIRECTION)
 
 
 def settled_letters(source: Source, name: str, reading: Reading, *, on_a_map: bool) -> str | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.hazard_reading import Condition, HazardReading, Missed
+from choquet_gui.core.formats.tabular import written_depths
 from choquet_gui.core.formats.tabular.columns import Column, Kind, Mask, is_missing
 from choquet_gui.core.formats.tabular.conventions import find, simplified
 from choquet_gui.core.model import depths, values
@@ -76,14 +77,16 @@ def read(
     else:
         reading.extra_options |= {"depth_unit", "nodata"}
         reading.remarks.append(f"The values of {name} are those of '{attribute}' (--field).")
-        column = columns[attribute]
-        numbers = column.numbers(mark)
-        unsound = np.isnan(numbers) & ~column.missing() & chosen
-        if unsound.any():
-            row = int(unsound.argmax())
-            raise ChoquetError(f"{place(row, attribute)}: {column.why_not(row, mark, 'value')}")
-        levels = _without_marks(numbers, attribute, reading)
-        rows = _in_one_unit(name, columns, Rows(chosen, levels, True, Gauge(label=attribute)), reading)
+
+        def place_of_row(row: int) -> str:
+            return place(row, attribute)
+
+        numbers, cell_units = _figures(columns[attribute], chosen, mark, reading, place_of_row)
+        rows = Rows(chosen, _without_marks(numbers, attribute, reading), graded=True, gauge=Gauge(label=attribute))
+        if any(cell_units):
+            rows = _from_cell_units(rows, cell_units, reading, place_of_row)
+        else:
+            rows = _in_one_unit(name, columns, rows, reading)
     levels_tell_all = rows.graded and not np.isnan(rows.levels).any()
     if not reading.hazard.where and not levels_tell_all:
         categories.pop(attribute or "", None)
@@ -96,12 +99,56 @@ def level_attribute(name: str, columns: Mapping[str, Column], asked: str | None)
     attribute = asked if asked in columns else find(columns, [simplified(asked)] if asked else _DEPTH_NAMES)
     if attribute is not None and columns[attribute].kind in (Kind.NUMBERS, Kind.EMPTY):
         return attribute
+    if attribute is not None:
+        filled = [cell for cell in columns[attribute].coded().texts if not is_missing(cell)]
+        are_depths = [written_depths.read(cell) is not None for cell in filled]
+        # An attribute that the user names is read if at all possible, so that its faulty cell is pointed out.
+        if all(are_depths) or (asked and any(are_depths)):
+            return attribute
     if asked:
         raise ChoquetError(
             f"{name} has no attribute {values.quote(asked)} with numbers. "
             f"Its attributes are {values.some(list(columns), 30)}."
         )
     return None
+
+
+def _figures(
+    column: Column, chosen: Mask, mark: str, reading: HazardReading, place: Callable[[int], str]
+) -> tuple[Floats, list[str]]:
+    """Each row's figure, with NaN where it is unknown, and the unit that its cell names, if any."""
+    figures = column.numbers(mark).copy()
+    units = [""] * len(column)
+    ranges = []
+    for row in np.flatnonzero(np.isnan(figures) & ~column.missing() & chosen).tolist():
+        written = written_depths.read(column[row], mark)
+        if written is None:
+            raise ChoquetError(f"{place(row)}: {column.why_not(row, mark, 'value')}")
+        figures[row] = written.level
+        units[row] = written.unit
+        if written.is_range:
+            ranges.append(column[row])
+    if ranges:
+        reading.remarks.append(
+            f"A range such as {values.quote(ranges[0])} counts as its deep end. Without one, the depth is unknown."
+        )
+    return figures, units
+
+
+def _from_cell_units(rows: Rows, cell_units: list[str], reading: HazardReading, place: Callable[[int], str]) -> Rows:
+    """The rows in one unit, where some cells name their own. The others have the user's, or the attribute's."""
+    unit = reading.hazard.depth_unit or depths.unit_within(rows.gauge.label)
+    if not unit:
+        is_bare = rows.chosen & (rows.levels > 0) & (np.array(cell_units) == "")
+        if is_bare.any():
+            raise ChoquetError(
+                f"{place(int(is_bare.argmax()))}: this depth has no unit, and others have one. "
+                "Add it, or name the unit of those that lack one (--depth-unit)."
+            )
+        named = set(cell_units) - {""}
+        unit = named.pop() if len(named) == 1 else "m"
+    factors = np.array([Gauge(cell_unit or unit).metres for cell_unit in cell_units]) / Gauge(unit).metres
+    return rows._replace(levels=rows.levels * factors, gauge=rows.gauge._replace(unit=unit))
 
 
 def _without_marks(levels: Floats, attribute: str, reading: HazardReading) -> Floats:

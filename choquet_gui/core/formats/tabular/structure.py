@@ -74,11 +74,23 @@ def find_attributes(guess: Guess, tails: Ints, heads: Ints) -> None:
         guess.give(shapes[0], Role.SHAPE)
     if not guess.column_with(Role.DIRECTION) and not guess.column_with(Role.TWO_WAY):
         _find_direction(guess, tails, heads)
+        if guess.source.measured:
+            _find_direction_by_cells(guess)
     if not guess.column_with(Role.NAME):
-        text_columns = guess.unsettled(Kind.TEXT, Kind.SOME_NUMBERS)
+        text_columns = [name for name in guess.unsettled(Kind.TEXT, Kind.SOME_NUMBERS) if not _is_class(guess, name)]
         if street := find(text_columns, conventions.NAMED[Role.NAME]):
             guess.give(street, Role.NAME)
     _find_ids(guess)
+
+
+def _is_class(guess: Guess, name: str) -> bool:
+    """Whether a column called "road" holds the roads' classes, as it does in our own exports, and not their names."""
+    if simplified(name) != "road":
+        return False
+    if "directed" in guess.names and any(other.startswith(conventions.COST_PREFIX) for other in guess.names):
+        return True
+    column = guess.source.columns[name]
+    return bool(column.matches(conventions.OSM_CLASSES)[~column.missing()].mean() > 0.5)
 
 
 def _set_aside_the_tools_columns(guess: Guess) -> None:
@@ -124,6 +136,20 @@ def _find_direction(guess: Guess, tails: Ints, heads: Ints) -> None:
             name = find(guess.unsettled(), [spelling])
             if name and _try_as_direction(guess, name, role, tails, heads):
                 return
+
+
+def _find_direction_by_cells(guess: Guess) -> None:
+    """Take a layer's attribute whose cells are plainly directions or, if another gives them already, point it out."""
+    for name in guess.unsettled(Kind.TEXT):
+        if not directions.shows_ways(name, guess.source.columns[name]):
+            continue
+        taken = guess.column_with(Role.DIRECTION) or guess.column_with(Role.TWO_WAY)
+        if taken:
+            guess.reading.remarks.append(
+                f"Directions come from '{taken}'. If '{name}' gives them, say so (--role {name}=direction)."
+            )
+        elif not guess.lists_both_ways:
+            guess.give(name, Role.DIRECTION)
 
 
 def _try_as_direction(guess: Guess, name: str, role: Role, tails: Ints, heads: Ints) -> bool:
