@@ -19,6 +19,8 @@ from tests.support import case
 SCHEMA = jsonschema.Draft202012Validator(json.loads(assets.path("resources", "instance.schema.json").read_text()))
 VERSION_1 = sorted((support.ROOT / "tests" / "data" / "version-1").glob("*.json"))
 VERSION_2 = sorted((support.ROOT / "tests" / "data" / "version-2").glob("*.json"))
+VERSION_3 = sorted((support.ROOT / "tests" / "data" / "version-3").glob("*.json"))
+RELEASE_2 = sorted((support.ROOT / "tests" / "data" / "release-2" / "files").glob("*.json"))
 TEXT = json.dumps(case("example-2"))
 
 
@@ -27,10 +29,12 @@ def read_json(path):
 
 
 @pytest.mark.parametrize(
-    "path", [*VERSION_1, *VERSION_2, *assets.path("resources", "examples").glob("*")], ids=lambda path: path.stem
+    "path",
+    [*VERSION_1, *VERSION_2, *VERSION_3, *RELEASE_2, *assets.path("resources", "examples").glob("*")],
+    ids=lambda path: path.stem,
 )
 def test_saved_files_open_whole(path, tmp_path):
-    """The files in version-1 and version-2 stand for what users have saved. They are never rewritten."""
+    """The files in these folders stand for what users have saved. They are never rewritten."""
     opened = instance_json.read(path)
     assert opened.remarks == []
     core.save(opened.instance, tmp_path / "again.json", opened.solution)
@@ -46,7 +50,7 @@ def test_saved_files_open_whole(path, tmp_path):
 
 @pytest.fixture(scope="module")
 def saved_documents():
-    return [read_json(path) for path in VERSION_1 + VERSION_2]
+    return [read_json(path) for path in VERSION_1 + VERSION_2 + VERSION_3]
 
 
 def test_the_saved_files_hold_every_kind_of_capacity(saved_documents):
