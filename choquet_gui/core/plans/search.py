@@ -45,7 +45,7 @@ _COPIES_TO_BEGIN = {"closures": 4, "costs": 8}
 _TIE_BREAKING_WEIGHT = 1e-9
 """The share of the greatest slope that a scenario without weight is given, once the best value is known."""
 _MOST_TIE_PASSES = 20
-"""Enough to settle a dozen scenarios. With more, the ties could take far longer than the proof did."""
+"""Without a limit, the ties among many scenarios could take far longer than the proof did."""
 
 
 class _Stopped(Exception):
