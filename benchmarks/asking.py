@@ -19,6 +19,7 @@ _SLIPS = 0.1
 """What the forgiving interview is told, as in the window, whatever a person's true rate."""
 _MOST_ANSWERS = 20
 _NEAR_ENOUGH = 1.01
+_PATIENCE = 0.5
 _ONE_IN_TEN = people.flipping(0.1)
 
 
@@ -166,12 +167,14 @@ def _wait_row(title: str, city: core.Instance, seed: int, slips: float = _SLIPS)
     for offset, trip in enumerate(trips(_without_chances(city), _TRIPS, seed)):
         hidden = people.person(trip, seed + offset, kind)
         if core.solve(hidden, time_limit=1).arcs is not None:
-            outcomes.append(converse(trip, hidden, slips, _ONE_IN_TEN, seed + offset))
+            outcomes.append(converse(trip, hidden, slips, people.flipping(slips), seed + offset))
             units.append(common.unit(trip))
     first = [1000 * outcome.waits[0] for outcome in outcomes]
     later = [1000 * wait for outcome in outcomes for wait in outcome.waits[1:]]
     right = f"{_right(outcomes)} of {len(outcomes)}"
-    return [title, common.spread(first, " ms"), common.spread(later, " ms"), f"{1000 * np.median(units):.2g} ms", right]
+    slow = sum(wait > _PATIENCE for outcome in outcomes for wait in outcome.waits)
+    cells = [common.spread(first, " ms"), common.spread(later, " ms"), f"{slow} of {len(first) + len(later)}"]
+    return [title, *cells, f"{1000 * np.median(units):.2g} ms", right]
 
 
 def _wait_rows(seed: int) -> Iterator[list[object]]:
@@ -183,8 +186,8 @@ def _wait_rows(seed: int) -> Iterator[list[object]]:
         yield _wait_row("Resampled to 12 scenarios", days.resampled(manhattan, 12, random), seed)
     if chicago := common.city("chicago-regional.json"):
         yield _wait_row("Chicago Regional, 4 scenarios", chicago, seed)
-        yield _wait_row("Chicago Regional, trusting", chicago, seed, slips=0)
+        yield _wait_row("Chicago Regional, trusting and with no slips", chicago, seed, slips=0)
 
 
 def waits(seed: int) -> None:
-    common.table(["Network", "The first question", "Later ones", "D", "Right"], _wait_rows(seed))
+    common.table(["Network", "The first question", "Later ones", "Over 0.5 s", "D", "Right"], _wait_rows(seed))

@@ -62,11 +62,12 @@ class Rivals:
 
     def require_some(self) -> None:
         """Raise if the searches so far have found no route."""
-        if not self.paths:
-            raise ChoquetError(
-                "No route from the start to a goal is open in every scenario, so there is nothing to ask. "
-                "Solve to see where the way is cut, or count closed roads as a delay."
-            )
+        if self.paths:
+            return
+        reason = "No route from the start to a goal is open in every scenario, so there is nothing to ask."
+        if len(self.instance.network.closures):
+            raise ChoquetError(f"{reason} Solve to see where the way is cut, and to count closed roads as a delay.")
+        raise ChoquetError(f"{reason} Solve to see why.")
 
     def add_best_under(self, capacity: Capacity) -> bool:
         """Solve under a capacity, and say whether that gave a new rival."""
