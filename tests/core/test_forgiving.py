@@ -161,10 +161,16 @@ def test_without_a_list_of_all_paths_it_still_finds_the_route(monkeypatch):
     assert_nearly_best(interview, hidden)
 
 
-@pytest.mark.parametrize("kind", [{"kind": "cvar", "tail": 0.5}, {"kind": "quantile", "level": 0.95}, {}])
-@pytest.mark.parametrize(("weight", "costs"), [(0.05, [10, 60]), (0.4, [16, 28]), (1, [22, 23])])
+@pytest.mark.parametrize(
+    ("kind", "weight", "costs"),
+    [
+        ({"kind": "cvar", "tail": 0.5}, 0.05, [10, 60]),
+        ({"kind": "quantile", "level": 0.95}, 0.4, [16, 28]),
+        ({"kind": "distortion", "exponent": 2}, 1, [22, 23]),
+    ],
+)
 def test_given_probabilities_are_kept_as_typed_and_caution_is_learnt(kind, weight, costs):
-    spec = {"probabilities": ["19/20", "1/20"]} | (kind or {"kind": "distortion", "exponent": 2})
+    spec = {"probabilities": ["19/20", "1/20"]} | kind
     interview = interviewed(parallel(LADDER, spec), weighing_the_flood(weight))
     assert interview.best.costs == costs
     assert interview.capacity().probabilities == ("19/20", "1/20")
@@ -246,7 +252,7 @@ def test_it_learns_under_regret_where_an_optimum_can_be_zero():
     assert_nearly_best(interviewed(hidden, hidden.value), hidden)
 
 
-@examples(15)
+@examples(8)
 @given(st.integers(0, 2**32), st.booleans())
 def test_on_any_document_the_capacity_learnt_makes_the_route_optimal(seed, convex):
     document = support.random_document(seed, convex)

@@ -81,26 +81,28 @@ def test_using_the_route_solves_to_it_and_keeps_the_chances(town):
     assert town.instance.capacity.probabilities == before.probabilities
 
 
-def test_answers_against_the_chances_are_told_and_the_chances_can_be_let_go(town):
-    hidden = neutral(town.instance, [0.97, 0.01, 0.02])
-    panel = begin(town)
-    answer_as(town, hidden.value)
+def test_answers_against_the_chances_are_told_and_the_chances_can_be_let_go(user):
+    two_roads(user)
+    user.document.set("Chances", capacity=neutral(user.instance, [0.1, 0.8, 0.1]).capacity)
+    save_replies(user, [Reply(STEADY, RISKY, "second")] * 5)
+    panel = begin(user)
     assert "do not fit the chances" in panel.doubts.text()
     assert "Only a guess" in panel.verdict.text()
-    press(town, "Keep my chances")
-    answer_as(town, hidden.value)
-    press(town, "Use this route")
-    assert town.solution.arcs == core.solve(hidden).arcs
+    press(user, "Keep my chances")
+    press(user, "Use this route")
+    assert user.solution.costs == list(RISKY)
 
 
-def test_undo_brings_back_the_old_beliefs_and_leaves_the_answers(town):
-    before = town.instance.capacity
-    begin(town)
-    answer_as(town, max)
-    press(town, "Use this route")
-    town.keys("Ctrl+Z", to=town.map)
-    assert town.instance.capacity == before
-    assert replies.saved(town.instance)
+def test_undo_brings_back_the_old_beliefs_and_leaves_the_answers(user):
+    two_roads(user)
+    before = user.instance.capacity
+    begin(user)
+    answer_as(user, max)
+    press(user, "Use this route")
+    assert user.instance.capacity != before
+    user.keys("Ctrl+Z", to=user.map)
+    assert user.instance.capacity == before
+    assert replies.saved(user.instance)
 
 
 def test_stopping_early_claims_little_and_one_can_go_on(user):
@@ -143,16 +145,17 @@ def test_with_no_open_route_it_says_so_and_asks_nothing(user):
     assert "Question" not in panel.heading.text()
 
 
-def test_taking_every_answer_as_true_ends_in_a_proof(town):
-    hidden = neutral(town.instance, [0.97, 0.01, 0.02])
-    panel = begin(town)
-    press(town, "Take every answer as true")
+def test_taking_every_answer_as_true_ends_in_a_proof(user):
+    two_roads(user)
+    user.document.set("Chances", capacity=neutral(user.instance, [0.1, 0.8, 0.1]).capacity)
+    panel = begin(user)
+    press(user, "Take every answer as true")
     assert "you lose at most" in panel.outlook.text()
     assert "chances that you gave are set aside" in panel.assumed.text()
-    answer_as(town, hidden.value)
+    answer_as(user, min)
     assert "certainly your best route" in panel.verdict.text()
-    press(town, "Use this route")
-    assert town.solution.arcs == core.solve(hidden).arcs
+    press(user, "Use this route")
+    assert user.solution.costs == list(RISKY)
 
 
 def test_keys_answer_and_an_answer_is_taken_back(town):

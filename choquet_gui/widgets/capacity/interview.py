@@ -74,6 +74,8 @@ class InterviewPanel(QWidget):
         for key, (name, title) in enumerate(TITLES.items(), start=1):
             button = controls.button(title, partial(self._interviewing.reply, name), f"Or press {key}")
             QShortcut(QKeySequence(str(key)), button).activated.connect(button.click)
+            # A style's usual least width would make the row too wide beside a scroll bar.
+            button.setMinimumWidth(button.fontMetrics().horizontalAdvance(f"  {title}  "))
             buttons.append(button)
         return layouts.panel(layouts.row(*buttons))
 
