@@ -133,12 +133,30 @@ def _calibration_rows(outcomes: list[Outcome]) -> Iterator[list[object]]:
             yield [title, len(band), _claimed(band), f"{100 * _right(band) / len(band):.0f} %"]
 
 
+def _proof_row(first_seed: int) -> list[object]:
+    """The trusting interview of people who never slip, carried on to its end."""
+    right_after_six = 0
+    answer_counts = []
+    for seed in range(first_seed, first_seed + _PEOPLE):
+        hidden = people.person(core.generate("grid", 6, scenarios=4, seed=seed), seed)
+        interview = core.Interview(hidden)
+        early_costs = interview.best.costs
+        while question := interview.question():
+            interview.answer(people.reply(hidden, question, people.flipping(0), np.random.default_rng(seed)))
+            if len(interview.answers) <= 6:
+                early_costs = interview.best.costs
+        right_after_six += hidden.value(early_costs or ()) <= _NEAR_ENOUGH * (core.solve(hidden).value or 0)
+        answer_counts.append(len(interview.answers))
+    return [right_after_six, f"{np.median(answer_counts):g}"]
+
+
 def simulated(seed: int) -> None:
     """Each count is of the people who end within 1 % of their optimal ψ."""
     forgiven: list[Outcome] = []
     common.table(["Answers flipped", "Trusting", *_HEADER], _flipped_rows(seed, forgiven))
     common.table(["People", *_HEADER], _unlike_rows(seed, forgiven))
     common.table(["Confidence at the end", "Interviews", "Mean confidence", "Right"], _calibration_rows(forgiven))
+    common.table(["Trusting, with no slips: right after 6 answers", "Answers to a proof, median"], [_proof_row(seed)])
 
 
 def _with_closures(city: core.Instance, random: np.random.Generator) -> core.Instance:
