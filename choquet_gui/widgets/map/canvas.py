@@ -62,7 +62,9 @@ class Canvas(QWidget):
     def picture(self) -> Picture:
         """What is on the screen, without its marks. It lasts until the next :meth:`redraw`."""
         if self._picture is None:
-            self._frame_in_use = self._frame_in_use or Frame(self.scene, self.camera)
+            self._frame_in_use = self._frame_in_use or Frame(
+                self.scene, self.camera, coloured=self.display.colouring != "none"
+            )
             self._picture = Picture(
                 self._frame_in_use,
                 self.display,

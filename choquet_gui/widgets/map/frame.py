@@ -20,6 +20,7 @@ _MARGIN = 50
 """A node within so many pixels of the view counts as in sight."""
 _LEAST_BULGE = 0.4
 """An arc that strays fewer pixels from its chord is drawn straight on a crowded map."""
+_HAIR = 0.3
 _ARC_REACH = 6
 """The pixels by which the pointer may miss an arc."""
 
@@ -73,7 +74,7 @@ def places_in_runs(counts: Ints) -> Ints:
 class Frame:
     """A scene as a camera sees it. ``pixels`` has a row for every node; ``nodes`` and ``arcs`` are those in sight."""
 
-    def __init__(self, scene: Scene, camera: Camera) -> None:
+    def __init__(self, scene: Scene, camera: Camera, *, coloured: bool = False) -> None:
         self.scene = scene
         self.camera = camera
         self.network = scene.instance.network
@@ -90,6 +91,11 @@ class Frame:
         """Whether nodes are drawn in full, and arcs get lanes and arrowheads."""
         self.is_town = not scene.streets and len(scene.points) > _MOST_IN_AN_EXAMPLE
         """In a town, the two arcs of a two-way road lie close together and need no arrowheads."""
+        self.lanes_merge = bool(scene.streets) and not coloured
+        """On a street map, the two arcs of a street look like one line, unless each has a colour of its own.
+
+        They still lie a hair apart, so that a click picks the arc whose side it is on.
+        """
         self.radius = self._node_radius()
 
     def _sides_beyond(self) -> NDArray[np.uint8]:
@@ -174,7 +180,7 @@ class Frame:
             # Arcs of one bundle keep to their right, so that both directions of a street can be seen.
             right = to_right(unit(points[rows + 1] - points[rows - 1]))
             in_a_bundle = np.repeat(self.scene.lanes.bundle_size[lines.arcs] > 1, bend_counts)
-            points[rows] += 3 * right * in_a_bundle[:, None]
+            points[rows] += (_HAIR if self.lanes_merge else 3) * right * in_a_bundle[:, None]
 
     def _curves(self, arcs: Ints, tails: Floats, heads: Floats) -> Floats:
         """A row of points for each arc without bends: a parabola out to its lane or, for a loop, a circle."""
@@ -191,12 +197,14 @@ class Frame:
         curves[loops] = tails[loops, None] + unit_circle * loop_radii
         return curves
 
-    def _widest_lanes(self, arcs: Ints) -> Ints:
+    def _widest_lanes(self, arcs: Ints) -> Floats:
         """The most pixels that each arc's lane may take."""
         lanes = self.scene.lanes
-        widest = np.where(lanes.bundle_size[arcs] > 2, 30, 20)
+        widest = np.where(lanes.bundle_size[arcs] > 2, 30.0, 20.0)
         if self.scene.streets:
             widest[:] = 4
+            if self.lanes_merge:
+                widest[lanes.paired[arcs]] = 2 * _HAIR
         elif self.is_town:
             widest[lanes.paired[arcs]] = np.clip(self.room / 14, 3, 20)
         return widest

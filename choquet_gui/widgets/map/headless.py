@@ -46,7 +46,7 @@ def _picture(instance: Instance, size: QSize, display: Display, around: Sequence
     camera = scene.fit_points(camera, scene.points_along(np.array(around))) if around else scene.fit(camera)
     theme = Theme(paper=QColor(Qt.GlobalColor.white), ink=QColor(Qt.GlobalColor.black))
     shading = None if display.colouring == "none" else Shading(instance, display)
-    return Picture(Frame(scene, camera), display, theme, shading)
+    return Picture(Frame(scene, camera, coloured=shading is not None), display, theme, shading)
 
 
 def render(

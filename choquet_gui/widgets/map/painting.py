@@ -180,12 +180,21 @@ class Picture:
         return pens.box_between(self.frame.camera.to_screen(hazard.corners * self.frame.scene.axis_scales))
 
     @cached_property
+    def _hazard_scenario(self) -> int | None:
+        """The scenario shown or, if all are, the only one that has a picture."""
+        instance = self.frame.scene.instance
+        if self.display.scenario is not None:
+            return self.display.scenario
+        pictured = [scenario for scenario, name in enumerate(instance.scenarios) if name in instance.underlays]
+        return pictured[0] if len(pictured) == 1 else None
+
+    @cached_property
     def _hazard(self) -> HazardPicture | None:
-        """The picture of the scenario shown, if it has one in sight."""
+        """That scenario's picture, if it has one in sight."""
         scene = self.frame.scene
-        if self.display.scenario is None:
+        if self._hazard_scenario is None:
             return None
-        hazard = scene.underlays.get(scene.instance.scenarios[self.display.scenario])
+        hazard = scene.underlays.get(scene.instance.scenarios[self._hazard_scenario])
         return hazard if hazard and hazard.shows(self._box_of(hazard), self._view) else None
 
     @cached_property
@@ -330,8 +339,8 @@ class Picture:
         if self.thinning > 1:
             yield Entry(None, f"1 arc in {self.thinning} is drawn")
         if self._hazard:
-            assert self.display.scenario is not None
-            yield Entry(self._hazard.shades, self._hazard.caption(scenario_titles(instance)[self.display.scenario]))
+            assert self._hazard_scenario is not None
+            yield Entry(self._hazard.shades, self._hazard.caption(scenario_titles(instance)[self._hazard_scenario]))
         if self.shading:
             yield Entry("ramp", self.shading.caption(instance.unit))
 

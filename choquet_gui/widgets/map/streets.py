@@ -64,7 +64,7 @@ def closures(painter: QPainter, frame: Frame, arcs: Ints, theme: Theme, *, hurri
     if hurried or len(arcs) > _MOST_DASHED:
         pens.hairlines(painter, frame.segments(arcs), colour)
         return
-    if frame.scene.streets and not frame.detailed:
+    if frame.scene.streets and (frame.lanes_merge or not frame.detailed):
         # The dashes of a street's two arcs would fill each other's gaps.
         leader_is_closed = np.isin(frame.scene.lanes.leader[arcs], arcs)
         arcs = arcs[frame.scene.streets.drawn[arcs] | ~leader_is_closed]

@@ -40,6 +40,7 @@ EXAMPLES = (
         {"algorithm": "2", "heuristic_weight": 0.7},
         shows_mathematics=False,
     ),
+    Example("A street map with a flood", "millhaven.json", {"algorithm": "auto"}, shows_mathematics=False),
     Example("A compromise: minutes, tolls and climb", "compromise.json", {"algorithm": "2"}, shows_mathematics=False),
     Example("A plan beats every route", "plan.json", {"algorithm": "auto"}, shows_mathematics=False),
     Example("Second thoughts on a plan", "second-thoughts.json", {"algorithm": "auto"}),
