@@ -66,6 +66,12 @@ def riverton(window: MainWindow) -> None:
     shoot(window, "compare")
 
 
+def millhaven(window: MainWindow) -> None:
+    window.files.open_example(EXAMPLES[1])
+    window.workspace.solving.solve()
+    shoot(window, "plan")
+
+
 def capacity(window: MainWindow) -> None:
     window.files.open_example(EXAMPLES[-1])
     revealing.reveal(window.findChild(TrianglePlot))
@@ -98,7 +104,7 @@ def main() -> None:
     window.resize(1366, 768)
     window.reset_layout()
     window.show()
-    for scene in (riverton, capacity, trips, flood):
+    for scene in (riverton, millhaven, capacity, trips, flood):
         scene(window)
     window.close()
 

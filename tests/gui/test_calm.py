@@ -71,7 +71,7 @@ def test_the_first_start_has_few_menu_items(town):
 
 
 def test_the_submenus_hide_few_more(town):
-    assert len(listed(town)) <= 53
+    assert len(listed(town)) <= 54
 
 
 def test_the_first_start_has_few_controls_and_the_table_with_its_verdict(town):

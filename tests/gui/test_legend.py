@@ -87,9 +87,12 @@ def test_a_picture_of_the_second_release_gets_no_figures(user, stormy):
     assert "hazard in storm, more solid where higher" in legend(user, old, 1)
 
 
-@pytest.mark.parametrize("scenario", [None, 0])
-def test_no_hazard_is_listed_where_none_is_drawn(user, stormy, scenario):
-    assert not any("hazard" in words for words in legend(user, stormy, scenario))
+def test_no_hazard_is_listed_where_none_is_drawn(user, stormy):
+    assert not any("hazard" in words for words in legend(user, stormy, 0))
+
+
+def test_a_lone_hazard_is_shown_among_all_scenarios(user, stormy):
+    assert any("hazard" in words for words in legend(user, stormy, None))
 
 
 def test_the_scale_is_saved_without_a_field_that_the_second_release_would_refuse(stormy):

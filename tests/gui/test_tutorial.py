@@ -114,8 +114,28 @@ def test_draw_an_instance(reader):
     assert sorted(reader.solution.costs) == [0, 10]
 
 
+def test_which_way_if_the_road_is_shut(reader):
+    answer = reader.window.answer
+    says("Open **Examples > A street map with a flood**, and press **Solve**. Only Viaduct Road is sure to be open")
+    reader.example("A street map with a flood")
+    reader.solve()
+    assert (answer.title.text(), answer.headline.text()) == (
+        "Go by Viaduct Road and Queen Street",
+        "4 min in every scenario.",
+    )
+    says("The *plan* sets off by Mill Road, which takes 3.2 min on a usual day")
+    assert answer.plan.verdict.title.text().startswith("Go by Mill Road")
+    assert answer.plan.headline.text().startswith("3.2 min on a usual day")
+    says("Click the junction of King Street and Ford Road. The left turn from the north is banned. Tick it")
+    reader.click("403")
+    reader.press("From King Street, going south: Left onto Ford Road")
+    reader.solve()
+    says("now the plan tries Ford Road first")
+    assert "Ford Road" in answer.plan.verdict.title.text()
+
+
 @needs_maps
-def test_which_way_if_it_floods(user):
+def test_flood_a_real_city(user):
     answer = user.window.answer
     user.expect(accept_import(user))
     drop(user, MAPS / "miami" / "base_graph_edges.gpkg")

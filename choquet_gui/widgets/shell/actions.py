@@ -94,7 +94,7 @@ MENUS = {
     "&File": "new open Recent | save save_as Export | quit",
     "&Edit": "undo redo | cut copy paste duplicate delete | select_all find edit",
     "&Network": f"{_ON_NODES} {_ON_ARCS} | {NEW_SCENARIOS} capacity_table | Draw Layout",
-    "&View": "zoom_in zoom_out fit | cost_labels | Panels Appearance",
+    "&View": "Zoom cost_labels | Panels Appearance",
     "&Search": "solve cancel live | pass_through everywhere trips | Replay",
     "E&xamples": "Examples | generate",
     "&Help": "manual about",
@@ -102,6 +102,7 @@ MENUS = {
 """Each menu's entries, as names of commands. "|" is a separator. A capitalised name is a submenu, or a list that
 ``menus`` fills in."""
 SUBMENUS = {
+    "Zoom": Submenu("&Zoom", "zoom_in zoom_out fit"),
     "Export": Submenu(
         "E&xport",
         "export_report export_map export_path export_routes export_panel | export_solved export_network"
