@@ -414,3 +414,12 @@ def test_a_coordinate_system_that_puts_the_places_elsewhere_is_pointed_out(trips
 
 def test_the_summary_of_a_single_trip_is_in_the_singular(trips):
     assert "the one trip that has a route" in trips("from,to\n1,2\n").out
+
+
+def test_taxi_records_are_a_table_of_trips(trips):
+    outcome = trips("pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude\n10,50,10.01,50\n")
+    assert outcome.numbers("mean") == [LOW_ROAD]
+
+
+def test_columns_of_degrees_may_have_minutes_and_seconds(trips):
+    assert trips("name,lat,lon\nFarm,50°00'N,10°00'E\n", "--to", AT_NODE_2).numbers("mean") == [LOW_ROAD]

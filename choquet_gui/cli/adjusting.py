@@ -57,6 +57,8 @@ def _node_at_position(draft: Draft, text: str, rule: str, *, is_start: bool) -> 
         return gazetteer.node(text, whole=True)
     if snap.moved > snapping.AT_A_NODE:
         tell(snapping.about_the_move(network, snap, is_start=is_start))
+    if caution := snapping.about_a_closure(network, snap.end):
+        tell(caution)
     return draft.node_at(snap.end)
 
 

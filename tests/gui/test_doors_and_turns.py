@@ -1,11 +1,13 @@
 """Ends in the middle of a block, and the turns of a junction, through the mouse and the keyboard."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
+from choquet_gui import core
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
@@ -72,6 +74,16 @@ def test_a_second_goal_can_be_a_door(city):
 def test_a_typed_position_says_how_far_it_moved(city):
     city.fill("To", "0.0022, 10.003")
     assert city.notice == "The goal was moved 22 m, to Street 1."
+
+
+def test_a_typed_position_on_a_closed_street_says_that_all_of_the_street_counts(city):
+    network = city.instance.network
+    in_flood = np.where(network.arc_field("name") == "Street 1", np.inf, network.costs[:, 0])
+    flooded = core.Instance.from_arrays([0], [1], [[1, 1]], scenarios=["dry", "flood"])
+    network = replace(network, costs=np.column_stack([network.costs[:, 0], in_flood]))
+    documents.adopt(city, replace(flooded, network=network, unit="s"))
+    city.fill("To", "0.0022, 10.003")
+    assert "A scenario closes Street 1 from junction to junction" in city.notice
     assert city.window.ends.goal.text() == "Street 1"
 
 

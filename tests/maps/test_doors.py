@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from choquet_gui import core
+from choquet_gui.core.analysis.places import Gazetteer
 from choquet_gui.core.analysis.snapping import Snapper
 from choquet_gui.core.formats import instance_json, networks
 from choquet_gui.core.formats.reading import Reading
@@ -253,3 +254,34 @@ def test_a_door_is_cut_off_in_the_scenarios_that_leave_its_split_street_no_way()
         assert CutOff(instance).scenarios(Ends(start, (goal,)), route=None) == expected, seed
         cut += len(expected)
     assert cut > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "east", "north"),
+    [
+        ("""50°30'36"N 10°15'00.0"E""", 10.25, 50.51),
+        ("33° 52.5′ S, 70° 30′ W", -70.5, -33.875),
+        ("-0°30', -0°06'36''", -0.11, -0.5),
+    ],
+)
+def test_a_position_may_have_minutes_and_seconds(town_file, text, east, north):
+    assert Gazetteer(core.load(town_file).network).position(text) == pytest.approx([east, north])
+
+
+@pytest.fixture
+def flooded_file(run, town_file, tmp_path):
+    """The middle of River Road is under water, between the junctions 2 and 3."""
+    assert run("hazard", town_file, town.flood(tmp_path / "wet.tif", 1), "--flood", "-o", "wet.json")[0] == 0
+    return "wet.json"
+
+
+@pytest.mark.parametrize(("east", "is_told"), [(2.1, True), (1, False)])
+def test_a_door_on_a_closed_arc_is_told_that_all_of_the_arc_counts(run, flooded_file, east, is_told):
+    _, _, remarks = run("solve", flooded_file, "--start", position(east, 0), "--goal", 1)
+    assert ("A scenario closes River Road from junction to junction" in remarks) == is_told
+
+
+def test_a_trip_from_a_door_on_a_closed_arc_has_a_note_of_it(run, flooded_file):
+    Path("trips.csv").write_text(f'from,to\n"{position(2.1, 0)}",1\n')
+    run("trips", flooded_file, "trips.csv", "-o", "rows.csv")
+    assert "closes River Road from junction to junction" in Path("rows.csv").read_text(encoding="utf-8")

@@ -230,3 +230,8 @@ def test_a_cell_that_is_no_depth_is_pointed_out(refusal):
 
 def test_a_single_whole_value_is_not_called_a_range(lay):
     assert "its one value on the roads, 2, may be a class" in lay(zones({"depth": 2}, {"depth": 2}), "--flood").said
+
+
+def test_the_cell_that_keeps_depths_from_being_read_is_named(refusal):
+    message = refusal(zones({"depth": "40 cm"}, {"depth": "knee-deep"}), "--flood")
+    assert "feature 2, attribute 'depth': 'knee-deep' is no depth" in message

@@ -251,3 +251,7 @@ def test_the_limit_is_on_the_cells_that_are_read(refusal, monkeypatch):
 def test_a_block_that_would_fill_the_memory_is_refused(refusal, monkeypatch):
     monkeypatch.setattr(limits, "RASTER_BLOCK_BYTES", 2**20)
     assert "Save it as a tiled GeoTIFF" in refusal(SAMPLES / "country.tif", "--flood")
+
+
+def test_a_raster_of_one_band_offers_no_choice_of_bands(refusal):
+    assert "Its only band is 1" in refusal(SAMPLES / "feet.tif", "--flood", "--band", 2)

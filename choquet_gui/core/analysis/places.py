@@ -1,6 +1,7 @@
 """Nodes as places: known by an id, by their streets, by their town, or by latitude and longitude."""
 
 import logging
+import math
 import re
 from collections.abc import Callable
 from functools import cached_property
@@ -17,11 +18,14 @@ from choquet_gui.core.model.values import Floats, Ints
 
 _DEGREES = r"[-+−]?(?:\d{1,3}(?:\.\d*)?|\.\d+)(?:e[-+−]?\d{1,3})?"
 """Programs write a number near zero as 5e-05, 5.0E-5 or .00005."""
+_SIXTIETHS = r"[0-5]?\d(?:\.\d+)?"
+_ANGLE = rf"""[-+−]?\d{{1,3}} \s*°\s* {_SIXTIETHS} \s*['′] (?:\s*{_SIXTIETHS}\s*(?:"|″|'')?)? | {_DEGREES}"""
+"""Degrees, with or without minutes and seconds."""
 _POSITION = re.compile(
     rf"""\(?
-    (?P<latitude>{_DEGREES}) \s*°?\s* (?P<north_or_south>[NS])?
+    (?P<latitude>{_ANGLE}) \s*°?\s* (?P<north_or_south>[NS])?
     \s*[,;\s]\s*
-    (?P<longitude>{_DEGREES}) \s*°?\s* (?P<east_or_west>[EW])?
+    (?P<longitude>{_ANGLE}) \s*°?\s* (?P<east_or_west>[EW])?
     \)?""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -404,8 +408,11 @@ def _require_on_the_globe(point: Floats, text: str) -> None:
         raise ChoquetError(f"{values.quote(text)} is not on the globe. Give the latitude and the longitude in degrees.")
 
 
-def _signed_degrees(number: str, hemisphere: str | None) -> float:
-    degrees = float(number.replace("−", "-"))
+def _signed_degrees(angle: str, hemisphere: str | None) -> float:
+    whole, _, rest = angle.replace("−", "-").partition("°")
+    degrees = float(whole)
+    for power, sixtieths in enumerate(re.findall(_SIXTIETHS, rest), start=1):
+        degrees += math.copysign(float(sixtieths) / 60**power, degrees)
     if hemisphere and hemisphere.upper() in ("S", "W"):
         return -degrees
     return degrees

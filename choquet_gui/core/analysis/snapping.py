@@ -233,3 +233,11 @@ def about_the_move(network: Network, snap: Snap, *, is_start: bool) -> str:
     if snap.moved >= WORTH_A_NOTE:
         sentence += " That is far, and is not counted in the trip. Check the position."
     return sentence
+
+
+def about_a_closure(network: Network, end: End) -> str:
+    """A caution for a door on a street that some scenario closes, since the cause may lie elsewhere along it."""
+    if not isinstance(end, Door) or np.isfinite(network.costs[end.arc]).all():
+        return ""
+    street = network.street(end.arc) or "that street"
+    return f"A scenario closes {street} from junction to junction, even if its hazard does not reach this spot."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.analysis.places import Gazetteer
-from choquet_gui.core.analysis.snapping import WORTH_A_NOTE
+from choquet_gui.core.analysis.snapping import WORTH_A_NOTE, about_a_closure
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import precision, values
 from choquet_gui.core.model.doors import Door, End, Ends
@@ -115,16 +115,20 @@ class Locator:
             text = text.removesuffix(".0")
         if snap := self._gazetteer.snap(text, is_start=is_start, rule=self._snap):
             moved = round(snap.moved, 1)
-            if moved < WORTH_A_NOTE:
-                return Spot(place, snap.end, moved)
-            return Spot(
-                place, snap.end, moved, f"{place.title} was moved {precision.say(moved, 'm')} to reach the network"
-            )
+            return Spot(place, snap.end, moved, self._about_the_snap(place, snap.end, moved))
         remarks: list[str] = []
         node = self._gazetteer.node(text, whole=True, warn=remarks.append)
         if remarks and not self._quiet:
             _log.warning(remarks[0])
         return Spot(place, node, remark=" ".join(remarks))
+
+    def _about_the_snap(self, place: Place, end: End, moved: float) -> str:
+        remarks = []
+        if moved >= WORTH_A_NOTE:
+            remarks.append(f"{place.title} was moved {precision.say(moved, 'm')} to reach the network")
+        if caution := about_a_closure(self._network, end):
+            remarks.append(caution)
+        return "; ".join(remarks)
 
     def _by_point(self, place: Place) -> Spot:
         point = np.array(place.point)

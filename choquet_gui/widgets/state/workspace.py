@@ -102,9 +102,11 @@ class Workspace(QObject):
 
     def report_move(self, snap: Snap, *, is_start: bool) -> None:
         """Say how far a position was moved to reach the network."""
-        words = snapping.about_the_move(self.document.instance.network, snap, is_start=is_start)
-        signal = self.told if snap.moved >= snapping.WORTH_A_NOTE else self.informed
-        signal.emit(words)
+        network = self.document.instance.network
+        words = snapping.about_the_move(network, snap, is_start=is_start)
+        caution = snapping.about_a_closure(network, snap.end)
+        signal = self.told if caution or snap.moved >= snapping.WORTH_A_NOTE else self.informed
+        signal.emit(f"{words} {caution}".strip())
 
     def shut_down(self) -> None:
         """Stop whatever runs, and wait for the workers."""

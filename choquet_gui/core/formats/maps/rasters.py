@@ -63,7 +63,8 @@ def _chosen_bands(raster: Raster, reading: HazardReading) -> list[Band]:
         matches = by_number or [band for band in bands if band.title.casefold() == asked]
         if len(matches) != 1:
             fault = "several bands are" if matches else "no band is"
-            raise ChoquetError(f"{raster.name}: {fault} called {values.quote(asked)}. Choose from {listed} (--band).")
+            choice = f"Choose from {listed}" if len(bands) > 1 else f"Its only band is {listed}"
+            raise ChoquetError(f"{raster.name}: {fault} called {values.quote(asked)}. {choice} (--band).")
         return matches
     if raster.is_coloured:
         raise ChoquetError(

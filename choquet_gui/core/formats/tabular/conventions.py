@@ -118,8 +118,8 @@ Y = ["y", "ycoord", "ycoordinate", "northing", *LATITUDE]
 NODE_ID = ["id", "node", "nodeid", "osmid", "name", "nodename", "label", "vertex", "n"]
 NODE_NAME = ["name", "label", "nodename", "sharedname"]
 
-_TAIL_WORDS = ["from", "source", "start", "origin", "orig", "src", "a", "u", "o", "1", "fr", "vx0"]
-_HEAD_WORDS = ["to", "target", "end", "destination", "dest", "dst", "b", "v", "d", "2", "vx1"]
+_TAIL_WORDS = ["from", "source", "start", "origin", "orig", "src", "a", "u", "o", "1", "fr", "vx0", "pickup"]
+_HEAD_WORDS = ["to", "target", "end", "destination", "dest", "dst", "b", "v", "d", "2", "vx1", "dropoff"]
 NAMED = {
     Role.FROM_X: _axis_names(_TAIL_WORDS, X),
     Role.FROM_Y: _axis_names(_TAIL_WORDS, Y),

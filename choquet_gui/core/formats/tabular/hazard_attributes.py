@@ -74,6 +74,7 @@ def read(
         reading.remarks.append(f"Features of {name} that meet the condition: {chosen.sum():,} of {count:,}.")
     if attribute is None:
         rows = Rows(chosen, np.ones(count), graded=False, gauge=Gauge())
+        reading.remarks += _passed_over(columns, place)
     else:
         reading.extra_options |= {"depth_unit", "nodata"}
         reading.remarks.append(f"The values of {name} are those of '{attribute}' (--field).")
@@ -111,6 +112,17 @@ def level_attribute(name: str, columns: Mapping[str, Column], asked: str | None)
             f"Its attributes are {values.some(list(columns), 30)}."
         )
     return None
+
+
+def _passed_over(columns: Mapping[str, Column], place: Callable[[int, str], str]) -> list[str]:
+    """A remark on the first cell that keeps an attribute named for depth from being read, if there is one."""
+    attribute = find(columns, _DEPTH_NAMES)
+    if attribute is None:
+        return []
+    for row, cell in enumerate(columns[attribute].cells()):
+        if not is_missing(cell) and written_depths.read(cell) is None:
+            return [f"{place(row, attribute)}: {values.quote(cell)} is no depth, so none are read. Write a figure."]
+    return []
 
 
 def _figures(
