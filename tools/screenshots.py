@@ -29,6 +29,8 @@ def settle(window: MainWindow) -> None:
     QTest.qWait(200)
     while not window.workspace.jobs.idle:
         QTest.qWait(50)
+    # The panels take a few turns of the event loop to fit their new text.
+    QTest.qWait(300)
 
 
 def shoot(window: MainWindow, name: str) -> None:

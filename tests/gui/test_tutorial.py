@@ -126,12 +126,13 @@ def test_which_way_if_the_road_is_shut(reader):
     says("The *plan* sets off by Mill Road, which takes 3.2 min on a usual day")
     assert answer.plan.verdict.title.text().startswith("Go by Mill Road")
     assert answer.plan.headline.text().startswith("3.2 min on a usual day")
+    assert answer.why.text().startswith("By Ford Road is 54 s quicker")
     says("Click the junction of King Street and Ford Road. The left turn from the north is banned. Tick it")
     reader.click("403")
     reader.press("From King Street, going south: Left onto Ford Road")
     reader.solve()
-    says("now the plan tries Ford Road first")
-    assert "Ford Road" in answer.plan.verdict.title.text()
+    says("the way by Ford Road gains half a minute")
+    assert answer.why.text().startswith("By Ford Road is 1.4 min quicker")
 
 
 @needs_maps
