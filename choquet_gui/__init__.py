@@ -3,5 +3,5 @@
 The public Python interface is :mod:`choquet_gui.core`.
 """
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 __all__ = ["__version__"]

@@ -297,7 +297,7 @@ def test_riverton_reads_from_the_top():
         "Go by Library and Park. (Proved best.)",
         "28 min when dry, 40 min in a flood.",
         "By Ford is 2 min quicker when dry, but takes 56 min in a flood, against 40 min.",
-        "Assumes: a flood 1 day in 10, “market” 3 days in 10; you are cautious, so bad days count for more.",
+        "Assumes: a flood 1 day in 10, a market 3 days in 10; you are cautious, so bad days count for more.",
         "Station → School → Library → Baths → Bridge → Park → Museum → Hospital",
     ]
 

@@ -13,6 +13,7 @@ from choquet_gui.core.answer.composing import compose
 from choquet_gui.core.answer.model import Assurance
 from choquet_gui.core.formats import instance_json
 from choquet_gui.core.model import delays
+from choquet_gui.core.model.network import objects
 from choquet_gui.core.model.planning import Planning
 from choquet_gui.core.plans import forks, search
 from choquet_gui.core.search.options import Options
@@ -284,3 +285,12 @@ def test_the_report_has_the_directions_each_scenario_and_the_second_thoughts(run
 def test_a_figure_shows_the_plan(run, planned, tmp_path, qapp):
     assert run("render", "planned.json", "-o", "plan.svg")[0] == 0
     assert "from fork 1 in a flood" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+
+
+def test_directions_pass_over_no_street_among_the_first_few():
+    streets = ["Short Lane", "Tiny Row", "Long Road", "Brief Way", "Small Walk", "Great Avenue"]
+    lengths = [1, 1, 50, 1, 1, 60]
+    line = core.Instance.from_arrays(range(6), range(1, 7), [[length] for length in lengths], 0, [6])
+    named = replace(line, network=replace(line.network, arc_extras=objects([{"name": name} for name in streets])))
+    expected = "take Short Lane, Tiny Row, Long Road and Brief Way, and go on by way of Great Avenue"
+    assert signs.onward(named, range(6), so_far=[]) == expected

@@ -81,6 +81,19 @@ def test_using_the_route_solves_to_it_and_keeps_the_chances(town):
     assert town.instance.capacity.probabilities == before.probabilities
 
 
+def test_the_answer_calls_learnt_beliefs_an_estimate_until_they_are_changed(town):
+    def assumed():
+        return [link.assumption.text for link in town.window.answer.assumptions.links if link.isVisible()]
+
+    begin(town)
+    answer_as(town, max)
+    press(town, "Use this route")
+    assert "your caution is as estimated from your answers" in assumed()
+    town.choose("Aim", "Best on average")
+    town.solve()
+    assert "your caution is as estimated from your answers" not in assumed()
+
+
 def test_answers_against_the_chances_are_told_and_the_chances_can_be_let_go(user):
     two_roads(user)
     user.document.set("Chances", capacity=neutral(user.instance, [0.1, 0.8, 0.1]).capacity)

@@ -1,5 +1,6 @@
 """A solution in words: how the search ended, what it found and what it took."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -84,6 +85,16 @@ def which_search(solution: Solution) -> str:
         return reason
     name = "the fast exact search" if solution.algorithm == "auto" else ALGORITHMS.get(solution.algorithm)
     return f"Found by {name}." if name else ""
+
+
+def progress_in_brief(progress: object) -> str:
+    """Like :func:`progress_text`, for someone who does not know what labels and bounds are."""
+    if not isinstance(progress, Progress):
+        return progress_text(progress)
+    if not 0 < progress.incumbent < math.inf:
+        return f"{progress.seconds:.0f} s"
+    gap = math.ceil(1000 * (1 - progress.lower_bound / progress.incumbent)) / 10
+    return f"{gap:g} % left to prove, {progress.seconds:.0f} s"
 
 
 def progress_text(progress: object) -> str:

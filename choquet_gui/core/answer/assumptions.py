@@ -8,7 +8,7 @@ from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import headlines, phrases, terms
 from choquet_gui.core.answer.model import Assumption
 from choquet_gui.core.answer.terms import Terms
-from choquet_gui.core.model import chances, delays, names, precision
+from choquet_gui.core.model import replies, chances, delays, names, precision
 from choquet_gui.core.model.capacity_kinds import Owa, WorstCase
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
@@ -28,6 +28,8 @@ def assumptions(instance: Instance, route: Route) -> list[Assumption]:
         assumed = [Assumption(_scales(instance), Setting.MEASURE), *_attitude_to_criteria(instance)]
     else:
         assumed = [_likelihood(instance, route), *_attitude(instance, aim)]
+    if replies.is_learnt(instance):
+        assumed.append(Assumption("your caution is as estimated from your answers", Setting.AIM))
     if delay := _delay(instance, route.arcs):
         assumed.append(Assumption(delay, Setting.CLOSURE_DELAY))
     if instance.network.turns:

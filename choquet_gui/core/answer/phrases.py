@@ -23,6 +23,7 @@ _EVERYDAY = {
     "flood": _Wording("a flood", "in a flood"),
     "storm": _Wording("a storm", "in a storm"),
     "jam": _Wording("a jam", "in a jam"),
+    "market": _Wording("a market", "on market day"),
 }
 """Names whose grammar is known. Any other is quoted as the user wrote it."""
 
@@ -50,7 +51,7 @@ def when(instance: Instance, scenario: int) -> str:
 
 
 def whenever(instance: Instance, scenarios: Sequence[int], most: int = 3) -> str:
-    """Such as "in a flood and in “market”". A long list ends in a count."""
+    """Such as "in a flood and in “RP_20”". A long list ends in a count."""
     clauses = [when(instance, scenario) for scenario in scenarios[:most]]
     if len(scenarios) > most:
         clauses.append(f"in {counted(len(scenarios) - most, 'more scenario')}")

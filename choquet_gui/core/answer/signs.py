@@ -13,6 +13,9 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.plans import sight
 from choquet_gui.core.plans.sight import Group
 
+_STREETS_IN_TURN = 4
+"""Directions name so many streets one after another, and of the rest only the longest."""
+
 
 class Sign(NamedTuple):
     """How an ``arc`` looks, as :func:`sight.looks` numbers it. It was last seen after so many ``steps``."""
@@ -111,10 +114,15 @@ def onward(instance: Instance, arcs: Sequence[int], so_far: Sequence[int]) -> st
     """Which way some arcs lead on from those ``so_far``, such as "take 17th Street and West Avenue" or "go by Ring"."""
     network = instance.network
     first_road = road(instance, arcs[0], so_far)
-    if streets := naming.streets_in_order(instance, arcs):
-        # The first turn is the one that must not be missed.
-        later = [street for street in streets if street != naming.cut_short(network.street(arcs[0]))]
-        return f"take {phrases.listed([first_road, *later])}"
+    if stretches := itinerary.stretches(instance, arcs):
+        # No street is passed over among the first few, or a driver would stay on one until the next that is named.
+        following = [naming.cut_short(stretch.street) for stretch in stretches[1:_STREETS_IN_TURN]]
+        following = ["an unnamed road" if street == itinerary.UNNAMED else street for street in following]
+        words = f"take {phrases.listed([first_road, *following])}"
+        rest = [arc for stretch in stretches[_STREETS_IN_TURN:] for arc in stretch.arcs]
+        if main_streets := naming.streets_in_order(instance, rest):
+            words += f", and go on by way of {phrases.listed(main_streets)}"
+        return words
     nodes = network.heads[list(arcs)].tolist()
     if len(arcs) == 1 or not _has_a_name(instance, nodes[0]) or naming.parallel(instance, arcs[0]):
         return f"take {first_road}"

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
+from choquet_gui.core.model.capacity import Capacity
 from choquet_gui.core.model.instance import Instance
 
 FIELD = "interview_answers"
+LEARNT_FIELD = "learnt_plausibilities"
+"""v of each single scenario under the capacity that an interview wrote. It tells whether that capacity still stands."""
 REPLIES = ("first", "second", "same", "skip")
 
 
@@ -40,6 +43,20 @@ def extras_with(instance: Instance, replies: Sequence[Reply]) -> dict[str, Any]:
     if records:
         extras[FIELD] = records
     return extras
+
+
+def _plausibilities(capacity: Capacity) -> list[float]:
+    return capacity.singles().round(9).tolist()
+
+
+def extras_once_learnt(instance: Instance, capacity: Capacity) -> dict[str, Any]:
+    """The instance's extras, with the note that this capacity comes from an interview."""
+    return {**instance.extras, LEARNT_FIELD: _plausibilities(capacity)}
+
+
+def is_learnt(instance: Instance) -> bool:
+    """Whether the capacity is the one that an interview wrote."""
+    return LEARNT_FIELD in instance.extras and instance.extras[LEARNT_FIELD] == _plausibilities(instance.capacity)
 
 
 def extras_renamed(instance: Instance, names: Sequence[str]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QStatusBar, QWidget
 
 from choquet_gui.core.analysis import places
-from choquet_gui.core.analysis.verdicts import progress_text
+from choquet_gui.core.analysis.verdicts import progress_in_brief
 from choquet_gui.core.answer.model import Assurance
 from choquet_gui.core.model.validation import TITLES
 from choquet_gui.widgets.common import controls, layouts
@@ -80,7 +80,7 @@ class StatusBar(QStatusBar):
         workspace = self._workspace
         if jobs := workspace.jobs.shown:
             latest = jobs[-1]
-            return controls.shorten(f"{latest.title}… {progress_text(latest.progress)}", 100)
+            return controls.shorten(f"{latest.title}… {progress_in_brief(latest.progress)}", 100)
         obstacles = dict.fromkeys(TITLES[finding.kind].lower() for finding in workspace.findings if finding.blocks)
         if obstacles:
             return f"Cannot solve yet: {', '.join(obstacles)}"

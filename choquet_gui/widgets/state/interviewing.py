@@ -247,5 +247,6 @@ class Interviewing(QObject):
         """Write the ending's capacity into the document, and solve with it."""
         if self.standing and (ending := self.standing.ending):
             self.leave()
-            self._document.set("Use the beliefs learnt", capacity=ending.capacity)
+            extras = replies.extras_once_learnt(self._document.instance, ending.capacity)
+            self._document.set("Use the beliefs learnt", capacity=ending.capacity, extras=extras)
             self._solving.solve()
