@@ -41,7 +41,9 @@ def test_examples(page, tmp_path, monkeypatch, capsys, qapp):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    assert [link for link in re.findall(r"\]\((?!https:)(.*?)\)", TEXTS[page]) if not (PAGES[page].parent / link).exists()] == []
+    assert [
+        link for link in re.findall(r"\]\((?!https:)(.*?)\)", TEXTS[page]) if not (PAGES[page].parent / link).exists()
+    ] == []
 
 
 def test_every_option_is_documented():

@@ -8,7 +8,7 @@ from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import headlines, phrases, terms
 from choquet_gui.core.answer.model import Assumption
 from choquet_gui.core.answer.terms import Terms
-from choquet_gui.core.model import replies, chances, delays, names, precision
+from choquet_gui.core.model import chances, delays, names, precision, replies
 from choquet_gui.core.model.capacity_kinds import Owa, WorstCase
 from choquet_gui.core.model.capacity_odds import Probabilistic
 from choquet_gui.core.model.instance import Instance
