@@ -294,3 +294,9 @@ def test_directions_pass_over_no_street_among_the_first_few():
     named = replace(line, network=replace(line.network, arc_extras=objects([{"name": name} for name in streets])))
     expected = "take Short Lane, Tiny Row, Long Road and Brief Way, and go on by way of Great Avenue"
     assert signs.onward(named, range(6), so_far=[]) == expected
+
+
+def test_a_plan_in_place_of_a_solution_is_refused_with_the_way_out(tmp_path):
+    instance = example("plan")
+    with pytest.raises(core.ChoquetError, match="Pass it by name"):
+        core.save(instance, tmp_path / "a.json", core.plan(instance))

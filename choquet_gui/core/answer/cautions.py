@@ -44,6 +44,8 @@ def about_closed_sections(instance: Instance, arcs: Sequence[int]) -> str:
     scenarios = [scenario for scenario in np.argsort(-counts, kind="stable").tolist() if counts[scenario]]
     if not scenarios:
         return ""
+    if len(arcs) == 1:
+        return f"This route's only section is closed {phrases.whenever(instance, scenarios, _MOST_SCENARIOS)}."
     first, *others = scenarios
     verb = "is" if counts[first] == 1 else "are"
     sections = phrases.counted(len(arcs), "section")

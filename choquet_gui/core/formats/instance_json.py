@@ -74,6 +74,8 @@ def load(path: PathLike) -> Instance:
 
 def save(instance: Instance, path: PathLike, solution: Solution | None = None, plan: Plan | None = None) -> None:
     """Write an instance file atomically, with a solution and a plan of that instance if they are given."""
+    if isinstance(solution, Plan):
+        raise ChoquetError("solution: this is a plan. Pass it by name: save(instance, path, plan=...).")
     write(instance, path, solution, plan=plan)
 
 

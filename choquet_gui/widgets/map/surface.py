@@ -94,7 +94,8 @@ class Surface(Canvas):
             )
         except ChoquetError:
             return None
-        if snap.moved > _STREET_REACH * metres_a_pixel or snap.moved >= snapping.WORTH_A_NOTE:
+        is_far = snap.moved > _STREET_REACH * metres_a_pixel or snap.moved >= snapping.WORTH_A_NOTE
+        if is_far or snapping.about_a_closure(frame.network, snap.end):
             self.workspace.report_move(snap, is_start=is_start)
         return snap.end
 

@@ -15,6 +15,7 @@ PAGES = {
     "tutorial.md": "Tutorial",
     "window.md": "The window",
     "answer.md": "The answer",
+    "plans.md": "Plans",
     "model.md": "The model",
     "algorithms.md": "The algorithms",
     "importing.md": "Importing",
