@@ -30,12 +30,15 @@ def timed_run(instance: core.Instance, most_units: float | None = None, **option
 
 
 def summary(work: str, runs: Iterable[Run]) -> list[object]:
-    """A row under ``HEADER``."""
+    """A row under ``HEADER``. The median gap counts a proved run as zero, and is left out if it is zero."""
     runs = list(runs)
     gaps = [100 * run.solution.gap for run in runs if run.solution.status == "limit"]
     proved = f"{len(runs) - len(gaps)} of {len(runs)}"
     if gaps:
+        median_gap = np.median(gaps + [0] * (len(runs) - len(gaps)))
         proved += f"; gap up to {max(gaps):.2g} %"
+        if median_gap:
+            proved += f", median {median_gap:.2g} %"
     units = spread((run.units for run in runs), " D")
     milliseconds = spread((1000 * run.seconds for run in runs), " ms")
     return [work, units, milliseconds, proved]

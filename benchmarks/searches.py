@@ -69,11 +69,12 @@ def _hard_rows(first_seed: int) -> Iterator[list[object]]:
         "equal p": np.ones((len(seeds), 10)),
     }
     for title, weights in weights_by_title.items():
-        grids = map(_with_probabilities, _grids(100, 10, seeds), weights)
+        grids: Iterator[core.Instance] = map(_with_probabilities, _grids(100, 10, seeds), weights)
         yield summary(f"100 × 100 grid, 10 scenarios, {title}", [timed_run(grid, most_units=5000) for grid in grids])
 
-    for side, scenarios in ((30, 10), (100, 5), (100, 10)):
-        runs = [timed_run(grid, time_limit=10) for grid in _grids(side, scenarios, seeds[:5], capacity="worst-case")]
+    for side, scenarios, count in ((30, 10, 5), (100, 5, 5), (100, 10, 20)):
+        grids = _grids(side, scenarios, seeds[:count], capacity="worst-case")
+        runs = [timed_run(grid, time_limit=10) for grid in grids]
         yield summary(f"Min-max, {side} × {side} grid, {scenarios} scenarios", runs)
 
     if city := common.city("chicago-regional.json"):

@@ -16,7 +16,7 @@ from choquet_gui import core
 from choquet_gui.core.analysis import aims, alternatives, narration
 from choquet_gui.core.formats import instance_json
 from choquet_gui.core.search import heuristics, solver
-from choquet_gui.core.search.fast import diving, opening, search, shaving
+from choquet_gui.core.search.fast import deepening, opening, search, shaving
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.search.outcome import core_vector
@@ -112,15 +112,14 @@ def test_surcharges_keep_the_optimum_of_algorithm_2(seed, size, steps):
         assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-11)
 
 
-def test_dives_keep_the_optimum_of_algorithm_2(monkeypatch):
-    for name, value in {"_DIVE_FROM": 0, "_ROOT_STEPS": 3, "_BEAM_FROM": math.inf}.items():
-        monkeypatch.setattr(search, name, value)
-    spy = mock.Mock(wraps=diving.dive)
-    monkeypatch.setattr(diving, "dive", spy)
-    for seed in range(120):
+def test_meetings_keep_the_optimum_of_algorithm_2(monkeypatch):
+    monkeypatch.setattr(search, "_MEET_FROM", 0)
+    spy = mock.Mock(wraps=deepening.Meeting)
+    monkeypatch.setattr(deepening, "Meeting", spy)
+    for seed in range(60):
         instance = grid(seed, 9, 6, cautious=True)
         assert core.solve(instance).value == pytest.approx(core.solve(instance, "2").value, rel=1e-11)
-    assert spy.call_count > 40
+    assert spy.call_count > 60
 
 
 @given(seeds)

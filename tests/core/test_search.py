@@ -225,7 +225,7 @@ def loaded():
     return {f"{kernel.__module__}.{kernel.__name__}": len(kernel.dispatcher.signatures) for kernel in kernels}
 core.warm_up()
 before = loaded()
-search._DIVE_FROM = 0
+search._MEET_FROM = 0
 for capacity in ("v2", "worst-case"):
     core.solve(core.generate("grid", 30, scenarios=8, capacity=capacity))
 print(json.dumps([before, loaded()]))
@@ -235,7 +235,7 @@ print(json.dumps([before, loaded()]))
 def test_warming_up_compiles_every_kernel():
     child = subprocess.run([sys.executable, "-c", _KERNELS_LOADED], capture_output=True, check=True, text=True)
     before, after = json.loads(child.stdout)
-    assert {"_dive", "_fit", "algorithm_2", "algorithm_3"} <= {name.rpartition(".")[2] for name in before}
+    assert {"_dive", "_pair", "_fit", "algorithm_2", "algorithm_3"} <= {name.rpartition(".")[2] for name in before}
     assert [name for name, count in before.items() if not count] == []
     assert after == before
 

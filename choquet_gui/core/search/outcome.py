@@ -64,6 +64,8 @@ class Outcome:
     embedding: Embedding | None = None
     tie_region: TieRegion | None = None
     tie: Tie | None = None
+    undominated: bool = False
+    """Whether the search has itself shown that no path dominates its best."""
 
     def in_document(self, searched: Projection) -> "Outcome":
         """The outcome of a search on a projection, in the document's nodes and arcs."""

@@ -65,7 +65,7 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
         least_saving = np.maximum(least_saving, 1e-9 * first.costs)
     best = first
     stopped_by = None
-    if not _every_saving_shows(instance, first.costs, value, least_saving):
+    if not outcome.undominated and not _every_saving_shows(instance, first.costs, value, least_saving):
         best, stopped_by = undominated(first, criterion, find_better)
 
     if best is first:

@@ -5,7 +5,7 @@ import numpy as np
 from choquet_gui.core.model.doors import Door, Ends
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.search import algorithms, ideal_points, neighbourhood, ties
-from choquet_gui.core.search.fast.search import dive_at_once, fast_search
+from choquet_gui.core.search.fast.search import fast_search
 from choquet_gui.core.search.fast.shaving import shaving_search
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Options, Watch
@@ -23,10 +23,9 @@ def call_every_kernel(algorithm: str) -> None:
     ideal_points.to_goals(Graph.of(easy), easy.network.costs, np.arange(3, dtype=np.int32), watch)
     if algorithm == "auto":
         neighbourhood.searched(easy, None, Ends(Door(arc=0, share=0.5), goals=(2,)))
-        hard = _instance_that_needs_fitting()
+        hard = _instance_that_needs_meetings()
         p = np.full(6, 1 / 6)
         fast_search(hard, p, options, watch, log_rows=0)
-        dive_at_once(hard, p, options, watch)
         shaving_search(hard, options, watch, log_rows=0)
 
 
@@ -36,8 +35,8 @@ def _easy_instance() -> Instance:
     return Instance.from_arrays([0, 0, 0, 0, 1], [1, 1, 1, 1, 2], costs, 0, [2], _WORST_CASE)
 
 
-def _instance_that_needs_fitting() -> Instance:
-    """A row of choices that are all equally good on average, which the first label search cannot settle."""
+def _instance_that_needs_meetings() -> Instance:
+    """A row of choices that are all equally good on average, which the first label searches cannot settle."""
     tails = np.arange(36) // 2
     costs = np.random.default_rng(0).dirichlet(np.ones(6), len(tails))
     return Instance.from_arrays(tails, tails + 1, costs, 0, [18], _WORST_CASE)

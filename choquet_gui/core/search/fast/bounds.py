@@ -73,3 +73,15 @@ class Bounds:
     def outcome(self, stopped_by: Stop | None) -> Outcome:
         """The outcome of a fast search that ends outside a label search."""
         return Outcome("auto", self.best_arcs, self.lower, stopped_by, rounds=self.rounds)
+
+
+def without_loops(instance: Instance, arcs: Ints) -> Ints:
+    """Cut out the loops where two parts of a walk cross, which makes no cost greater."""
+    nodes = instance.path_nodes(arcs)
+    last_visit = {node: index for index, node in enumerate(nodes)}
+    kept = []
+    index = last_visit[nodes[0]]
+    while index < len(arcs):
+        kept.append(index)
+        index = last_visit[nodes[index + 1]]
+    return arcs[kept]

@@ -19,7 +19,7 @@ from choquet_gui.core.search.fast.relaxation import Relaxation
 from choquet_gui.core.search.graph import Graph, on_two_threads
 from choquet_gui.core.search.labels import Store
 from choquet_gui.core.search.records import GOAL, NONE, PRUNED
-from choquet_gui.core.search.scoring import Criterion, criterion_of, dot
+from choquet_gui.core.search.scoring import Criterion, criterion_of, dot, psi, tangent_plane
 
 _MOST_ROUNDS = 24
 """For one label. More would give a closer plane, at the price of a shortest path each."""
@@ -28,7 +28,9 @@ _MOST_ARCS_UNCOMPILED = 10_000
 """On more, one uncompiled fit, which cannot be cancelled, would take over a second."""
 
 
-class _Label(NamedTuple):
+class Label(NamedTuple):
+    """A path that lacks only its way on from a node."""
+
     node: int
     costs: Floats
 
@@ -65,14 +67,12 @@ class _Workspace(NamedTuple):
         )
 
 
-def fitted_planes(relaxation: Relaxation, graph: Graph, store: Store, count: int) -> Floats:
-    """A plane for each of up to ``count`` labels of a search on this graph."""
+def fitted_planes(relaxation: Relaxation, graph: Graph, labels: list[Label], tolerance: float) -> Floats:
+    """A plane for each of these labels on this graph, whose bound on it is within about a tolerance of the best."""
     watch = relaxation.watch
     if len(graph.heads) > _MOST_ARCS_UNCOMPILED:
         changeover.wait_for_compiled(watch.reason_to_stop)
-    labels = _sample(store, count)
     planes = np.tile(relaxation.best_plane, (len(labels), 1))
-    tolerance = relaxation.slack / 20
     costs_by_scenario = np.ascontiguousarray(graph.outgoing.costs[graph.outgoing.arc].T)
 
     def fit_each(half: slice) -> None:
@@ -87,12 +87,35 @@ def fitted_planes(relaxation: Relaxation, graph: Graph, store: Store, count: int
     return planes
 
 
-def _sample(store: Store, count: int) -> list[_Label]:
-    """Labels that were not pruned, evenly spread over the last nine tenths of a search."""
+def sample(store: Store, count: int) -> list[Label]:
+    """Up to ``count`` labels that were not pruned, evenly spread over the last nine tenths of a search."""
     labels = store.labels[: store.state[0]["count"]]
     kept = np.flatnonzero(labels["status"] != PRUNED)
     places = np.linspace(len(kept) / 10, len(kept) - 1, count).astype(np.int64)
-    return [_Label(int(labels[label]["node"]), store.costs[label]) for label in np.unique(kept[places])]
+    return [Label(int(labels[label]["node"]), store.costs[label]) for label in np.unique(kept[places])]
+
+
+def tangents(relaxation: Relaxation, count: int) -> Floats:
+    """Tangent planes of ψ all round the best mixture of paths. Together they follow ψ closely near the optimum.
+
+    Each is taken where one scenario is dearer than in the mixture. The scenarios that weigh most have the first turns.
+    """
+    centre = relaxation.mixed_costs
+    shifts = np.random.default_rng(0).uniform(-1, 1, (count, len(centre)))
+    by_weight = np.argsort(-relaxation.best_plane[:-1], kind="stable")
+    shifts[np.arange(count), np.resize(by_weight, count)] = 2
+    gap = relaxation.slack / relaxation.incumbent
+    points = centre + gap * shifts * (centre - relaxation.criterion.origins)
+    planes = np.empty((count, len(centre) + 1))
+    _take_tangents(relaxation.criterion, points.clip(0), planes)
+    return planes
+
+
+@kernel
+def _take_tangents(criterion: Criterion, points: Floats, planes: Floats) -> None:
+    for index in range(len(points)):
+        psi(criterion, points[index])
+        tangent_plane(criterion, planes[index])
 
 
 @kernel
@@ -100,7 +123,7 @@ def _fit(
     space: _Workspace,
     game: Game,
     criterion: Criterion,
-    label: _Label,
+    label: Label,
     incumbent_costs: Floats,
     tolerance: float,
     best_plane: Floats,
@@ -187,7 +210,7 @@ def _find_ways_on(space: _Workspace, reachable: Ints) -> None:
 
 
 @kernel_step
-def _complete(space: _Workspace, label: _Label, most_nodes: int) -> bool:
+def _complete(space: _Workspace, label: Label, most_nodes: int) -> bool:
     """Set ``path_costs`` to a label's costs plus those of its way on. Says whether that way reaches a goal."""
     arcs = space.arcs
     node = label.node

@@ -4,11 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Ints
 from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.dijkstra import Tree
-from choquet_gui.core.search.fast.bounds import Bounds
+from choquet_gui.core.search.fast.bounds import Bounds, without_loops
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Stop
 from choquet_gui.core.search.outcome import Outcome
@@ -102,16 +101,4 @@ class LabelSearch:
     def network_path(self, label: int, rest: Ints) -> Ints:
         """The network's arcs for a label's path and a way on from its node."""
         arcs = self.graph.network_arcs(np.concatenate([self.runner.arcs_to(label), rest]))
-        return _without_loops(self._bounds.instance, arcs)
-
-
-def _without_loops(instance: Instance, arcs: Ints) -> Ints:
-    """Cut out the loops where a label's path and its completion cross, which makes no cost greater."""
-    nodes = instance.path_nodes(arcs)
-    last_visit = {node: index for index, node in enumerate(nodes)}
-    kept = []
-    index = last_visit[nodes[0]]
-    while index < len(arcs):
-        kept.append(index)
-        index = last_visit[nodes[index + 1]]
-    return arcs[kept]
+        return without_loops(self._bounds.instance, arcs)

@@ -77,6 +77,11 @@ class Relaxation(Bounds):
             self.graph = reduction.reduced(self.graph, self.best_plane, tree.distance, self._limit(self.best_plane))
         return self.slack > 0
 
+    @property
+    def mixed_costs(self) -> Floats:
+        """The open costs of the best mixture of paths, or the incumbent's if no paths have been mixed."""
+        return self._game.mixed_costs if len(self._game.mixed_costs) else scoring.open_costs(self.best_costs)
+
     def _first_round(self, p: Floats) -> Floats | None:
         """Take Proposition 1's bound, as the plane that touches w(p·x) at the path of least p·x."""
         direction = p / self.criterion.scales

@@ -1,5 +1,6 @@
 """The fast search from end to end, in the stages that docs/algorithms.md names."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats
 from choquet_gui.core.search import heuristics
-from choquet_gui.core.search.fast import diving, fitting
+from choquet_gui.core.search.fast import fitting
+from choquet_gui.core.search.fast.deepening import Deepening
 from choquet_gui.core.search.fast.label_search import LabelSearch
 from choquet_gui.core.search.fast.opening import opening
 from choquet_gui.core.search.fast.relaxation import Relaxation
@@ -18,14 +20,12 @@ from choquet_gui.core.search.outcome import Outcome, TieRegion
 _BEAM_FROM = 16_000
 """A label search of this many steps comes after a beam search, since a better incumbent shrinks the graph."""
 _MOST_BEAM_STEPS = 64_000
-_DIVE_FROM = 64_000
-"""A label search of this many steps comes after a dive."""
-_ROOT_STEPS = 4000
-"""The length of the short label search whose open labels are the roots of a dive."""
-_DIVE_STEPS_PER_LABEL = 500
-"""This gives a dive about as long as the label search that it would spare."""
+_MEET_FROM = 16_000
+"""A label search of this many steps comes after meetings in the middle."""
+_MEETING_STEPS_PER_LABEL = 500
+"""This gives a meeting about as long as the label search that it would spare."""
 _SAMPLE_STEPS = 16_000
-"""Where Rule 1 does not pay, a label search only finds labels to fit planes to, and the dives do the rest."""
+"""Where Rule 1 does not pay, a label search only finds labels to fit planes to, and meetings do the rest."""
 _MOST_FRESH_PLANES = 128
 _MOST_PLANES = 450
 """Every label is tested against every plane. A label search that has this many gets no more, and runs to its end."""
@@ -39,36 +39,40 @@ def fast_search(instance: Instance, p: Floats, options: Options, watch: Watch, l
     planes = np.array([relaxation.best_plane, *relaxation.planes[-3:]])
 
     effort = _FIRST_EFFORT
+    deepening = Deepening(relaxation)
     while not stopped_by and relaxation.best_arcs is not None and not relaxation.proved:
+        # Meeting in the middle, on hard instances.
+        if effort.steps >= _MEET_FROM and options.step_limit is None:
+            deepening.run(planes, effort.meeting_steps)
+            if relaxation.proved:
+                break
+            if stopped_by := relaxation.reason_to_stop():
+                break
+
         # Reduction.
         if not relaxation.reduce():
             break
         search = _label_search(relaxation, planes, effort.scan_limit)
 
-        # On hard instances, a beam search and diving come before the labels.
         labels = 0
         if effort.steps >= _BEAM_FROM:
             labels += search.run_as_beam(min(effort.steps, _MOST_BEAM_STEPS))
-        if effort.steps >= _DIVE_FROM and options.step_limit is None and search.runs_out_of(_ROOT_STEPS):
-            dive = diving.dive(relaxation, search, _DIVE_STEPS_PER_LABEL * effort.steps)
-            labels += dive.steps
-            if dive.finished:
-                relaxation.end_round(relaxation.incumbent, labels)
-                break
 
         # Labels.
         if outcome := search.attempt(effort.step_limit(len(planes)), log_rows):
             return replace(outcome, p=p, tie_region=_tie_region(relaxation, planes))
 
         # Fitting, since the label search has run out of steps.
-        fitted = fitting.fitted_planes(relaxation, search.graph, search.runner.store, effort.fresh_planes)
+        sample = fitting.sample(search.runner.store, effort.fresh_planes)
+        fitted = fitting.fitted_planes(relaxation, search.graph, sample, tolerance=relaxation.slack / 20)
         planes = np.vstack([planes, fitted])
         relaxation.adopt_path(search.best_arcs())
         relaxation.end_round(search.lower, labels + search.generated)
         stopped_by = relaxation.reason_to_stop()
         effort = effort.raised(search.rule_1_pays)
 
-    return replace(relaxation.outcome(stopped_by), p=p, tie_region=_tie_region(relaxation, planes))
+    outcome = relaxation.outcome(stopped_by)
+    return replace(outcome, p=p, tie_region=_tie_region(relaxation, planes), undominated=deepening.undominated)
 
 
 class _Effort(NamedTuple):
@@ -84,6 +88,11 @@ class _Effort(NamedTuple):
         if plane_count >= _MOST_PLANES:
             return None
         return self.steps if self.rule_1_pays else min(self.steps, _SAMPLE_STEPS)
+
+    @property
+    def meeting_steps(self) -> float:
+        """The steps that a meeting may be expected to take. Without Rule 1, no label search would be quicker."""
+        return _MEETING_STEPS_PER_LABEL * self.steps if self.rule_1_pays else math.inf
 
     def raised(self, rule_1_pays: bool) -> "_Effort":
         """The effort for the next label search, given whether Rule 1 paid in this one."""
@@ -116,13 +125,3 @@ def _tie_region(relaxation: Relaxation, planes: Floats) -> TieRegion | None:
         return None
     slopes = np.vstack([relaxation.best_plane, planes[1:]])[:, :-1]
     return TieRegion(relaxation.first_tree, relaxation.best_plane_graph, relaxation.best_plane_distance, slopes)
-
-
-def dive_at_once(instance: Instance, p: Floats, options: Options, watch: Watch) -> None:
-    """Call the dive's kernel, for warming up: no search that is quick enough for that comes to a dive."""
-    relaxation = Relaxation(instance, options, watch)
-    relaxation.run(p)
-    relaxation.reduce()
-    search = _label_search(relaxation, np.array([relaxation.best_plane]), scan_limit=1)
-    search.runs_out_of(len(relaxation.rounds) + 2)
-    diving.dive(relaxation, search, most_steps=1)
