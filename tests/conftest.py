@@ -22,6 +22,11 @@ def pytest_report_header():
     return f"real data: {SHARED if SHARED.is_dir() else 'none'}"
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and the workers of pytest-xdist must all give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_collection_modifyitems(items):
     """With CHOQUET_SHARED set, the tests on real data run, and fail if the data are missing."""
     for item in items if "CHOQUET_SHARED" in os.environ else ():
