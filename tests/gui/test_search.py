@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import xml.etree.ElementTree as ET
 
 import pytest
@@ -162,7 +163,9 @@ def test_an_edit_makes_the_result_stale_and_live_solving_renews_it(solved):
 def test_cancel_gives_the_best_path_so_far(user):
     open_hard(user)
     user.press("Solve now")
-    user.qtbot.waitUntil(lambda: "left to prove" in user.window.status.state.text(), timeout=120_000)
+    user.qtbot.waitUntil(
+        lambda: re.search(r"Solving.*\d s", user.window.status.state.text()) is not None, timeout=120_000
+    )
     user.press("Cancel", user.window.status)
     user.qtbot.waitUntil(lambda: user.workspace.solving.fresh is not None, timeout=60_000)
     assert (user.solution.status, user.solution.details["stopped_by"]) == ("limit", "cancelled")
