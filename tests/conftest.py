@@ -10,8 +10,6 @@ from choquet_gui.core.search import cache, changeover
 from tests import effort  # noqa: F401  It registers the profiles.
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-# Without cached bytecode, each of the many child processes would spend a second on compiling the package.
-os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # Whatever the cache holds, tests run the compiled kernels, unless they ask for the fixture empty_cache.
 changeover.use_compiled()
 
@@ -36,6 +34,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # What has been imported is never garbage, and looking through it takes a twentieth of the tests' time.
     gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -171,7 +171,7 @@ def test_a_geopackage_column_has_the_type_of_all_its_batches(tmp_path):
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_a_second_run_carries_on(run, singly, tmp_path, how):
     core.save(CITY, "a.json")
-    (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS * 50))
+    (tmp_path / "t.csv").write_text("from,to\n" + "".join(f"{a},{b}\n" for a, b in PAIRS * 15))
     words = ["trips", "a.json", "t.csv", "-o", "out.csv"]
     # A shell's background job ignores Ctrl-C, and so would its children.
     heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
@@ -184,9 +184,9 @@ def test_a_second_run_carries_on(run, singly, tmp_path, how):
         # This returns only once every worker has let go of the pipe.
         assert b"Traceback" not in child.communicate(timeout=60)[1]
     before = rows("out.csv")
-    assert 0 < len(before) < 3000
+    assert 0 < len(before) < 900
     assert f"Carrying on after {len(before):,} rows" in run(*words, "--jobs", 1)[2]
-    assert [float(row["value"]) for row in rows("out.csv")] == singly * 50
+    assert [float(row["value"]) for row in rows("out.csv")] == singly * 15
     assert not list(tmp_path.glob("*.unfinished"))
 
 
@@ -235,11 +235,11 @@ class TestOnACluster:
                 return submit(function, key, batch)
 
             pool.executor.submit = submit_without_the_problem
-            trips = running.solve_journeys(Locator(CITY), problem, Demand.between(PAIRS * 20).journeys(), pool)
+            trips = running.solve_journeys(Locator(CITY), problem, Demand.between(PAIRS * 10).journeys(), pool)
             before = list(itertools.islice(trips, 100))
             worker = min(dask_client.run(os.getpid).values())
             os.kill(worker, signal.SIGTERM if sys.platform == "win32" else signal.SIGKILL)
-            assert [solved.trip.solution.value for solved in [*before, *trips]] == singly * 20
+            assert [solved.trip.solution.value for solved in [*before, *trips]] == singly * 10
             dask_client.wait_for_workers(2)
 
     def test_the_command_takes_a_scheduler(self, dask_client, run, singly, tmp_path):

@@ -10,6 +10,7 @@ from choquet_gui.core.analysis import aims
 from choquet_gui.core.model.turns import Turns
 from choquet_gui.core.search import neighbourhood, solver
 from choquet_gui.core.search.options import Options
+from tests import effort
 from tests.core import walks
 
 
@@ -32,7 +33,7 @@ def parts(monkeypatch):
 
 @pytest.mark.parametrize("with_turns", [False, True])
 def test_a_neighbourhood_holds_the_best_route(parts, with_turns):
-    for seed in range(150):
+    for seed in range(effort.scaled(300)):
         document = walks.random_town(seed, columns=4, rows=3)
         if not with_turns:
             del document["turns"]
@@ -40,7 +41,7 @@ def test_a_neighbourhood_holds_the_best_route(parts, with_turns):
         solution = core.solve(core.Instance.from_dict(document))
         assert walks.is_optimum(document, solution.value), seed
         assert walks.is_lawful(document, solution.arcs or []), seed
-    assert sum(share < 1 for share in parts) > 50
+    assert sum(share < 1 for share in parts) > effort.scaled(100)
 
 
 @pytest.mark.parametrize("aim", aims.AIMS)

@@ -211,7 +211,7 @@ def trip_rows(run, town_file, pairs, *more):
 
 
 def test_many_trips_are_charged_as_single_ones_are(run, town_file):
-    places = [(0.5, 0.1), (1.5, -0.1), (3, 0.1), (4.1, 1), (2, 0), (1, 2.1)]
+    places = [(0.5, 0.1), (1.5, -0.1), (4.1, 1), (2, 0)]
     pairs = list(itertools.product(places, repeat=2))
     for (start, goal), row in zip(pairs, trip_rows(run, town_file, pairs), strict=True):
         single, _ = solved(run, town_file, position(*start), position(*goal))

@@ -145,7 +145,7 @@ class Picture:
             # Without lanes, the straight arcs of a bundle would lie on top of each other.
             distinct = frame.scene.lanes.is_leader | (frame.scene.shapes.count > 0)
             arcs = self._thinned(np.flatnonzero(frame.arc_in_sight & distinct))
-        self._paint_arcs(painter, arcs, self.theme.colour("arc"), width=1.2)
+        self._paint_arcs(painter, arcs, self.theme.colour("arc"), width=1)
 
     def _paint_arcs(self, painter: QPainter, arcs: Ints, colour: QColor, width: float) -> None:
         frame = self.frame

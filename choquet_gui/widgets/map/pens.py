@@ -42,8 +42,17 @@ def _path(points: Floats, joined: np.ndarray) -> QPainterPath:
 
 def stroke(painter: QPainter, lines: Lines, style: QPen) -> None:
     """Draw polylines with a pen."""
-    if len(lines.arcs):
+    if not len(lines.arcs):
+        return
+    if style.widthF() * painter.device().devicePixelRatioF() <= 1 or style.color().alpha() < 255:
+        # As one path, a translucent pen is no darker where the lines cross.
         painter.strokePath(_path(lines.points, lines.joined()), style)
+        return
+    # Qt fills the outlines of many short lines four times sooner than that of one path through them all.
+    painter.setPen(style)
+    for first, last in zip(lines.first.tolist(), lines.last.tolist(), strict=True):
+        x, y = lines.points[first : last + 1].T
+        painter.drawPolyline(pg.functions.arrayToQPolygonF(x, y))
 
 
 def hairlines(painter: QPainter, segments: Floats, colour: QColor, width: float = HAIRLINE) -> None:
