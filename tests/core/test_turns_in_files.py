@@ -100,3 +100,8 @@ def test_pasted_arcs_bring_their_bans():
     part = editing.excerpt(instance, editing.positions([1, 3, 4]), editing.positions())
     after, _ = editing.paste(instance, part, np.zeros(2)).apply(instance)
     assert named_bans(after) - named_bans(instance) == {("a-2 → b-2", "b-2 → c-2")}
+
+
+def test_a_graph_for_networkx_warns_that_it_lacks_the_bans():
+    with pytest.warns(UserWarning, match="cannot hold banned turns"):
+        block(["sa at"]).to_networkx()

@@ -1,5 +1,6 @@
 """An instance: a network, its scenarios, a start, goals, a capacity and a disutility."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -157,6 +158,8 @@ class Instance:
 
         A graph cannot hold banned turns or the rule on U-turns, so those are left out.
         """
+        if self.network.turns:
+            warnings.warn("A NetworkX graph cannot hold banned turns, so they are left out.", stacklevel=2)
         document = self.parts()
         attributes = {key: document[key] for key in ("name", "scenarios", "capacity", "disutility")}
         attributes["goals"] = [self.node_names[goal] for goal in self.goals]
