@@ -42,7 +42,7 @@ _FIT_TOLERANCE = 1 / 8
 _FEWEST_FITS = 16
 _FITS_PER_ROOT_STEP = 1 / 30
 """Times the square root of the steps expected, the planes to fit for a side."""
-_WIDE_FROM = 30_000_000
+_WIDE_FROM = 2_000_000
 """A meeting of so many steps repays twice the planes."""
 _SMALLEST_BATCH = 2**16
 _LARGEST_BATCH = 2**21

@@ -233,12 +233,12 @@ class Meeting:
             self._fill([fewer.diver, more.diver])
 
     def _fill(self, divers: list[Diver]) -> None:
-        """Dive until each batch is full or holds its last half."""
-        divers = [diver for diver in divers if not diver.dive(_WORTH_A_THREAD)]
-        while divers:
+        """Dive until each batch is full or holds its last half, or a side turns out to have no halves to pair."""
+        busy = [diver for diver in divers if not diver.dive(_WORTH_A_THREAD)]
+        while busy and not any(diver.finished and not diver.count for diver in divers):
             self._apply_limits()
-            ready = self._on_both_threads(partial(Diver.dive, steps=_STEPS_PER_CALL), divers)
-            divers = [diver for diver, is_ready in zip(divers, ready, strict=True) if not is_ready]
+            ready = self._on_both_threads(partial(Diver.dive, steps=_STEPS_PER_CALL), busy)
+            busy = [diver for diver, is_ready in zip(busy, ready, strict=True) if not is_ready]
 
     def _pair(self, side: Side, middle: int) -> None:
         """Look up each half of a side's batch in the tree."""

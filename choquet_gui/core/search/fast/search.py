@@ -22,8 +22,8 @@ _BEAM_FROM = 16_000
 _MOST_BEAM_STEPS = 64_000
 _MEET_FROM = 16_000
 """A label search of this many steps comes after meetings in the middle."""
-_MEETING_STEPS_PER_LABEL = 500
-"""This gives a meeting about as long as the label search that it would spare."""
+_MEETING_STEPS_PER_LABEL = 4000
+"""This gives a meeting some ten times as long as the label search that it would spare, since it does more."""
 _SAMPLE_STEPS = 16_000
 """Where Rule 1 does not pay, a label search only finds labels to fit planes to, and meetings do the rest."""
 _MOST_FRESH_PLANES = 128
