@@ -313,7 +313,7 @@ def test_even_chances_are_named_as_the_default():
 
 def test_one_scenario_assumes_no_beliefs():
     answer = answered(parallel([[5], [7]]))
-    assert (answer.headline, answer.why) == ("5 min.", "")
+    assert (answer.headline, answer.why) == ("It takes 5 min.", "")
     assert [assumption.setting for assumption in answer.assumptions] == [Setting.SCENARIOS]
 
 

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from choquet_gui import core
+from choquet_gui.core.analysis import junctions
 from choquet_gui.core.analysis import layout
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
@@ -141,3 +142,10 @@ def test_with_live_on_routes_come_while_the_goal_is_still_being_dragged(city):
             break
     assert city.workspace.solving.result.instance.goals != first.instance.goals
     QTest.mouseRelease(city.map, LEFT, pos=city.at("45"))
+
+
+def test_each_approach_lists_its_turns_from_left_to_right(user):
+    user.example("A street map")
+    network = user.instance.network
+    turns = junctions.turns_at(network, network.positions["403"])
+    assert [turn.exit.split()[0] for turn in turns] == ["Left", "Straight", "Right", "U-turn"] * 4

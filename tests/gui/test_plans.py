@@ -45,7 +45,8 @@ def test_the_example_offers_its_plan_beside_the_fixed_route(user):
     user.solve()
     shown = words(user)
     assert shown.index("Best fixed route") < shown.index("with a fallback")
-    assert f"1. {TURN_BACK.removesuffix('.')} (in a flood)." in shown
+    assert TURN_BACK in shown
+    assert "1. If" not in shown
 
 
 def test_a_document_without_closures_says_nothing_of_plans(town):
@@ -63,11 +64,38 @@ def test_the_map_has_the_trunk_the_fork_and_each_branch(user):
     solved(user, no_fixed_route())
     marks = user.map.marks()
     assert {stroke.title: list(stroke.arcs) for stroke in marks.strokes} == {
-        "plan in every scenario": [0, 1],
-        "onward when dry": [3],
-        "from fork 1 in a flood": [2, 6, 7, 8],
+        "": [0, 1],
+        "plan when dry": [0, 1, 3],
+        "from the fork in a flood": [2, 6, 7, 8],
     }
-    assert marks.forks == {user.instance.network.positions["Dip"]: [1]}
+    assert marks.forks == {user.instance.network.positions["Dip"]: []}
+
+
+def test_the_search_panel_leaves_the_map_to_a_plan(user):
+    user.menu("Examples", "A plan beats every route")
+    user.solve()
+    assert "with a fallback" in words(user)
+    assert not user.window._search_dock.isVisible()
+
+
+def test_compare_says_that_it_leaves_out_the_plan(user):
+    user.menu("Examples", "A plan beats every route")
+    user.solve()
+    user.control("Sweep")
+    user.settle()
+    assert user.window.compare.status.text().startswith("These are fixed routes")
+
+
+def test_several_forks_are_numbered_alike_in_the_directions_and_on_the_map(user):
+    shut = float("inf")
+    costs = [[1, 1, 1], [1, shut, 1], [1, 1, shut], [9, 9, 9], [9, 9, 9]]
+    roads = core.Instance.from_arrays([0, 1, 2, 1, 2], [1, 2, 3, 3, 3], costs, 0, [3], xy=[[0, 0], [1, 1], [2, 2], [3, 0]])
+    solved(user, replace(roads, scenarios=("dry", "flood", "snow")))
+    first, second = (label.text() for label in user.window.answer.plan.turnings)
+    assert (first[:5], first[-13:]) == ("1. If", "(in a flood).")
+    assert (second[:5], second[-10:]) == ("2. If", "(in snow).")
+    assert user.map.marks().forks == {1: [1], 2: [2]}
+    assert "from fork 2 in snow" in legend(user)
 
 
 def test_choosing_a_scenario_shows_what_happens_in_it(user):
@@ -83,6 +111,13 @@ def test_a_stranded_traveller_is_asked_the_cost_of_failing_and_shown_where_to_gi
     assert "If Alton Road is shut at 17th Street, give up" in words(user)
     assert user.map.marks().crosses.nodes.tolist() == [user.instance.network.positions["Dip"]]
     assert "give up in a flood" in legend(user)
+
+
+def test_giving_up_is_not_called_a_fallback(user):
+    solved(user, cut_off())
+    user.fill("Cost of a failed trip", "2 h")
+    assert "you give up" in words(user)
+    assert "fallback" not in words(user)
 
 
 def test_undo_takes_back_the_cost_of_failing(user):
@@ -187,5 +222,5 @@ def test_cancel_stops_the_search_for_a_plan(user, monkeypatch):
 
 def test_a_scenarios_name_stays_text(user):
     solved(user, replace(no_fixed_route(), scenarios=("dry", "<b>wet</b>")))
-    (label,) = user.window.answer.plan.turnings
+    label = user.window.answer.plan.headline
     assert (label.textFormat(), "<b>wet</b>" in label.text()) == (Qt.TextFormat.PlainText, True)

@@ -46,6 +46,18 @@ def test_trips_to_everywhere_colour_the_nodes_until_an_edit(town):
     assert "Out of date" in town.window.trips.progress.text()
 
 
+def test_with_one_scenario_nothing_is_said_of_caution(user, tmp_path):
+    user.window.files.adopt(Opened(core.generate("grid", 3, scenarios=1)))
+    table = solve_table(user, tmp_path, "0,8")
+    assert headings(table) == ["From", "To", "Cost"]
+    assert not user.window.trips.totals.text()
+
+
+def test_a_mark_on_a_trip_is_explained(town, tmp_path):
+    solve_table(town, tmp_path, *FOUR_TRIPS)
+    assert town.window.trips.remark.text().startswith("Click a marked trip")
+
+
 def test_a_table_of_trips_shows_where_traffic_moves(town, tmp_path):
     solve_table(town, tmp_path, *FOUR_TRIPS)
     assert town.window.trips.progress.text() == "4 trips: 3 solved, 1 not found."

@@ -178,7 +178,7 @@ def test_a_gps_track_has_a_waypoint_where_it_is_closed(run, flooded):
 def test_a_figure_marks_the_closed_part_of_the_route(run, flooded, tmp_path):
     run("solve", "map.json", *ENDS, *DELAY, "-o", "solved.json")
     run("render", "solved.json", "-o", "map.svg")
-    assert "its part that is closed in a flood" in (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert "route closed in a flood" in (tmp_path / "map.svg").read_text(encoding="utf-8")
 
 
 def test_a_figure_of_a_flood_has_a_legend_for_the_water(run, flooded, tmp_path):

@@ -1,6 +1,7 @@
 """The turns at a junction, in a driver's words, and the edit that bans or allows one."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ def turns_at(network: Network, node: int) -> list[Turn]:
     run: Run
     for way_in in ways_in:
         lawful_ways = lawful.ways_on(network, [way_in]) if not is_crowded else []
-        for way_out in [] if is_crowded else ways_out:
+        for way_out in [] if is_crowded else _left_to_right(network, way_in, ways_out):
             run = way_in, way_out
             allowed = way_out in lawful_ways
             by_u_turn_rule = not allowed and not network.turns.completed_by(run)
@@ -50,6 +51,16 @@ def turns_at(network: Network, node: int) -> list[Turn]:
         if run[-1] in ways_out and (is_crowded or len(run) > 2):
             turns.append(Turn(run, _approach(network, run), _exit(network, run), allowed=False))
     return turns
+
+
+def _left_to_right(network: Network, way_in: int, ways_out: Sequence[int]) -> list[int]:
+    """The ways out as a driver sees them, with the way back last."""
+
+    def rank(way_out: int) -> tuple[bool, float]:
+        goes_back = bool(network.heads[way_out] == network.tails[way_in])
+        return goes_back, -(_leftwards(network, way_in, way_out) or 0)
+
+    return sorted(ways_out, key=rank)
 
 
 def set_allowed(instance: Instance, run: Run, allowed: bool) -> Edit:
@@ -84,16 +95,23 @@ def _exit(network: Network, run: Run) -> str:
     if not _is_a_street(network, way_out):
         return f"{'Back to' if goes_back else 'To'} {network.ids[network.heads[way_out]]}"
     street = network.street(way_out) or _UNNAMED
-    before = _heading(network, way_in, at_head=True)
-    after = _heading(network, way_out, at_head=False)
-    if before is None or after is None:
+    leftwards = _leftwards(network, way_in, way_out)
+    if leftwards is None:
         return f"Back along {street}" if goes_back else f"Onto {street}"
-    leftwards = (after - before + 180) % 360 - 180
     if goes_back and abs(leftwards) > 179:
         return "U-turn"
     if abs(leftwards) < _STRAIGHT_ON:
         return "Straight on" if network.street(way_out) == network.street(way_in) else f"Ahead onto {street}"
     return f"{'Left' if leftwards > 0 else 'Right'} onto {street}"
+
+
+def _leftwards(network: Network, way_in: int, way_out: int) -> float | None:
+    """The angle of a turn in degrees, from -180 to 180. None if either arc has no length."""
+    before = _heading(network, way_in, at_head=True)
+    after = _heading(network, way_out, at_head=False)
+    if before is None or after is None:
+        return None
+    return (after - before + 180) % 360 - 180
 
 
 def _heading(network: Network, arc: int, *, at_head: bool) -> float | None:

@@ -19,7 +19,7 @@ from choquet_gui.core.model.values import show
 _MOST_NAMED = 3
 
 
-def assumptions(instance: Instance, route: Route) -> list[Assumption]:
+def assumptions(instance: Instance, route: Route, *, of_a_plan: bool = False) -> list[Assumption]:
     """Each completes "Assumes: …"."""
     aim = terms.terms_of(instance)
     if aim == Terms.SURE:
@@ -33,7 +33,7 @@ def assumptions(instance: Instance, route: Route) -> list[Assumption]:
     if delay := _delay(instance, route.arcs):
         assumed.append(Assumption(delay, Setting.CLOSURE_DELAY))
     if instance.network.turns:
-        assumed.append(Assumption(_turns(instance), Setting.TURNS))
+        assumed.append(Assumption(_turns(instance, of_a_plan), Setting.TURNS))
     if instance.held_out:
         held_out = phrases.counted(len(instance.held_out), "more scenario")
         assumed.append(Assumption(f"{held_out} held out of the choice", Setting.HELD_OUT))
@@ -154,13 +154,14 @@ def _attitude_to_criteria(instance: Instance) -> list[Assumption]:
     return [Assumption("only the worst criterion matters to you", Setting.AIM)]
 
 
-def _turns(instance: Instance) -> str:
+def _turns(instance: Instance, of_a_plan: bool) -> str:
     turns = instance.network.turns
     if turns.u_turns:
-        return "you make no turn that the map bans"
+        return "you obey turn bans, but may turn round at a closure" if of_a_plan else "you obey turn bans"
+    places = "dead ends and closures" if of_a_plan else "dead ends"
     if turns.banned:
-        return "you make no turn that the map bans, and turn round only at dead ends"
-    return "you turn round only at dead ends, and no other turn is banned"
+        return f"you obey turn bans, and turn round only at {places}"
+    return f"you turn round only at {places}, and no other turn is banned"
 
 
 def _delay(instance: Instance, arcs: Sequence[int]) -> str:

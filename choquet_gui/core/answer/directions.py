@@ -157,8 +157,10 @@ def _one_of(instance: Instance, group: Group) -> str:
     return " or ".join(phrases.noun(instance, scenario) for scenario in group)
 
 
-def numbered(instance: Instance, turning: Turning) -> str:
-    """A turning with its fork's number, as on the map, and the scenarios in which it is taken."""
+def as_listed(instance: Instance, way: Directions, turning: Turning) -> str:
+    """One of several turnings has its fork's number, as on the map, and the scenarios in which it is taken."""
+    if len(way.turnings) == 1:
+        return turning.text
     return f"{turning.number}. {turning.text.removesuffix('.')} ({phrases.whenever(instance, turning.group)})."
 
 

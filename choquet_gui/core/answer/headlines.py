@@ -39,7 +39,7 @@ def _in_the_aims_terms(instance: Instance, route: Route, some_set_aside: bool) -
         case Terms.SURE if some_set_aside:
             return f"{_opening(unit, _cost_in(instance, route.costs, 0))}."
         case Terms.SURE:
-            return _opening(unit, precision.say(route.costs[0], unit)) + "."
+            return f"It {phrases.vocabulary(unit).takes} {precision.say(route.costs[0], unit)}."
         case Terms.CRITERIA:
             return _criteria(instance, route.costs) + "."
         case Terms.MEAN:

@@ -147,7 +147,9 @@ def _title(instance: Instance, plan: Plan, way: Directions) -> str:
     if not any(plan.arrives or ()):
         return "Do not set out"
     title = naming.title(instance, way.main.arcs)
-    return f"{title}, with a fallback" if way.turnings else title
+    arrives = plan.arrives or ()
+    has_fallback = any(arrives[turning.line.scenarios[0]] for turning in way.turnings)
+    return f"{title}, with a fallback" if has_fallback else title
 
 
 def _figures(instance: Instance, plan: Plan, way: Directions) -> list[str]:
@@ -232,9 +234,8 @@ def _difference(greater: float, less: float) -> float:
 
 def _assumptions(instance: Instance, plan: Plan) -> list[Assumption]:
     arcs = sorted({arc for scenario in _delayed_in(instance, plan) for arc in (plan.routes or ())[scenario]})
-    assumed = assumptions.assumptions(instance, Route("plan", "Plan", arcs, np.array(plan.costs), 0, 0))
-    assumed = [_with_turning_round(each) if each.setting == Setting.TURNS else each for each in assumed]
-    return [*assumed, *_of_the_traveller(instance, plan)]
+    route = Route("plan", "Plan", arcs, np.array(plan.costs), 0, 0)
+    return [*assumptions.assumptions(instance, route, of_a_plan=True), *_of_the_traveller(instance, plan)]
 
 
 def _of_the_traveller(instance: Instance, plan: Plan) -> list[Assumption]:
@@ -246,7 +247,3 @@ def _of_the_traveller(instance: Instance, plan: Plan) -> list[Assumption]:
             Assumption(f"a failed trip costs you {cost}, on top of what you have spent", Setting.FAILED_TRIP)
         )
     return assumed
-
-
-def _with_turning_round(assumption: Assumption) -> Assumption:
-    return assumption._replace(text=f"{assumption.text}; a plan may also turn round at a closed road")

@@ -1,6 +1,6 @@
 """An answer as plain lines."""
 
-from choquet_gui.core.answer.directions import numbered
+from choquet_gui.core.answer.directions import as_listed
 from choquet_gui.core.answer.model import Answer, PlanAnswer
 from choquet_gui.core.model.instance import Instance
 
@@ -30,6 +30,7 @@ def lines(answer: Answer) -> list[str]:
 
 
 def _plan_lines(instance: Instance, offered: PlanAnswer) -> list[str]:
-    turnings = ["  " * turning.depth + numbered(instance, turning) for turning in offered.directions.turnings]
+    way = offered.directions
+    turnings = ["  " * turning.depth + as_listed(instance, way, turning) for turning in way.turnings]
     title = f"{offered.title}. ({offered.assurance.value}.)"
     return [title, offered.headline, *turnings, *offered.details, offered.worth]

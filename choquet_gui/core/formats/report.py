@@ -150,7 +150,7 @@ def _plan(answer: Answer, offered: PlanAnswer) -> Iterator[str]:
     yield _title(offered.title, offered.assurance)
     yield from _paragraphs([offered.headline], "headline")
     for turning in offered.directions.turnings:
-        words = _text(directions.numbered(answer.instance, turning))
+        words = _text(directions.as_listed(answer.instance, offered.directions, turning))
         yield f'<p style="margin-left:{1.2 * turning.depth:.1f}em">{words}</p>'
     yield from _paragraphs([" ".join(offered.details), offered.worth])
 

@@ -177,8 +177,11 @@ def typed_costs(instance: Instance, arcs: Ints, scenarios: Ints, text: str) -> E
     if len(parts) == 1 and parts[0].count(",") == len(scenarios) - 1:
         parts = parts[0].split(",")
     if len(parts) not in (1, len(scenarios)):
+        place = f"Arc {instance.network.arc_name(arcs[0])}"
+        if len(scenarios) == 1:
+            raise ChoquetError(f"{place}: {len(parts)} costs for one scenario. Type a single cost.")
         raise ChoquetError(
-            f"Arc {instance.network.arc_name(arcs[0])}: {len(parts)} costs for {len(scenarios)} scenarios. "
+            f"{place}: {len(parts)} costs for {len(scenarios)} scenarios. "
             "Type one for each, with spaces between them, or one for all."
         )
     costs = [

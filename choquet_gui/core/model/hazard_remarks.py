@@ -111,12 +111,12 @@ def _structures(instance: Instance, exposure: Exposure, effect: Effect, costs: F
     if count := (changed & hazards.are(instance, "bridge")).sum():
         remarks.append(
             f"Arcs on bridges that {exposure.name} affects: {count:,}. "
-            "If it shows what is beneath them, spare bridges (--spare-bridges)."
+            "If the hazard only passes beneath them, spare bridges (--spare-bridges)."
         )
     if count := (changed & hazards.are(instance, "tunnel")).sum():
         remarks.append(
             f"Arcs in tunnels that {exposure.name} affects: {count:,}. "
-            "If it shows what is above them, spare tunnels (--spare-tunnels)."
+            "If the hazard only lies above them, spare tunnels (--spare-tunnels)."
         )
     return remarks
 

@@ -8,6 +8,9 @@ from choquet_gui.core.model.values import Floats
 
 _NARROW = 560
 """In a view of fewer pixels across, the legend of a search takes three lines."""
+_TALL = 450
+"""A narrow view of this height can spare room for a legend of four lines, as a plan's is, and for the scale."""
+_TOP_MARGIN = 22
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,9 @@ class Camera:
         low, high = points.min(axis=0), points.max(axis=0)
         x, y = ((low + high) / 2).tolist()
         side_margins = min(100, self.width / 6)
-        room = np.maximum((self.width - side_margins, self.height - 96), 20)
+        spare_height = 124 if self.width < _NARROW and self.height >= _TALL else 96
+        room = np.maximum((self.width - side_margins, self.height - spare_height), 20)
         extent = np.maximum(high - low, 1e-200)
         scale = float(min(closest, *(room / extent)))
-        lift = 26 if self.width < _NARROW else 18
+        lift = spare_height / 2 - _TOP_MARGIN if self.width < _NARROW else 18
         return replace(self, x=x, y=y, scale=scale).panned(np.array([0, -lift]))

@@ -85,7 +85,7 @@ def _key_width(key: Key) -> int:
 def _paint_key(painter: QPainter, key: Key, x: float, y: float, theme: Theme) -> None:
     """``x`` is the key's left edge, and ``y`` its middle."""
     if isinstance(key, Stroke):
-        painter.setPen(pens.pen(theme.colour(key.role), min(key.width, 4), key.dashed))
+        painter.setPen(pens.pen(faded(theme.colour(key.role), key.opacity), min(key.width, 4), key.dashed))
         painter.drawLine(QLineF(x + 2, y, x + 22, y))
     elif isinstance(key, list):
         painter.fillRect(QRectF(x, y - 5, _SWATCH * len(key), 10), theme.paper)

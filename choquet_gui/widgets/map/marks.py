@@ -39,6 +39,7 @@ class Stroke(NamedTuple):
     role: str
     width: float = 4
     dashed: bool = False
+    opacity: float = 0.85
 
 
 class Dots(NamedTuple):
@@ -74,7 +75,7 @@ class Marks:
     goals: Ints | None = None
     """The goals of trips to the nearest, which need not be the document's."""
     forks: dict[int, list[int]] = field(default_factory=dict)
-    """The numbers of a plan's forks at each node."""
+    """The numbers of a plan's forks at each node. A plan's only fork has none."""
     costs_wanted: tuple[int, ...] | None = None
     """Where a drawing has no room for these marks and all its costs, only these arcs show theirs."""
 
@@ -95,7 +96,7 @@ def closed_on_route(instance: Instance, arcs: Ints | list[int]) -> list[Stroke]:
     scenarios = np.flatnonzero(closed.any(axis=0)).tolist()
     if not scenarios:
         return []
-    title = f"its part that is closed {phrases.whenever(instance, scenarios, most=2)}"
+    title = f"route closed {phrases.whenever(instance, scenarios, most=2)}"
     return [Stroke(np.asarray(arcs)[closed.any(axis=1)], title, "pruned", width=5, dashed=True)]
 
 
@@ -112,15 +113,16 @@ def of_answer(answer: Answer, rival_role: str | None, scenario: int | None = Non
         title = "best route" if proved else "best route so far"
         if answer.assurance == Assurance.PARTIAL:
             title = "route for the other days"
+        route = Stroke(answer.route.arcs, title, "robust", width=7, dashed=not proved)
         if answer.plan:
-            title = "fixed route"
-        # A plan is drawn over the fixed route, which must show on both sides of it.
-        width = 13 if answer.plan else 7
-        marks.strokes.append(Stroke(answer.route.arcs, title, "robust", width=width, dashed=not proved))
-        marks.strokes += closed_on_route(answer.instance, answer.route.arcs)
+            # A plan is drawn over the fixed route, which must show on both sides of it and not drown it.
+            route = route._replace(title="fixed route", width=15, opacity=0.35)
+        marks.strokes.append(route)
     if answer.plan:
         _add_plan(marks, answer, answer.plan, scenario)
-    elif answer.cut_arcs is not None and answer.solution.arcs is None:
+    if answer.route:
+        marks.strokes += closed_on_route(answer.instance, answer.route.arcs)
+    if not answer.plan and answer.cut_arcs is not None and answer.solution.arcs is None:
         marks.strokes.append(Stroke(answer.cut_arcs, "where the way is cut", "pruned", width=10))
         marks.ringed = answer.cut_arcs[:_MOST_RINGED].tolist()
     return marks
@@ -140,7 +142,7 @@ def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int |
     marks.strokes[:] = [stroke for stroke in marks.strokes if len(stroke.arcs)]
     for turning in way.turnings:
         numbers = marks.forks.setdefault(turning.node, [])
-        if turning.number not in numbers:
+        if len(way.turnings) > 1 and turning.number not in numbers:
             numbers.append(turning.number)
     failing = [each for each, arrives in enumerate(offered.plan.arrives or ()) if not arrives]
     if failing := [each for each in failing if scenario in (None, each)]:
@@ -150,17 +152,16 @@ def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int |
 
 
 def _plan_strokes(instance: Instance, way: Directions, role: str) -> list[Stroke]:
-    """The trunk, the rest of the main line, and each turning, with its scenarios. Later strokes are narrower."""
+    """The main line, which is wider along the trunk, and each turning, with its scenarios."""
     strokes = [
-        Stroke(way.trunk, "plan in every scenario", role, width=8),
-        Stroke(way.main.arcs[len(way.trunk) :], f"onward {_scenarios(instance, way.main.scenarios)}", role, width=4.5),
+        Stroke(way.trunk, "", role, width=8),
+        Stroke(way.main.arcs, f"plan {_scenarios(instance, way.main.scenarios)}", role, width=5, opacity=1),
     ]
     roles = itertools.cycle(_BRANCH_ROLES)
     for rank, turning in enumerate(turning for turning in way.turnings if turning.line.arcs):
-        title = (
-            f"from fork {turning.number} {_scenarios(instance, turning.group)}" if rank < _MOST_BRANCHES_NAMED else ""
-        )
-        strokes.append(Stroke(turning.line.arcs, title, next(roles), width=3))
+        branch = f"from fork {turning.number}" if len(way.turnings) > 1 else "from the fork"
+        title = f"{branch} {_scenarios(instance, turning.group)}" if rank < _MOST_BRANCHES_NAMED else ""
+        strokes.append(Stroke(turning.line.arcs, title, next(roles), width=4, opacity=1))
     return strokes
 
 
@@ -254,7 +255,8 @@ def of_trips(trips: SolvedTrips, column: int, picked: int | None, cut_off_in: st
     if picked is not None:
         robust, neutral = trips.routes[picked]
         marks.strokes.append(Stroke(robust, "best route", "robust", width=7))
-        marks.strokes.append(Stroke(neutral, "best on average", "active", dashed=True))
+        if len(trips.instance.scenarios) > 1:
+            marks.strokes.append(Stroke(neutral, "best on average", "active", dashed=True))
         marks.strokes += closed_on_route(trips.instance, robust)
     return marks
 

@@ -19,10 +19,10 @@ def paths(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
     """The strokes, each over those before it."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for stroke in marks.strokes:
-        colour = theme.colour(stroke.role)
+        colour = faded(theme.colour(stroke.role), stroke.opacity)
         lines = frame.lines(np.asarray(stroke.arcs))
         width = stroke.width * _stroke_scale(frame)
-        pens.stroke(painter, lines, pens.pen(faded(colour, 0.85), width, stroke.dashed))
+        pens.stroke(painter, lines, pens.pen(colour, width, stroke.dashed))
         if frame.detailed and not frame.scene.streets:
             pens.arrowheads(painter, lines, gap=frame.radius - 1, size=7 + 1.5 * width, colour=colour)
 
@@ -74,10 +74,12 @@ def forks(painter: QPainter, frame: Frame, marks: Marks, theme: Theme) -> None:
     painter.setFont(font(11, bold=True))
     radius = max(frame.radius + 3, 6)
     for node, numbers in marks.forks.items():
+        pens.circles(painter, frame.pixels[[node]], radius, outline=pens.pen(theme.ink, width=2))
+        if not numbers:
+            continue
         x, y = frame.pixels[node].tolist()
         text = ", ".join(map(str, numbers))
         width = 9 + painter.fontMetrics().horizontalAdvance(text)
-        pens.circles(painter, frame.pixels[[node]], radius, outline=pens.pen(theme.ink, width=2))
         pens.tag(
             painter, QRectF(x - 0.6 * radius - width, y - 0.6 * radius - 16, width, 16), text, theme.paper, theme.ink
         )

@@ -308,6 +308,8 @@ class Picture:
         for stroke in marks.strokes:
             if stroke.title:
                 yield Entry(stroke, stroke.title)
+        if marks.forks:
+            yield Entry("fork", "fork")
         if len(self.closed):
             yield Entry(_CLOSURE_KEY, self._closure_words())
 
@@ -325,13 +327,12 @@ class Picture:
         """What the figures and the colours mean, and what is left out."""
         instance = self.frame.scene.instance
         if self.lettering.costs_give_way:
-            yield Entry(None, "zoom in for all costs")
+            if marks.open_counts is not None:
+                yield Entry(None, "zoom in for all costs")
         elif self.lettering.costs:
             yield Entry(None, self.lettering.cost_words())
         if marks.goals is not None and not instance.goals:
             yield Entry("goal", "goal")
-        if marks.forks:
-            yield Entry("fork", "fork")
         if marks.crosses is not None:
             yield Entry("pruned", marks.crosses.title)
         if marks.dots is not None:

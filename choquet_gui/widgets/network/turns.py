@@ -53,7 +53,7 @@ class TurnList(Fold):
         room = metrics.horizontalAdvance("e" * _LETTERS)
         rows: list[QWidget] = []
         for (_, approach), group in itertools.groupby(turns, lambda turn: (turn.run[:-1], turn.approach)):
-            rows.append(Text(approach))
+            rows.append(Text(approach, bold=True))
             for turn in group:
                 words = metrics.elidedText(turn.exit, Qt.TextElideMode.ElideRight, room)
                 tick = controls.check_box(words, partial(self._allow, turn.run))

@@ -96,9 +96,6 @@ class AnswerPanel(QWidget):
         # Qt shows a panel's children before the panel, so the chart that is not wanted would be built too.
         self.bars.hide()
         self.spread.hide()
-        # Qt shows a panel's children before the panel, so the chart that is not wanted would be built too.
-        self.bars.hide()
-        self.spread.hide()
         self.assumptions = Assumptions(workspace)
         self.way = controls.Text()
         self.directions = Directions(workspace)

@@ -175,7 +175,9 @@ class ComparePanel(QWidget):
             return "Click along your route on the map, from the start to a goal. Escape gives up."
         if not comparison.shown:
             more = " More are on their way…" if comparison.working else ""
-            return f"Select a route to see it on the map.{more}"
+            answer = self._answering.fresh
+            fixed = "These are fixed routes; the plan is in the Result tab. " if answer and answer.plan else ""
+            return f"{fixed}Select a route to see it on the map.{more}"
         instance = comparison.result.instance
         best = self._entrants[0].route
         other = comparison.listed(comparison.shown[-1])

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from choquet_gui.core.answer import directions, phrases, text
-from choquet_gui.core.answer.directions import Turning
+from choquet_gui.core.answer.directions import Directions
 from choquet_gui.core.answer.model import Answer, PlanAnswer
 from choquet_gui.core.model import names, units
 from choquet_gui.core.model.edits import Edit, SetFields
@@ -69,11 +69,12 @@ class PlanPanel(QWidget):
         self.headline.say(offered.headline)
         self.details.say(" ".join(offered.details))
         self.worth.say(offered.worth)
-        self._list(answer.instance, offered.directions.turnings)
+        self._list(answer.instance, offered.directions)
         self._tell_story(answer, offered)
 
-    def _list(self, instance: Instance, turnings: list[Turning]) -> None:
-        lines = [directions.numbered(instance, turning) for turning in turnings[:_MOST_TURNINGS]]
+    def _list(self, instance: Instance, way: Directions) -> None:
+        turnings = way.turnings
+        lines = [directions.as_listed(instance, way, turning) for turning in turnings[:_MOST_TURNINGS]]
         if len(turnings) > _MOST_TURNINGS:
             lines.append(f"The report lists {phrases.counted(len(turnings) - _MOST_TURNINGS, 'more turning')}.")
         if lines == self._listed:

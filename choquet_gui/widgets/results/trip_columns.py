@@ -57,6 +57,11 @@ def yardstick(instance: Instance) -> Yardstick:
     return _YARDSTICKS.get(aim, _OWN_YARDSTICK)
 
 
+def has_uncertainty(trips: SolvedTrips) -> bool:
+    """With one scenario, caution has nothing to add or to save."""
+    return len(trips.instance.scenarios) > 1
+
+
 def table_unit(trips: SolvedTrips, done: int) -> TableUnit:
     """The unit that suits the first ``done`` trips' certainty equivalents."""
     return TableUnit.of(trips.figures[:done, 0], trips.instance.outcome_unit)
@@ -101,7 +106,7 @@ def columns(trips: SolvedTrips, done: int, scale: TableUnit) -> list[Column]:
     unit = f" ({scale.unit})" if scale.unit else ""
     amounts, added, saved = trips.figures[:done].T / scale.per
     # Beside the weights, columns of zeros would leave no room for the places.
-    compares = trips.totals.changed.count > 0 or not trips.demand.weighted
+    compares = has_uncertainty(trips) and (trips.totals.changed.count > 0 or not trips.demand.weighted)
     beside = "beside the route that is best on average"
     figures = [
         Column(f"{words.heading}{unit}", f"This is {words.meaning}: its certainty equivalent", amounts),
@@ -163,7 +168,7 @@ def totals(trips: SolvedTrips, done: int) -> str:
     """On how many trips caution makes a difference, and how much on such a trip."""
     _, added, saved = trips.figures[:done].T
     compared = ~np.isnan(added)
-    if not compared.any():
+    if not (compared.any() and has_uncertainty(trips)):
         return ""
     words = yardstick(trips.instance)
     meaning = f"“{words.heading}” is {words.meaning}."

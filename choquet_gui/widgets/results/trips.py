@@ -69,6 +69,15 @@ def _explained(status: str) -> str:
     return f"{outcome} – {note}" if note else f"{outcome}."
 
 
+def _remark(trips: SolvedTrips, picked: int | None) -> str:
+    """Why the picked trip is marked or, if none is picked, how to find that out."""
+    if picked is None:
+        has_marks = any(status != "optimal" for status in trips.statuses[: trips.done])
+        return "Click a marked trip to see why it is marked." if has_marks else ""
+    status = trips.statuses[picked]
+    return "" if status == "optimal" else _explained(status)
+
+
 class TripsPanel(QWidget):
     """The Trips tab. The map shows the trips only while the tab is in sight."""
 
@@ -153,12 +162,11 @@ class TripsPanel(QWidget):
         heading = trip_columns.yardstick(trips.instance).heading
         self._colouring.offer({_AMOUNT: f"Colour by “{heading}”", _SAVED: "Colour by what caution saves"})
         self._colouring.show_key(trip_solving.colouring)
-        self._colouring.setVisible(trips.everywhere or trips.to_nearest)
+        self._colouring.setVisible((trips.everywhere or trips.to_nearest) and trip_columns.has_uncertainty(trips))
         self._options.setVisible(trip_solving.adjustable and not trip_solving.working)
         self._stop.setVisible(trip_solving.working)
         self._show_all.setVisible(trip_solving.picked is not None)
-        status = "optimal" if trip_solving.picked is None else trips.statuses[trip_solving.picked]
-        self.remark.say("" if status == "optimal" else _explained(status))
+        self.remark.say(_remark(trips, trip_solving.picked))
 
     def _sorted(self, columns: list[Column], done: int) -> Ints:
         header = self.table.horizontalHeader()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from choquet_gui import assets
 from choquet_gui.core.analysis import distributions
+from choquet_gui.core.answer import evidence
 from choquet_gui.core.search.options import Options
 from choquet_gui.widgets.capacity.panel import CapacityPanel
 from choquet_gui.widgets.common import appearance, controls, layouts, theme
@@ -207,9 +208,10 @@ class MainWindow(QMainWindow):
         playback = self.workspace.playback
         if not playback.trace or self._search_dock.isVisible():
             return
-        has_real_data = self.map.scene.streets or distributions.applies(self.workspace.document.instance)
-        if has_real_data and playback.trace.algorithm == "auto":
-            # On a street map or measured days the route is what was asked for. The replay is under View.
+        instance = self.workspace.document.instance
+        has_real_data = self.map.scene.streets or distributions.applies(instance)
+        if (has_real_data or evidence.calls_for_plan(instance)) and playback.trace.algorithm == "auto":
+            # Here the route or the plan is what was asked for. The replay is under View.
             playback.go(playback.last)
         else:
             self._search_dock.show()
