@@ -8,8 +8,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from choquet_gui import core
-from choquet_gui.core.analysis import junctions
-from choquet_gui.core.analysis import layout
+from choquet_gui.core.analysis import junctions, layout
 from choquet_gui.core.formats import networks
 from choquet_gui.core.formats.reading import Reading
 from tests.core.test_turns import block

@@ -89,7 +89,10 @@ def test_compare_says_that_it_leaves_out_the_plan(user):
 def test_several_forks_are_numbered_alike_in_the_directions_and_on_the_map(user):
     shut = float("inf")
     costs = [[1, 1, 1], [1, shut, 1], [1, 1, shut], [9, 9, 9], [9, 9, 9]]
-    roads = core.Instance.from_arrays([0, 1, 2, 1, 2], [1, 2, 3, 3, 3], costs, 0, [3], xy=[[0, 0], [1, 1], [2, 2], [3, 0]])
+    beliefs = {"kind": "distortion", "probabilities": [0.8, 0.1, 0.1], "exponent": 2}
+    roads = core.Instance.from_arrays(
+        [0, 1, 2, 1, 2], [1, 2, 3, 3, 3], costs, 0, [3], xy=[[0, 0], [1, 1], [2, 2], [3, 0]], capacity=beliefs
+    )
     solved(user, replace(roads, scenarios=("dry", "flood", "snow")))
     first, second = (label.text() for label in user.window.answer.plan.turnings)
     assert (first[:5], first[-13:]) == ("1. If", "(in a flood).")
