@@ -112,12 +112,16 @@ def test_label_searches_finish_when_meetings_are_given_up(monkeypatch, meetings)
 
 
 def test_of_paths_that_tie_a_meeting_keeps_an_undominated_one(meetings):
-    for seed in range(40):
-        instance, paths = choices(np.random.default_rng(seed).integers(0, 4, (20, 5)).astype(float))
+    for seed in range(15):
+        arc_costs = np.random.default_rng(seed).integers(0, 9, (20, 5)).astype(float)
+        # The last scenario is never the worst, and the first three choices differ in nothing else.
+        arc_costs[:, -1] /= 64
+        arc_costs[1:6:2, :-1] = arc_costs[0:6:2, :-1]
+        instance, paths = choices(arc_costs)
         costs = np.array(core.solve(instance).costs)
         assert costs.max() == paths.max(axis=1).min()
         assert not ((paths <= costs).all(axis=1) & (paths < costs).any(axis=1)).any()
-    assert meetings.call_count > 40
+    assert meetings.call_count > 15
 
 
 class OneThread:

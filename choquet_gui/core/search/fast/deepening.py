@@ -22,6 +22,8 @@ from choquet_gui.core.search.records import TIE
 # These were tuned on grids of 30 to 300 nodes a side, with 3 to 30 scenarios.
 _FIRST_REACH = 1 / 12
 """As a share of the incumbent's slack."""
+_BEYOND_LABELS = 3
+"""The first meeting reaches at least so many times as far as the label searches did, which often ends the search."""
 _STEEPNESS = 8
 """A meeting's steps grow about as this power of its reach."""
 _GROWTH = 8
@@ -90,7 +92,7 @@ class Deepening:
         """Hold one meeting, and plan the next."""
         relaxation = self._relaxation
         bound = relaxation.incumbent * (1 - TIE) - relaxation.slack
-        reach = self._reach or max(_FIRST_REACH * relaxation.slack, relaxation.lower - bound)
+        reach = self._reach or max(_FIRST_REACH * relaxation.slack, _BEYOND_LABELS * (relaxation.lower - bound))
         target = min(bound + reach, self._last_target())
         meeting = self._new_meeting(target, reach, planes, pool)
         try:
