@@ -284,7 +284,7 @@ def test_the_report_has_the_directions_each_scenario_and_the_second_thoughts(run
 
 def test_a_figure_shows_the_plan(run, planned, tmp_path, qapp):
     assert run("render", "planned.json", "-o", "plan.svg")[0] == 0
-    assert "from the fork in a flood" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+    assert "plan in a flood" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
 
 
 def test_directions_pass_over_no_street_among_the_first_few():

@@ -60,14 +60,15 @@ def test_the_plan_leads_where_there_is_no_fixed_route(user):
     assert "On other days" not in shown
 
 
-def test_the_map_has_the_trunk_the_fork_and_each_branch(user):
+def test_the_map_has_the_trunk_the_closure_the_fork_and_each_branch(user):
     solved(user, no_fixed_route())
     marks = user.map.marks()
-    assert {stroke.title: list(stroke.arcs) for stroke in marks.strokes} == {
-        "": [0, 1],
-        "plan when dry": [0, 1, 3],
-        "from the fork in a flood": [2, 6, 7, 8],
-    }
+    assert [(stroke.title, stroke.role, list(stroke.arcs)) for stroke in marks.strokes] == [
+        ("", "robust", [0, 1]),
+        ("plan when dry", "robust", [0, 1, 3]),
+        ("", "pruned", [3]),
+        ("plan in a flood", "active", [2, 6, 7, 8]),
+    ]
     assert marks.forks == {user.instance.network.positions["Dip"]: []}
 
 

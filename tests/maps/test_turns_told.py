@@ -23,7 +23,7 @@ def answer(run, imported, tmp_path):
 
 def test_a_map_with_turns_names_them_among_its_assumptions(answer):
     text = answer({})
-    assert "you obey turn bans, and turn round only at dead ends" in text
+    assert "you obey turn bans, and U-turn only at dead ends" in text
     assert "not checked" not in text
 
 

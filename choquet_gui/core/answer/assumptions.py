@@ -158,9 +158,9 @@ def _turns(instance: Instance, of_a_plan: bool) -> str:
     turns = instance.network.turns
     if turns.u_turns:
         return "you obey turn bans, but may turn round at a closure" if of_a_plan else "you obey turn bans"
-    places = "dead ends and closures" if of_a_plan else "dead ends"
+    places = "dead ends or closures" if of_a_plan else "dead ends"
     if turns.banned:
-        return f"you obey turn bans, and turn round only at {places}"
+        return f"you obey turn bans, and U-turn only at {places}"
     return f"you turn round only at {places}, and no other turn is banned"
 
 

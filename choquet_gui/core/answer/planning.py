@@ -22,6 +22,10 @@ from choquet_gui.core.plans.result import Plan, keeping_to
 
 _TIE = 1e-9
 _QUESTION = "What does a failed trip cost you? The plan then shows how far to try, and where to give up."
+_SIGHTS = {
+    "closures": "you see a closure only on reaching it, and it lasts the trip",
+    "costs": "you see what a road costs only on reaching it, and the scenario lasts the trip",
+}
 
 
 def with_plan(answer: Answer, planned: Planned, cut: Cut | None) -> Answer:
@@ -239,8 +243,7 @@ def _assumptions(instance: Instance, plan: Plan) -> list[Assumption]:
 
 
 def _of_the_traveller(instance: Instance, plan: Plan) -> list[Assumption]:
-    seen = "what a road costs" if plan.planning.sees == "costs" else "a closure"
-    assumed = [Assumption(f"you see {seen} only on reaching it, and the scenario lasts the trip", Setting.SIGHT)]
+    assumed = [Assumption(_SIGHTS[plan.planning.sees], Setting.SIGHT)]
     if plan.planning.give_up is not None:
         cost = units.show(plan.planning.give_up, instance.unit)
         assumed.append(

@@ -116,7 +116,7 @@ def of_answer(answer: Answer, rival_role: str | None, scenario: int | None = Non
         route = Stroke(answer.route.arcs, title, "robust", width=7, dashed=not proved)
         if answer.plan:
             # A plan is drawn over the fixed route, which must show on both sides of it and not drown it.
-            route = route._replace(title="fixed route", width=15, opacity=0.35)
+            route = route._replace(title="fixed route", width=17, opacity=0.35)
         marks.strokes.append(route)
     if answer.plan:
         _add_plan(marks, answer, answer.plan, scenario)
@@ -152,16 +152,19 @@ def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int |
 
 
 def _plan_strokes(instance: Instance, way: Directions, role: str) -> list[Stroke]:
-    """The main line, which is wider along the trunk, and each turning, with its scenarios."""
+    """The trunk, the main line, its arcs that may be shut, and each turning. Later strokes are narrower."""
+    main = np.array(way.main.arcs, dtype=int)
+    may_be_shut = main[delays.closed(instance, main).any(axis=1)]
     strokes = [
-        Stroke(way.trunk, "", role, width=8),
-        Stroke(way.main.arcs, f"plan {_scenarios(instance, way.main.scenarios)}", role, width=5, opacity=1),
+        Stroke(way.trunk, "", role, width=9),
+        Stroke(way.main.arcs, f"plan {_scenarios(instance, way.main.scenarios)}", role, width=7, opacity=1),
+        Stroke(may_be_shut, "", "pruned", width=3.5, dashed=True, opacity=1),
     ]
     roles = itertools.cycle(_BRANCH_ROLES)
     for rank, turning in enumerate(turning for turning in way.turnings if turning.line.arcs):
-        branch = f"from fork {turning.number}" if len(way.turnings) > 1 else "from the fork"
+        branch = f"from fork {turning.number}" if len(way.turnings) > 1 else "plan"
         title = f"{branch} {_scenarios(instance, turning.group)}" if rank < _MOST_BRANCHES_NAMED else ""
-        strokes.append(Stroke(turning.line.arcs, title, next(roles), width=4, opacity=1))
+        strokes.append(Stroke(turning.line.arcs, title, next(roles), width=3.5, opacity=1))
     return strokes
 
 
