@@ -214,8 +214,9 @@ class Network:
 
     @cached_property
     def span(self) -> float:
-        """The longer side of the box round the nodes, in their coordinates. NaN if no node has a place."""
-        sides = np.fmax.reduce(self.xy, initial=np.nan) - np.fmin.reduce(self.xy, initial=np.nan)
+        """The longer side of the box round a sample of the nodes, in their coordinates. NaN if none has a place."""
+        sample = self.xy[np.linspace(0, self.node_count - 1, min(self.node_count, _BLOCK)).astype(np.int64)]
+        sides = np.fmax.reduce(sample, initial=np.nan) - np.fmin.reduce(sample, initial=np.nan)
         return float(sides.max())
 
     def arcs_from(self, node: int) -> list[int]:
