@@ -23,3 +23,13 @@ def ticker(should_stop: Callable[[], bool] | None) -> Tick:
             raise Cancelled
 
     return tick
+
+
+def stop_by_raising(tick: Tick) -> Callable[[], bool]:
+    """A ``should_stop`` that is never true. The tick stops the work by raising, so that no partial result is left."""
+
+    def should_stop() -> bool:
+        tick()
+        return False
+
+    return should_stop

@@ -37,19 +37,31 @@ def turns_at(network: Network, node: int) -> list[Turn]:
     """Each way in with each way out, and then the longer bans whose last turn is made at this node."""
     ways_in = network.arcs_into(node)
     ways_out = network.arcs_from(node)
-    is_crowded = len(ways_in) * len(ways_out) > MOST_LISTED
+    bans = banned_at(network, node)
+    if len(ways_in) * len(ways_out) > MOST_LISTED:
+        return [_banned_turn(network, run) for run in bans]
+    turns = [turn for way_in in ways_in for turn in _turns_from(network, way_in, ways_out)]
+    return turns + [_banned_turn(network, run) for run in bans if len(run) > 2]
+
+
+def banned_at(network: Network, node: int) -> list[Run]:
+    """The bans whose last turn is made at a node."""
+    ways_out = set(network.arcs_from(node))
+    return [run for run in network.turns.banned if run[-1] in ways_out]
+
+
+def _banned_turn(network: Network, run: Run) -> Turn:
+    return Turn(run, _approach(network, run), _exit(network, run), allowed=False)
+
+
+def _turns_from(network: Network, way_in: int, ways_out: Sequence[int]) -> list[Turn]:
+    lawful_ways = lawful.ways_on(network, [way_in])
     turns = []
-    run: Run
-    for way_in in ways_in:
-        lawful_ways = lawful.ways_on(network, [way_in]) if not is_crowded else []
-        for way_out in [] if is_crowded else _left_to_right(network, way_in, ways_out):
-            run = way_in, way_out
-            allowed = way_out in lawful_ways
-            by_u_turn_rule = not allowed and not network.turns.completed_by(run)
-            turns.append(Turn(run, _approach(network, run), _exit(network, run), allowed, by_u_turn_rule))
-    for run in network.turns.banned:
-        if run[-1] in ways_out and (is_crowded or len(run) > 2):
-            turns.append(Turn(run, _approach(network, run), _exit(network, run), allowed=False))
+    for way_out in _left_to_right(network, way_in, ways_out):
+        run = way_in, way_out
+        allowed = way_out in lawful_ways
+        by_u_turn_rule = not allowed and not network.turns.completed_by(run)
+        turns.append(Turn(run, _approach(network, run), _exit(network, run), allowed, by_u_turn_rule))
     return turns
 
 
@@ -65,7 +77,9 @@ def _left_to_right(network: Network, way_in: int, ways_out: Sequence[int]) -> li
 
 def set_allowed(instance: Instance, run: Run, allowed: bool) -> Edit:
     turns = instance.network.turns
-    return SetTurns(turns.without(run.__eq__) if allowed else turns.adding([run]))
+    if allowed:
+        return SetTurns(turns.without(lambda banned: banned == run))
+    return SetTurns(turns.adding([run]))
 
 
 def _is_a_street(network: Network, arc: int) -> bool:

@@ -11,8 +11,7 @@ from choquet_gui.core.model import geometry, precision
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.doors import Door, End
 from choquet_gui.core.model.network import Network
-from choquet_gui.core.model.turns import ranges
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Floats, Ints, places_in_runs
 
 WORTH_A_NOTE = 500
 """In metres. A position that moves so far may be wrong, or lie outside the map."""
@@ -190,7 +189,7 @@ def _samples(segments: _Segments, spacing: float) -> tuple[Floats, Ints]:
     """The middles of equal pieces of each segment, none longer than the spacing, and the segment of each."""
     counts = (segments.metres // spacing).astype(np.int64) + 1
     owners = np.repeat(np.arange(len(counts)), counts)
-    shares = (ranges(np.zeros_like(counts), counts) + 0.5) / counts[owners]
+    shares = (places_in_runs(counts) + 0.5) / counts[owners]
     return segments.starts[owners] + shares[:, None] * segments.steps[owners], owners
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import values
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.values import Ints, ranges
 
 Run: TypeAlias = tuple[int, ...]
 """Consecutive arcs, by their positions."""
@@ -70,10 +70,7 @@ class Turns:
         """These turns once each arc has a new position. An arc that is gone has a negative one, and its bans go too."""
         if not self.banned:
             return self
-        old_arcs = np.fromiter(itertools.chain.from_iterable(self.banned), dtype=np.int64)
-        new_arcs = iter(new_position[old_arcs].tolist())
-        runs = [tuple(itertools.islice(new_arcs, len(run))) for run in self.banned]
-        return replace(self, banned=tuple(run for run in runs if min(run) >= 0))
+        return replace(self, banned=_moved(self.banned, new_position.take))
 
     def beginning_with(self, arcs: Ints) -> list[Run]:
         """The bans whose first arc is one of these. The work does not grow with the number of the other bans."""
@@ -84,14 +81,12 @@ class Turns:
 
     def among(self, arcs: Ints) -> "Turns":
         """The turns of a network that has only these arcs, which are given in increasing order."""
-        runs = self.beginning_with(arcs)
-        if not runs:
-            return Turns(u_turns=self.u_turns)
-        old_arcs = np.fromiter(itertools.chain.from_iterable(runs), dtype=arcs.dtype)
-        places = np.searchsorted(arcs, old_arcs).clip(0, len(arcs) - 1)
-        new_arcs = iter(np.where(arcs[places] == old_arcs, places, -1).tolist())
-        renumbered = [tuple(itertools.islice(new_arcs, len(run))) for run in runs]
-        return Turns(tuple(run for run in renumbered if min(run) >= 0), self.u_turns)
+
+        def new_positions(old_arcs: Ints) -> Ints:
+            places = np.searchsorted(arcs, old_arcs).clip(0, len(arcs) - 1)
+            return np.where(arcs[places] == old_arcs, places, -1)
+
+        return replace(self, banned=_moved(self.beginning_with(arcs), new_positions))
 
     def occur_in(self, path: Ints) -> bool:
         """Whether a path that passes no node twice contains a banned run."""
@@ -99,7 +94,11 @@ class Turns:
             return False
         arcs = tuple(path.tolist())
         index_of = {arc: index for index, arc in enumerate(arcs)}
-        return any(arcs[index_of[run[0]] :][: len(run)] == run for run in self.beginning_with(path))
+        for run in self.beginning_with(path):
+            begin = index_of[run[0]]
+            if arcs[begin : begin + len(run)] == run:
+                return True
+        return False
 
     def completed_by(self, path: Sequence[int]) -> Run | None:
         """A banned run with which a path ends, if there is one."""
@@ -132,11 +131,14 @@ class Turns:
 ALL_ALLOWED = Turns()
 
 
-def ranges(begins: Ints, ends: Ints) -> Ints:
-    """The numbers from each beginning up to just before its end, all in one array."""
-    counts = ends - begins
-    stops = np.cumsum(counts)
-    return np.arange(counts.sum()) + np.repeat(ends - stops, counts)
+def _moved(runs: Sequence[Run], new_positions: Callable[[Ints], Ints]) -> tuple[Run, ...]:
+    """The runs under their arcs' new positions, less those with an arc whose new position is negative."""
+    if not runs:
+        return ()
+    old_arcs = np.fromiter(itertools.chain.from_iterable(runs), dtype=np.int32)
+    new_arcs = iter(new_positions(old_arcs).tolist())
+    moved = [tuple(itertools.islice(new_arcs, len(run))) for run in runs]
+    return tuple(run for run in moved if min(run) >= 0)
 
 
 def _read_run(given: object, place: str, tails: Ints, heads: Ints) -> Run:

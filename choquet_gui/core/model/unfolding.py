@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from choquet_gui.core import limits
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model.network import Network, pair_keys
-from choquet_gui.core.model.turns import Run, ranges
-from choquet_gui.core.model.values import Ints
+from choquet_gui.core.model.turns import Run
+from choquet_gui.core.model.values import Ints, ranges
 
 _NO_ARC = -1
 

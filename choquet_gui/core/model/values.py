@@ -129,6 +129,18 @@ def reals(values: Iterable[Typed]) -> Floats:
     return np.array([real(value) for value in values], dtype=np.float64)
 
 
+def places_in_runs(counts: Ints) -> Ints:
+    """0, 1, … up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
+    return ranges(np.zeros_like(counts), counts)
+
+
+def ranges(begins: Ints, ends: Ints) -> Ints:
+    """The numbers from each beginning up to just before its end, all in one array."""
+    counts = ends - begins
+    stops = np.cumsum(counts)
+    return np.arange(counts.sum()) + np.repeat(ends - stops, counts)
+
+
 def added_up(rows: Floats) -> Floats:
     """A path's costs, added arc by arc as the searches do. Under a steep w another order could give another ψ."""
     # NumPy's sum adds in pairs, but only along the axis that is contiguous in memory.

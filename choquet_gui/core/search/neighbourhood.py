@@ -15,8 +15,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Network
 from choquet_gui.core.model.projection import Projection
 from choquet_gui.core.model.solution import Solution
-from choquet_gui.core.model.turns import ranges
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Floats, Ints, ranges
 from choquet_gui.core.search import sharing
 from choquet_gui.core.search.exploring import Explorer, Yardstick, explorer_of
 from choquet_gui.core.search.fast.opening import opening

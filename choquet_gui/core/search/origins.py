@@ -6,11 +6,11 @@ give the same figures to the last bit, since all of them add a path's costs up f
 
 import math
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
-from choquet_gui.core.cancelling import Tick, no_tick
+from choquet_gui.core.cancelling import Tick, no_tick, stop_by_raising
 from choquet_gui.core.model import measures
 from choquet_gui.core.model.capacity_kinds import Owa
 from choquet_gui.core.model.closures import Mask
@@ -82,17 +82,12 @@ def _by_sweeps(trip: Instance, tick: Tick) -> Floats | None:
         return np.full(len(trip.scenarios), math.inf)
     backwards = replace(graph, heads=network.tails).path(tree, int(nearest_goal))
     cutoff = _short_of(added_up(network.costs[backwards]), admitted=tree.distance <= tree.distance[nearest_goal])
-    watch = Watch(Options(), should_stop=partial(_raises_to_stop, tick))
+    watch = Watch(Options(), should_stop=stop_by_raising(tick))
     sources = np.array([graph.start])
     distances = ideal_points.spread(graph, ideal_points.forward(graph), sources, tree.order, cutoff, watch)
     if distances is None:
         return None
     return distances[graph.goals[cutoff.admitted[graph.goals]]].min(axis=0)
-
-
-def _raises_to_stop(tick: Tick) -> bool:
-    tick()
-    return False
 
 
 def _tree_from_the_start(graph: Graph) -> Tree:

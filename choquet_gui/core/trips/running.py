@@ -16,7 +16,7 @@ from dataclasses import replace
 from multiprocessing.context import BaseContext
 from typing import Any, NamedTuple
 
-from choquet_gui.core.cancelling import Tick, no_tick
+from choquet_gui.core.cancelling import Tick, no_tick, stop_by_raising
 from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.model import delays, validation, values
 from choquet_gui.core.model.doors import Door
@@ -243,11 +243,7 @@ def pool_size(jobs: int, platform: str) -> int:
 
 
 def _in_this_process(problem: Problem, requests: Iterator[Request], tick: Tick) -> Iterator[Trip]:
-    def should_stop() -> bool:
-        """The tick stops the search by raising, so that no half-solved trip is yielded."""
-        tick()
-        return False
-
+    should_stop = stop_by_raising(tick)
     trip_solver = TripSolver(problem)
     for request in requests:
         yield from trip_solver.solve([request], should_stop)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.model.values import Floats, Ints, places_in_runs
 from choquet_gui.widgets.map.camera import Camera
 from choquet_gui.widgets.map.scene import Scene
 
@@ -64,11 +64,6 @@ def unit(vectors: Floats) -> Floats:
 def to_right(vectors: Floats) -> Floats:
     """The vectors turned a quarter to the right, as seen on the screen."""
     return vectors[..., ::-1] * (-1, 1)
-
-
-def places_in_runs(counts: Ints) -> Ints:
-    """0, 1, … up to each count in turn: [2, 3] gives [0, 1, 0, 1, 2]."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 class Frame:

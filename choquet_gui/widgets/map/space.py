@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 
-from choquet_gui.core.model.values import Floats
-from choquet_gui.widgets.map.frame import Lines, lengths, places_in_runs
+from choquet_gui.core.model.values import Floats, places_in_runs
+from choquet_gui.widgets.map.frame import Lines, lengths
 
 _CELL = 3
 """The side of a cell of the grid, in pixels."""

@@ -16,12 +16,6 @@ _ASIDE = 7
 _POINTS = 24
 
 
-def banned_at(frame: Frame, node: int) -> list[Run]:
-    """The bans whose last turn is made at a node."""
-    ways_out = set(frame.network.arcs_from(node))
-    return [run for run in frame.network.turns.banned if run[-1] in ways_out]
-
-
 def paint(painter: QPainter, frame: Frame, theme: Theme, banned: list[Run], pointed_at: Run) -> None:
     """Draw the banned turns with a cross, and the turn that is pointed at on top."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
+from choquet_gui.core.analysis import junctions
 from choquet_gui.core.model import delays, editing, units
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
@@ -335,7 +336,7 @@ class MapView(Surface):
         node = int(self._document.nodes[0])
         pointed_at = self._turn if self._turn and self._turn[-1] in frame.network.arcs_from(node) else ()
         if frame.node_in_sight[node]:
-            turn_marks.paint(painter, frame, self.picture.theme, turn_marks.banned_at(frame, node), pointed_at)
+            turn_marks.paint(painter, frame, self.picture.theme, junctions.banned_at(frame.network, node), pointed_at)
 
     def paint_above(self, painter: QPainter) -> None:
         if len(self._document.nodes) == 1 and (self._turn or self.scene.instance.network.turns.banned):

@@ -59,10 +59,6 @@ class LabelSearch:
             embedding=self._embedding,
         )
 
-    def runs_out_of(self, steps: int) -> bool:
-        """Run for so many steps, and say whether they were too few."""
-        return self._run(self._problem, steps) == "steps"
-
     def run_as_beam(self, steps: int) -> int:
         """Spread about so many steps over all nodes, to find a better incumbent. Returns the labels generated."""
         width = 1 + steps // max(1, len(self.graph.heads))
