@@ -92,10 +92,33 @@ def test_a_failure_that_is_cheaper_than_the_trip_keeps_one_at_home():
 
 def test_a_plan_that_passes_a_delayed_closure_says_so_and_has_no_tick():
     instance = with_costs(example("plan"), arc_1=[2, SHUT], arc_3=[5, 50], arc_6=[5, SHUT], arc_7=[7, 1], arc_8=[5, 1])
-    offered = answer_to(delays.count_as_delay(instance, 10).apply(instance)[0]).plan
+    offered = answer_to(delayed(instance, 10)).plan
     assert offered.assurance == Assurance.CLOSED
     assert "passes closed roads in a flood" in offered.details[0]
     assert "is shut but passable" in offered.directions.turnings[0].text
+
+
+def delayed(instance, minutes):
+    return delays.count_as_delay(instance, minutes).apply(instance)[0]
+
+
+def test_a_plans_headline_says_when_it_rests_on_passing_closed_roads():
+    instance = with_costs(example("plan"), arc_1=[2, SHUT], arc_3=[5, 50], arc_6=[5, SHUT], arc_7=[7, 1], arc_8=[5, 1])
+    offered = answer_to(delayed(instance, 10)).plan
+    assert offered.headline.endswith(", if closed roads can be passed.")
+    assert offered.worth.startswith("By your aim, and if closed roads can be passed, ")
+
+
+def test_changing_course_gains_nothing_only_if_the_routes_closed_roads_can_be_passed():
+    answer = answer_to(delayed(example("plan"), 1))
+    assert answer.heading == "Impassable in a flood"
+    assert answer.plan_note.startswith("By your aim, and if closed roads can be passed, changing course")
+
+
+def test_a_plan_and_a_route_that_avoid_a_delayed_closure_carry_no_condition():
+    offered = answer_to(delayed(example("plan"), 1000)).plan
+    assert offered.headline == "10 min when dry, 24 min in a flood."
+    assert offered.worth.startswith("By your aim, being free to change course is worth")
 
 
 def test_a_search_that_was_stopped_does_not_say_that_no_plan_is_better():

@@ -14,6 +14,7 @@ from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.units import SECONDS
 from choquet_gui.core.model.values import Floats, real
 
+IF_PASSABLE = "if closed roads can be passed"
 _MOST_CRITERIA = 6
 _TAILS = {0.5: "half", 0.25: "quarter", 0.2: "fifth", 0.1: "tenth", 0.05: "twentieth"}
 
@@ -22,8 +23,13 @@ def headline(instance: Instance, route: Route, some_set_aside: bool) -> str:
     """With ``some_set_aside``, the instance lacks scenarios that the user's document has."""
     sentence = _in_the_aims_terms(instance, route, some_set_aside)
     if delays.delayed(instance, route.arcs).any():
-        return f"{sentence.removesuffix('.')}, if closed roads can be passed."
+        return if_passable(sentence)
     return sentence
+
+
+def if_passable(sentence: str) -> str:
+    """A sentence whose figures count closures as delays, with that condition named."""
+    return f"{sentence.removesuffix('.')}, {IF_PASSABLE}."
 
 
 def _every_scenario(instance: Instance, some_set_aside: bool) -> str:

@@ -112,14 +112,22 @@ def _why_no_plan(instance: Instance, plan: Plan, solution: Solution) -> str:
         return f"The search for a plan stopped because {verdicts.why_stopped(plan)}, before it had found {found}."
     if plan.routes is None or not solution.arcs:
         return ""
-    return (
-        f"By your aim, changing course on the way would gain nothing. {_worth_of_knowing(instance, plan, '')}".strip()
-    )
+    no_gain = f"{_by_your_aim(instance, plan, solution)} changing course on the way would gain nothing."
+    return f"{no_gain} {_worth_of_knowing(instance, plan, '')}".strip()
+
+
+def _by_your_aim(instance: Instance, plan: Plan, solution: Solution) -> str:
+    """The opening of a sentence that weighs the plan, with the condition under which its figures hold."""
+    if _delayed_in(instance, plan) or delays.delayed(instance, solution.arcs or []).any():
+        return f"By your aim, and {headlines.IF_PASSABLE},"
+    return "By your aim,"
 
 
 def _offered(instance: Instance, plan: Plan, solution: Solution, stored: bool) -> PlanAnswer:
     way = directions(instance, plan)
     headline, *details = _figures(instance, plan, way)
+    if _delayed_in(instance, plan):
+        headline = headlines.if_passable(headline)
     return PlanAnswer(
         plan,
         _assurance(instance, plan, stored),
@@ -207,15 +215,16 @@ def _cautions(instance: Instance, plan: Plan) -> list[str]:
 
 def _worth(instance: Instance, plan: Plan, solution: Solution) -> list[str]:
     """What the freedom to adapt is worth, and what knowing the scenario would be worth on top."""
+    opening = _by_your_aim(instance, plan, solution)
     if solution.certainty_equivalent is None:
         knowing = _worth_of_knowing(instance, plan, "")
-        return [knowing and f"By your aim, {knowing[0].lower()}{knowing[1:]}"]
+        return [knowing and f"{opening} {knowing[0].lower()}{knowing[1:]}"]
     gain = _difference(solution.certainty_equivalent, plan.certainty_equivalent or 0)
     if not gain:
-        adapting = "By your aim the plan is only as good as the fixed route."
+        adapting = f"{opening} the plan is only as good as the fixed route."
         return [adapting, _worth_of_knowing(instance, plan, "")]
     amount = precision.say(gain, instance.outcome_unit)
-    adapting = f"By your aim, being free to change course is worth {amount} against the fixed route."
+    adapting = f"{opening} being free to change course is worth {amount} against the fixed route."
     return [adapting, _worth_of_knowing(instance, plan, "another ")]
 
 
