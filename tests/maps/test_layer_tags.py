@@ -100,6 +100,23 @@ def test_a_line_that_is_no_road_is_left_out(imported, tmp_path):
     assert len(imported(path)) == 2
 
 
+@pytest.mark.parametrize(
+    ("suffix", "key", "value"),
+    [
+        ("gpkg", "construction", "yes"),
+        ("shp", "constructi", "yes"),
+        ("gpkg", "hov_lanes", "designated"),
+        ("gpkg", "maxweight", 1.5),
+        ("shp", "maxweightr", 1.5),
+        ("gpkg", "maxlength", 4),
+    ],
+)
+def test_a_tags_column_keeps_cars_off_its_line(imported, tmp_path, suffix, key, value):
+    cells = [value, "no" if isinstance(value, str) else 12]
+    path = town.lines(tmp_path / f"a.{suffix}", ROW[:2], highway=["primary", "primary"], **{key: cells})
+    assert len(imported(path)) == 2
+
+
 def test_a_column_for_each_tag_may_have_underscores_for_colons(imported, tmp_path):
     path = town.lines(tmp_path / "a.gpkg", STREET, highway=["primary"], oneway=["yes"], oneway_bicycle=["no"])
     assert len(imported(path, "--mode", "bike")) == 2

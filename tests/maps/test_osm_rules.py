@@ -24,7 +24,14 @@ def passage(mode, text):
         ("car", "oneway=yes motorcar:forward=no"),
         ("car", "maxheight=1.8"),
         ("car", "maxwidth=5'6\""),
+        ("car", "maxweight=1.5"),
+        ("car", "maxweightrating=1800kg"),
+        ("car", "maxlength=4"),
+        ("car", "hov=designated"),
+        ("car", "oneway=yes hov:lanes=designated|designated"),
         ("car", "smoothness=impassable"),
+        ("car", "construction=yes"),
+        ("bike", "construction=residential"),
         ("bike", "bicycle=use_sidepath"),
         ("bike", "vehicle=forestry"),
         ("bike", "motorroad=yes"),
@@ -42,6 +49,12 @@ def test_tags_that_keep_the_public_out(mode, tags):
         ("car", "access=agricultural motorcar=yes"),
         ("car", "motor_vehicle=delivery;destination"),
         ("car", "maxheight=default"),
+        ("car", "maxweight=3.5 maxlength=12"),
+        ("car", "maxweight=1.5 maxweight:forward=none maxweight:backward=7.5"),
+        ("car", "hov=lane hov:lanes=designated||"),
+        *[("car", f"construction={value}") for value in ("no", "minor", "widening")],
+        ("bike", "maxweight=1.5 hov=designated"),
+        ("walk", "construction=yes"),
         ("car", "oneway:bicycle=yes"),
         ("car", "oneway=yes oneway:motor_vehicle=no"),
         ("bike", "motor_vehicle=agricultural"),
@@ -63,6 +76,9 @@ def test_tags_that_leave_both_directions_open(mode, tags):
         ("car", "junction=circular", ALONG),
         ("car", "vehicle:backward=no", ALONG),
         ("car", "access:forward=psv", AGAINST),
+        ("car", "maxheight:forward=1.8", AGAINST),
+        ("car", "maxweight:backward=1", ALONG),
+        ("car", "hov:lanes:backward=designated", ALONG),
         ("car", "motor_vehicle=no motor_vehicle:forward=yes", ALONG),
         ("car", "oneway=yes cycleway:left=opposite_lane", ALONG),
         ("bike", "oneway:vehicle=yes", ALONG),
@@ -120,9 +136,16 @@ def test_whom_a_ferry_carries(tags, modes):
         ("barrier=gate motor_vehicle=no", ["car"]),
         ("barrier=gate locked=yes", ["car", "bike", "walk"]),
         ("barrier=height_restrictor maxheight=1.8", ["car"]),
+        ("access=no", ["car"]),
+        ("motor_vehicle=agricultural", ["car"]),
+        ("access=no motorcar=yes", []),
+        ("highway=crossing access=no", []),
+        ("highway=traffic_signals bicycle=no", []),
+        ("amenity=parking_entrance access=private", []),
+        ("place=hamlet", []),
     ],
 )
-def test_whom_a_barrier_stops(tags, modes):
+def test_whom_a_node_stops(tags, modes):
     assert [mode for mode in ("car", "bike", "walk") if osm_rules.stops(mode, parsed(tags))] == modes
 
 
@@ -149,3 +172,11 @@ def test_a_zone_has_the_limit_of_its_country(tags, kmh):
 )
 def test_durations(text, seconds):
     assert osm_quantities.seconds(text) == seconds
+
+
+@pytest.mark.parametrize(
+    ("text", "tonnes"),
+    [("3.5", 3.5), ("1,5 t", 1.5), ("1800 kg", 1.8), ("2 st", 1.8144), ("4000 lbs", 1.8144), ("none", None)],
+)
+def test_weights(text, tonnes):
+    assert osm_quantities.tonnes(text) == pytest.approx(tonnes, abs=1e-4)

@@ -225,6 +225,13 @@ def test_a_barrier_at_a_junction_parts_all_its_streets(crossing):
     assert [imported.route(2, goal) for goal in (3, 4, 5)] == [None] * 3
 
 
+@pytest.mark.parametrize("key", ["access", "vehicle", "motor_vehicle", "motorcar"])
+def test_a_node_that_is_closed_to_cars_stops_them_without_a_barrier(crossing, key):
+    imported = crossing(LEFT, NO_LEFT, node_tags={4: {key: "no"}})
+    assert imported.route(1, 6) is None
+    assert "Barriers that routes cannot pass: 1 (node 4)." in imported.remarks
+
+
 def test_a_private_gate_stops_walkers_without_any_banned_turn(crossing):
     imported = crossing(LEFT, NO_LEFT, node_tags={4: {"barrier": "gate", "access": "private"}}, mode="walk")
     assert not imported.network.turns

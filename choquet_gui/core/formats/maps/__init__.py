@@ -7,9 +7,9 @@ Of a layer, ``layer_lines`` reads the geometry, ``layer_nodes`` finds where line
 ``levels``), and ``layer_speeds`` how fast they are. If it holds OpenStreetMap data, ``layer_tags`` recovers the tags
 and ``layer_modes`` applies them.
 
-``osm_extract`` reads an extract by ``osm_rules`` and ``osm_quantities``, with ``osm_places`` for its towns and
-``osm_landings`` for the ramps of its ferries. ``osm_streets`` makes its nodes, and ``osm_turns`` its banned turns, from
-what ``osm_restrictions`` finds in its relations.
+``osm_extract`` reads an extract by ``osm_rules``, ``osm_cars`` and ``osm_quantities``, with ``osm_places`` for its
+towns and ``osm_landings`` for the ramps of its ferries. ``osm_streets`` makes its nodes, and ``osm_turns`` its banned
+turns, from what ``osm_restrictions`` finds in its relations.
 
 Hazards come from ``rasters`` or ``areas``. ``overlap`` lines them up with the network and draws their picture.
 ``raster_files`` opens a raster, with ``sidecars`` and ``ascii_grids``; ``raster_chunks`` and ``grid_walks`` find the

@@ -100,7 +100,7 @@ class Extract:
         if element.is_way() and ("highway" in tags or osm_rules.is_ferry(tags)):
             self._consider_way(element, tags)
             return
-        if "barrier" in tags and element.is_node() and osm_rules.stops(self.mode, tags):
+        if element.is_node() and osm_rules.stops(self.mode, tags):
             self.barriers.append(element.id)
         if "place" in tags and (centre := osm_places.centre_of(element)):
             self.centres.append(centre)
@@ -197,7 +197,7 @@ class OsmFile:
             osmium.FileProcessor(self._buffer)
             .with_locations()
             .with_filter(osmium.filter.EntityFilter(osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION))
-            .with_filter(osmium.filter.KeyFilter("place", "barrier").enable_for(osmium.osm.NODE))
+            .with_filter(osmium.filter.KeyFilter("place", *osm_rules.NODE_KEYS).enable_for(osmium.osm.NODE))
             .with_filter(osmium.filter.KeyFilter("highway", "route", "place").enable_for(osmium.osm.WAY))
             .with_filter(osmium.filter.KeyFilter("type").enable_for(osmium.osm.RELATION))
         )

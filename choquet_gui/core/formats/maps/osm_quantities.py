@@ -1,4 +1,4 @@
-"""The quantities in OpenStreetMap's tags: speed limits, sizes and durations."""
+"""The quantities in OpenStreetMap's tags: speed limits, sizes, weights and durations."""
 
 import functools
 import re
@@ -52,6 +52,8 @@ _IMPLAUSIBLE_KMH = 400
 _NUMBER = r"\d{1,9}(?:[.,]\d{1,9})?"
 _METRES = re.compile(rf"({_NUMBER}) ?m?")
 _FEET_AND_INCHES = re.compile(r"(\d{1,3})' ?(?:(\d{1,2})\")?")
+_TONNES_PER_UNIT = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237}
+_WEIGHT = re.compile(rf"({_NUMBER}) ?({'|'.join(_TONNES_PER_UNIT)})")
 _CLOCK_DURATION = re.compile(r"(?P<hours>\d{1,4}):(?P<minutes>\d\d?)(?::(?P<seconds>\d\d?))?")
 _MINUTES_DURATION = re.compile(rf"(?P<minutes>{_NUMBER})(?: ?min)?")
 _ISO_DURATION = re.compile(
@@ -89,12 +91,19 @@ def _zone_limit(text: str) -> int | None:
 
 
 def metres(text: str) -> float | None:
-    """A height or a width, such as 2.1 or 6'6", in metres. It is None for a word such as "default"."""
+    """A size, such as 2.1 or 6'6", in metres. It is None for a word such as "default"."""
     if match := _METRES.fullmatch(text):
         return _number(match[1])
     if match := _FEET_AND_INCHES.fullmatch(text):
         feet, inches = match.groups(default="0")
         return 0.3048 * int(feet) + 0.0254 * int(inches)
+    return None
+
+
+def tonnes(text: str) -> float | None:
+    """A weight, such as 3.5 or 4000 lbs, in tonnes. It is None for a word such as "none"."""
+    if match := _WEIGHT.fullmatch(text):
+        return _number(match[1]) * _TONNES_PER_UNIT[match[2]]
     return None
 
 

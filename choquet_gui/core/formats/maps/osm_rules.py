@@ -7,7 +7,7 @@ lawful, the stricter is taken as a rule.
 import re
 from collections.abc import Mapping
 
-from choquet_gui.core.formats.maps import osm_quantities
+from choquet_gui.core.formats.maps import osm_cars
 from choquet_gui.core.formats.maps.osm_quantities import limit as limit
 
 Tags = Mapping[str, str]
@@ -55,7 +55,9 @@ _SIDED_ACCESS_KEYS = {
     for mode, names in _ACCESS_KEYS.items()
     for side in ("forward", "backward")
 }
-_ALL_ACCESS_KEYS = frozenset(key for keys in _SIDED_ACCESS_KEYS.values() for key in keys)
+_LIMITING_KEYS = osm_cars.KEYS.union(*_SIDED_ACCESS_KEYS.values())
+NODE_KEYS = ("barrier", *_ACCESS_KEYS["car"])
+"""A node that has none of these tags :func:`stops` nobody."""
 _ONE_WAY_KEYS = {mode: tuple(f"oneway:{name}" for name in names) for mode, names in VEHICLES.items()}
 _CONDITIONAL_KEYS = {
     mode: frozenset(
@@ -77,14 +79,16 @@ _BARRING_CARS = {
 }
 _BARRING = {"car": _BARRING_ALL | _BARRING_CARS, "bike": _BARRING_ALL, "walk": _BARRING_ALL}
 """The values of an access tag that keep the public out."""
+_FOR_VISITORS = {"private", "permit", "delivery", "customers", "residents", "unknown"}
+"""On a node without a barrier, these speak of a door or a car park beside the street, and not of the street."""
+_OPEN_DURING_WORKS = {"no", "minor", "widening"}
+"""The values of ``construction`` that leave a road open to vehicles."""
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1"), ALONG),
     **dict.fromkeys(("-1", "reverse"), AGAINST),
     **dict.fromkeys(("no", "false", "0", "alternating"), BOTH_WAYS),
 }
 _CYCLEWAY_KEYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
-_CAR_SIZE = {"maxheight": 2.0, "maxheight:physical": 2.0, "maxwidth": 1.9, "maxwidth:physical": 1.9}
-"""In metres, as OSRM has it."""
 
 _OPEN_TO_CARS = {
     *("gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate"),
@@ -135,17 +139,23 @@ def passage_if_ordered(mode: str, tags: Tags) -> int | None:
 
 
 def _lawful_direction(mode: str, tags: Tags) -> int | None:
-    """The direction that a way's access and one-way tags leave to a mode, whatever its class, or None."""
+    """The direction that a way's access, limits and one-way tags leave to a mode, whatever its class, or None."""
     one_way = _one_way(mode, tags)
-    if one_way is None or _ALL_ACCESS_KEYS.isdisjoint(tags):
+    if one_way is None or _LIMITING_KEYS.isdisjoint(tags):
         return one_way
-    along = one_way != AGAINST and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "forward"]) is not False
-    against = one_way != ALONG and _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, "backward"]) is not False
+    along = one_way != AGAINST and _admits(mode, tags, "forward")
+    against = one_way != ALONG and _admits(mode, tags, "backward")
     if along and against:
         return BOTH_WAYS
     if along:
         return ALONG
     return AGAINST if against else None
+
+
+def _admits(mode: str, tags: Tags, side: str) -> bool:
+    if mode == "car" and osm_cars.kept_out(tags, side):
+        return False
+    return _permission(mode, tags, _SIDED_ACCESS_KEYS[mode, side]) is not False
 
 
 def _first_value(tags: Tags, keys: tuple[str, ...]) -> str:
@@ -178,16 +188,11 @@ def _is_road_for(mode: str, tags: Tags) -> bool:
         return False
     if mode != "walk" and tags.get("area") == "yes":
         return False
+    if mode != "walk" and tags.get("construction", "no") not in _OPEN_DURING_WORKS:
+        return False
     if mode == "car":
-        return tags.get("smoothness") != "impassable" and not _is_too_small_for_cars(tags)
+        return tags.get("smoothness") != "impassable"
     return tags.get("motorroad") != "yes" or bool(_permission(mode, tags, mode_tag))
-
-
-def _is_too_small_for_cars(tags: Tags) -> bool:
-    for key, needed in _CAR_SIZE.items():
-        if key in tags and 0 < (osm_quantities.metres(tags[key]) or 0) < needed:
-            return True
-    return False
 
 
 def _ferry_carries(mode: str, tags: Tags) -> bool:
@@ -239,9 +244,11 @@ def has_conditions(mode: str, tags: Tags) -> bool:
 
 
 def stops(mode: str, tags: Tags) -> bool:
-    """Whether a mode cannot pass a node that has the tag ``barrier``."""
-    barrier = tags["barrier"]
-    if mode == "car" and _is_too_small_for_cars(tags):
+    """Whether a mode cannot pass a node."""
+    barrier = tags.get("barrier")
+    if barrier is None:
+        return mode == "car" and _is_closed_without_barrier(tags)
+    if mode == "car" and any(osm_cars.kept_out(tags, side) for side in ("forward", "backward")):
         return True
     permission = _permission(mode, tags, _ACCESS_KEYS[mode])
     if permission is not None:
@@ -254,6 +261,14 @@ def stops(mode: str, tags: Tags) -> bool:
         # On a crossing, the kerb is that of the footway.
         return tags.get("kerb") not in ("lowered", "flush", "no") and tags.get("highway") != "crossing"
     return barrier not in _OPEN_TO_CARS
+
+
+def _is_closed_without_barrier(tags: Tags) -> bool:
+    """For cars only, since a ban on bicycles or walkers at such a node is mostly about crossing the street there."""
+    keys = _ACCESS_KEYS["car"]
+    if tags.get("highway") == "crossing" or _first_value(tags, keys) in _FOR_VISITORS:
+        return False
+    return _permission("car", tags, keys) is False
 
 
 def speed(mode: str, tags: Tags, side: str) -> float:
