@@ -80,7 +80,7 @@ def test_the_compiler_imports_with_nobody_reading_its_standard_input(tmp_path):
     solver = tmp_path / "choquet_gui" / "core" / "search" / "solver.py"
     solver.parent.mkdir(parents=True)
     (tmp_path / "choquet_gui" / "__init__.py").touch()
-    solver.write_text("import os, stat\ndef warm_up(): print(stat.S_ISFIFO(os.fstat(0).st_mode))")
+    solver.write_text("import os, stat\ndef compile_urgent_first(): print(stat.S_ISFIFO(os.fstat(0).st_mode))")
     command = [sys.executable, "-P", "-c", changeover._CHILD_SCRIPT, tmp_path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
         assert child.stdout.read() == "False\n"

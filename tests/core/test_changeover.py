@@ -3,12 +3,15 @@
 import itertools
 import time
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 from choquet_gui import core
 from choquet_gui.core.analysis.alternatives import Limited
-from choquet_gui.core.search import cache, changeover, clock, compiling, solver
+from choquet_gui.core.search import cache, changeover, clock, compiling, solver, warming
+from choquet_gui.core.search.algorithm_2 import algorithm_2
+from choquet_gui.core.search.fast.meeting import Meeting
 from choquet_gui.core.search.options import Options, Watch
 from choquet_gui.core.trips import running
 from tests.support import CASES
@@ -56,6 +59,12 @@ def each_uncompiled_call_takes_a_second(monkeypatch):
     monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: seconds[0]))
 
 
+def after_calls(count):
+    """A ``should_stop`` that says no so many times."""
+    calls = itertools.count()
+    return lambda: next(calls) >= count
+
+
 def test_a_small_search_starts_no_compiler(small):
     assert core.solve(small).status == "optimal"
     assert not changeover.is_compiling()
@@ -77,6 +86,43 @@ def test_a_hard_search_changes_over_in_its_course(hard, quick_compiler, any_work
     core.solve(hard, "2", progress=report, should_stop=lambda: sum(compiled_at_report) >= 2)
     assert compiled_at_report[-2:] == [True, True]
     assert changeover._state.uncompiled_seconds > 0
+
+
+def test_a_hard_search_takes_up_its_urgent_kernel_before_the_cache_is_full(
+    hard, endless_compiler, any_work_deserves_compiling
+):
+    cache.mark_held(algorithm_2.name)
+    with mock.patch.object(algorithm_2, "_uncompiled", side_effect=AssertionError("it ran uncompiled")):
+        solution, _ = solver.search(hard, Options("2", step_limit=1000))
+    assert solution.details["labels"]["expanded"] > 0
+    assert not changeover.is_compiled()
+
+
+def test_an_urgent_kernel_that_the_cache_lacks_stays_uncompiled(small, endless_compiler, any_work_deserves_compiling):
+    core.solve(small, "2")
+    assert changeover.is_compiling()
+    assert not algorithm_2.runs_compiled()
+
+
+def test_a_small_search_does_not_pay_for_loading_an_urgent_kernel(small):
+    cache.mark_held(algorithm_2.name)
+    core.solve(small, "2")
+    assert not algorithm_2.runs_compiled()
+
+
+def test_a_meeting_waits_for_the_urgent_kernels_alone(endless_compiler):
+    for name in compiling._urgent_names:
+        cache.mark_held(name)
+    with mock.patch.object(Meeting, "hold", autospec=True, side_effect=Meeting.hold) as hold:
+        solution = core.solve(warming._instance_that_needs_meetings(), should_stop=after_calls(100_000))
+    assert (solution.status, hold.called) == ("optimal", True)
+    assert not changeover.is_compiled()
+
+
+def test_the_wait_for_urgent_kernels_lasts_until_the_last_and_can_be_cancelled(endless_compiler):
+    for name in compiling._urgent_names[:-1]:
+        cache.mark_held(name)
+    assert not compiling.wait_for_urgent(should_stop=changeover.is_compiling)
 
 
 def test_a_process_compiles_for_itself_if_its_child_fails(hard, any_work_deserves_compiling, monkeypatch):

@@ -161,6 +161,6 @@ def test_uncompiled_meetings_take_the_same_course(monkeypatch, meetings):
     compiled = course(instance)
     assert meetings.called
     monkeypatch.setattr(changeover, "is_compiled", lambda: False)
-    monkeypatch.setattr(changeover, "wait_for_compiled", lambda _: True)
+    monkeypatch.setattr(changeover, "wait_until_ready", lambda *_: True)
     monkeypatch.setattr(changeover, "count_uncompiled", lambda _: None)
     assert course(instance) == compiled

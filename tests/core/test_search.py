@@ -240,6 +240,30 @@ def test_warming_up_compiles_every_kernel():
     assert after == before
 
 
+_ORDER_OF_LOADING = """
+import json
+from choquet_gui.core.search import cache, compiling, solver
+
+load = compiling.Kernel._load
+loaded = []
+compiling.Kernel._load = lambda kernel, arguments: loaded.append(kernel.__name__) or load(kernel, arguments)
+cache.mark_held = lambda name: loaded.append("marked " + name.rpartition(".")[2])
+solver.compile_urgent_first()
+print(json.dumps(loaded))
+"""
+
+
+def test_the_compiler_does_and_marks_the_urgent_kernels_before_any_other():
+    child = subprocess.run([sys.executable, "-c", _ORDER_OF_LOADING], capture_output=True, check=True, text=True)
+    steps = json.loads(child.stdout)
+    urgent = ["algorithm_2", "_sweep", "_fill_reduced_costs", "_dive", "_add_up", "_sort_into_boxes", "_pair"]
+    # The two sides of a meeting may ask for a kernel at the same time, so some steps come twice.
+    steps = list(dict.fromkeys(steps))
+    assert steps[0] == "algorithm_2"
+    assert set(steps[:14]) == {*urgent, *(f"marked {name}" for name in urgent)}
+    assert "algorithm_3" in steps[14:]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -53,12 +53,17 @@ def record_with_change_over(instance, options, uncompiled_calls):
 
 
 def assert_same_either_way(instance, options, share=0.5):
-    """Compare a compiled search with one wholly uncompiled, and one with a change-over after a share of the calls."""
+    """Compare a compiled search with three others.
+
+    One is wholly uncompiled, one changes over after a share of the calls, and one compiles the urgent kernels alone.
+    """
     expected = record_of(instance, options)
     uncompiled, calls = record_with_change_over(instance, options, NEVER)
     assert uncompiled == expected
     assert calls or isinstance(expected, str)
     assert record_with_change_over(instance, options, share * calls)[0] == expected
+    with compiling.only_urgent():
+        assert record_of(instance, options) == expected
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

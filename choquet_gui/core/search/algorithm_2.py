@@ -5,13 +5,13 @@ and are empty in the paper's algorithm.
 """
 
 from choquet_gui.core.search import label_bounds, labels
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel_step, urgent_kernel
 from choquet_gui.core.search.labels import Store
 from choquet_gui.core.search.problem import Problem
 from choquet_gui.core.search.records import GOAL, NONE, OPEN, Event
 
 
-@kernel
+@urgent_kernel
 def algorithm_2(problem: Problem, store: Store, until_step: int) -> int:
     """Search until the work allowed is spent, and say why it returned. A later call carries on."""
     state = store.state[0]

@@ -6,6 +6,7 @@ import functools
 import hashlib
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
@@ -21,6 +22,7 @@ _OTHERS_KEPT = 2
 _SECONDS_KEPT = 14 * 86400
 _READY = "ready"
 _TALLY = "uncompiled-seconds"
+_KERNEL_MARK = re.compile(rb"@(urgent_)?kernel")
 _SHAPING_KERNELS = ("compiling.py", "problem.py", "records.py", "rounding.py")
 """These files hold no kernel, but compiled kernels depend on them."""
 
@@ -47,7 +49,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256(f"{_HERE} {sys.version} {platform.machine()} {metadata.version('numba')}".encode())
     for source in sorted(_HERE.rglob("*.py")):
         text = source.read_bytes()
-        if b"@kernel" in text or source.name in _SHAPING_KERNELS:
+        if _KERNEL_MARK.search(text) or source.name in _SHAPING_KERNELS:
             digest.update(text + str(source.stat().st_mtime).encode())
     return digest.hexdigest()[:16]
 
@@ -79,15 +81,33 @@ def environment() -> dict[str, str]:
 
 def is_full() -> bool:
     """Whether every kernel can be loaded without compiling."""
-    path = folder()
-    return path is not None and (path / _READY).exists()
+    return _has_mark(_READY)
 
 
 def mark_full() -> None:
     """Tell every process that all the kernels are in the folder."""
+    _leave_mark(_READY)
+
+
+def holds(kernel: str) -> bool:
+    """Whether :func:`mark_held` has been told of the kernel of this name."""
+    return _has_mark(f"{_READY}-{kernel}")
+
+
+def mark_held(kernel: str) -> None:
+    """Tell every process that the kernel of this name can be loaded without compiling."""
+    _leave_mark(f"{_READY}-{kernel}")
+
+
+def _has_mark(name: str) -> bool:
+    path = folder()
+    return path is not None and (path / name).exists()
+
+
+def _leave_mark(name: str) -> None:
     if (path := folder()) is not None:
         with contextlib.suppress(OSError):
-            (path / _READY).touch()
+            (path / name).touch()
 
 
 def uncompiled_seconds() -> float:

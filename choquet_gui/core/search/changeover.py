@@ -1,7 +1,8 @@
 """When a process changes over from uncompiled kernels to compiled ones, and the child process that compiles them.
 
 Kernels keep all their state in arrays and give the same results either way, so the change can come between any two
-calls. A child can be killed and does not hold our GIL. Each kernel that it has finished stays in the cache.
+calls. A child can be killed and does not hold our GIL. Each kernel that it has finished stays in the cache. It begins
+with the urgent kernels, and a hard search takes up each of those as soon as it is there.
 """
 
 import atexit
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from choquet_gui.core.search import cache, clock
@@ -29,16 +30,20 @@ lifeline = os.dup(0)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 threading.Thread(target=lambda: (os.read(lifeline, 1), os._exit(1)), daemon=True).start()
 sys.path.insert(0, sys.argv[1])
-from choquet_gui.core.search.solver import warm_up
-warm_up()
+from choquet_gui.core.search.solver import compile_urgent_first
+compile_urgent_first()
 """
 
 
 class _State:
-    """``compiled`` never goes back to false. ``child_failed`` means that this process must compile for itself."""
+    """``compiled`` never goes back to false. ``child_failed`` means that this process must compile for itself.
+
+    ``deserving`` means that the work has grown enough to pay for loading Numba.
+    """
 
     def __init__(self) -> None:
         self.compiled = False
+        self.deserving = False
         self.uncompiled_seconds = 0.0
         self.child: subprocess.Popen[bytes] | None = None
         self.child_failed = False
@@ -53,6 +58,11 @@ def is_compiled() -> bool:
     if not _state.compiled and cache.is_full():
         use_compiled()
     return _state.compiled
+
+
+def is_ready(urgent_kernel: str) -> bool:
+    """Whether the urgent kernel of this name runs compiled from now on, as it may before the others."""
+    return is_compiled() or (_state.deserving and cache.holds(urgent_kernel))
 
 
 def is_compiling() -> bool:
@@ -70,27 +80,26 @@ def count_uncompiled(seconds: float) -> None:
     """Note an uncompiled kernel's call, and start the compiler if the work has grown to deserve it."""
     clock.count_uncompiled(seconds)
     _state.uncompiled_seconds += seconds
-    if _state.uncompiled_seconds >= _DESERVING_SECONDS and not _keep_compiling():
-        use_compiled()
+    if _state.uncompiled_seconds >= _DESERVING_SECONDS:
+        _state.deserving = True
+        if not _keep_compiling():
+            use_compiled()
 
 
 def fill_cache(should_stop: Callable[[], object] | None) -> None:
     """Wait, off the clock, until a child has filled the cache or failed. Asked to stop, it leaves the child at work."""
-    while not is_compiled():
-        if should_stop and should_stop():
-            return
-        if not _keep_compiling():
-            return
-        with clock.paused():
-            time.sleep(_POLL_SECONDS)
+    _wait_for_child(is_compiled, should_stop)
 
 
 def wait_for_compiled(should_stop: Callable[[], object] | None = None) -> bool:
     """Wait until kernels run compiled, for work that is too large to begin without. False if asked to stop first."""
-    fill_cache(should_stop)
-    if _state.child_failed:
-        use_compiled()
-    return is_compiled()
+    return _wait_or_take_over(is_compiled, should_stop)
+
+
+def wait_until_ready(urgent_kernels: Collection[str], should_stop: Callable[[], object] | None) -> bool:
+    """Like :func:`wait_for_compiled`, for work that needs only these kernels compiled."""
+    _state.deserving = True
+    return _wait_or_take_over(lambda: all(map(is_ready, urgent_kernels)), should_stop)
 
 
 def worth_finishing() -> bool:
@@ -114,6 +123,24 @@ def stop_compiling() -> None:
             with child:
                 child.kill()
             _state.child = None
+
+
+def _wait_or_take_over(is_done: Callable[[], bool], should_stop: Callable[[], object] | None) -> bool:
+    """Wait for the child. If it fails, this process compiles for itself."""
+    _wait_for_child(is_done, should_stop)
+    if _state.child_failed:
+        use_compiled()
+    return is_done()
+
+
+def _wait_for_child(is_done: Callable[[], bool], should_stop: Callable[[], object] | None) -> None:
+    while not is_done():
+        if should_stop and should_stop():
+            return
+        if not _keep_compiling():
+            return
+        with clock.paused():
+            time.sleep(_POLL_SECONDS)
 
 
 def _keep_compiling() -> bool:

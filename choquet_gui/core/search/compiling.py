@@ -3,10 +3,11 @@
 Numba is imported only when a kernel first runs compiled.
 """
 
+import contextlib
 import functools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -21,11 +22,20 @@ _stand_ins: dict[Callable[..., Any], Callable[..., Any]] = {}
 _unknown_to_numba: list[Callable[[], None]] = []
 """For each kernel and step, the call that introduces it to Numba. They are all made when the first is loaded."""
 _introducing = threading.Lock()
+_urgent_names: list[str] = []
+_others_put_off = threading.Event()
 
 
 def kernel(function: Function) -> Function:
     """Mark a function that Python calls. Compiled, it is cached on disk and releases the GIL."""
     return cast(Function, Kernel(function))
+
+
+def urgent_kernel(function: Function) -> Function:
+    """Mark a kernel that hard searches cannot do without. It is compiled, and taken up, before the others."""
+    urgent = UrgentKernel(function)
+    _urgent_names.append(urgent.name)
+    return cast(Function, urgent)
 
 
 def kernel_step(function: Function) -> Function:
@@ -46,9 +56,26 @@ def stand_in(replacement: Callable[..., Any]) -> Callable[[Function], Function]:
     return register
 
 
-def quantum(compiled_work: int) -> int:
+def quantum(callee: Callable[..., Any], compiled_work: int) -> int:
     """The work to allow a kernel's next call, given what a compiled call is allowed. No result may depend on it."""
-    return compiled_work if changeover.is_compiled() else max(1, compiled_work // _UNCOMPILED_SHARE)
+    if cast(Kernel, callee).runs_compiled():
+        return compiled_work
+    return max(1, compiled_work // _UNCOMPILED_SHARE)
+
+
+def wait_for_urgent(should_stop: Callable[[], object] | None) -> bool:
+    """Wait until every urgent kernel runs compiled. False if asked to stop first."""
+    return changeover.wait_until_ready(_urgent_names, should_stop)
+
+
+@contextlib.contextmanager
+def only_urgent() -> Iterator[None]:
+    """Leave all other kernels uncompiled meanwhile, on every thread."""
+    _others_put_off.set()
+    try:
+        yield
+    finally:
+        _others_put_off.clear()
 
 
 class Kernel:
@@ -63,11 +90,14 @@ class Kernel:
         _unknown_to_numba.append(lambda: _introduce(self, function, cache=cache.folder() is not None))
 
     def __call__(self, *arguments: Any) -> Any:
-        if not changeover.is_compiled():
+        if not self.runs_compiled():
             return self._run_uncompiled(arguments)
         if not self._loaded:
             self._load(arguments)
         return self.dispatcher(*arguments)
+
+    def runs_compiled(self) -> bool:
+        return changeover.is_compiled() and not _others_put_off.is_set()
 
     def _run_uncompiled(self, arguments: tuple[Any, ...]) -> Any:
         began = time.perf_counter()
@@ -89,6 +119,21 @@ class Kernel:
             if not numba.config.DISABLE_JIT:
                 self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
         self._loaded = True
+
+
+class UrgentKernel(Kernel):
+    """A kernel that changes over by itself, once the cache holds it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.name = f"{function.__module__}.{function.__name__}"
+
+    def runs_compiled(self) -> bool:
+        return changeover.is_ready(self.name)
+
+    def _load(self, arguments: tuple[Any, ...]) -> None:
+        super()._load(arguments)
+        cache.mark_held(self.name)
 
 
 def _as_python(result: Any) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.network import frozen
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search.compiling import kernel, kernel_step, quantum, stand_in
+from choquet_gui.core.search.compiling import kernel_step, quantum, stand_in, urgent_kernel
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Watch
 from choquet_gui.core.search.records import BLOCKED, THROUGH, Records, layout
@@ -110,7 +110,7 @@ def spread(graph: Graph, links: Links, sources: Ints, order: Ints, cutoff: Cutof
         while work > 0 and state["place"] < len(order):
             if watch.reason_to_stop():
                 return None
-            work -= _sweep(links, sweeps, cutoff, min(work, quantum(_WORK_PER_STAGE)))
+            work -= _sweep(links, sweeps, cutoff, min(work, quantum(_sweep, _WORK_PER_STAGE)))
     cutoff.admitted[sweeps.status == _UNSEEN] = False
     return sweeps.distances
 
@@ -133,7 +133,7 @@ def _new_sweeps(graph: Graph, sources: Ints, order: Ints, scenarios: int) -> _Sw
     return sweeps
 
 
-@kernel
+@urgent_kernel
 def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff, allowed: int) -> int:
     """Go on until the work allowed is spent, and return the work done."""
     state = sweeps.state[0]

@@ -77,7 +77,7 @@ class Runner:
         while True:
             stopped_by: Stop | None = "steps" if state["step"] >= last_step else self._watch.reason_to_stop()
             # A search that must stop gets one more call, with no work allowed, to see whether it has just finished.
-            state["work"] = 0 if stopped_by else compiling.quantum(_WORK_PER_CALL)
+            state["work"] = 0 if stopped_by else compiling.quantum(self._kernel, _WORK_PER_CALL)
             reason = self._kernel(self.problem, self.store, last_step)
             if reason == records.FINISHED:
                 return None

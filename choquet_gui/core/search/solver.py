@@ -18,6 +18,7 @@ from choquet_gui.core.search import (
     cache,
     changeover,
     clock,
+    compiling,
     heuristics,
     neighbourhood,
     origins,
@@ -219,6 +220,14 @@ def warm_up(algorithm: str | None = None) -> None:
         return
     for name in ALGORITHMS:
         load_if_compiled(name)
+
+
+def compile_urgent_first() -> None:
+    """Fill the cache for another process, whose search may be waiting for the urgent kernels."""
+    changeover.use_compiled()
+    with compiling.only_urgent():
+        warming.call_every_kernel("auto")
+    warm_up()
 
 
 def load_if_compiled(algorithm: str) -> None:

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import changeover
+from choquet_gui.core.search import compiling
 from choquet_gui.core.search.fast import fitting, halves, pairing, reduction
 from choquet_gui.core.search.fast.halves import LANES, SHARED_PLANES
 from choquet_gui.core.search.fast.meeting import Cut, GivenUpError, Meeting, Sample
@@ -77,7 +77,7 @@ class Deepening:
         if relaxation.criterion.rounding.sharp or relaxation.incumbent == math.inf:
             return
         # Uncompiled, even the first meetings would take longer than compiling.
-        if not changeover.wait_for_compiled(relaxation.watch.reason_to_stop):
+        if not compiling.wait_for_urgent(relaxation.watch.reason_to_stop):
             return
         with ThreadPoolExecutor(1, "meeting") as pool:
             while self._expected_steps <= most_steps and not relaxation.proved and not relaxation.reason_to_stop():

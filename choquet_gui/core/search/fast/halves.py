@@ -13,7 +13,7 @@ import numpy as np
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel_step, urgent_kernel
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.records import GOAL, NONE, Records, layout
 
@@ -159,7 +159,7 @@ def aligned_table(rows: int, width: int) -> Ints:
     return room[first : first + rows * width].reshape(rows, width)
 
 
-@kernel
+@urgent_kernel
 def _fill_reduced_costs(side: _Side, weights: Floats, distances: Floats) -> None:
     """They are rounded down, so that the planes remain true bounds."""
     arcs = side.arcs
@@ -176,7 +176,7 @@ def _fill_reduced_costs(side: _Side, weights: Floats, distances: Floats) -> None
                 row[plane] = 0
 
 
-@kernel
+@urgent_kernel
 def _dive(side: _Side, path: _Path, batch: Batch, most_steps: int) -> bool:
     """Search depth first until the steps are spent, and say whether it ended sooner or has listed the last half."""
     arcs = side.arcs
@@ -245,7 +245,7 @@ def _keep_half(arcs: Outgoing, path: _Path, batch: Batch, linked_depth: int, dep
     state["halves"] += 1
 
 
-@kernel
+@urgent_kernel
 def _add_up(batch: Batch, halves: Ints, arc_costs: Floats, costs: Floats) -> None:
     for index in range(len(halves)):
         add_costs(batch, halves[index], arc_costs, costs[index])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search.compiling import kernel_step, urgent_kernel
 from choquet_gui.core.search.fast.halves import MOST_UNITS, SHARED_PLANES, Batch, add_costs, aligned_table
 from choquet_gui.core.search.records import NONE, TIE, Records, layout
 from choquet_gui.core.search.scoring import Criterion, dot, psi, tangent_plane
@@ -167,7 +167,7 @@ def _words(rows: Ints) -> Ints:
     return rows.view(np.int64)
 
 
-@kernel
+@urgent_kernel
 def _sort_into_boxes(tree: BoxTree, words: Ints, count: int, worth: Floats) -> None:
     """Split each box across the middle of its widest side. ``ends`` is a stack of the boxes still to make."""
     tree.ends[0] = count
@@ -239,7 +239,7 @@ def _partition(batch: Batch, words: Ints, begin: int, end: int, plane: int, midd
     return front
 
 
-@kernel
+@urgent_kernel
 def _pair(batch: Batch, tree: BoxTree, rows: _Rows, space: _Workspace, most_steps: int) -> None:
     """Look up one half after another, until the steps are spent or a better pair is found."""
     state = space.state[0]

@@ -151,7 +151,7 @@ def _shaved(bounds: Bounds, graph: Graph, tree: Tree, ideal: _IdealPoints, direc
     tails = graph.slot_tails()
     slots = np.flatnonzero(cutoff.admitted[tails] & cutoff.admitted[arcs.head])
     kept = np.zeros(len(slots), dtype=bool)
-    batch_size = 1 + quantum(_COSTS_PER_CALL) // len(direction)
+    batch_size = 1 + quantum(_mark_promising, _COSTS_PER_CALL) // len(direction)
     for first in range(0, len(slots), batch_size):
         if bounds.watch.reason_to_stop():
             return None
