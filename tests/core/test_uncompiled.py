@@ -81,6 +81,10 @@ def test_small_graphs_give_the_same_solution_and_trace(algorithm, seed, convex, 
         assert_same_either_way(core.Instance.from_dict(document), options, share)
 
 
+def test_numpys_functions_are_left_as_they_were():
+    assert not hasattr(np.add, "_numba_type_")
+
+
 def grid(side, scenarios, capacity, seed=0):
     instance = core.generate("grid", side, scenarios=scenarios, seed=seed)
     return replace(instance, capacity=core.Capacity.from_dict(capacity, instance.scenarios))

@@ -5,9 +5,10 @@ Numba is imported only when a kernel first runs compiled.
 
 import contextlib
 import functools
+import inspect
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -50,8 +51,30 @@ def stand_in(replacement: Callable[..., Any]) -> Callable[[Function], Function]:
     """Name what runs in place of a kernel or a step while uncompiled. Its results must be the same to the last bit."""
 
     def register(function: Function) -> Function:
-        _stand_ins[function] = replacement
+        # A step gets attributes for Numba, which must not be set on a library's own function.
+        _stand_ins[function] = functools.partial(replacement)
         return function
+
+    return register
+
+
+def on_lists(*, changes: Collection[str]) -> Callable[[Function], Function]:
+    """Give an uncompiled step lists in place of its arrays, since Python reads those several times as fast.
+
+    ``changes`` names the arrays that it writes to. The step must not divide, as Python's floats refuse a zero.
+    """
+
+    def register(function: Function) -> Function:
+        changed = [index for index, name in enumerate(inspect.signature(function).parameters) if name in changes]
+        assert len(changed) == len(changes)
+
+        def with_lists(*arguments: Any) -> None:
+            listed = [value.tolist() if isinstance(value, np.ndarray) else value for value in arguments]
+            function(*listed)
+            for index in changed:
+                arguments[index][:] = listed[index]
+
+        return stand_in(with_lists)(function)
 
     return register
 

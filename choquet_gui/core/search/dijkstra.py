@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from choquet_gui.core.model.network import Incoming
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heap
-from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
+from choquet_gui.core.search import heap, sums
+from choquet_gui.core.search.compiling import kernel, stand_in
 from choquet_gui.core.search.records import BLOCKED, NONE, Records
 from choquet_gui.core.search.scoring import open_cost, open_costs
 
@@ -145,11 +145,4 @@ def add_up(tree: Tree, heads: Ints, costs: Floats, totals: Floats, ends: Ints) -
         arc = tree.arc[node]
         if arc != NONE:
             ends[node] = ends[heads[arc]]
-            _add_rows(costs[arc], totals[heads[arc]], totals[node])
-
-
-@kernel_step
-@stand_in(np.add)
-def _add_rows(first: Floats, second: Floats, total: Floats) -> None:
-    for scenario in range(len(total)):
-        total[scenario] = first[scenario] + second[scenario]
+            sums.add(costs[arc], totals[heads[arc]], totals[node])

@@ -12,6 +12,7 @@ import numpy as np
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.network import frozen
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import sums
 from choquet_gui.core.search.compiling import kernel_step, quantum, stand_in, urgent_kernel
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.options import Watch
@@ -45,8 +46,8 @@ class Links(NamedTuple):
 class Cutoff(NamedTuple):
     """The test that a node must pass before distances spread from it.
 
-    A node is ``admitted`` once ψ of its distances, plus its row of ``rest`` if there are any, is within ``value``.
-    Nodes that are admitted from the outset are not tested.
+    A node is ``admitted`` once ψ of its distances, plus its row of ``rest``, is within ``value``. A single row serves
+    all nodes. Nodes that are admitted from the outset are not tested.
     """
 
     criterion: Criterion
@@ -59,7 +60,7 @@ class Cutoff(NamedTuple):
     def at(cls, criterion: Criterion, value: float, admitted: Mask, rest: Floats | None = None) -> "Cutoff":
         scenarios = len(criterion.order)
         if rest is None:
-            rest = np.zeros((0, scenarios))
+            rest = np.zeros((1, scenarios))
         return cls(criterion, value, rest, admitted, scratch=np.empty(scenarios))
 
 
@@ -139,9 +140,10 @@ def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff, allowed: int) -> int:
     state = sweeps.state[0]
     scenarios = links.costs.shape[1]
     end = len(sweeps.order)
+    place = int(state["place"])
     work = 0
-    while state["place"] < end and work < allowed:
-        node = sweeps.order[state["place"]]
+    while place < end and work < allowed:
+        node = sweeps.order[place]
         work += 1
         if sweeps.status[node] == _WAITING:
             sweeps.status[node] = _SETTLED
@@ -151,29 +153,29 @@ def _sweep(links: Links, sweeps: _Sweeps, cutoff: Cutoff, allowed: int) -> int:
                 cutoff.admitted[node] = _passes(cutoff, node, sweeps.distances[node])
             if cutoff.admitted[node] and sweeps.role[node] != BLOCKED:
                 work += (scenarios + 10) * (links.last[node] - links.first[node])
-                _visit(links, sweeps, node)
-        state["place"] += 1
-        if state["place"] % _BAND == 0 or state["place"] == end:
-            state["place"] = min(state["place"], state["go_back_to"])
+                _visit(links, sweeps, node, place)
+        place += 1
+        if place % _BAND == 0 or place == end:
+            place = min(place, int(state["go_back_to"]))
             state["go_back_to"] = end
+    state["place"] = place
     return work
 
 
 @kernel_step
-def _visit(links: Links, sweeps: _Sweeps, node: int) -> None:
+def _visit(links: Links, sweeps: _Sweeps, node: int, place: int) -> None:
     """Spread a node's distances to its neighbours. Those that gain by it wait for a visit of their own."""
     state = sweeps.state[0]
     for slot in range(links.first[node], links.last[node]):
         other = links.other[slot]
-        unseen = sweeps.status[other] == _UNSEEN
-        if unseen:
-            for scenario in range(links.costs.shape[1]):
-                sweeps.distances[other, scenario] = math.inf
-        lowered = _relax(sweeps.distances[other], sweeps.distances[node], links.costs[links.arc[slot]])
-        if lowered or unseen:
-            sweeps.status[other] = _WAITING
-            if sweeps.place[other] < state["place"]:
-                state["go_back_to"] = min(state["go_back_to"], sweeps.place[other])
+        costs = links.costs[links.arc[slot]]
+        if sweeps.status[other] == _UNSEEN:
+            sums.add(sweeps.distances[node], costs, sweeps.distances[other])
+        elif not _relax(sweeps.distances[other], sweeps.distances[node], costs):
+            continue
+        sweeps.status[other] = _WAITING
+        if sweeps.place[other] < place:
+            state["go_back_to"] = min(state["go_back_to"], sweeps.place[other])
 
 
 def _relax_with_numpy(target: Floats, source: Floats, costs: Floats) -> bool:
@@ -198,7 +200,6 @@ def _relax(target: Floats, source: Floats, costs: Floats) -> bool:
 
 @kernel_step
 def _passes(cutoff: Cutoff, node: int, distances: Floats) -> bool:
-    for scenario in range(len(distances)):
-        rest = cutoff.rest[node, scenario] if len(cutoff.rest) else 0.0
-        cutoff.scratch[scenario] = (distances[scenario] + rest) * cutoff.criterion.rounding.shrink
+    rest = cutoff.rest[node if len(cutoff.rest) > 1 else 0]
+    sums.add_shrunk(distances, rest, cutoff.criterion.rounding.shrink, cutoff.scratch)
     return psi(cutoff.criterion, cutoff.scratch) <= cutoff.value

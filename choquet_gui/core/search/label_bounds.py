@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from choquet_gui.core.model.values import Floats
+from choquet_gui.core.search import sums
 from choquet_gui.core.search.compiling import kernel_step, stand_in
 from choquet_gui.core.search.labels import Store
 from choquet_gui.core.search.problem import Problem, Surcharge
@@ -39,8 +40,7 @@ def _is_under(ceiling: Floats, costs: Floats, rest: Floats, shrink: float) -> bo
 @kernel_step
 def psi_with(criterion: Criterion, store: Store, label: int, rest: Floats, shrink: float) -> float:
     """ψ of ``shrink`` times the sum of a label's costs and those of the rest of the way."""
-    for scenario in range(len(rest)):
-        store.scratch[scenario] = (store.costs[label, scenario] + rest[scenario]) * shrink
+    sums.add_shrunk(store.costs[label], rest, shrink, store.scratch)
     store.state[0]["work"] -= len(rest) + len(criterion.v.data)
     return psi(criterion, store.scratch)
 

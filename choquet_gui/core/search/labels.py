@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from choquet_gui.core.model.values import Floats
-from choquet_gui.core.search import heap
+from choquet_gui.core.search import heap, sums
 from choquet_gui.core.search.compiling import kernel_step
 from choquet_gui.core.search.problem import Problem
 from choquet_gui.core.search.records import (
@@ -109,17 +109,13 @@ def draft_next(problem: Problem, store: Store) -> int:
     if parent == NONE:
         label["node"] = problem.start
         label["arc"] = NONE
-        for scenario in range(len(costs)):
-            costs[scenario] = 0.0
+        sums.clear(costs)
     else:
         slot = problem.arcs.first[store.labels[parent]["node"]] + state["cursor"]
         state["cursor"] += 1
         label["node"] = problem.arcs.head[slot]
         label["arc"] = problem.arcs.arc[slot]
-        parent_costs = store.costs[parent]
-        arc_costs = problem.arcs.costs[label["arc"]]
-        for scenario in range(len(costs)):
-            costs[scenario] = parent_costs[scenario] + arc_costs[scenario]
+        sums.add(store.costs[parent], problem.arcs.costs[label["arc"]], costs)
     label["parent"] = parent
     label["status"] = OPEN
     label["bound"] = math.inf
@@ -251,11 +247,17 @@ def dominates(store: Store, label: int, other: int) -> bool:
 @kernel_step
 def earlier_visit(store: Store, label: int, longest_loop: float) -> int:
     """The ancestor of a label that stands on the same node, or NONE. It looks back over a given scalar cost."""
+    state = store.state[0]
     last = store.labels[label]
+    node = last["node"]
+    scalar = last["scalar"]
     ancestor = last["parent"]
-    while ancestor != NONE and last["scalar"] - store.labels[ancestor]["scalar"] <= longest_loop:
-        store.state[0]["work"] -= 1
-        if store.labels[ancestor]["node"] == last["node"]:
+    while ancestor != NONE:
+        earlier = store.labels[ancestor]
+        if not scalar - earlier["scalar"] <= longest_loop:
+            break
+        state["work"] -= 1
+        if earlier["node"] == node:
             return int(ancestor)
-        ancestor = store.labels[ancestor]["parent"]
+        ancestor = earlier["parent"]
     return NONE

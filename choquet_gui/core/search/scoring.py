@@ -15,8 +15,8 @@ from choquet_gui.core.model.capacity_odds import Distortion, Quantile
 from choquet_gui.core.model.disutility import LARGEST_RATE, Disutility, Exponential, Piecewise, Power
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints, real
-from choquet_gui.core.search import elementary
-from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
+from choquet_gui.core.search import elementary, sums
+from choquet_gui.core.search.compiling import kernel, kernel_step, on_lists, stand_in
 from choquet_gui.core.search.rounding import Rounding, allowance
 
 _TABLE, _CAPPED, _DISTORTION, _OWA, _MASSES, _QUANTILE = range(6)
@@ -154,15 +154,13 @@ def psi(criterion: Criterion, costs: Floats) -> float:
     """The paper's Equation 3. Leaves in ``criterion.weights`` the probabilities that it amounts to."""
     outcomes = criterion.outcomes
     if criterion.measured:
-        for index in range(len(costs)):
-            outcomes[index] = max(costs[index] - criterion.origins[index], 0.0) / criterion.scales[index]
+        _measure(costs, criterion.origins, criterion.scales, outcomes)
     else:
-        for index in range(len(costs)):
-            outcomes[index] = costs[index]
+        sums.copy(outcomes, costs)
     _sort_worst_first(criterion.order, outcomes, criterion.depth)
     _marginals(criterion.v, criterion.order, criterion.weights)
     total = 0.0
-    for scenario in criterion.order:
+    for scenario in _maybe_weighty(criterion.order, criterion.weights):
         if criterion.weights[scenario] > 0:
             criterion.levels[scenario] = disutility(criterion.w, outcomes[scenario])
             total += criterion.weights[scenario] * criterion.levels[scenario]
@@ -175,7 +173,26 @@ def score(criterion: Criterion, costs: Floats) -> float:
     return psi(criterion, costs)
 
 
+def _measure_with_numpy(costs: Floats, origins: Floats, scales: Floats, outcomes: Floats) -> None:
+    np.divide(np.maximum(costs - origins, 0.0), scales, outcomes)
+
+
 @kernel_step
+@stand_in(_measure_with_numpy)
+def _measure(costs: Floats, origins: Floats, scales: Floats, outcomes: Floats) -> None:
+    for scenario in range(len(costs)):
+        outcomes[scenario] = max(costs[scenario] - origins[scenario], 0.0) / scales[scenario]
+
+
+@kernel_step
+@stand_in(lambda order, weights: order[weights[order] > 0].tolist())
+def _maybe_weighty(order: Ints, weights: Floats) -> Ints:
+    """The scenarios in order. Uncompiled, it pays to leave out those of no weight beforehand."""
+    return order
+
+
+@kernel_step
+@on_lists(changes=["order"])
 def _sort_worst_first(order: Ints, outcomes: Floats, depth: int) -> None:
     """Put the scenarios of the ``depth`` worst outcomes at the front of ``order``, the worst first."""
     # Insertion, from the last call's order: successive labels rank the scenarios almost alike.
@@ -219,6 +236,7 @@ def _marginals(v: PackedCapacity, order: Ints, weights: Floats) -> None:
 
 
 @kernel_step
+@on_lists(changes=["weights"])
 def _distortion_marginals(p: Floats, exponent: float, order: Ints, weights: Floats) -> None:
     """v(A) = 1 − p(not A) ** exponent, so the sum runs from the best outcome up."""
     probability = 0.0
@@ -231,6 +249,7 @@ def _distortion_marginals(p: Floats, exponent: float, order: Ints, weights: Floa
 
 
 @kernel_step
+@on_lists(changes=["weights"])
 def _capped_marginals(base: Floats, slack: Floats, cap: float, order: Ints, weights: Floats) -> None:
     """v(A) = base(A) + min(slack(A), cap)."""
     for scenario in order:
@@ -242,12 +261,13 @@ def _capped_marginals(base: Floats, slack: Floats, cap: float, order: Ints, weig
 @kernel_step
 def _quantile_marginals(p: Floats, ignored: float, order: Ints, weights: Floats) -> None:
     """All the weight goes to the first scenario beyond the probability that is ignored, or else to the last."""
-    passed = 0.0
-    weight_left = 1.0
-    for scenario in order:
-        passed += p[scenario]
-        weights[scenario] = weight_left if passed > ignored or scenario == order[-1] else 0.0
-        weight_left -= weights[scenario]
+    rank = 0
+    passed = p[order[0]]
+    while passed <= ignored and rank + 1 < len(order):
+        rank += 1
+        passed += p[order[rank]]
+    sums.clear(weights)
+    weights[order[rank]] = 1.0
 
 
 @kernel_step
@@ -264,8 +284,7 @@ def _table_marginals(table: Floats, order: Ints, weights: Floats) -> None:
 def _mass_marginals(masses: Floats, order: Ints, weights: Floats) -> None:
     """Each row marks an event's scenarios and ends with its mass, which goes to the worst of them."""
     size = len(order)
-    for scenario in range(size):
-        weights[scenario] = 0.0
+    sums.clear(weights)
     for row in range(len(masses)):
         rank = 0
         while masses[row, order[rank]] == 0:

@@ -5,14 +5,14 @@ rounds again from such a label gives the plane that is best for it, and good for
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import changeover
-from choquet_gui.core.search.compiling import kernel, kernel_step
+from choquet_gui.core.search import changeover, sums
+from choquet_gui.core.search.compiling import kernel, kernel_step, on_lists, stand_in
 from choquet_gui.core.search.dijkstra import weigh_arcs
 from choquet_gui.core.search.fast.linear_program import Game, new_game, play
 from choquet_gui.core.search.fast.relaxation import Relaxation
@@ -131,26 +131,20 @@ def _fit(
     """Improve ``best_plane`` for a label, in place."""
     reachable = space.reachable[: _list_reachable(space, label.node)]
     highest = -math.inf
-    _copy(best_plane, space.plane)
+    sums.copy(space.plane, best_plane)
     for _ in range(_MOST_ROUNDS):
         _find_ways_on(space, reachable)
         if not _complete(space, label, len(reachable)):
             break
         bound = dot(space.path_costs, space.plane) + space.plane[-1]
         if bound > highest:
-            _copy(space.plane, best_plane)
+            sums.copy(best_plane, space.plane)
             highest = bound
         upper = play(game, criterion, space.path_costs, incumbent_costs, tolerance)
         if upper - highest <= 2 * tolerance:
             break
         for index in range(len(best_plane)):
             space.plane[index] = (best_plane[index] + game.mixed_plane[index]) / 2
-
-
-@kernel_step
-def _copy(source: Floats, target: Floats) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
 
 
 @kernel_step
@@ -187,26 +181,40 @@ def _find_ways_on(space: _Workspace, reachable: Ints) -> None:
     method. A longer way makes a weaker plane and never a false one, as a plane's distances are worked out afresh.
     """
     arcs = space.arcs
-    distance = space.distance
     weigh_arcs(space.costs_by_scenario, space.plane, space.weights, 0, len(space.weights))
     for node in reachable:
-        distance[node] = 0.0 if space.role[node] == GOAL else math.inf
+        space.distance[node] = 0.0 if space.role[node] == GOAL else math.inf
+    _lower_distances(reachable, arcs.first, arcs.last, arcs.head, space.weights, space.distance, space.slot)
+
+
+@kernel_step
+@on_lists(changes=["distance", "slots"])
+def _lower_distances(
+    nodes: Ints, first: Ints, last: Ints, head: Ints, weights: Floats, distance: Floats, slots: Ints
+) -> None:
+    """Pass over the nodes until no distance falls, and note in ``slots`` which way each one's is reached."""
     for _ in range(_MOST_PASSES):
         lowered = False
-        for index in range(len(reachable)):
-            # Unsigned indices spare the check for negative ones.
-            node = np.uint32(reachable[index])
+        for index in range(len(nodes)):
+            node = _unsigned(nodes[index])
             least = distance[node]
-            best_slot = space.slot[node]
-            for slot in range(np.uint32(arcs.first[node]), np.uint32(arcs.last[node])):
-                through = space.weights[slot] + distance[np.uint32(arcs.head[slot])]
-                best_slot = np.int32(slot) if through < least else best_slot
+            best_slot = _unsigned(slots[node])
+            for slot in range(_unsigned(first[node]), _unsigned(last[node])):
+                through = weights[slot] + distance[_unsigned(head[slot])]
+                best_slot = _unsigned(slot) if through < least else best_slot
                 least = min(through, least)
             lowered |= least < distance[node]
             distance[node] = least
-            space.slot[node] = best_slot
+            slots[node] = best_slot
         if not lowered:
             break
+
+
+@kernel_step
+@stand_in(int)
+def _unsigned(index: int) -> Any:
+    """An unsigned index spares the check for a negative one."""
+    return np.uint32(index)
 
 
 @kernel_step
@@ -216,12 +224,11 @@ def _complete(space: _Workspace, label: Label, most_nodes: int) -> bool:
     node = label.node
     if not space.distance[node] < math.inf:
         return False
-    _copy(label.costs, space.path_costs)
+    sums.copy(space.path_costs, label.costs)
     for _ in range(most_nodes):
         if space.role[node] == GOAL:
             return True
         slot = space.slot[node]
-        for scenario in range(len(label.costs)):
-            space.path_costs[scenario] += arcs.costs[arcs.arc[slot], scenario]
+        sums.add(space.path_costs, arcs.costs[arcs.arc[slot]], space.path_costs)
         node = arcs.head[slot]
     return False

@@ -13,6 +13,7 @@ import numpy as np
 from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import sums
 from choquet_gui.core.search.compiling import kernel_step, urgent_kernel
 from choquet_gui.core.search.graph import Graph
 from choquet_gui.core.search.records import GOAL, NONE, Records, layout
@@ -257,9 +258,7 @@ def add_costs(batch: Batch, half: int, arc_costs: Floats, costs: Floats) -> int:
     arcs = 0
     link = batch.last_link[half]
     while link != NONE:
-        row = arc_costs[batch.links[link]["arc"]]
-        for scenario in range(len(row)):
-            costs[scenario] += row[scenario]
+        sums.add(costs, arc_costs[batch.links[link]["arc"]], costs)
         link = batch.links[link]["parent"]
         arcs += 1
     return arcs

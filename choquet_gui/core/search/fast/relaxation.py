@@ -6,7 +6,7 @@ import numpy as np
 
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heuristics, scoring, sharing
+from choquet_gui.core.search import heuristics, scoring, sharing, sums
 from choquet_gui.core.search.compiling import kernel
 from choquet_gui.core.search.dijkstra import Tree
 from choquet_gui.core.search.fast import linear_program, reduction
@@ -181,8 +181,7 @@ def _bound_and_tangent(criterion: Criterion, cost: float, centre: float) -> tupl
 @kernel
 def _score_path(criterion: Criterion, arc_costs: Floats, arcs: Ints, costs: Floats) -> float:
     """Add up a path's costs in ``costs``, and return their ψ."""
-    for scenario in range(len(costs)):
-        costs[scenario] = 0.0
-        for arc in arcs:
-            costs[scenario] += arc_costs[arc, scenario]
+    sums.clear(costs)
+    for arc in arcs:
+        sums.add(costs, arc_costs[arc], costs)
     return scoring.psi(criterion, costs)

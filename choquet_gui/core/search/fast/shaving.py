@@ -15,7 +15,7 @@ from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import heuristics, ideal_points, sharing
+from choquet_gui.core.search import heuristics, ideal_points, sharing, sums
 from choquet_gui.core.search.compiling import kernel, quantum
 from choquet_gui.core.search.dijkstra import Tree
 from choquet_gui.core.search.fast import reduction, surcharges
@@ -171,6 +171,6 @@ def _mark_promising(arcs: Outgoing, tails: Ints, slots: Ints, so_far: Floats, cu
         before = so_far[tails[slot]]
         costs = arcs.costs[arcs.arc[slot]]
         after = cutoff.rest[arcs.head[slot]]
-        for scenario in range(len(costs)):
-            cutoff.scratch[scenario] = (before[scenario] + costs[scenario] + after[scenario]) * shrink
+        sums.add(before, costs, cutoff.scratch)
+        sums.add_shrunk(cutoff.scratch, after, shrink, cutoff.scratch)
         kept[index] = psi(cutoff.criterion, cutoff.scratch) <= cutoff.value
