@@ -26,6 +26,21 @@ def test_the_solve_button_takes_the_keyboard_from_a_text_box(town):
     assert shortcut_works(town)
 
 
+def test_solving_in_the_middle_of_a_name_gives_the_keyboard_back_to_the_map(town):
+    town.double_click("Mill")
+    QTest.keyClicks(QApplication.focusWidget(), "Old Mill")
+    town.solve()
+    assert QApplication.focusWidget() is town.map
+
+
+def test_a_message_does_not_hide_what_is_typed_on_the_map(town):
+    town.double_click("Mill")
+    town.type("School")
+    town.map.editor.move(town.window.notice.pos())
+    assert town.window.notice.isVisible()
+    assert town.map.childAt(town.map.editor.geometry().center()) is town.map.editor
+
+
 def test_the_end_of_a_dialog_takes_the_keyboard_from_a_text_box(town):
     town.press("Instance name")
     town.expect("Cancel")

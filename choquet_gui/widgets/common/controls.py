@@ -197,8 +197,10 @@ def commit_typing() -> None:
     field = QApplication.focusWidget()
     if isinstance(field, QLineEdit):
         field.clearFocus()
-        if field.isVisible():
-            field.setFocus()
+        # An editor that floats over the map or a table has now closed, and its owner takes the keyboard.
+        heir = field if field.isVisible() else field.parentWidget()
+        if heir is not None:
+            heir.setFocus()
 
 
 def button(text: str, clicked: Callable[[], object], help_text: str = "") -> QPushButton:

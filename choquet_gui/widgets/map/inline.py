@@ -42,6 +42,7 @@ class InlineEditor(QLineEdit):
         left, top = np.clip(pixel - size / 2, 0, map_size - size)
         self.move(int(left), int(top))
         self.show()
+        self.raise_()
         self.setFocus()
         self.selectAll()
 
