@@ -2,12 +2,14 @@
 
 import json
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from choquet_gui import assets, core
+from choquet_gui.core.analysis import itinerary
 from choquet_gui.core.answer import directions, evidence, signs, text, thoughts
 from choquet_gui.core.answer.composing import compose
 from choquet_gui.core.answer.model import Assurance
@@ -67,6 +69,26 @@ def test_the_plan_leads_where_there_is_no_fixed_route():
     answer = answer_to(no_fixed_route())
     assert (answer.route, answer.heading, answer.question) == (None, "", "")
     assert text.lines(answer)[1] == "Go by Bay Drive and Alton Road, with a fallback. (Proved best.)"
+
+
+@pytest.mark.parametrize("instance", [example("plan"), no_fixed_route()], ids=["beside a route", "leading"])
+def test_a_plan_spells_out_its_main_line(instance):
+    assert "The plan when dry: Bay Drive → Alton Road." in text.lines(answer_to(instance))
+
+
+def test_a_plan_on_the_globe_has_its_distance():
+    instance = on_the_globe(no_fixed_route())
+    answer = answer_to(instance)
+    metres = itinerary.metres(instance, answer.plan.plan.routes[0])
+    assert answer.plan.way.endswith(f"Alton Road ({round(metres, -1):.0f} m).")
+
+
+def test_a_plan_that_ties_by_the_aim_says_what_it_saves_on_a_usual_day():
+    costs = [[10, SHUT], [20, 20]]
+    instance = core.Instance.from_arrays(
+        [0, 0], [1, 1], costs, 0, [1], {"kind": "worst_case"}, scenarios=["dry", "flood"]
+    )
+    assert "only as good as the fixed route, though it is 10 cheaper when dry." in answer_to(instance).plan.worth
 
 
 def test_a_plan_that_gains_nothing_is_not_offered():
@@ -301,7 +323,8 @@ def test_the_report_has_the_directions_each_scenario_and_the_second_thoughts(run
     assert run("report", "planned.json", "-o", "plan.html")[0] == 0
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert TURN_BACK.removesuffix(".") in page
-    assert "In a flood: Bay Drive → Alton Road → turn back → Alton Road → West Avenue. You arrive after 24 min." in page
+    way = "Bay Drive → Alton Road → turn back → Alton Road → West Avenue"
+    assert re.search(rf"In a flood: {way} \([\d.]+ k?m\)\. You arrive after 24 min\.", page)
     assert "keeps to the plan" in page
 
 

@@ -181,7 +181,7 @@ def story(instance: Instance, plan: Plan, scenario: int) -> str:
     amount = precision.say(spent, instance.outcome_unit)
     if not route:
         return f"{opening}: {'you are already there' if plan.arrives[scenario] else stopping(instance, plan, route)}."
-    sentences = [f"{opening}: {way(instance, route)}."]
+    sentences = [f"{opening}: {spelt_out(instance, route)}."]
     if plan.arrives[scenario]:
         sentences.append(f"You arrive after {amount}." if instance.outcome_unit else f"That costs {amount}.")
     else:
@@ -191,16 +191,23 @@ def story(instance: Instance, plan: Plan, scenario: int) -> str:
     return " ".join(sentences)
 
 
-def way(instance: Instance, route: Sequence[int]) -> str:
-    """A route by its streets or, if they have no names, by its nodes or its length."""
+def spelt_out(instance: Instance, route: Sequence[int]) -> str:
+    """A route by its streets or, if they have no names, by its nodes. On the globe its length follows."""
     network = instance.network
     nodes = instance.path_nodes(route)
-    turns_back = [index for index in range(1, len(route)) if nodes[index + 1] == nodes[index - 1]]
-    if any(network.street(arc) for arc in route):
-        pieces = np.split(np.array(route), turns_back)
-        streets = [[stretch.street for stretch in itinerary.stretches(instance, piece.tolist())] for piece in pieces]
-        return " → turn back → ".join(" → ".join(names) or itinerary.UNNAMED for names in streets)
     metres = itinerary.metres(instance, route)
-    if metres is not None and len(nodes) > _MOST_NODES_NAMED:
+    if any(network.street(arc) for arc in route):
+        listed = _by_street(instance, route)
+    elif metres is not None and len(nodes) > _MOST_NODES_NAMED:
         return f"a way of {precision.say(metres, 'm')}"
-    return verdicts.route_text(network.ids[nodes].tolist(), _MOST_NODES_NAMED)
+    else:
+        listed = verdicts.route_text(network.ids[nodes].tolist(), _MOST_NODES_NAMED)
+    return listed if metres is None else f"{listed} ({precision.say(metres, 'm')})"
+
+
+def _by_street(instance: Instance, route: Sequence[int]) -> str:
+    nodes = instance.path_nodes(route)
+    turns_back = [index for index in range(1, len(route)) if nodes[index + 1] == nodes[index - 1]]
+    pieces = np.split(np.array(route), turns_back)
+    streets = [[stretch.street for stretch in itinerary.stretches(instance, piece.tolist())] for piece in pieces]
+    return " → turn back → ".join(" → ".join(names) or itinerary.UNNAMED for names in streets)

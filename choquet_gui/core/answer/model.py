@@ -43,7 +43,10 @@ class Assumption(NamedTuple):
 
 @dataclass(frozen=True)
 class PlanAnswer:
-    """A plan that is worth offering. ``worth`` sets it against the fixed route, and against knowing the scenario."""
+    """A plan that is worth offering.
+
+    ``worth`` sets it against the fixed route, and against knowing the scenario. ``way`` spells out its main line.
+    """
 
     plan: Plan
     assurance: Assurance
@@ -52,6 +55,7 @@ class PlanAnswer:
     details: list[str]
     directions: Directions
     worth: str
+    way: str
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from choquet_gui.core.analysis import verdicts
 from choquet_gui.core.analysis.routes import Route
 from choquet_gui.core.answer import assumptions, cautions, headlines, naming, phrases, terms
-from choquet_gui.core.answer.directions import NEGLIGIBLE, Directions, directions
+from choquet_gui.core.answer.directions import NEGLIGIBLE, Directions, Line, directions, spelt_out
 from choquet_gui.core.answer.evidence import Planned
 from choquet_gui.core.answer.model import Answer, Assumption, Assurance, PlanAnswer
 from choquet_gui.core.answer.terms import Terms
@@ -136,7 +136,20 @@ def _offered(instance: Instance, plan: Plan, solution: Solution, stored: bool) -
         details=[*details, *_cautions(instance, plan)],
         directions=way,
         worth=" ".join(filter(None, _worth(instance, plan, solution))),
+        way=_main_line(instance, plan, way.main),
     )
+
+
+def _main_line(instance: Instance, plan: Plan, main: Line) -> str:
+    """Every street of the likeliest way, and its length."""
+    if not any(plan.arrives or ()) or not main.arcs:
+        return ""
+    when = phrases.when(instance, _likeliest(instance, main.scenarios))
+    return f"The plan {when}: {spelt_out(instance, main.arcs)}."
+
+
+def _likeliest(instance: Instance, scenarios: tuple[int, ...]) -> int:
+    return max(scenarios, key=terms.likelihoods(instance).round(9).__getitem__)
 
 
 def _delayed_in(instance: Instance, plan: Plan) -> list[int]:
@@ -188,7 +201,7 @@ def _outcomes(instance: Instance, plan: Plan, usual: tuple[int, ...]) -> str:
     """The cost on the main line, the worst of those that arrive, and where the trip fails."""
     unit = instance.unit
     costs = np.array(plan.costs)
-    likeliest = max(usual, key=terms.likelihoods(instance).round(9).__getitem__)
+    likeliest = _likeliest(instance, usual)
     worst = int(np.where(terms.possible(instance) & np.array(plan.arrives), costs, -1).argmax())
     shown = [likeliest]
     if precision.say(costs[worst], unit) != precision.say(costs[likeliest], unit) and costs[worst] > costs[likeliest]:
@@ -221,11 +234,25 @@ def _worth(instance: Instance, plan: Plan, solution: Solution) -> list[str]:
         return [knowing and f"{opening} {knowing[0].lower()}{knowing[1:]}"]
     gain = _difference(solution.certainty_equivalent, plan.certainty_equivalent or 0)
     if not gain:
-        adapting = f"{opening} the plan is only as good as the fixed route."
+        adapting = f"{opening} the plan is only as good as the fixed route{_hidden_saving(instance, plan, solution)}."
         return [adapting, _worth_of_knowing(instance, plan, "")]
     amount = precision.say(gain, instance.outcome_unit)
     adapting = f"{opening} being free to change course is worth {amount} against the fixed route."
     return [adapting, _worth_of_knowing(instance, plan, "another ")]
+
+
+def _hidden_saving(instance: Instance, plan: Plan, solution: Solution) -> str:
+    """A clause on what the plan saves in the usual scenario, which an aim such as the worst case does not count."""
+    if plan.costs is None or solution.costs is None or not plan.arrives:
+        return ""
+    usual = terms.usual_scenario(instance)
+    unit = instance.outcome_unit
+    saving = precision.gap(plan.costs[usual], solution.costs[usual], unit)
+    if not plan.arrives[usual] or not 0 < saving < math.inf:
+        return ""
+    return (
+        f", though it is {precision.say(saving, unit)} {phrases.vocabulary(unit).less} {phrases.when(instance, usual)}"
+    )
 
 
 def _worth_of_knowing(instance: Instance, plan: Plan, another: str) -> str:

@@ -23,6 +23,8 @@ def lines(answer: Answer) -> list[str]:
     parts.append(answer.plan_note)
     if answer.assumptions:
         parts.append(f"Assumes: {'; '.join(assumption.text for assumption in answer.assumptions)}.")
+    if answer.plan:
+        parts.append(answer.plan.way)
     # A line that ends so only introduces the list of streets.
     if not answer.way.endswith(":"):
         parts.append(answer.way)

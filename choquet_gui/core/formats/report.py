@@ -105,7 +105,7 @@ def _page(answer: Answer, mathematics: Mathematics, map_png: bytes) -> Iterator[
         yield from _paragraphs(
             directions.story(instance, plan, scenario) for scenario in range(len(instance.scenarios))
         )
-    if answer.route:
+    if answer.route or answer.way:
         yield "<h2>The way</h2>"
         yield from _paragraphs(answer.way.split("\n"))
     if answer.streets:

@@ -153,5 +153,6 @@ class AnswerPanel(QWidget):
         self.headline.say(answer.headline)
         self.details.say(" ".join(answer.details))
         self.why.say(answer.why)
-        self.way.say(answer.way)
+        ways = [answer.plan.way, answer.way] if answer.plan else [answer.way]
+        self.way.say("\n".join(filter(None, ways)))
         self.assumptions.show_list(answer.assumptions)
