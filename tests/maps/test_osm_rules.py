@@ -37,6 +37,8 @@ def passage(mode, text):
         ("bike", "motorroad=yes"),
         ("walk", "foot=use_sidepath"),
         ("walk", "access=military"),
+        ("walk", "highway=path sac_scale=alpine_hiking"),
+        ("bike", "highway=path sac_scale=mountain_hiking"),
     ],
 )
 def test_tags_that_keep_the_public_out(mode, tags):
@@ -62,6 +64,9 @@ def test_tags_that_keep_the_public_out(mode, tags):
         ("bike", "oneway=reversible oneway:bicycle=no"),
         ("bike", "highway=footway bicycle=dismount"),
         ("walk", "vehicle=no oneway=yes"),
+        ("walk", "highway=platform"),
+        ("walk", "highway=path sac_scale=mountain_hiking"),
+        ("bike", "highway=path sac_scale=hiking"),
     ],
 )
 def test_tags_that_leave_both_directions_open(mode, tags):
@@ -128,6 +133,8 @@ def test_whom_a_ferry_carries(tags, modes):
     [
         *[(f"barrier={kind}", ["car"]) for kind in ("bollard", "block", "chain", "cycle_barrier", "bus_trap", "kerb")],
         *[(f"barrier={kind}", []) for kind in ("gate", "lift_gate", "toll_booth", "cattle_grid", "border_control")],
+        *[(f"barrier={kind}", ["car", "bike"]) for kind in ("stile", "kissing_gate", "turnstile")],
+        ("barrier=kissing_gate bicycle=yes", ["car"]),
         ("barrier=wall", ["car", "bike", "walk"]),
         ("barrier=bollard motorcar=yes", []),
         ("barrier=kerb kerb=lowered", []),

@@ -36,11 +36,11 @@ _PACKED_PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?:=>|:)\s*"((?:[^"\\]|\\.)*)"
 _KEYS = re.compile(
     r"(highway|route|ferry|duration|junction|area|motorroad|bridge|tunnel|layer|oneway|cycleway|access|vehicle"
     r"|motor_?vehicle|motorcar|hgv|bicycle|foot|impassable|smoothness|status|maxspeed|maxheight|maxwidth"
-    r"|maxlength|maxweight(rating)?|hov([:_]lanes)?|construction|(zone|source)[:_](maxspeed|traffic))"
+    r"|sac_scale|maxlength|maxweight(rating)?|hov([:_]lanes)?|construction|(zone|source)[:_](maxspeed|traffic))"
     r"([:_](forward|backward|left|right|both|conditional|type|physical|oneway|bicycle|foot|motorcar|motor|vehicle))*"
 )
 """The tags that bear on a route. GDAL writes an underscore for each colon in a column's name."""
-_OTHER_CLASSES = {"busway", "construction", "proposed", "platform", "raceway"}
+_OTHER_CLASSES = {"busway", "construction", "proposed", "raceway"}
 _OSM2PO_CLASSES = {
     11: "motorway",
     12: "motorway_link",

@@ -41,7 +41,7 @@ FERRY_SPEED = 5.0
 """In km/h, for a ferry without a duration. It is OSRM's figure, and low, since one must also wait and board."""
 
 _SHARED_CLASSES = {*SPEEDS, "service", "track", "path"} - {"motorway", "motorway_link"}
-_FOOT_CLASSES = {"footway", "pedestrian", "steps", "corridor", "bridleway"}
+_FOOT_CLASSES = {"footway", "pedestrian", "steps", "corridor", "bridleway", "platform"}
 CLASSES = {"car": set(SPEEDS), "bike": _SHARED_CLASSES | {"cycleway"}, "walk": _SHARED_CLASSES | _FOOT_CLASSES}
 """The values of ``highway`` that each mode may use, unless a tag forbids it."""
 _CLASSES_IF_PERMITTED = {"car": set(), "bike": _FOOT_CLASSES - {"steps"}, "walk": {"cycleway"}}
@@ -96,6 +96,13 @@ _OPEN_TO_CARS = {
 }
 """The barriers that a car passes unless their tags forbid it. Any other kind stops it."""
 _CLOSED_TO_ALL = {"wall", "fence", "yes"}
+_CLOSED_TO = {
+    "walk": _CLOSED_TO_ALL,
+    "bike": _CLOSED_TO_ALL | {"stile", "kissing_gate", "turnstile", "full-height_turnstile"},
+}
+_ALPINE = {"alpine_hiking", "demanding_alpine_hiking", "difficult_alpine_hiking"}
+_TOO_ROUGH = {"walk": _ALPINE, "bike": _ALPINE | {"mountain_hiking", "demanding_mountain_hiking"}}
+"""The values of ``sac_scale`` that make a path a climb, and no way to get about."""
 
 
 def is_ferry(tags: Tags) -> bool:
@@ -192,6 +199,8 @@ def _is_road_for(mode: str, tags: Tags) -> bool:
         return False
     if mode == "car":
         return tags.get("smoothness") != "impassable"
+    if tags.get("sac_scale") in _TOO_ROUGH[mode]:
+        return False
     return tags.get("motorroad") != "yes" or bool(_permission(mode, tags, mode_tag))
 
 
@@ -256,7 +265,7 @@ def stops(mode: str, tags: Tags) -> bool:
     if tags.get("locked") == "yes":
         return True
     if mode != "car":
-        return barrier in _CLOSED_TO_ALL
+        return barrier in _CLOSED_TO[mode]
     if barrier == "kerb":
         # On a crossing, the kerb is that of the footway.
         return tags.get("kerb") not in ("lowered", "flush", "no") and tags.get("highway") != "crossing"
