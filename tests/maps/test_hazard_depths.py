@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import pytest
+import shapely
 
-from tests.maps.floods import BOTH, LOW, SAMPLES, cells, raster, zones
+from tests.maps.floods import BOTH, LOW, SAMPLES, cells, features, raster, zones
 
 
 @pytest.mark.parametrize(("name", "understood"), [("centimetres", "0.1 m"), ("feet", "0.152 m")])
@@ -34,6 +35,13 @@ def test_a_road_closes_from_30_centimetres_however_the_file_says_its_unit(lay, d
 def test_the_picture_of_a_flood_in_centimetres_has_its_scale_in_metres(lay):
     picture = lay(SAMPLES / "centimetres.tif", "--flood").instance.underlays["centimetres"]
     assert picture.scale.high == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("effect", ["--flood", "--close"])
+def test_a_flood_between_the_roads_closes_none_and_is_no_error(lay, effect):
+    outcome = lay(features("pond.geojson", (shapely.box(10.004, 50.002, 10.006, 50.003), {"depth": 2.5})), effect)
+    assert outcome.closed == set()
+    assert "closes no road" in outcome.said
 
 
 def test_120_without_a_unit_is_no_depth(refusal):

@@ -57,6 +57,20 @@ def test_a_world_file_and_a_prj_file_place_a_raster(lay, world_file):
     assert lay(raster("a.tif", np.full((1, 1), 0.5), options=NOWHERE), "--flood").closed == LOW
 
 
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "Projection GEOGRAPHIC\nDatum WGS84\nZunits FEET\nUnits DD\nParameters\n",
+        pyproj.CRS("EPSG:4326+6360").to_wkt("WKT1_ESRI"),
+        pyproj.CRS("EPSG:4326+6360").to_wkt("WKT1_GDAL"),
+    ],
+    ids=["ArcInfo", "ESRI", "GDAL"],
+)
+def test_a_prj_file_says_that_the_depths_are_feet(lay, definition):
+    Path("a.prj").write_text(definition)
+    assert lay(raster("a.tif", cells(1.5, 0.5), options={"crs": None}), "--flood").closed == LOW
+
+
 @pytest.mark.parametrize("internal", [True, False])
 def test_a_mask_hides_cells(lay, internal):
     raster("a.tif", cells(0.5, 0.5))

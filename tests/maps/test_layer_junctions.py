@@ -89,10 +89,25 @@ def test_a_node_id_on_two_levels_is_two_nodes(imported, tmp_path):
     assert set(arcs) == {"1>5", "5>2", "3>5 level 1", "5 level 1>4"}
 
 
-@pytest.mark.parametrize("attribute", [{"layer": [0, 1]}, {"bridge": ["F", "T"]}, {"tunnel": ["", "yes"]}])
+@pytest.mark.parametrize(
+    "attribute",
+    [
+        {"layer": [0, 1]},
+        {"bridge": ["F", "T"]},
+        {"tunnel": ["", "yes"]},
+        {"brunnel": ["", "bridge"]},
+        {"roadstructure": ["", "Road In Tunnel"]},
+        {"POS_SOL": ["0", "-1"]},
+    ],
+)
 def test_lines_on_different_levels_cross_without_meeting(imported, tmp_path, attribute):
     imported(town.lines(tmp_path / "a.gpkg", CROSS, **attribute))
     assert piece_count() == 2
+
+
+def test_a_structure_in_words_marks_its_arcs_for_hazards(imported, tmp_path):
+    imported(town.lines(tmp_path / "a.gpkg", CUT_CROSS, structure=["Viaduct", "Underpass", "Ford", ""]), "--one-way")
+    assert core.load("map.json").network.arc_extras.tolist() == [{"bridge": True}, {"tunnel": True}, None, None]
 
 
 def test_a_bridge_that_is_cut_over_the_road_does_not_meet_it(imported, tmp_path):

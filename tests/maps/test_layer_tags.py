@@ -240,6 +240,18 @@ def test_one_way_streets_are_found_under_other_names_and_codes(imported, tmp_pat
     assert set(imported(path)) == {"1>2", "2>3", "3>2", "3>4", "4>3"}
 
 
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["F", "N", "B"], {"1>2", "3>4", "4>3"}),
+        (["F", "N", "T"], {"1>2", "4>3"}),
+        (["Y", "N", "B"], {"1>2", "2>3", "3>2", "3>4", "4>3"}),
+    ],
+)
+def test_an_n_closes_a_road_where_it_cannot_mean_no(imported, tmp_path, cells, expected):
+    assert set(imported(town.lines(tmp_path / "a.gpkg", ROW, **IDS, oneway=cells))) == expected
+
+
 def test_an_attribute_of_feet_gives_no_directions(imported, tmp_path):
     assert len(imported(town.lines(tmp_path / "a.gpkg", ROW, **IDS, measure=["FT"] * 3))) == 6
 

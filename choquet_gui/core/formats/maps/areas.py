@@ -59,7 +59,8 @@ def overlay(path: Path, network: Network, reading: HazardReading) -> Overlay:
     points, arc_of_point = overlap.polylines(network)
     arc_lines = shapely.STRtree(shapely.linestrings(points, indices=arc_of_point))
     touching_areas, touched_arcs = arc_lines.query(areas, "intersects")
-    if not len(touched_arcs):
+    surroundings = shapely.box(*points.min(axis=0), *points.max(axis=0))
+    if not len(touched_arcs) and not shapely.intersects(shapely.envelope(areas), surroundings).any():
         raise overlap.missed(layer.name, corners, network)
     exposure = rows.exposure(path.name, features_of_areas[touching_areas], touched_arcs, network.arc_count)
     shown = rows.chosen[features_of_areas]

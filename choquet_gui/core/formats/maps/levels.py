@@ -19,7 +19,7 @@ from choquet_gui.core.model.values import Floats, Ints
 
 _END_WORDS = [("f", "t"), ("from", "to"), ("fr", "to"), ("start", "end"), ("ref", "nref")]
 _LEVEL_WORDS = ["zlev", "zlevel", "zlvl", "level", "lev", "lvl", "elev", "elevation", "gradeseparation", "z"]
-_WHOLE_LINE = ["layer", "zlevel", "zlev", "level"]
+_WHOLE_LINE = ["layer", "zlevel", "zlev", "level", "possol", "positionparrapportausol"]
 _STRUCTURES = {"bridge": 1, "isbridge": 1, "tunnel": -1, "istunnel": -1}
 _HEADROOM = 2.0
 """Heights that differ by more than this are two levels. Less would part roads that were merely surveyed apart."""
@@ -79,6 +79,10 @@ def of_lines(columns: Mapping[str, Column]) -> Stated | None:
         if name := find(columns, [spelling]):
             levels[~columns[name].missing() & ~columns[name].matches(conventions.NO)] = level
             names.append(name)
+    if name := find(columns, conventions.STRUCTURE):
+        levels[columns[name].matches(conventions.ON_A_BRIDGE)] = 1
+        levels[columns[name].matches(conventions.IN_A_TUNNEL)] = -1
+        names.append(name)
     if name := find(columns, _WHOLE_LINE):
         numbers = columns[name].numbers()
         is_level = abs(numbers) <= _HIGHEST_LEVEL

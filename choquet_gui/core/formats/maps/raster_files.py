@@ -221,8 +221,9 @@ def _band(dataset: rasterio.DatasetReader, number: int, beside: Sidecars) -> Ban
     index = number - 1
     label = notes.fields.get("Description") or dataset.descriptions[index] or tags.get("long_name", "")
     unit = notes.fields.get("UnitType") or dataset.units[index] or _first(tags, _UNIT_TAGS)
+    unit_in_prj = sidecars.unit_of_values(beside.prj) if beside.prj else ""
     gauge = Gauge(
-        unit=depths.unit_called(unit) or depths.unit_within(label),
+        unit=depths.unit_called(unit) or depths.unit_within(label) or depths.unit_called(unit_in_prj),
         label=label.strip(),
         classes=notes.has_classes or dataset.colorinterp[index] is ColorInterp.palette,
     )

@@ -110,7 +110,7 @@ def world_transform(path: Path) -> Affine:
 def projection(path: Path) -> str:
     """The definition in a .prj file: WKT, or a code for the commonest of ArcInfo's older lists of keywords."""
     text = _text(path)
-    keywords = dict(re.findall(r"(?m)^\s*(\w+)[ \t]+(\S+)", text.upper()))
+    keywords = _keywords(text)
     if keywords.get("DATUM") == "WGS84":
         if keywords.get("PROJECTION") == "GEOGRAPHIC" and keywords.get("UNITS", "DD") == "DD":
             return "EPSG:4326"
@@ -118,3 +118,16 @@ def projection(path: Path) -> str:
         if is_plain_utm and keywords.get("ZONE", "").isdecimal() and keywords.get("UNITS") == "METERS":
             return f"EPSG:{32600 + int(keywords['ZONE'])}"
     return text
+
+
+def unit_of_values(path: Path) -> str:
+    """The unit that a .prj file gives for heights, as ArcInfo's ``Zunits`` or in a vertical system. It may be empty."""
+    text = _text(path)
+    if vertical := re.search(r'(?s)VERT_?(?:CS|CRS)\[.*?UNIT\["([^"]+)"', text):
+        return vertical[1]
+    unit = _keywords(text).get("ZUNITS", "NO")
+    return "" if unit == "NO" else unit.lower()
+
+
+def _keywords(text: str) -> dict[str, str]:
+    return dict(re.findall(r"(?m)^\s*(\w+)[ \t]+(\S+)", text.upper()))

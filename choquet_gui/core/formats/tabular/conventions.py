@@ -174,6 +174,10 @@ WAYS_BESIDE = {"b": {"f": FORWARD, "t": BACKWARD}, "ft": {"n": NEITHER}, "tf": {
 """Letters that mean something else if the key is in their column too: beside B, an F is forward and not false."""
 NO = r"(?i:no|false|f|n|0|0\.0)"
 """The cells that deny what their column's heading says, such as that a road is a bridge."""
+STRUCTURE = ["brunnel", "structure", "structuretype", "structtype", "struct", "roadstructure", "roadstruct"]
+"""The names of a column that says in words what a road runs on or in."""
+ON_A_BRIDGE = r"(?i:(road on )?bridge|viaduct|overpass|flyover)"
+IN_A_TUNNEL = r"(?i:(road in )?tunnel|underpass)"
 
 OPPOSITES = [
     ("", "reverse"),

@@ -10,7 +10,7 @@ from choquet_gui.core.errors import ChoquetError
 from choquet_gui.core.formats.reading import Reading, Role
 from choquet_gui.core.formats.tabular import conventions
 from choquet_gui.core.formats.tabular.columns import Column, Mask, is_missing
-from choquet_gui.core.formats.tabular.conventions import BOTH, FORWARD, simplified, words
+from choquet_gui.core.formats.tabular.conventions import BOTH, FORWARD, NEITHER, simplified, words
 from choquet_gui.core.formats.tabular.source import Source
 from choquet_gui.core.model.values import Floats, Ints
 
@@ -111,6 +111,9 @@ def _meanings(spellings: list[str], role: Role) -> dict[str, int]:
     for telling_word, exceptions in conventions.WAYS_BESIDE.items():
         if telling_word in spellings:
             meanings |= exceptions
+    # Beside Y, an N means no. Beside B or F it cannot, since the column has another letter for both ways.
+    if "n" in spellings and "y" not in spellings and not {"b", "f"}.isdisjoint(spellings):
+        meanings |= conventions.WAYS_BESIDE["b"] | {"n": NEITHER}
     if role is Role.TWO_WAY:
         # "True" means one way under a heading such as oneway, but both ways here.
         swapped = {FORWARD: BOTH, BOTH: FORWARD}

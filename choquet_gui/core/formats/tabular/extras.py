@@ -38,6 +38,13 @@ def _is_tunnel(cell: str) -> bool:
     return _is_affirmed(cell) and cell != "building_passage"
 
 
+def _structure(cell: str) -> str:
+    """The flag that a word such as "viaduct" stands for, if any."""
+    if re.fullmatch(conventions.ON_A_BRIDGE, cell):
+        return "bridge"
+    return "tunnel" if re.fullmatch(conventions.IN_A_TUNNEL, cell) else ""
+
+
 _READERS: dict[str, Callable[[str], Extra]] = {
     "name": first_text,
     "road": first_text,
@@ -46,6 +53,7 @@ _READERS: dict[str, Callable[[str], Extra]] = {
     "tunnel": _is_tunnel,
     "access_only": _is_affirmed,
     "conditional": _is_affirmed,
+    "structure": _structure,
 }
 _MAP_SPELLINGS = {
     "road": conventions.ROAD_CLASS,
@@ -54,6 +62,7 @@ _MAP_SPELLINGS = {
     "tunnel": ["tunnel", "istunnel"],
     "access_only": ["accessonly"],
     "conditional": ["conditional"],
+    "structure": conventions.STRUCTURE,
 }
 
 
@@ -90,6 +99,8 @@ def _from_columns(guess: Guess, rows: Ints) -> Objects | None:
         for (field, values), code in zip(values_by_field.items(), combination, strict=True):
             if values[code]:
                 extras[field] = values[code]
+        if structure := extras.pop("structure", None):
+            extras[str(structure)] = True
         if extras.get("road") == "ferry":
             extras["ferry"] = True
         dictionaries.append(extras or None)
