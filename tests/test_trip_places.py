@@ -89,6 +89,8 @@ def write_layer(path, geometries, crs, layer=None, **attributes):
         "id,lat,lon\n2,50,10\n",
         "ID;POINT_X;POINT_Y\n2;10,0;50,0\n",
         "id,Latitude (deg),Longitude (deg)\n2,50,10\n",
+        "id;Breite;Länge\n2;50,000;10,000\n",
+        "id,latitud,longitud\n2,50,10\n",
         "id,WKT\n2,POINT (10 50)\n",
         'id,location\n2,"50.0, 10.0"\n',
         f"id,x,y,lat,lon\n2,{EAST},{NORTH},50,10\n",
@@ -99,6 +101,11 @@ def test_a_place_s_own_number_is_not_taken_for_a_node(trips, table):
     assert outcome.numbers("mean") == [LOW_ROAD]
     assert outcome.column("from_id") == ["2"]
     assert "--places-by id" in outcome.remarks
+
+
+def test_a_german_grid_s_headings_are_coordinates(trips):
+    outcome = trips(f"id,Rechtswert,Hochwert\n2,{EAST},{NORTH}\n", "--to", AT_NODE_2, "--crs", UTM)
+    assert outcome.numbers("mean") == [LOW_ROAD]
 
 
 def test_ids_can_be_taken_for_nodes_on_request(trips):

@@ -24,6 +24,11 @@ _TRIP_ID = ["tripid", "id", "odid", "pairid"]
 _POINT = ["wkt", "geometry", "geom", "thegeom", "point", "position", "coordinates", "location", "latlon", "latlng"]
 _LONGITUDE_WORD = "|".join(conventions.LONGITUDE)
 _LATITUDE_WORD = "|".join(conventions.LATITUDE)
+_OTHER_LONGITUDES = ["longitud", "longitudine", "länge", "laenge", "längengrad", "laengengrad", "lengtegraad"]
+_OTHER_LATITUDES = ["latitud", "latitudine", "breite", "breitengrad", "breedtegraad"]
+_OTHER_EASTINGS = ["rechtswert", "ostwert", "este"]
+_OTHER_NORTHINGS = ["hochwert", "nordwert", "norte"]
+"""Only a list of places is read by these. In a table of arcs, Länge and Breite are a road's length and width."""
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _WKT_POINT = re.compile(rf"(?i)(?:SRID=\d+;)?\s*POINT\s*Z?M?\s*\(\s*(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})[^)]*\)")
 _LATITUDE_FIRST = re.compile(rf"(?i)\(?(?P<y>{_NUMBER})\s*,\s*(?P<x>{_NUMBER})\)?")
@@ -64,7 +69,7 @@ class PlaceColumns(NamedTuple):
     @property
     def in_degrees(self) -> bool:
         """Whether the headings say that the coordinates are longitude and latitude."""
-        return bool(self.y and re.search("lat", self.y, re.IGNORECASE))
+        return bool(self.y and (re.search("lat", self.y, re.IGNORECASE) or find([self.y], _OTHER_LATITUDES)))
 
 
 def _with_word(header: Collection[str], pattern: str) -> str | None:
@@ -76,8 +81,10 @@ def _axes_of_list(header: Collection[str]) -> tuple[str, str] | tuple[None, None
     for x, y in (
         (find(header, conventions.LONGITUDE), find(header, conventions.LATITUDE)),
         (_with_word(header, _LONGITUDE_WORD), _with_word(header, _LATITUDE_WORD)),
+        (find(header, _OTHER_LONGITUDES), find(header, _OTHER_LATITUDES)),
         (find(header, conventions.X), find(header, conventions.Y)),
         (_with_word(header, "x|eastings?"), _with_word(header, "y|northings?")),
+        (find(header, _OTHER_EASTINGS), find(header, _OTHER_NORTHINGS)),
     ):
         if x and y and x != y:
             return x, y
