@@ -4,6 +4,7 @@ import itertools
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -13,7 +14,8 @@ from hypothesis import strategies as st
 
 from benchmarks.milp import solve_milp
 from choquet_gui import core
-from choquet_gui.core.search import records, solver
+from choquet_gui.core.search import records, runner, solver
+from choquet_gui.core.search.fast import shaving
 from choquet_gui.core.search.heuristics import GivenHeuristics
 from choquet_gui.core.search.options import Options
 from tests import support
@@ -197,6 +199,19 @@ def test_progress_brackets_the_optimum(algorithm):
     for report in reports:
         assert report.lower_bound <= best * (1 + 1e-12)
         assert report.incumbent >= best * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_beam_search_reports_no_bound_of_its_own(seed, monkeypatch):
+    monkeypatch.setattr(shaving, "_FIRST_STEPS", 100)
+    monkeypatch.setattr(runner, "_WORK_PER_CALL", 100)
+    instance = core.generate("grid", 12, scenarios=8, seed=seed)
+    hopeful = core.Capacity.from_dict({"kind": "owa", "weights": [0.5, *[0] * 6, 0.5]}, instance.scenarios)
+    reports = []
+    best = core.solve(replace(instance, capacity=hopeful), progress=reports.append).value
+    bounds = [report.lower_bound for report in reports]
+    assert bounds == sorted(bounds)
+    assert bounds[-1] <= best * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

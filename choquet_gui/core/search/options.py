@@ -100,7 +100,7 @@ class Watch:
         return clock.searching() - self._began
 
     def silent(self) -> "Watch":
-        """A watch with the same limits that reports no progress, for a search whose values are not ψ."""
+        """A watch with the same limits that reports no progress, for a search whose values are no bounds on ψ."""
         quiet = copy.copy(self)
         quiet._progress = None
         return quiet

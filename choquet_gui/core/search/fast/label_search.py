@@ -9,7 +9,7 @@ from choquet_gui.core.search.algorithm_2 import algorithm_2
 from choquet_gui.core.search.dijkstra import Tree
 from choquet_gui.core.search.fast.bounds import Bounds, without_loops
 from choquet_gui.core.search.graph import Graph
-from choquet_gui.core.search.options import Stop
+from choquet_gui.core.search.options import Stop, Watch
 from choquet_gui.core.search.outcome import Outcome
 from choquet_gui.core.search.problem import Estimates, Problem, Rules
 from choquet_gui.core.search.runner import Runner
@@ -41,14 +41,14 @@ class LabelSearch:
 
     def attempt(self, steps: int | None, log_rows: int) -> Outcome | None:
         """Try to end the fast search. None if the label search runs out of steps first."""
-        stopped_by = self._run(self._problem, steps, log_rows)
+        stopped_by = self._run(self._problem, self._bounds.watch, steps, log_rows)
         if stopped_by == "steps":
             return None
         step_limit = self._bounds.options.step_limit
         if step_limit is not None:
             # A label search that is given up is one step of the trace. Only now is this one known to be the last,
             # whose own steps count against the caller's limit.
-            stopped_by = self._run(self._problem, step_limit, log_rows)
+            stopped_by = self._run(self._problem, self._bounds.watch, step_limit, log_rows)
         return Outcome(
             "auto",
             self.best_arcs(),
@@ -63,13 +63,14 @@ class LabelSearch:
         """Spread about so many steps over all nodes, to find a better incumbent. Returns the labels generated."""
         width = 1 + steps // max(1, len(self.graph.heads))
         rules = self._problem.rules._replace(beam=width, gap=0.0, scan_limit=1)
-        self._run(self._problem._replace(rules=rules), step_limit=None)
+        # A beam drops labels that may be the best, so its bounds are false and must not be reported.
+        self._run(self._problem._replace(rules=rules), self._bounds.watch.silent(), step_limit=None)
         self._bounds.adopt_path(self.best_arcs())
         return self.generated
 
-    def _run(self, problem: Problem, step_limit: int | None, log_rows: int = 0) -> Stop | None:
+    def _run(self, problem: Problem, watch: Watch, step_limit: int | None, log_rows: int = 0) -> Stop | None:
         bounds = self._bounds
-        self.runner = Runner(algorithm_2, problem, bounds.options, bounds.watch, log_rows)
+        self.runner = Runner(algorithm_2, problem, bounds.options, watch, log_rows)
         self.runner.carry_over(bounds.incumbent, bounds.lower, steps=len(bounds.rounds))
         return self.runner.run(step_limit)
 
