@@ -322,6 +322,11 @@ def test_a_fraction_of_a_second_is_no_difference_on_a_trip_of_hours():
     assert answer.why == "By arc 2 of 2 is about as quick when dry, but takes 2 h 30 min in rain, against 2 h 2 min."
 
 
+def test_a_rival_that_gains_visibly_and_loses_by_a_hair_may_be_preferred():
+    answer = answered(parallel([[30, 34.1], [25, 34.2]], "worst-case", names=["dry", "jam"]))
+    assert answer.why.endswith("5 min quicker when dry, and by your aim it is only just behind, so you may prefer it.")
+
+
 def test_a_tie_is_said_once():
     words = said(answered(parallel([[1, 9], [9, 1]])))
     assert (words.count("equally good"), words.count("not the only best")) == (1, 0)

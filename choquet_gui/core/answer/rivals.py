@@ -108,7 +108,8 @@ class _Duel:
             gain = f"is {words.nearly_equal} {self.ground}"
         else:
             return ""
-        return f"{self.rival.name} {gain}, {drawback}."
+        advice = ", so you may prefer it" if drawback == _NEARLY_LEVEL else ""
+        return f"{self.rival.name} {gain}, {drawback}{advice}."
 
     def drawback(self) -> str:
         """A clause that begins with "but", or with "and" where the rival is hardly worse or not at all."""
