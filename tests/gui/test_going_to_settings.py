@@ -43,6 +43,11 @@ def test_the_left_panel_comes_back_for_its_settings(town, setting, name):
     assert ask_for(town, setting) == name
 
 
+def test_the_costs_are_reached_in_the_table_of_arcs(town):
+    town.solve()
+    assert ask_for(town, Setting.COSTS) == town.window.arcs.table.accessibleName()
+
+
 def test_a_control_below_the_edge_is_scrolled_to(town):
     town.resize(1024, 700)
     for name in ("Probability of dry", "Caution, r", "Scale of w"):

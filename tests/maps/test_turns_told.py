@@ -27,6 +27,14 @@ def test_a_map_with_turns_names_them_among_its_assumptions(answer):
     assert "not checked" not in text
 
 
+def test_times_from_speed_limits_are_named_among_the_assumptions(answer):
+    assert "the usual times are for empty roads" in answer({})
+
+
+def test_lengths_assume_nothing_of_traffic(answer):
+    assert "empty roads" not in answer({}, "--scenarios", "length")
+
+
 def test_a_map_without_turns_says_that_they_are_not_checked(answer):
     assert "Banned turns are not checked." in answer({}, "--ignore-restrictions")
 

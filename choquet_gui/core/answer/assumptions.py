@@ -28,6 +28,8 @@ def assumptions(instance: Instance, route: Route, *, of_a_plan: bool = False) ->
         assumed = [Assumption(_scales(instance), Setting.MEASURE), *_attitude_to_criteria(instance)]
     else:
         assumed = [_likelihood(instance, route), *_attitude(instance, aim)]
+    if _has_times_from_speeds(instance):
+        assumed.append(Assumption("the usual times are for empty roads, with no waiting", Setting.COSTS))
     if replies.is_learnt(instance):
         assumed.append(Assumption("your caution is as estimated from your answers", Setting.AIM))
     if delay := _delay(instance, route.arcs):
@@ -40,6 +42,11 @@ def assumptions(instance: Instance, route: Route, *, of_a_plan: bool = False) ->
     if not instance.unit and aim != Terms.CRITERIA:
         assumed.append(Assumption("costs without a unit", Setting.UNIT))
     return assumed
+
+
+def _has_times_from_speeds(instance: Instance) -> bool:
+    """OpenStreetMap has no travel times. Every import of its data works them out from lengths and speeds."""
+    return "OpenStreetMap" in instance.credit and instance.scenarios[0] == "travel_time" and instance.unit in SECONDS
 
 
 def _likelihood(instance: Instance, route: Route) -> Assumption:

@@ -15,6 +15,8 @@ class Setting(Enum):
     """Cost or regret, and the scales."""
     SCENARIOS = auto()
     """Which scenarios there are."""
+    COSTS = auto()
+    """The arcs' costs."""
     UNIT = auto()
     CLOSURE_DELAY = auto()
     HELD_OUT = auto()

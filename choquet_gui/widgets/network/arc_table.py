@@ -15,9 +15,11 @@ from choquet_gui.core.model.edits import Edit
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.names import scenario_titles
 from choquet_gui.core.model.network import Network
+from choquet_gui.core.model.settings import Setting
 from choquet_gui.core.model.values import Ints
 from choquet_gui.widgets.common import controls, layouts
 from choquet_gui.widgets.common.observing import Follow
+from choquet_gui.widgets.common.revealing import reveal
 from choquet_gui.widgets.common.tables import EditableRows, EditableTable, Index, Role, sorting
 from choquet_gui.widgets.state.titles import scenario_tips
 from choquet_gui.widgets.state.workspace import Workspace
@@ -210,6 +212,11 @@ class ArcPanel(QWidget):
         hint = controls.Text("Type over a cost, or copy and paste blocks with a spreadsheet. Click a heading to sort.")
         self.setLayout(layouts.padded(layouts.column(layouts.row(self._search, self._only), self.table, hint)))
         workspace.document.replaced.connect(self._list_all)
+        workspace.wants_setting.connect(self._go_to_setting)
+
+    def _go_to_setting(self, setting: Setting) -> None:
+        if setting is Setting.COSTS:
+            reveal(self.table)
 
     def _narrow(self, *_: object) -> None:
         self.table.narrow(self._search.text(), self._only.isChecked())
