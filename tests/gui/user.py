@@ -110,6 +110,7 @@ class User:
     def activate(self):
         if QApplication.activeWindow() is not self.window and not QApplication.activeModalWidget():
             self.window.activateWindow()
+            QApplication.processEvents()
             self.qtbot.waitUntil(self.window.isActiveWindow)
 
     def keys(self, *sequences, to=None):

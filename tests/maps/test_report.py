@@ -132,6 +132,7 @@ def test_solve_closes_with_the_answer(run, flooded):
         "By your aim, changing course on the way would gain nothing. "
         "Knowing the scenario before leaving would be worth 8.8 s.",
         "Assumes: a flood 1 day in 2 (equal chances, the default); you are cautious, so bad days count for more; "
+        "the usual times are for empty roads, with no waiting; "
         "you turn round only at dead ends, and no other turn is banned.",
         "890 m in all.",
     ]

@@ -38,7 +38,7 @@ def with_plan(answer: Answer, planned: Planned, cut: Cut | None) -> Answer:
         answer = replace(answer, question=_question(instance, plan))
     if not _is_worth_offering(instance, plan, answer.solution):
         # What is assumed may be why no plan is better, so it must be there to change.
-        stated = [each for each in _of_the_traveller(instance, plan) if plan.planning != Planning()]
+        stated = [] if plan.planning == Planning() else _of_the_traveller(instance, plan)
         note = _why_no_plan(instance, plan, answer.solution)
         return replace(answer, plan_note=note, assumptions=[*answer.assumptions, *stated])
 
@@ -108,8 +108,8 @@ def _is_worth_offering(instance: Instance, plan: Plan, solution: Solution) -> bo
 
 def _why_no_plan(instance: Instance, plan: Plan, solution: Solution) -> str:
     if plan.status == "limit":
-        found = "a better one than this route" if solution.arcs is not None else "one"
-        return f"The search for a plan stopped because {verdicts.why_stopped(plan)}, before it had found {found}."
+        sought = "a better one than this route" if solution.arcs is not None else "one"
+        return f"The search for a plan stopped because {verdicts.why_stopped(plan)}, before it had found {sought}."
     if plan.routes is None or not solution.arcs:
         return ""
     no_gain = f"{_by_your_aim(instance, plan, solution)} changing course on the way would gain nothing."

@@ -63,7 +63,7 @@ def _verdict(instance: Instance, thought: Thought, so_far: list[int]) -> str:
             return "not settled, since the search stopped before it had found a better way or ruled one out"
     assert thought.kept is not None
     assert thought.best is not None
-    best, kept = (show(each.value or 0, 5) for each in (thought.best, thought.kept))
+    best, kept = (show(plan.value or 0, 5) for plan in (thought.best, thought.kept))
     instead = _instead(instance, thought, so_far)
     return f"leaves the plan, and would {instead}. Given E, that has ψ = {best}, against the plan's {kept}"
 

@@ -58,7 +58,10 @@ footer { margin-top: 2em; border-top: 1px solid #ccc; padding-top: .5em; break-i
 """
 _LONGEST_BAR = 70
 """In percent of its cell. The rest is for the figure."""
-_CURVE_LEFT, _CURVE_RIGHT, _CURVE_TOP, _CURVE_BOTTOM = 50, 680, 10, 190
+_CURVE_LEFT = 50
+_CURVE_RIGHT = 680
+_CURVE_TOP = 10
+_CURVE_BOTTOM = 190
 _SERIES_CLASSES = "route", "rival"
 
 

@@ -31,7 +31,7 @@ def describe_breach(network: Network, path: Sequence[int], index: int) -> str:
     """Where a path breaks the rules, such as "a banned turn at 'b', from a → b onto b → c"."""
     before, arc = path[index - 1], path[index]
     kind = "a banned turn" if network.turns.completed_by(path[: index + 1]) else "a U-turn"
-    roads = [network.street(each) or network.arc_name(each) for each in (before, arc)]
+    roads = [network.street(road) or network.arc_name(road) for road in (before, arc)]
     return f"{kind} at '{network.ids[network.tails[arc]]}', from {roads[0]} onto {roads[1]}"
 
 

@@ -74,12 +74,12 @@ class Projection(NamedTuple):
         network = self.instance.network
         node = self.instance.start
         assert node is not None
-        own = []
+        projected = []
         for document_arc in path:
             arc = next(arc for arc in network.arcs_from(node) if self.arcs[arc] == document_arc)
-            own.append(arc)
+            projected.append(arc)
             node = int(network.heads[arc])
-        return own
+        return projected
 
     def between(self, ends: Ends) -> "Projection":
         """A projection without banned turns, whose paths are the lawful routes between some ends in the document."""

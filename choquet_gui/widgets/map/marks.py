@@ -144,9 +144,9 @@ def _add_plan(marks: Marks, answer: Answer, offered: PlanAnswer, scenario: int |
         numbers = marks.forks.setdefault(turning.node, [])
         if len(way.turnings) > 1 and turning.number not in numbers:
             numbers.append(turning.number)
-    failing = [each for each, arrives in enumerate(offered.plan.arrives or ()) if not arrives]
-    if failing := [each for each in failing if scenario in (None, each)]:
-        ends = np.unique([instance.path_nodes(routes[each])[-1] for each in failing])
+    arrivals = enumerate(offered.plan.arrives or ())
+    if failing := [failed for failed, arrives in arrivals if not arrives and scenario in (None, failed)]:
+        ends = np.unique([instance.path_nodes(routes[failed])[-1] for failed in failing])
         verb = "stranded" if offered.plan.planning.give_up is None else "give up"
         marks.crosses = Crosses(ends, np.ones(len(ends)), f"{verb} {phrases.whenever(instance, failing, most=2)}")
 

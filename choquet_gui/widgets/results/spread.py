@@ -59,7 +59,8 @@ class Curves(Plot):
             return
         unit = answering.answer.instance.unit
         deadline = answering.deadline
-        low, high = self._span = float(costs.min()), float(costs.max())
+        low, high = float(costs.min()), float(costs.max())
+        self._span = low, high
         counted, self._per = axis_unit(unit, high)
         for rank, (route, spread) in enumerate(zip(routes, spreads, strict=True)):
             self._draw_curve(route, spread, rank, len(routes))

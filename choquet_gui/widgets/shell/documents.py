@@ -156,7 +156,7 @@ class Documents(QObject):
         if self.adopt(instance_json.read(assets.path("resources", "examples", example.file))):
             self._workspace.solving.suggest(**example.options)
             if example.shows_mathematics:
-                self._workspace.answering.show_mathematics(True)
+                self._workspace.answering.show_mathematics(shown=True)
 
     def open(self, path: Path) -> None:
         stamp = _stamp(path)

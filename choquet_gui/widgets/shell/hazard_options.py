@@ -56,7 +56,7 @@ class ReadingForm(QWidget):
         self.setLayout(layouts.column(self._heading, self._mosaic, self._form))
         self._mosaic.setVisible(file_count > 1)
         for control in self._rows.values():
-            self._show(control, False)
+            self._show(control, is_shown=False)
 
     def _change(self, *_: object) -> None:
         self._changed()
@@ -125,7 +125,7 @@ class ReadingForm(QWidget):
             if is_wanted or not failed:
                 self._show(control, bool(is_wanted))
         if failed and "depth_unit" in reading.extra_options:
-            self._show(self._unit, True)
+            self._show(self._unit, is_shown=True)
 
     def ask_unit(self, *, is_flood: bool, stated: Sequence[str]) -> None:
         """Offer units of depth for a flood. ``stated`` has each layer's own unit, unless the user has named one."""

@@ -97,7 +97,8 @@ def read(
 
 def level_attribute(name: str, columns: Mapping[str, Column], asked: str | None) -> str | None:
     """The attribute that the user asked for or, without one, that which is named for depth."""
-    attribute = asked if asked in columns else find(columns, [simplified(asked)] if asked else _DEPTH_NAMES)
+    spellings = [simplified(asked)] if asked else _DEPTH_NAMES
+    attribute = asked if asked in columns else find(columns, spellings)
     if attribute is not None and columns[attribute].kind in (Kind.NUMBERS, Kind.EMPTY):
         return attribute
     if attribute is not None:
