@@ -68,6 +68,15 @@ def test_a_route_does_not_jump_onto_a_bridge(imported):
     assert metres((10, 50), (10.005, 50.002)) == 1136
 
 
+@pytest.mark.parametrize("start", ['{"type": "feature",', '{"type": null,', "{"])
+def test_a_feature_with_a_careless_type_is_not_lost(imported, tmp_path, start):
+    whole = imported(ROADS / "levels.geojson")
+    text = json.dumps(json.loads((ROADS / "levels.geojson").read_text()))
+    assert '{"type": "Feature",' in text
+    (tmp_path / "careless.geojson").write_text(text.replace('{"type": "Feature",', start, 1))
+    assert imported(tmp_path / "careless.geojson") == whole
+
+
 def test_levels_can_be_ignored(imported):
     imported(ROADS / "levels.geojson", "--ignore-levels")
     assert metres((10, 50), (10.005, 50.002)) == 580

@@ -194,9 +194,18 @@ def _geojson_without_links(path: Path, data: bytes, reading: Reading) -> bytes:
         try:
             document = json.loads(text, object_hook=_with_plain_crs)
             del text
+            _mend_feature_types(document)
             return json.dumps(document).encode()
         except (json.JSONDecodeError, RecursionError) as error:
             raise ChoquetError(f"contents: this is not valid GeoJSON ({error}). Save it again.") from error
+
+
+def _mend_feature_types(document: Any) -> None:
+    """GDAL drops, without a word, each member of a collection whose type is missing or is not exactly "Feature"."""
+    features = document.get("features") if isinstance(document, dict) else None
+    for feature in features if isinstance(features, list) else ():
+        if isinstance(feature, dict) and "geometry" in feature:
+            feature["type"] = "Feature"
 
 
 def _with_plain_crs(fields: dict[str, Any]) -> dict[str, Any]:
