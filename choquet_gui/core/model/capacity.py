@@ -140,6 +140,10 @@ class Capacity(ABC):
 
     def least_probabilities(self) -> Floats:
         """1 − v(all the others), for each scenario."""
+        return self._least_probabilities.copy()
+
+    @cached_property
+    def _least_probabilities(self) -> Floats:
         if self.size <= 1:
             return np.ones(1)
         return 1 - self.formula(lambda weights: weights.sum() - weights)

@@ -45,6 +45,9 @@ def within_range(
         if finished or solution.lower_bound == math.inf:
             raise overflow(f"the costs {show_vector(outcomes)}")
         return Solution("limit", solution.algorithm, lower_bound=solution.lower_bound, details=solution.details)
+    if w.convex and solution.value >= sys.float_info.min:
+        # A convex w grows at least in proportion, so it cannot level off.
+        return solution
     weights = v.weights_at(outcomes)
     if weighted_sum(outcomes, weights) == 0:
         return solution

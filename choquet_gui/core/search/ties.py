@@ -44,6 +44,11 @@ class Candidate(NamedTuple, Generic[Path]):
     costs: Floats
 
 
+_ListedPath = Candidate[Ints]
+_Improvement = tuple[_ListedPath | None, Stop | None]
+"""A better path if one was found, and what stopped the search for it, if anything did."""
+
+
 def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch) -> Outcome:
     """The outcome of a finished search, with an undominated path and a path that ties with it, if one is known."""
     if outcome.stopped_by or outcome.arcs is None or outcome.tie_region is None:
@@ -56,7 +61,7 @@ def settle(instance: Instance, outcome: Outcome, options: Options, watch: Watch)
 
     search = _DominatorSearch(instance, outcome.tie_region, options, watch)
 
-    def find_better(current: Candidate[Ints], ceiling: Floats) -> tuple[Candidate[Ints] | None, Stop | None]:
+    def find_better(current: _ListedPath, ceiling: Floats) -> _Improvement:
         # A graph with no more arcs than the path itself holds no other path.
         return search.run(current.costs, ceiling, fewest_arcs=len(current.path) + 1)
 
@@ -81,10 +86,10 @@ def dominator(instance: Instance, costs: Floats, options: Options, watch: Watch)
     direction = np.full(len(costs), 1 / len(costs))
     search = _DominatorSearch(instance, TieRegion.whole(graph, graph.tree_under(direction), direction), options, watch)
 
-    def find_better(current: Candidate[Ints], ceiling: Floats) -> tuple[Candidate[Ints] | None, Stop | None]:
+    def find_better(current: _ListedPath, ceiling: Floats) -> _Improvement:
         return search.run(current.costs, ceiling, fewest_arcs=1)
 
-    costs_alone: Candidate[Ints] = Candidate(np.zeros(0, dtype=np.int32), costs)
+    costs_alone: _ListedPath = Candidate(np.zeros(0, dtype=np.int32), costs)
     best, _ = undominated(costs_alone, scoring.criterion_of(instance), find_better)
     return None if best is costs_alone else best.path
 
