@@ -14,7 +14,8 @@ from choquet_gui.core.analysis import aims
 from choquet_gui.core.search import cache
 
 Environment = dict[str, str]
-_TRIPS = 7
+_TRIPS = 20
+_TARGET = 2
 _AIMS = "cautious", "19-in-20", "least-regret"
 _PRESS_SOLVE = """
 import sys, time
@@ -64,9 +65,10 @@ def _cells(measure: Callable[[Path, Environment], float], files: list[Path]) -> 
             environment = os.environ | {"CHOQUET_STATE_DIR": state}
             firsts.append(measure(file, environment | {cache.VARIABLE: empty}))
             laters.append(measure(file, environment | cache.environment()))
-    first_over_later = (first / later for first, later in zip(firsts, laters, strict=True))
+    first_over_later = [first / later for first, later in zip(firsts, laters, strict=True)]
     medians = (f"{statistics.median(seconds):.2f} s" for seconds in (firsts, laters))
-    return [*medians, common.spread(first_over_later)]
+    on_target = sum(ratio <= _TARGET for ratio in first_over_later)
+    return [*medians, common.spread(first_over_later), f"{on_target} of {len(files)}", f"{max(firsts):.1f} s"]
 
 
 def _cases(folder: Path, seed: int) -> Iterator[tuple[str, list[Path]]]:
@@ -86,4 +88,4 @@ def ratios(seed: int) -> None:
         cases = list(_cases(Path(folder), seed))
         for place, measure in (("`choquet solve`", _command_seconds), ("The window", _window_seconds)):
             rows = ([title, *_cells(measure, files)] for title, files in cases)
-            common.table([place, "First", "Later", "Ratio: median (range)"], rows)
+            common.table([place, "First", "Later", "Ratio: median (range)", "On target", "Longest first"], rows)
