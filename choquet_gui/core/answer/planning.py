@@ -250,9 +250,8 @@ def _hidden_saving(instance: Instance, plan: Plan, solution: Solution) -> str:
     saving = precision.gap(plan.costs[usual], solution.costs[usual], unit)
     if not plan.arrives[usual] or not 0 < saving < math.inf:
         return ""
-    return (
-        f", though it is {precision.say(saving, unit)} {phrases.vocabulary(unit).less} {phrases.when(instance, usual)}"
-    )
+    less = phrases.vocabulary(unit).less
+    return f", though it is {precision.say(saving, unit)} {less} {phrases.when(instance, usual)}"
 
 
 def _worth_of_knowing(instance: Instance, plan: Plan, another: str) -> str:

@@ -9,6 +9,7 @@ A search takes a ``graph``, works out ``heuristics`` on it, and poses a ``proble
 ``algorithm_2`` or ``algorithm_3`` on it until the search ends or meets a limit. Both kernels are built from the steps
 in ``labels`` and ``scoring``. The package ``fast`` holds the fast search, which ends in Algorithm 2's kernel.
 
-A *kernel* is an inner loop that keeps all its state in arrays and allocates nothing, which is why it copies rows
-element by element. ``compiling`` makes kernels, and ``changeover`` decides when they begin to run compiled.
+A *kernel* is an inner loop that keeps all its state in arrays and allocates nothing, which is why it adds and
+copies rows with the steps in ``sums``. ``compiling`` makes kernels, and ``changeover`` decides when they begin to run
+compiled.
 """
