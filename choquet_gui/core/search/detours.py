@@ -7,6 +7,7 @@ import numpy as np
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Outgoing
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import sums
 from choquet_gui.core.search.compiling import kernel, kernel_step
 from choquet_gui.core.search.dijkstra import Tree
 from choquet_gui.core.search.graph import Graph
@@ -93,28 +94,24 @@ def _add_up(costs: Floats, path: _Path) -> None:
     """Fill ``so_far`` from the front and ``to_come`` from the back."""
     for front in range(len(path.arcs)):
         back = len(path.arcs) - 1 - front
-        for scenario in range(len(path.detour_costs)):
-            path.so_far[front + 1, scenario] = path.so_far[front, scenario] + costs[path.arcs[front], scenario]
-            path.to_come[back, scenario] = path.to_come[back + 1, scenario] + costs[path.arcs[back], scenario]
+        sums.add(path.so_far[front], costs[path.arcs[front]], path.so_far[front + 1])
+        sums.add(path.to_come[back + 1], costs[path.arcs[back]], path.to_come[back])
 
 
 @kernel_step
 def _follow_detour(surroundings: _Surroundings, path: _Path, fork: int, arc: int) -> tuple[bool, int]:
     """Set ``detour_costs``. Returns whether the detour is a loopless path to a goal, and the arcs followed."""
     costs = path.detour_costs
-    for scenario in range(len(costs)):
-        costs[scenario] = path.so_far[fork, scenario]
+    sums.copy(path.so_far[fork], costs)
     node = path.nodes[fork]
     steps = 0
     while arc != NONE:
-        for scenario in range(len(costs)):
-            costs[scenario] += surroundings.arcs.costs[arc, scenario]
+        sums.add(costs, surroundings.arcs.costs[arc], costs)
         node = surroundings.heads[arc]
         steps += 1
         rejoins_at = path.place[node]
         if rejoins_at != NONE:
-            for scenario in range(len(costs)):
-                costs[scenario] += path.to_come[rejoins_at, scenario]
+            sums.add(costs, path.to_come[rejoins_at], costs)
             return rejoins_at > fork, steps
         arc = NONE if surroundings.role[node] == BLOCKED else surroundings.next_arc[node]
     return surroundings.role[node] == GOAL, steps

@@ -15,7 +15,7 @@ from choquet_gui.core.model.closures import Mask
 from choquet_gui.core.model.instance import Instance
 from choquet_gui.core.model.network import Incoming, Outgoing, frozen
 from choquet_gui.core.model.values import Floats, Ints
-from choquet_gui.core.search import changeover, dijkstra
+from choquet_gui.core.search import changeover, dijkstra, sums
 from choquet_gui.core.search.compiling import kernel, kernel_step, stand_in
 from choquet_gui.core.search.dijkstra import Tree
 from choquet_gui.core.search.records import BLOCKED, ENTRY, GOAL, NONE, THROUGH
@@ -210,10 +210,7 @@ def _copy_costs_with_numpy(arcs: Arcs, outgoing: Outgoing, incoming: Incoming) -
 def _copy_costs(arcs: Arcs, outgoing: Outgoing, incoming: Incoming) -> None:
     count = len(arcs.rows)
     for arc in range(count):
-        source = arcs.costs[arcs.rows[arc]]
-        target = outgoing.costs[arc]
-        for scenario in range(len(source)):
-            target[scenario] = source[scenario]
+        sums.copy(arcs.costs[arcs.rows[arc]], outgoing.costs[arc])
     for begin in range(0, count, _BLOCK):
         for scenario in range(len(incoming.costs)):
             for slot in range(np.uint64(begin), np.uint64(min(begin + _BLOCK, count))):

@@ -200,6 +200,7 @@ def _relax(target: Floats, source: Floats, costs: Floats) -> bool:
 
 @kernel_step
 def _passes(cutoff: Cutoff, node: int, distances: Floats) -> bool:
-    rest = cutoff.rest[node if len(cutoff.rest) > 1 else 0]
+    one_row_for_all = len(cutoff.rest) == 1
+    rest = cutoff.rest[0] if one_row_for_all else cutoff.rest[node]
     sums.add_shrunk(distances, rest, cutoff.criterion.rounding.shrink, cutoff.scratch)
     return psi(cutoff.criterion, cutoff.scratch) <= cutoff.value

@@ -156,11 +156,11 @@ def psi(criterion: Criterion, costs: Floats) -> float:
     if criterion.measured:
         _measure(costs, criterion.origins, criterion.scales, outcomes)
     else:
-        sums.copy(outcomes, costs)
+        sums.copy(costs, outcomes)
     _sort_worst_first(criterion.order, outcomes, criterion.depth)
     _marginals(criterion.v, criterion.order, criterion.weights)
     total = 0.0
-    for scenario in _maybe_weighty(criterion.order, criterion.weights):
+    for scenario in _scenarios_to_weigh(criterion.order, criterion.weights):
         if criterion.weights[scenario] > 0:
             criterion.levels[scenario] = disutility(criterion.w, outcomes[scenario])
             total += criterion.weights[scenario] * criterion.levels[scenario]
@@ -184,9 +184,13 @@ def _measure(costs: Floats, origins: Floats, scales: Floats, outcomes: Floats) -
         outcomes[scenario] = max(costs[scenario] - origins[scenario], 0.0) / scales[scenario]
 
 
+def _only_with_weight(order: Ints, weights: Floats) -> list[int]:
+    return order[weights[order] > 0].tolist()
+
+
 @kernel_step
-@stand_in(lambda order, weights: order[weights[order] > 0].tolist())
-def _maybe_weighty(order: Ints, weights: Floats) -> Ints:
+@stand_in(_only_with_weight)
+def _scenarios_to_weigh(order: Ints, weights: Floats) -> Ints:
     """The scenarios in order. Uncompiled, it pays to leave out those of no weight beforehand."""
     return order
 

@@ -1,4 +1,7 @@
-"""Copies and sums of vectors of costs, for kernels. Uncompiled, NumPy does each in one call."""
+"""Copies and sums of vectors of costs, for kernels. Each step writes to its last argument.
+
+Uncompiled, NumPy does each in one call.
+"""
 
 import numpy as np
 
@@ -13,9 +16,13 @@ def clear(vector: Floats) -> None:
         vector[scenario] = 0.0
 
 
+def _copy_with_numpy(source: Floats, target: Floats) -> None:
+    target[:] = source
+
+
 @kernel_step
-@stand_in(np.copyto)
-def copy(target: Floats, source: Floats) -> None:
+@stand_in(_copy_with_numpy)
+def copy(source: Floats, target: Floats) -> None:
     for scenario in range(len(source)):
         target[scenario] = source[scenario]
 

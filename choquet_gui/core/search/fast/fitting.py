@@ -131,14 +131,14 @@ def _fit(
     """Improve ``best_plane`` for a label, in place."""
     reachable = space.reachable[: _list_reachable(space, label.node)]
     highest = -math.inf
-    sums.copy(space.plane, best_plane)
+    sums.copy(best_plane, space.plane)
     for _ in range(_MOST_ROUNDS):
         _find_ways_on(space, reachable)
         if not _complete(space, label, len(reachable)):
             break
         bound = dot(space.path_costs, space.plane) + space.plane[-1]
         if bound > highest:
-            sums.copy(best_plane, space.plane)
+            sums.copy(space.plane, best_plane)
             highest = bound
         upper = play(game, criterion, space.path_costs, incumbent_costs, tolerance)
         if upper - highest <= 2 * tolerance:
@@ -192,7 +192,7 @@ def _find_ways_on(space: _Workspace, reachable: Ints) -> None:
 def _lower_distances(
     nodes: Ints, first: Ints, last: Ints, head: Ints, weights: Floats, distance: Floats, slots: Ints
 ) -> None:
-    """Pass over the nodes until no distance falls, and note in ``slots`` which way each one's is reached."""
+    """Pass over the nodes until no distance falls, and note in ``slots`` where each node's way on begins."""
     for _ in range(_MOST_PASSES):
         lowered = False
         for index in range(len(nodes)):
@@ -224,7 +224,7 @@ def _complete(space: _Workspace, label: Label, most_nodes: int) -> bool:
     node = label.node
     if not space.distance[node] < math.inf:
         return False
-    sums.copy(space.path_costs, label.costs)
+    sums.copy(label.costs, space.path_costs)
     for _ in range(most_nodes):
         if space.role[node] == GOAL:
             return True

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from choquet_gui.core.model.values import Floats, Ints
+from choquet_gui.core.search import sums
 from choquet_gui.core.search.compiling import kernel_step, urgent_kernel
 from choquet_gui.core.search.fast.halves import MOST_UNITS, SHARED_PLANES, Batch, add_costs, aligned_table
 from choquet_gui.core.search.records import NONE, TIE, Records, layout
@@ -293,8 +294,7 @@ def _score(batch: Batch, half: int, partners: Batch, partner: int, space: _Works
     half_costs = space.half_costs.costs[_cached_row(batch, half, space.half_costs, space)]
     partner_costs = space.partner_costs.costs[_cached_row(partners, partner, space.partner_costs, space)]
     costs = space.costs
-    for scenario in range(len(costs)):
-        costs[scenario] = half_costs[scenario] + partner_costs[scenario]
+    sums.add(half_costs, partner_costs, costs)
     for age in range(_TANGENTS):
         state["steps"] += 1 + len(costs) // 16
         tangent = space.tangents[(state["scored"] - age) & (_TANGENTS - 1)]
@@ -322,8 +322,7 @@ def _cached_row(batch: Batch, half: int, cache: _CostCache, space: _Workspace) -
     costs = cache.costs[row]
     if cache.halves[row] != half:
         cache.halves[row] = half
-        for scenario in range(len(costs)):
-            costs[scenario] = 0.0
+        sums.clear(costs)
         space.state[0]["steps"] += add_costs(batch, half, space.arc_costs, costs) * (len(costs) + 8) // 24
     return row
 
