@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -324,7 +323,7 @@ def test_the_report_has_the_directions_each_scenario_and_the_second_thoughts(run
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert TURN_BACK.removesuffix(".") in page
     way = "Bay Drive → Alton Road → turn back → Alton Road → West Avenue"
-    assert re.search(rf"In a flood: {way} \([\d.]+ k?m\)\. You arrive after 24 min\.", page)
+    assert f"In a flood: {way} (1.1 km). You arrive after 24 min." in page
     assert "keeps to the plan" in page
 
 

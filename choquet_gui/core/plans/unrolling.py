@@ -162,9 +162,8 @@ class Unrolling:
         self._policy.ensure(stage.group)
 
         move_weights = terrain.weigh(stage.group, self._policy.weights)
-        so_far = terrain.weights_from(
-            entry_states, np.array([entry.weight for entry in entries.values()]), move_weights
-        )
+        entry_weights = np.array([entry.weight for entry in entries.values()])
+        so_far = terrain.weights_from(entry_states, entry_weights, move_weights)
         to_come = self._policy.weights_at(stage.group, np.arange(terrain.state_count))
         to_come += sum(self._policy.weight_at(*branch) for branch in stage.waiting)
         states = np.flatnonzero(so_far + to_come < self._limits.weight)

@@ -59,8 +59,7 @@ def overlay(path: Path, network: Network, reading: HazardReading) -> Overlay:
     points, arc_of_point = overlap.polylines(network)
     arc_lines = shapely.STRtree(shapely.linestrings(points, indices=arc_of_point))
     touching_areas, touched_arcs = arc_lines.query(areas, "intersects")
-    surroundings = shapely.box(*points.min(axis=0), *points.max(axis=0))
-    if not len(touched_arcs) and not shapely.intersects(shapely.envelope(areas), surroundings).any():
+    if not len(touched_arcs) and not _lie_among(areas, points):
         raise overlap.missed(layer.name, corners, network)
     exposure = rows.exposure(path.name, features_of_areas[touching_areas], touched_arcs, network.arc_count)
     shown = rows.chosen[features_of_areas]
@@ -70,6 +69,12 @@ def overlay(path: Path, network: Network, reading: HazardReading) -> Overlay:
         picture = _sketches(areas[shown], np.ones(len(levels)), network)
         return Overlay(exposure._replace(picture=overlap.picture(picture, graded=False) if picture else None))
     return Overlay(exposure, _sketches(areas[shown], np.nan_to_num(levels, nan=float(np.nanmax(levels))), network))
+
+
+def _lie_among(areas: Objects, points: Floats) -> bool:
+    """Whether the box round some area meets the box round the points."""
+    surroundings = shapely.box(*points.min(axis=0), *points.max(axis=0))
+    return bool(shapely.intersects(shapely.envelope(areas), surroundings).any())
 
 
 def _in_degrees(areas: Objects, crs: pyproj.CRS, layer_name: str) -> Objects:

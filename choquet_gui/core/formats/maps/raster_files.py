@@ -201,11 +201,12 @@ def _crs(dataset: rasterio.DatasetReader, beside: Sidecars) -> str | None:
 
 def _bands(path: Path, dataset: rasterio.DatasetReader, beside: Sidecars, reading: HazardReading) -> list[Band]:
     """The bands that hold values. One for transparency is a mask."""
+    unit_in_prj = sidecars.unit_of_values(beside.prj) if beside.prj else ""
     bands = []
     for number, colour in zip(dataset.indexes, dataset.colorinterp, strict=True):
         if colour is not ColorInterp.alpha or dataset.count == 1:
             with files.naming(path):
-                band = _band(dataset, number, beside)
+                band = _band(dataset, number, beside, unit_in_prj)
             # A user may know the mark as it is stored, or as it is shown once scaled.
             asked = [float(mark) for mark in reading.hazard.nodata]
             unscaled = [(mark - band.offset) / band.scale for mark in asked if band.scale]
@@ -213,7 +214,7 @@ def _bands(path: Path, dataset: rasterio.DatasetReader, beside: Sidecars, readin
     return bands
 
 
-def _band(dataset: rasterio.DatasetReader, number: int, beside: Sidecars) -> Band:
+def _band(dataset: rasterio.DatasetReader, number: int, beside: Sidecars, unit_in_prj: str) -> Band:
     """Each fact comes from the .aux.xml file, or else the raster's own field for it, or else a tag as NetCDF has."""
     notes = beside.bands.get(str(number), BandNotes({}, {}))
     written_tags = dataset.tags() | beside.tags | dataset.tags(number) | notes.tags
@@ -221,7 +222,6 @@ def _band(dataset: rasterio.DatasetReader, number: int, beside: Sidecars) -> Ban
     index = number - 1
     label = notes.fields.get("Description") or dataset.descriptions[index] or tags.get("long_name", "")
     unit = notes.fields.get("UnitType") or dataset.units[index] or _first(tags, _UNIT_TAGS)
-    unit_in_prj = sidecars.unit_of_values(beside.prj) if beside.prj else ""
     gauge = Gauge(
         unit=depths.unit_called(unit) or depths.unit_within(label) or depths.unit_called(unit_in_prj),
         label=label.strip(),

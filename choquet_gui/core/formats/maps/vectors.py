@@ -202,8 +202,9 @@ def _geojson_without_links(path: Path, data: bytes, reading: Reading) -> bytes:
 
 def _mend_feature_types(document: Any) -> None:
     """GDAL drops, without a word, each member of a collection whose type is missing or is not exactly "Feature"."""
-    features = document.get("features") if isinstance(document, dict) else None
-    for feature in features if isinstance(features, list) else ():
+    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
+        return
+    for feature in document["features"]:
         if isinstance(feature, dict) and "geometry" in feature:
             feature["type"] = "Feature"
 

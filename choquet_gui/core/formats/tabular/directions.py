@@ -112,7 +112,8 @@ def _meanings(spellings: list[str], role: Role) -> dict[str, int]:
         if telling_word in spellings:
             meanings |= exceptions
     # Beside Y, an N means no. Beside B or F it cannot, since the column has another letter for both ways.
-    if "n" in spellings and "y" not in spellings and not {"b", "f"}.isdisjoint(spellings):
+    has_letter_for_both = "b" in spellings or "f" in spellings
+    if has_letter_for_both and "n" in spellings and "y" not in spellings:
         meanings |= conventions.WAYS_BESIDE["b"] | {"n": NEITHER}
     if role is Role.TWO_WAY:
         # "True" means one way under a heading such as oneway, but both ways here.

@@ -69,7 +69,9 @@ class PlaceColumns(NamedTuple):
     @property
     def in_degrees(self) -> bool:
         """Whether the headings say that the coordinates are longitude and latitude."""
-        return bool(self.y and (re.search("lat", self.y, re.IGNORECASE) or find([self.y], _OTHER_LATITUDES)))
+        if not self.y:
+            return False
+        return "lat" in self.y.casefold() or find([self.y], _OTHER_LATITUDES) is not None
 
 
 def _with_word(header: Collection[str], pattern: str) -> str | None:
